@@ -1,0 +1,7 @@
+"""The one reader and writer of users' files. Imports no Django."""
+
+from tabular.errors import InputError
+from tabular.reading import read_table
+from tabular.writing import write_table
+
+__all__ = ["InputError", "read_table", "write_table"]

@@ -1,0 +1,69 @@
+"""TOML documents (recipes, study files), checked against a model."""
+
+import tomllib
+from collections.abc import Mapping
+from typing import Any, Self
+
+import pydantic
+import tomli_w
+from pydantic_core import ErrorDetails
+
+from tabular.errors import InputError, some, suggest
+from tabular.text import decode
+
+
+def parse_toml(content: bytes | str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(decode(content if isinstance(content, bytes) else content.encode()))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"This is not valid TOML: {error}.") from None
+
+
+class Document(pydantic.BaseModel):
+    """A frozen part of a document. A misspelt key is refused, with the nearest right one."""
+
+    model_config = pydantic.ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, serialize_by_alias=True
+    )
+
+    @pydantic.model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, given: object) -> object:
+        if isinstance(given, Mapping):
+            known = [field.alias or name for name, field in cls.model_fields.items()]
+            for key in given:
+                if key not in known:
+                    raise ValueError(f"'{key}' is not a setting here. {suggest(str(key), known)}")
+        return given
+
+    @classmethod
+    def from_dict(cls, given: Mapping[str, Any]) -> Self:
+        try:
+            return cls.model_validate(given)
+        except pydantic.ValidationError as error:
+            faults = dict.fromkeys(_describe(fault) for fault in error.errors())
+            raise InputError(some(faults, separator=" ")) from None
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+
+    def to_toml(self) -> str:
+        return tomli_w.dumps(self.to_dict())
+
+
+def _describe(fault: ErrorDetails) -> str:
+    place = "".join(
+        f" {part + 1}" if isinstance(part, int) else f", {part}" for part in fault["loc"]
+    ).lstrip(", ")
+    if fault["type"] == "union_tag_invalid":
+        tag, tags = fault["ctx"]["tag"], fault["ctx"]["expected_tags"].replace("'", "").split(", ")
+        message = f"'{tag}' is not a known kind. {suggest(tag, tags)}"
+    elif fault["type"] == "union_tag_not_found":
+        message = "'kind' is missing."
+    elif fault["type"] == "missing":
+        message = "this is required."
+    elif fault["type"] == "value_error":
+        message = fault["msg"].removeprefix("Value error, ")
+    else:
+        message = f"{fault['msg']}, not {fault['input']!r}."
+    return f"{place}: {message}" if place else message
