@@ -1,0 +1,34 @@
+"""Sharing a sample among strata."""
+
+import numpy as np
+
+from sampling.errors import SamplingError
+from tabular.values import Floats, Integers
+
+
+def allocate(n: int, shares: Floats, *, available: Integers, minimum: int = 1) -> Integers:
+    """Whole numbers that add up to n, in proportion to `shares` as far as the limits allow.
+
+    Each stratum gets at least `minimum` (or all that it has) and at most what is `available`.
+    The bounded quotas are rounded by largest remainder; ties go to the earlier stratum.
+    """
+    lowest = np.minimum(minimum, available)
+    if n > available.sum():
+        raise SamplingError(f"{n} units were asked for, and {available.sum()} can be drawn.")
+    if n < lowest.sum():
+        raise SamplingError(
+            f"A sample of {n} cannot give {minimum} to each of {(available > 0).sum()} strata. "
+            f"Draw at least {lowest.sum()}, or use fewer strata."
+        )
+    # The bounded quotas grow with their multiplier, so bisection finds the one that gives n.
+    low, high = 0.0, float(available.max() / shares[shares > 0].min())
+    for _ in range(200):
+        middle = (low + high) / 2
+        if np.clip(shares * middle, lowest, available).sum() < n:
+            low = middle
+        else:
+            high = middle
+    quotas = np.clip(shares * high, lowest, available).round(9)
+    counts: Integers = np.floor(quotas).astype(np.intp)
+    counts[np.argsort((counts - quotas).round(9), kind="stable")[: n - counts.sum()]] += 1
+    return counts

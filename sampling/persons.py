@@ -1,0 +1,35 @@
+"""Selecting persons in a household, by a number fixed on the dwelling before any visit."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tabular.values import Floats
+
+STEP = 0.41
+
+
+class Chance(NamedTuple):
+    probability: float
+    selected: bool
+
+
+def selection_numbers(count: int, start: float) -> Floats:
+    """One number a dwelling. Stepping spreads them evenly; a uniform start makes each uniform."""
+    return (start + STEP * np.arange(count, dtype=np.float64)) % 1
+
+
+def by_flags(relative_rates: Sequence[float], number: float) -> list[Chance]:
+    """Take everyone whose rate, over the top rate, exceeds the dwelling's number."""
+    return [Chance(rate, rate > number) for rate in relative_rates]
+
+
+def one_per_group(groups: Sequence[str | None], number: float) -> list[Chance]:
+    """Take one member of each group (adults, children), with equal chances. None is no group."""
+    chances = []
+    for position, group in enumerate(groups):
+        size, rank = groups.count(group), groups[:position].count(group)
+        chance = Chance(1 / size, rank == int(number * size))
+        chances.append(Chance(0.0, False) if group is None else chance)
+    return chances

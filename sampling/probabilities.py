@@ -1,0 +1,42 @@
+"""Inclusion probabilities proportional to size."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sampling.errors import SamplingError
+from tabular.values import Floats
+
+# A size equal to the interval must count as certain even if rounding leaves it just short.
+TOLERANCE = 1 - 1e-12
+
+
+def inclusion_probabilities(sizes: ArrayLike, n: int, *, certainty: float = 1.0) -> Floats:
+    """Each unit's probability n·M/ΣM, after certainty units are set aside at 1.
+
+    A unit is certain if its size reaches `certainty` times the first interval ΣM/n. After
+    that, a unit is certain if it reaches the whole of the new interval, until none does.
+
+    Reference: Särndal, Swensson and Wretman, Model Assisted Survey Sampling, section 3.6.
+    """
+    size = np.asarray(sizes, dtype=np.float64)
+    if not (np.isfinite(size) & (size >= 0)).all():
+        raise SamplingError("Sizes must be numbers of zero or more.")
+    if not 0 < certainty <= 1:
+        raise SamplingError(f"The certainty share must be above 0 and at most 1, not {certainty}.")
+    available = int((size > 0).sum())
+    if not 1 <= n <= available:
+        raise SamplingError(f"{n} units were asked for, and {available} have a size above zero.")
+    if n == available:
+        return (size > 0).astype(np.float64)
+
+    certain = size >= certainty * size.sum() / n * TOLERANCE
+    while (left := n - int(certain.sum())) > 0:
+        probability = np.where(certain, 1.0, size * left / size[~certain].sum())
+        reached = probability >= TOLERANCE
+        if (reached == certain).all():
+            return probability
+        certain = reached
+    raise SamplingError(
+        f"{certain.sum()} certainty units use up a sample of {n}, which leaves "
+        f"{available - certain.sum()} units no chance. Draw more, or raise the certainty share."
+    )
