@@ -1,0 +1,59 @@
+import pandas as pd
+import pytest
+
+import weighting
+from tests.weighting.samples import FAY, RESPONSE, matrix, recipe
+
+
+def collapse(counts, variance=FAY, **step):
+    """`counts` gives each (group, age) cell's respondents and nonrespondents, of weight 1."""
+    rows = [
+        (group, age, result)
+        for (group, age), (yes, no) in counts.items()
+        for result in [1] * yes + [2] * no
+    ]
+    data = pd.DataFrame(rows, columns=["group", "age", "result"])
+    data = data.assign(id=data.index, base=1, stratum=1, psu=data.index % 2)
+    step = {"kind": "nonresponse", "cells": ["group", "age"], **step}
+    stage = weighting.weigh(data, recipe(step, variance=variance, **RESPONSE))["final"]
+    everyone = matrix(weighting.weigh(data, recipe(variance=variance))["final"])
+    assert matrix(stage).sum(axis=0) == pytest.approx(everyone.sum(axis=0))
+    factors = stage.weights.groupby([data["group"], data["age"]]).first()
+    return factors.to_dict(), stage.steps[0]
+
+
+CELLS = {("a", 1): (4, 4), ("a", 2): (20, 0), ("a", 3): (12, 12), ("b", 1): (30, 30)}
+
+
+def test_a_small_cell_joins_the_most_similar_within_the_earlier_variable():
+    factors, record = collapse(CELLS, min_respondents=10)
+    assert factors == {("a", 1): 2, ("a", 2): 1, ("a", 3): 2, ("b", 1): 2}
+    assert record.merges == [
+        "group = a, age = 1 had 4 cases, fewer than 10, and joined group = a, age = 3."
+    ]
+
+
+def test_across_an_ordered_variable_it_joins_the_adjacent_one():
+    factors, _ = collapse(CELLS, min_respondents=10, ordered=["age"])
+    assert factors == pytest.approx(
+        {("a", 1): 28 / 24, ("a", 2): 28 / 24, ("a", 3): 2, ("b", 1): 2}
+    )
+
+
+def test_what_still_fails_is_merged_across_the_earlier_variable():
+    counts = {("a", 1): (2, 2), ("a", 2): (2, 2), ("b", 1): (20, 0), ("b", 2): (12, 10)}
+    factors, _ = collapse(counts, min_respondents=10)
+    assert factors == pytest.approx(
+        {("a", 1): 30 / 16, ("a", 2): 30 / 16, ("b", 1): 1, ("b", 2): 30 / 16}
+    )
+
+
+def test_a_cell_that_is_empty_in_one_replicate_is_collapsed():
+    _, record = collapse({("a", 1): (1, 1), ("a", 2): (8, 2)}, {"method": "jkn"}, min_respondents=1)
+    assert "no case to carry its weight in replicate 1" in record.merges[0]
+
+
+def test_a_factor_limit_that_nothing_can_meet_collapses_nothing_and_is_reported():
+    factors, record = collapse({("a", 1): (10, 10), ("a", 2): (10, 20)}, max_factor=1.35)
+    assert factors == {("a", 1): 2, ("a", 2): 3}
+    assert "Even one cell for all has a factor of 2.500" in record.warnings[0]

@@ -1,0 +1,9 @@
+"""Survey weights and replicate weights from a recipe. Imports no Django."""
+
+from weighting.engine import weigh
+from weighting.errors import WeightingError
+from weighting.folder import write_folder
+from weighting.recipe import Recipe
+from weighting.results import Result, StageWeights
+
+__all__ = ["Recipe", "Result", "StageWeights", "WeightingError", "weigh", "write_folder"]

@@ -1,0 +1,47 @@
+"""The cases that a stage is working on."""
+
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from typing import Self
+
+import pandas as pd
+
+from tabular.values import Integers, Mask, column
+from weighting.weights import Weights
+
+
+class Status(IntEnum):
+    RESPONDENT = 0
+    NONRESPONDENT = 1
+    INELIGIBLE = 2
+    UNKNOWN = 3
+
+
+@dataclass(frozen=True)
+class Cases:
+    """Some `rows` of a table, by position, each with a status and weights."""
+
+    table: pd.DataFrame
+    rows: Integers
+    status: Integers
+    weights: Weights
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def column(self, name: str) -> pd.Series:
+        values = column(self.table, name)
+        return values if len(self) == len(values) else values.iloc[self.rows]
+
+    def having(self, status: Status) -> Mask:
+        found: Mask = self.status == status
+        return found
+
+    def keep(self, kept: Mask) -> Self:
+        if kept.all():
+            return self
+        weights = self.weights.take(kept)
+        return replace(self, rows=self.rows[kept], status=self.status[kept], weights=weights)
+
+    def with_weights(self, weights: Weights) -> Self:
+        return replace(self, weights=weights)

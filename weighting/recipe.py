@@ -1,0 +1,111 @@
+"""The recipe: which stages are weighted, and by which steps."""
+
+from pathlib import Path
+from typing import Self
+
+import pydantic
+
+from tabular.documents import Document, parse_toml
+from tabular.errors import located, suggest
+from tabular.text import read_bytes
+from tabular.values import fold
+from weighting.cases import Status
+from weighting.replicates import Variance
+from weighting.steps import AnyStep
+
+# Stages name files and columns beside these.
+RESERVED_NAMES = ("base", "weights", "variables", "interim")
+StatusValues = list[str | bool | int | float]
+
+
+class Stage(Document):
+    name: str = pydantic.Field(pattern=r"^[A-Za-z][A-Za-z0-9_-]*$", max_length=60)
+    parent: str | None = pydantic.Field(None, alias="from")
+    table: str | None = None
+    id: str | None = None
+    probability: str | None = None
+    intermediate: bool = False
+    status: str | None = None
+    respondent: StatusValues = pydantic.Field(default_factory=list)
+    nonrespondent: StatusValues = pydantic.Field(default_factory=list)
+    ineligible: StatusValues = pydantic.Field(default_factory=list)
+    unknown: StatusValues = pydantic.Field(default_factory=list)
+    steps: list[AnyStep] = pydantic.Field(default_factory=list, alias="step")
+
+    def statuses(self) -> dict[str, Status]:
+        """What each listed value of the status column means."""
+        meanings: dict[str, Status] = {}
+        for status in Status:
+            for value in getattr(self, status.name.lower()):
+                if meanings.setdefault(fold(value), status) != status:
+                    raise ValueError(f"The status '{value}' is listed with two meanings.")
+        return meanings
+
+    @pydantic.model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        if self.name.lower() in RESERVED_NAMES:
+            raise ValueError(f"A stage cannot be named '{self.name}'.")
+        if (self.table is None) != (self.id is None):
+            raise ValueError("'table' and 'id' go together.")
+        if self.statuses() and self.status is None:
+            raise ValueError("Status values are listed, but no 'status' column is named.")
+        if self.status is not None and not self.respondent:
+            raise ValueError("List the 'respondent' values of the status column.")
+        return self
+
+    @pydantic.model_validator(mode="after")
+    def _steps_are_in_order(self) -> Self:
+        settled = False
+        for position, step in enumerate(self.steps):
+            if step.kind == "eligibility" and position > 0:
+                raise ValueError("The eligibility step must be a stage's first.")
+            if step.kind == "nonresponse" and settled:
+                raise ValueError("A stage has one nonresponse step, before any use of controls.")
+            settled = settled or step.kind == "nonresponse" or step.meets_controls
+        return self
+
+
+class Recipe(Document):
+    """How a sample is weighted. See docs/recipe.md."""
+
+    id: str
+    base_weight: str
+    variance: Variance
+    stages: list[Stage] = pydantic.Field(alias="stage", min_length=1)
+
+    _directory: Path | None = pydantic.PrivateAttr(None)
+
+    @classmethod
+    def load(cls, path: str | Path) -> Self:
+        """Read a TOML recipe. The tables that it names are files beside it."""
+        content = read_bytes(path)
+        with located(Path(path).name):
+            recipe = cls.from_dict(parse_toml(content))
+        recipe._directory = Path(path).resolve().parent
+        return recipe
+
+    @property
+    def directory(self) -> Path | None:
+        return self._directory
+
+    def control_tables(self) -> list[str]:
+        names = (name for stage in self.stages for step in stage.steps for name in step.tables())
+        return list(dict.fromkeys(names))
+
+    @pydantic.model_validator(mode="after")
+    def _stages_form_a_tree(self) -> Self:
+        earlier: list[str] = []
+        for stage in self.stages:
+            if stage.name.lower() in (name.lower() for name in [*earlier, self.id]):
+                raise ValueError(f"The name '{stage.name}' is used twice.")
+            if stage.parent is not None and stage.parent not in earlier:
+                raise ValueError(
+                    f"Stage '{stage.name}' is from '{stage.parent}', which is no earlier stage. "
+                    f"{suggest(stage.parent, earlier)}"
+                )
+            earlier.append(stage.name)
+        if len({stage.table for stage in self.stages if stage.parent is None}) > 1:
+            raise ValueError("Stages that start from the base weight must weigh the same table.")
+        if all(stage.intermediate for stage in self.stages):
+            raise ValueError("Every stage is intermediate, so there would be no weights.")
+        return self

@@ -1,0 +1,99 @@
+"""Full-sample and replicate weights, held as a product of small tables.
+
+Every adjustment is a factor for each cell and replicate. Keeping those tables, and not their
+product, lets a step work on cell totals; the rows-by-replicates matrix is filled once, at the end.
+In every table, column 0 is the full sample and column r is replicate r.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from tabular.values import Floats, Integers, Mask
+
+# Rows at a time, so that intermediate products stay in the processor's cache.
+BLOCK = 512
+
+
+@dataclass(frozen=True)
+class Factor:
+    """Row i is multiplied by `table[codes[i]]`."""
+
+    codes: Integers
+    table: Floats
+
+
+@dataclass(frozen=True)
+class Weights:
+    """Row i's weights are `own[i]` times its row of every factor."""
+
+    own: Floats
+    factors: tuple[Factor, ...]
+
+    @classmethod
+    def start(cls, base: Floats, unit_of_row: Integers, replicate_factors: Floats) -> Self:
+        table = np.column_stack([np.ones(len(replicate_factors)), replicate_factors])
+        return cls(base, (Factor(unit_of_row, table),))
+
+    def take(self, rows: Integers | Mask) -> Self:
+        factors = tuple(Factor(factor.codes[rows], factor.table) for factor in self.factors)
+        return replace(self, own=self.own[rows], factors=factors)
+
+    def times(self, multipliers: Floats | Mask) -> Self:
+        """Multiply each row by one number, the same in every replicate."""
+        return replace(self, own=self.own * multipliers)
+
+    def adjusted(self, cells: Integers, table: Floats) -> Self:
+        """Multiply each row by its cell's factor, which differs between replicates."""
+        return replace(self, factors=(*self.factors, Factor(cells, table)))
+
+    def full_sample(self) -> Floats:
+        weights = self.own.copy()
+        for factor in self.factors:
+            weights *= factor.table[:, 0][factor.codes]
+        return weights
+
+    def totals(self, cells: Integers, count: int) -> Floats:
+        """The weight in each of `count` cells, in the full sample and in each replicate."""
+        first, *later = self.factors
+        # Rows that share a cell and all later factors can be summed before those are applied.
+        groups, size = cells, count
+        for factor in later:
+            groups, distinct = pd.factorize(groups * len(factor.table) + factor.codes)
+            size = len(distinct)
+        by_unit = sparse.coo_array((self.own, (groups, first.codes)), (size, len(first.table)))
+        sums = np.asarray(by_unit @ first.table)
+        if not later:
+            return sums
+        member = np.empty(size, dtype=np.intp)
+        member[groups] = np.arange(len(groups))
+        _multiply(sums, [Factor(factor.codes[member], factor.table) for factor in later])
+        return sum_by(cells[member], sums, count)
+
+    def replicates(self) -> Floats:
+        """The matrix of replicate weights."""
+        tables = [
+            Factor(factor.codes, np.ascontiguousarray(factor.table[:, 1:]))
+            for factor in self.factors
+        ]
+        matrix = tables[0].table.take(tables[0].codes, axis=0)
+        matrix *= self.own[:, None]
+        _multiply(matrix, tables[1:])
+        return matrix
+
+
+def sum_by(groups: Integers, table: Floats, count: int) -> Floats:
+    """Add up the rows of a table by group."""
+    rows = len(groups)
+    membership = sparse.coo_array((np.ones(rows), (groups, np.arange(rows))), (count, rows))
+    return np.asarray(membership @ table)
+
+
+def _multiply(matrix: Floats, factors: list[Factor]) -> None:
+    for start in range(0, len(matrix), BLOCK):
+        block = slice(start, start + BLOCK)
+        for factor in factors:
+            matrix[block] *= factor.table.take(factor.codes[block], axis=0)
