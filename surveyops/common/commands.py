@@ -1,0 +1,46 @@
+"""The base of every command."""
+
+from typing import Any
+
+from django.core.management import BaseCommand, call_command
+from django.db import OperationalError, connection
+from django.db.migrations.executor import MigrationExecutor
+
+from surveyops.common.errors import Refusal
+from tabular import InputError
+
+
+class Command(BaseCommand):
+    """A refusal ends the command with one plain message and no traceback."""
+
+    requires_system_checks = ()
+    suppressed_base_arguments = {  # noqa: RUF012 - the parent declares it on the instance
+        "--version",
+        "--verbosity",
+        "--settings",
+        "--pythonpath",
+        "--traceback",
+        "--no-color",
+        "--force-color",
+    }
+
+    def execute(self, *args: Any, **options: Any) -> str | None:
+        try:
+            return super().execute(*args, **options)
+        except (InputError, OperationalError) as error:
+            cause = "" if isinstance(error, InputError) else "The database cannot be used: "
+            self.stderr.write(f"{cause}{error}")
+            raise SystemExit(1) from None
+
+
+def migrate() -> None:
+    call_command("migrate", verbosity=0, interactive=False)
+
+
+def require_current_database() -> None:
+    """Set up an empty database, but leave an upgrade to be asked for."""
+    executor = MigrationExecutor(connection)
+    if not executor.loader.applied_migrations:
+        migrate()
+    elif executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        raise Refusal("The database is from an earlier version. Run: surveyops migrate")

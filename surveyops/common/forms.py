@@ -1,0 +1,54 @@
+"""The look of forms, and how a service's refusal gets back onto one."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext as _
+
+from surveyops.common.errors import Forbidden, StaleEdit
+from tabular import InputError
+
+
+class StyledField(forms.BoundField):
+    def build_widget_attrs(
+        self, attrs: dict[str, Any], widget: forms.Widget | None = None
+    ) -> dict[str, Any]:
+        attrs = super().build_widget_attrs(attrs, widget)
+        if self.widget_type in ("checkbox", "radioselect", "checkboxselectmultiple"):
+            return attrs
+        style = "form-select" if self.widget_type == "select" else "form-control"
+        return {**attrs, "class": f"{style} is-invalid" if self.errors else style}
+
+
+class Form(forms.Form):
+    bound_field_class = StyledField
+    template_name = "forms/form.html"
+
+
+class VersionedForm(Form):
+    """A form that names the version of the record that it replaces."""
+
+    version = forms.IntegerField(widget=forms.HiddenInput)
+
+
+def show_refusal(form: forms.BaseForm, refusal: InputError) -> None:
+    """Put a refusal on a form that keeps what was typed."""
+    form.add_error(None, str(refusal))
+    if isinstance(refusal, StaleEdit):
+        # The user has now seen both versions, so saving again is a considered choice.
+        data: Any = form.data
+        form.data = data = data.copy()
+        data[form.add_prefix("version")] = str(refusal.version)
+        form.add_error(None, _("What you typed is kept below. Save again to apply it anyway."))
+
+
+@contextmanager
+def refusals_on(form: forms.BaseForm) -> Iterator[None]:
+    try:
+        yield
+    except Forbidden:
+        raise
+    except InputError as refusal:
+        show_refusal(form, refusal)

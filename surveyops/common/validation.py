@@ -1,0 +1,16 @@
+from collections.abc import Collection
+
+from django.core.exceptions import ValidationError
+from django.db import models
+
+from surveyops.common.errors import Refusal
+
+
+def check_fields(record: models.Model, names: Collection[str]) -> None:
+    """Refuse values that a form would have, since imports and commands use no form."""
+    others = [field.name for field in record._meta.fields if field.name not in names]
+    try:
+        record.clean_fields(exclude=others)
+    except ValidationError as error:
+        faults = (f"{name}: {' '.join(texts)}" for name, texts in error.message_dict.items())
+        raise Refusal(" ".join(faults)) from None

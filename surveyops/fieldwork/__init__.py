@@ -1,0 +1,1 @@
+"""Listing, release, screening and outcomes."""

@@ -1,0 +1,193 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils.translation import gettext_lazy as _
+
+from surveyops.accounts.models import User
+from surveyops.fieldwork.forms import attribute_fields, outcome_field, roster_entry
+from surveyops.fieldwork.models import (
+    Assignment,
+    DwellingUnit,
+    Household,
+    HouseholdMember,
+    SampledPerson,
+)
+from surveyops.fieldwork.queries import progress_of
+from surveyops.fieldwork.services import outcomes, screening
+from surveyops.studies.admin_base import (
+    EditingAdmin,
+    Happened,
+    Inline,
+    RowForm,
+    actor_of,
+    related,
+    with_fields,
+)
+from surveyops.studies.design import SCREENER
+
+
+class AssignmentInline(Inline):
+    model = Assignment
+    fields = readonly_fields = ("interviewer", "started_at", "ended_at")
+
+
+@admin.register(DwellingUnit)
+class DwellingUnitAdmin(EditingAdmin[DwellingUnit]):
+    study_path = "segment__location__study"
+    list_display = ("code", "address", "release_group", "probability", "released_at", "disposition")
+    list_select_related = ("release_group__location",)
+    list_filter = (
+        ("released_at", Happened),
+        "disposition",
+        related("segment__location"),
+    )
+    search_fields = ("code", "street", "number", "description")
+    readonly_fields = ("segment", "found_at", "group_quarters", *list_display)
+    inlines = (AssignmentInline,)
+    actions = ("open_roster",)
+
+    def editable(self, record: DwellingUnit) -> bool:
+        confirmed = Household.objects.filter(dwelling=record, confirmed_at__isnull=False)
+        return record.released_at is not None and not confirmed.exists()
+
+    def own_fields(self, record: DwellingUnit) -> dict[str, forms.Field]:
+        dispositions = record.study.design.screener.dispositions
+        field = outcome_field(
+            (each for each in dispositions if not each.responded), _("Outcome without a roster")
+        )
+        field.initial = record.disposition
+        return {"ending": field}
+
+    def submit(self, actor: User, form: Any, rows: list[Any]) -> None:
+        given = form.cleaned_data
+        screening.close_screener(
+            actor=actor,
+            dwelling=form.instance,
+            disposition=given["ending"],
+            version=given["version"],
+        )
+
+    @admin.action(description=_("Key in the roster"))
+    def open_roster(
+        self, request: HttpRequest, cases: QuerySet[DwellingUnit]
+    ) -> HttpResponse | None:
+        opened: list[Household] = []
+        actor = actor_of(request)
+        self.act(
+            request,
+            cases,
+            lambda case: opened.append(screening.open_roster(actor=actor, dwelling=case)),
+        )
+        if len(opened) == 1:
+            return redirect("admin:fieldwork_household_change", opened[0].pk)
+        return redirect("admin:fieldwork_household_changelist") if opened else None
+
+
+class MemberForm(RowForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.initial.update(self.instance.values or {})
+
+
+class RosterInline(Inline):
+    model = HouseholdMember
+    editable = True
+    extra = 3
+    verbose_name_plural = _("roster")
+    readonly_fields = ("selected",)
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        return ["name", *self._attributes(obj), "selected", "remove"]
+
+    def get_formset(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> Any:
+        form = with_fields(MemberForm, self._attributes(obj))
+        return super().get_formset(request, obj, **{**kwargs, "form": form})
+
+    def _attributes(self, household: Household) -> dict[str, forms.Field]:
+        return attribute_fields(household.dwelling.study.design.attributes_of(SCREENER))
+
+    @admin.display(description=_("selected"))
+    def selected(self, member: HouseholdMember) -> str:
+        return str(getattr(member, "sampled", ""))
+
+
+@admin.register(Household)
+class HouseholdAdmin(EditingAdmin[Household]):
+    study_path = "dwelling__segment__location__study"
+    list_display = readonly_fields = ("dwelling", "address", "confirmed_at")
+    list_filter = (
+        ("confirmed_at", Happened),
+        related("dwelling__segment__location"),
+    )
+    search_fields = ("dwelling__code", "dwelling__street", "members__name")
+    inlines = (RosterInline,)
+
+    @admin.display(description=_("address"))
+    def address(self, household: Household) -> str:
+        return household.dwelling.address
+
+    def own_fields(self, record: Household) -> dict[str, forms.Field]:
+        field = forms.BooleanField(
+            label=_("Confirm the roster and select persons"),
+            help_text=_("Selection happens once. Later corrections do not change it."),
+            required=False,
+            widget=forms.HiddenInput if record.confirmed_at else None,
+        )
+        return {"confirm": field}
+
+    def submit(self, actor: User, form: Any, rows: list[Any]) -> None:
+        dwelling, version = form.instance.dwelling, form.cleaned_data["version"]
+        if rows:
+            entries = [roster_entry(row.cleaned_data, row.instance.line) for row in rows]
+            version = screening.save_roster(
+                actor=actor, dwelling=dwelling, entries=entries, version=version
+            ).version
+        if form.cleaned_data["confirm"]:
+            screening.confirm_roster(actor=actor, dwelling=dwelling, version=version)
+
+
+@admin.register(SampledPerson)
+class SampledPersonAdmin(EditingAdmin[SampledPerson]):
+    study_path = "member__household__dwelling__segment__location__study"
+    list_display = ("code", "member", "domain", "probability", "outcomes_so_far")
+    list_filter = ("domain", related("member__household__dwelling__segment__location"))
+    search_fields = ("code", "member__name")
+    readonly_fields = ("code", "member", "domain", "probability", "draw")
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[SampledPerson]:
+        return super().get_queryset(request).prefetch_related("outcomes")
+
+    @admin.display(description=_("outcomes"))
+    def outcomes_so_far(self, person: SampledPerson) -> str:
+        return ", ".join(map(str, person.outcomes.all()))
+
+    def own_fields(self, record: SampledPerson) -> dict[str, forms.Field]:
+        design, fields = record.dwelling.study.design, {}
+        for name, now in progress_of(record, design).items():
+            fields[f"at_{name}"] = outcome_field(now.stage.dispositions, now.stage.label)
+            fields[f"at_{name}"].initial = now.outcome.disposition if now.outcome else ""
+            for key, field in attribute_fields(design.attributes_of(name)).items():
+                field.initial = now.outcome.values.get(key) if now.outcome else None
+                fields[f"of_{key}"] = field
+        return fields
+
+    def submit(self, actor: User, form: Any, rows: list[Any]) -> None:
+        given, person = form.cleaned_data, form.instance
+        values = {key.removeprefix("of_"): given[key] for key in given if key.startswith("of_")}
+        names = [stage.name for stage in person.dwelling.study.design.person_stages]
+        # Outcomes are cleared from the last stage back, and recorded from the first stage on.
+        cleared = [name for name in reversed(names) if not given[f"at_{name}"]]
+        version = given["version"]
+        for name in cleared + [name for name in names if name not in cleared]:
+            version = outcomes.record_outcome(
+                actor=actor,
+                person=person,
+                stage=name,
+                disposition=given[f"at_{name}"],
+                values=values,
+                version=version,
+            )

@@ -1,0 +1,124 @@
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from surveyops.common.forms import Form, VersionedForm
+from surveyops.fieldwork.models import ADDRESS_FIELDS, DwellingUnit, Household
+from surveyops.fieldwork.services.screening import RosterEntry
+from surveyops.selection.models import Location
+from surveyops.studies.design import SCREENER, Attribute, Design, Disposition, Stage
+from surveyops.studies.design.whole import RESERVED_NAMES
+from surveyops.studies.models import Role, Study
+
+
+def attribute_fields(attributes: Iterable[Attribute]) -> dict[str, forms.Field]:
+    fields: dict[str, forms.Field] = {}
+    for each in attributes:
+        common: dict[str, Any] = {"label": each.label, "required": each.stage == SCREENER}
+        if each.choices:
+            choices = [(choice, choice) for choice in ["", *each.choices]]
+            fields[each.name] = forms.ChoiceField(choices=choices, **common)
+        else:
+            fields[each.name] = forms.IntegerField(min_value=each.min, max_value=each.max, **common)
+    return fields
+
+
+def outcome_field(dispositions: Iterable[Disposition], label: Any = None) -> forms.Field:
+    choices = [("", _("No outcome yet")), *((each.code, each.label) for each in dispositions)]
+    return forms.ChoiceField(label=label or _("Outcome"), choices=choices, required=False)
+
+
+def staff_in_role(study: Study, role: Role) -> Any:
+    return study.memberships.filter(role=role).select_related("user")
+
+
+class AddressForm(Form):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields.update(forms.fields_for_model(DwellingUnit, ADDRESS_FIELDS))
+
+
+class NewDwellingForm(AddressForm, VersionedForm):
+    pass
+
+
+class ListedDwellingForm(NewDwellingForm):
+    line = forms.IntegerField(
+        label=_("Line"), min_value=1, max_value=100_000, help_text=_("Its place in walking order.")
+    )
+    remove = forms.BooleanField(label=_("Remove this dwelling from the listing"), required=False)
+
+
+def supervisors_field(location: Location) -> forms.Field:
+    return forms.ModelMultipleChoiceField(
+        staff_in_role(location.study, Role.SUPERVISOR),
+        initial=location.supervisors.all(),
+        label=_("Supervisors"),
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+    )
+
+
+class SupervisorsForm(VersionedForm):
+    def __init__(self, data: Any, *, location: Location) -> None:
+        super().__init__(data, initial={"version": location.version})
+        self.fields["supervisors"] = supervisors_field(location)
+
+
+class AssignForm(Form):
+    def __init__(self, data: Any, *, study: Study, cases: QuerySet[DwellingUnit]) -> None:
+        super().__init__(data)
+        self.fields["interviewer"] = forms.ModelChoiceField(
+            staff_in_role(study, Role.INTERVIEWER), label=_("Assign the ticked cases to")
+        )
+        self.fields["cases"] = forms.ModelMultipleChoiceField(
+            cases, error_messages={"required": _("Tick the cases to assign.")}
+        )
+
+
+class ScreenerForm(VersionedForm):
+    def __init__(self, data: Any, *, case: DwellingUnit) -> None:
+        super().__init__(data, initial={"version": case.version, "outcome": case.disposition})
+        dispositions = case.study.design.screener.dispositions
+        self.fields["outcome"] = outcome_field(each for each in dispositions if not each.responded)
+
+
+class OutcomeForm(VersionedForm):
+    def __init__(self, data: Any, *, design: Design, stage: Stage, initial: dict[str, Any]) -> None:
+        super().__init__(data, initial=initial)
+        self.fields["outcome"] = outcome_field(stage.dispositions)
+        self.fields.update(attribute_fields(design.attributes_of(stage.name)))
+
+
+class MemberForm(Form):
+    line = forms.IntegerField(widget=forms.HiddenInput, required=False)
+    name = forms.CharField(label=_("Name"), max_length=200, required=False)
+
+    def __init__(self, *args: Any, design: Design, confirmed: bool, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields.update(attribute_fields(design.attributes_of(SCREENER)))
+        # A bound form always has it: the roster may have been confirmed since it was opened.
+        if self["line"].value() and (self.is_bound or not confirmed):
+            self.fields["remove"] = forms.BooleanField(label=_("Remove"), required=False)
+
+
+def roster_entry(data: dict[str, Any], line: int | None) -> RosterEntry:
+    values = {key: value for key, value in data.items() if key not in RESERVED_NAMES}
+    return RosterEntry(values, data["name"], line, data.get("remove", False))
+
+
+def roster_formset(data: Any, *, design: Design, household: Household | None) -> Any:
+    members = household.members.all() if household else []
+    initial = [{"line": each.line, "name": each.name, **each.values} for each in members]
+    formset = forms.formset_factory(MemberForm, extra=1 if initial else 3, max_num=200)
+    confirmed = bool(household and household.confirmed_at)
+    # Bound forms stand on what was sent alone, so a line added meanwhile shifts nothing.
+    return formset(
+        data,
+        initial=None if data else initial,
+        prefix="roster",
+        form_kwargs={"design": design, "confirmed": confirmed},
+    )

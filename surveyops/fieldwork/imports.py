@@ -1,0 +1,133 @@
+"""Fieldwork from a table, through the services that the forms call. All or nothing."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import pandas as pd
+from django.db import transaction
+
+from surveyops.accounts.models import User
+from surveyops.common.errors import Refusal
+from surveyops.common.lookup import find
+from surveyops.fieldwork import queries
+from surveyops.fieldwork.models import ADDRESS_FIELDS, DwellingUnit
+from surveyops.fieldwork.services import listing, outcomes, screening
+from surveyops.studies.design import SCREENER
+from surveyops.studies.models import Study
+from tabular.errors import located, some, suggest
+from tabular.values import column, find_column, fold, identifiers, texts
+
+YES, NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0", "")
+Row = dict[str, str]
+
+
+def _rows_by(
+    table: pd.DataFrame, key: str, *, required: Iterable[str] = (), optional: Sequence[str] = ()
+) -> Iterator[tuple[str, dict[int, Row]]]:
+    """The rows of each code, by their numbers. An unknown column may be a misspelt one."""
+    values = {name: texts(column(table, name)) for name in required}
+    for name in optional:
+        present = find_column(table, name)
+        values[name] = texts(table[present]) if present else pd.Series("", table.index)
+    codes = identifiers(column(table, key), unique=False).astype("str").str.upper()
+    known = {find_column(table, name) for name in (key, *values)}
+    for name in table.columns.difference(list(filter(None, known))):
+        raise Refusal(f"Column '{name}' is not one of this file's. {suggest(name, [key, *values])}")
+    for code, rows in pd.DataFrame(values).groupby(codes):
+        yield str(code), rows.to_dict("index")  # type: ignore[misc]
+
+
+def _address(row: Row) -> listing.Address:
+    answer = fold(row["group_quarters"])
+    if answer not in YES + NO:
+        raise Refusal(f"group_quarters must be yes or no, not '{row['group_quarters']}'.")
+    address = listing.Address.among({**row, "group_quarters": answer in YES})
+    address.write_to(DwellingUnit())
+    return address
+
+
+@transaction.atomic
+def import_listings(*, actor: User, study: Study, table: pd.DataFrame) -> None:
+    """Each segment's whole listing, in walking order. It is then marked complete."""
+    for code, rows in _rows_by(table, "segment", optional=ADDRESS_FIELDS):
+        addresses = []
+        for number, row in rows.items():
+            with located(f"Row {number}"):
+                addresses.append(_address(row))
+        with located(f"Row {min(rows)}"):
+            segment = find(queries.segments_for(actor, study), "segment", code=code)
+            listed = [
+                listing.Address.among(vars(each))
+                for each in segment.dwellings.filter(found_at=None)
+            ]
+            if not listed:
+                entries = [listing.ListingEntry(address) for address in addresses]
+                listing.save_listing(
+                    actor=actor, segment=segment, entries=entries, version=segment.version
+                )
+            elif listed != addresses:
+                raise Refusal(f"Segment {code} already has another listing.")
+            listing.set_listing_complete(actor=actor, segment=segment, complete=True)
+
+
+@transaction.atomic
+def import_screeners(*, actor: User, study: Study, table: pd.DataFrame) -> None:
+    """A row for each member of a screened household, or one row with another `outcome`."""
+    names = [attribute.name for attribute in study.design.attributes_of(SCREENER)]
+    screener = study.design.screener
+    for code, rows in _rows_by(table, "dwelling", required=names, optional=["outcome", "name"]):
+        with located(f"Row {some(rows)}"):
+            dwelling = find(queries.cases_for(actor, study), "case", code=code)
+            given = {row["outcome"] or screener.completed.code for row in rows.values()}
+            found = {screener.disposition(outcome) for outcome in given}
+            if len(found) > 1:
+                raise Refusal(f"Case {code} is given more than one outcome.")
+            if (ending := found.pop()).responded:
+                _enter_roster(actor, dwelling, list(rows.values()))
+            elif any(row[name] for row in rows.values() for name in names):
+                raise Refusal(f"A case with the outcome '{ending.code}' has no roster.")
+            elif dwelling.disposition in ("", ending.code):
+                screening.close_screener(
+                    actor=actor,
+                    dwelling=dwelling,
+                    disposition=ending.code,
+                    version=dwelling.version,
+                )
+            else:
+                raise Refusal(f"Case {code} already has the outcome '{dwelling.disposition}'.")
+
+
+def _enter_roster(actor: User, dwelling: DwellingUnit, rows: list[Row]) -> None:
+    household = screening.open_roster(actor=actor, dwelling=dwelling)
+    if not household.members.exists():
+        entries = [screening.RosterEntry(row, row["name"]) for row in rows]
+        household = screening.save_roster(
+            actor=actor, dwelling=dwelling, entries=entries, version=household.version
+        )
+    else:
+        given = [(row["name"], dwelling.study.design.clean_values(SCREENER, row)) for row in rows]
+        if given != [(member.name, member.values) for member in household.members.all()]:
+            raise Refusal(f"Case {dwelling} already has another roster.")
+    screening.confirm_roster(actor=actor, dwelling=dwelling, version=household.version)
+
+
+@transaction.atomic
+def import_outcomes(*, actor: User, study: Study, stage: str, table: pd.DataFrame) -> None:
+    """One stage's outcome for each person. An outcome already recorded is never replaced."""
+    names = [
+        each.name for each in study.design.attributes_of(study.design.person_stage(stage).name)
+    ]
+    for code, rows in _rows_by(table, "person", required=["outcome"], optional=names):
+        with located(f"Row {some(rows)}"):
+            [row, *repeats] = rows.values()
+            if any(other != row for other in repeats):
+                raise Refusal(f"{code} is given more than one outcome.")
+            if not row["outcome"]:
+                raise Refusal("The outcome is blank.")
+            outcomes.record_outcome(
+                actor=actor,
+                person=find(queries.persons_for(actor, study), "sampled person", code=code),
+                stage=stage,
+                disposition=row["outcome"],
+                values=row,
+                version=None,
+            )

@@ -1,0 +1,128 @@
+from argparse import Namespace
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+from django.db import transaction
+
+from surveyops.common.lookup import find
+from surveyops.fieldwork import imports, queries
+from surveyops.fieldwork.services import assignment, dwellings, listing
+from surveyops.fieldwork.tasks import start_dwelling_draw
+from surveyops.jobs.waiting import wait
+from surveyops.selection.models import Location
+from surveyops.selection.queries import locations_for
+from surveyops.selection.services import add_supervisor
+from surveyops.studies.command import StudyCommand
+from surveyops.studies.models import Membership, Role, Study
+from tabular import read_table
+from tabular.errors import located
+
+
+class Command(StudyCommand):
+    help = "List, draw, release, assign and screen dwellings, and record outcomes."
+
+    def add_actions(self) -> None:
+        supervise = self.action("supervise", self.supervise)
+        supervise.add_argument("username")
+        self.action("list", self.list_dwellings).add_argument("file", type=Path)
+        self.action("empty", self.empty).add_argument("segment")
+        draw = self.action("draw", self.draw)
+        release = self.action("release", self.release)
+        release.add_argument("groups", nargs="+", metavar="group")
+        assign = self.action("assign", self.assign)
+        assign.add_argument("username")
+        for parser in (supervise, draw, release, assign):
+            parser.add_argument("--locations", nargs="+", metavar="CODE", help="default: all yours")
+        self.action("cases", self.cases)
+        self.action("screen", self.screen).add_argument("file", type=Path)
+        self.action("persons", self.persons)
+        outcomes = self.action("outcomes", self.outcomes)
+        outcomes.add_argument("stage")
+        outcomes.add_argument("file", type=Path)
+
+    def supervise(self, given: Namespace) -> None:
+        """Make a supervisor responsible for locations."""
+        locations = self._locations(given)
+        add_supervisor(actor=self.actor, supervisor=self._member(given), locations=locations)
+        self.stdout.write(f"{given.username} supervises {len(locations)} locations.")
+
+    def list_dwellings(self, given: Namespace) -> None:
+        """Import whole listings: segment, number, street, unit, description, group_quarters."""
+        self._import(imports.import_listings, given.file)
+
+    def empty(self, given: Namespace) -> None:
+        """Mark the listing of a segment complete as it stands, such as one with no dwellings."""
+        segments = queries.segments_for(self.actor, self._study())
+        segment = find(segments, "segment", code=given.segment)
+        listing.set_listing_complete(actor=self.actor, segment=segment, complete=True)
+        self.stdout.write(f"{segment} is listed, with {segment.dwellings.count()} dwellings.")
+
+    def draw(self, given: Namespace) -> None:
+        """Sample dwellings and deal them into release groups."""
+        for location in self._locations(given):
+            job = start_dwelling_draw(actor=self.actor, location=location)
+            self.stdout.write(wait(job).message)
+
+    def release(self, given: Namespace) -> None:
+        """Release groups, by name. This cannot be undone."""
+        with transaction.atomic():
+            for location in self._locations(given):
+                for name in given.groups:
+                    with located(location.code):
+                        group = find(location.release_groups.all(), "release group", name=name)
+                    dwellings.release_group(actor=self.actor, group=group)
+        count = queries.cases_for(self.actor, self._study()).count()
+        self.stdout.write(f"There are now {count} cases.")
+
+    def assign(self, given: Namespace) -> None:
+        """Give an interviewer every case in some locations."""
+        cases = queries.cases_for(self.actor, self._study())
+        cases = cases.filter(segment__location__in=self._locations(given))
+        assignment.assign(actor=self.actor, cases=cases, interviewer=self._member(given))
+        self.stdout.write(f"{len(cases)} cases are assigned to {given.username}.")
+
+    def cases(self, given: Namespace) -> None:
+        """Print the released dwellings as CSV."""
+        cases = queries.cases_for(self.actor, self._study())
+        rows = [(case.code, case.address, case.disposition) for case in cases]
+        self.print_table(pd.DataFrame(rows, columns=["dwelling", "address", "outcome"]))
+
+    def screen(self, given: Namespace) -> None:
+        """Import screeners and select persons: dwelling, outcome, name and the attributes."""
+        self._import(imports.import_screeners, given.file)
+
+    def persons(self, given: Namespace) -> None:
+        """Print the sampled persons as CSV, with their outcomes so far."""
+        study = self._study()
+        rows = [
+            {"person": person.code, "name": person.member.name, "domain": person.domain}
+            | {outcome.stage: outcome.disposition for outcome in person.outcomes.all()}
+            for person in queries.persons_for(self.actor, study).prefetch_related("outcomes")
+        ]
+        columns = ["person", "name", "domain", *(each.name for each in study.design.person_stages)]
+        self.print_table(pd.DataFrame(rows, columns=columns, dtype="str"))
+
+    def outcomes(self, given: Namespace) -> None:
+        """Import a stage's outcomes: person, outcome and the stage's attributes."""
+        self._study().design.person_stage(given.stage)
+        self._import(partial(imports.import_outcomes, stage=given.stage), given.file)
+
+    def _study(self) -> Study:
+        return self.study(Role.SUPERVISOR, Role.INTERVIEWER)
+
+    def _member(self, given: Namespace) -> Membership:
+        return find(self._study().memberships.all(), "member", user__username=given.username)
+
+    def _locations(self, given: Namespace) -> list[Location]:
+        mine = locations_for(self.actor).filter(study=self._study())
+        if given.locations is None:
+            return list(mine)
+        return [find(mine, "location", code=code) for code in sorted(given.locations)]
+
+    def _import(self, importer: Callable[..., None], path: Path) -> None:
+        study, table = self._study(), read_table(path)
+        with located(path.name):
+            importer(actor=self.actor, study=study, table=table)
+        self.stdout.write(f"{len(table)} rows are entered.")

@@ -1,0 +1,131 @@
+"""What a user may see of fieldwork."""
+
+from dataclasses import dataclass
+
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+from django.utils.translation import gettext as _
+
+from surveyops.accounts.models import User
+from surveyops.fieldwork.models import Assignment, DwellingUnit, Outcome, SampledPerson
+from surveyops.selection.models import Location, ReleaseGroup, Segment
+from surveyops.selection.queries import locations_for
+from surveyops.studies.access import studies_for
+from surveyops.studies.design import SCREENER, Design, Stage
+from surveyops.studies.models import Role, Study
+
+
+def segments_for(user: User, study: Study) -> QuerySet[Segment]:
+    mine = locations_for(user).filter(study=study)
+    return Segment.objects.filter(location__in=mine).select_related("location__study")
+
+
+def cases_for(user: User, study: Study) -> QuerySet[DwellingUnit]:
+    """Released dwellings: those in the user's locations, or those assigned to an interviewer."""
+    assigned = Assignment.objects.filter(interviewer=user, ended_at=None).values("dwelling")
+    interviewing = Q(segment__location__study__in=studies_for(user, Role.INTERVIEWER))
+    return DwellingUnit.objects.filter(
+        Q(segment__location__in=locations_for(user)) | interviewing & Q(pk__in=assigned),
+        segment__location__study=study,
+        released_at__isnull=False,
+    ).select_related("segment__location__study")
+
+
+def persons_for(user: User, study: Study) -> QuerySet[SampledPerson]:
+    persons = SampledPerson.objects.filter(member__household__dwelling__in=cases_for(user, study))
+    return persons.select_related("member__household__dwelling__segment__location__study")
+
+
+def due_at(design: Design, stage: Stage) -> Q:
+    """Persons who have reached a stage and have no outcome at it."""
+    outcomes = Outcome.objects.filter(person=OuterRef("pk"))
+    due = ~Q(Exists(outcomes.filter(stage=stage.name)))
+    if stage.after == SCREENER:
+        return due
+    responses = [
+        each.code for each in design.person_stage(stage.after).dispositions if each.responded
+    ]
+    return due & Q(Exists(outcomes.filter(stage=stage.after, disposition__in=responses)))
+
+
+def unfinished(design: Design) -> Q:
+    """Cases that await their screener, or an outcome for one of their persons."""
+    due = Q(pk__in=[])
+    for stage in design.person_stages:
+        due |= due_at(design, stage)
+    persons = SampledPerson.objects.filter(due, member__household__dwelling=OuterRef("pk"))
+    return Q(disposition="") | Q(Exists(persons))
+
+
+@dataclass(frozen=True)
+class StageProgress:
+    stage: Stage
+    outcome: Outcome | None
+    reached: bool
+
+    @property
+    def label(self) -> str:
+        return self.stage.disposition(self.outcome.disposition).label if self.outcome else ""
+
+    @property
+    def responded(self) -> bool:
+        return (
+            self.outcome is not None and self.stage.disposition(self.outcome.disposition).responded
+        )
+
+
+def progress_of(person: SampledPerson, design: Design) -> dict[str, StageProgress]:
+    outcomes = {outcome.stage: outcome for outcome in person.outcomes.all()}
+    progress: dict[str, StageProgress] = {}
+    for stage in design.person_stages:
+        reached = stage.after == SCREENER or progress[stage.after].responded
+        progress[stage.name] = StageProgress(stage, outcomes.get(stage.name), reached)
+    return progress
+
+
+@dataclass(frozen=True)
+class LocationSummary:
+    location: Location
+    segments: int
+    unlisted: int
+    drawn: bool
+    cases: int
+    unfinished: int
+
+
+def location_summaries(user: User, study: Study) -> list[LocationSummary]:
+    locations = locations_for(user).filter(study=study).select_related("psu", "study")
+    counted = locations.prefetch_related("supervisors__user").annotate(
+        all=Count("segments"),
+        unlisted=Count("segments", filter=Q(segments__listed_at=None)),
+        drawn=Exists(ReleaseGroup.objects.filter(location=OuterRef("pk"))),
+    )
+
+    def by_location(cases: QuerySet[DwellingUnit]) -> dict[int, int]:
+        return dict(cases.order_by().values_list("segment__location").annotate(Count("pk")))
+
+    cases = cases_for(user, study)
+    released, open_ = by_location(cases), by_location(cases.filter(unfinished(study.design)))
+    return [
+        LocationSummary(
+            each,
+            each.all,
+            each.unlisted,
+            each.drawn,
+            released.get(each.pk, 0),
+            open_.get(each.pk, 0),
+        )
+        for each in counted.order_by("code")
+    ]
+
+
+def describe_release(group: ReleaseGroup) -> str:
+    sampled = DwellingUnit.objects.filter(release_group__location=group.location, found_at=None)
+    counts = sampled.aggregate(
+        all=Count("pk"),
+        added=Count("pk", filter=Q(release_group=group, released_at=None)),
+        after=Count("pk", filter=Q(release_group=group) | Q(released_at__isnull=False)),
+    )
+    return _(
+        "Releasing %(group)s adds %(added)s cases, which makes %(after)s of the location's "
+        "%(all)s sampled dwellings. Every one of them must then be worked."
+    ) % {**counts, "group": group}

@@ -1,0 +1,39 @@
+from collections.abc import Iterable
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from surveyops.accounts.models import User
+from surveyops.common.errors import Refusal
+from surveyops.fieldwork.models import DwellingUnit
+from surveyops.fieldwork.services.locks import lock_case, lock_location
+from surveyops.studies import audit
+from surveyops.studies.models import Membership, Role
+
+
+@transaction.atomic
+def assign(*, actor: User, cases: Iterable[DwellingUnit], interviewer: Membership) -> None:
+    """Give cases to an interviewer. Earlier assignments end, and stay on record."""
+    # Locations are always locked in one order, so two such calls cannot deadlock.
+    for case in sorted(cases, key=lambda each: each.code):
+        lock_location(case.location, actor=actor)
+        lock_case(case, actor=actor)
+        if (interviewer.study_id, interviewer.role) != (case.study.pk, Role.INTERVIEWER):
+            raise Refusal(
+                _("%(user)s is not an interviewer in this study.") % {"user": interviewer}
+            )
+        current = case.assignments.filter(ended_at=None)
+        before = current.values_list("interviewer__username", flat=True).first()
+        if before != interviewer.user.username:
+            current.update(ended_at=timezone.now())
+            case.assignments.create(interviewer=interviewer.user)
+            audit.log(
+                "assign",
+                case,
+                actor=actor,
+                study=case.study,
+                before=before,
+                after=interviewer.user.username,
+                affects_weights=False,
+            )

@@ -1,0 +1,144 @@
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, fields
+from typing import Any, Self
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from surveyops.accounts.models import User
+from surveyops.common.errors import Refusal, StaleEdit
+from surveyops.common.validation import check_fields
+from surveyops.fieldwork.models import ADDRESS_FIELDS, DwellingUnit
+from surveyops.fieldwork.services.locks import lock_location
+from surveyops.selection.models import Segment
+from surveyops.studies import audit
+
+
+@dataclass(frozen=True)
+class Address:
+    number: str = ""
+    street: str = ""
+    unit: str = ""
+    description: str = ""
+    group_quarters: bool = False
+
+    @classmethod
+    def among(cls, values: Mapping[str, Any]) -> Self:
+        """The address in a form's data or a dwelling's attributes."""
+        return cls(**{field.name: values[field.name] for field in fields(cls)})
+
+    def write_to(self, dwelling: DwellingUnit) -> None:
+        for name, value in asdict(self).items():
+            setattr(dwelling, name, value)
+        if not (self.street or self.description):
+            raise Refusal(_("Give a street, or else a description by which to find the dwelling."))
+        check_fields(dwelling, ADDRESS_FIELDS)
+
+
+@dataclass(frozen=True)
+class ListingEntry:
+    """A new dwelling or, with its `serial`, a change to a listed one. No `line` means last."""
+
+    address: Address
+    serial: int | None = None
+    line: int | None = None
+    remove: bool = False
+
+    def changes(self, dwelling: DwellingUnit) -> bool:
+        moved = self.line not in (None, dwelling.line)
+        return self.remove or moved or self.address != Address.among(vars(dwelling))
+
+
+def new_dwelling(segment: Segment, serial: int, line: int) -> DwellingUnit:
+    return DwellingUnit(
+        segment=segment, serial=serial, line=line, code=f"{segment.code}-D{serial:03}"
+    )
+
+
+def snapshot(dwelling: DwellingUnit) -> dict[str, Any]:
+    return {"line": dwelling.line, **asdict(Address.among(vars(dwelling)))}
+
+
+def _lock_segment(segment: Segment, actor: User) -> Segment:
+    lock_location(segment.location, actor=actor)
+    return segment.location.segments.get(pk=segment.pk)
+
+
+@transaction.atomic
+def save_listing(
+    *, actor: User, segment: Segment, entries: Sequence[ListingEntry], version: int
+) -> None:
+    """Add, change and remove lines. Additions overwrite nothing, so they are never stale."""
+    segment = _lock_segment(segment, actor)
+    content = [asdict(entry) for entry in entries]
+    submission = audit.submission_of(segment, actor=actor, version=version, content=content)
+    if audit.was_applied(submission):
+        return
+    if segment.listed_at:
+        raise Refusal(
+            _("The listing of %(code)s is complete. Reopen it to change it.") % {"code": segment}
+        )
+    listed = {dwelling.serial: dwelling for dwelling in segment.dwellings.all()}
+    if gone := [each.serial for each in entries if each.serial and each.serial not in listed]:
+        raise Refusal(_("Dwelling %(serial)s is no longer in the listing.") % {"serial": gone[0]})
+    entries = [each for each in entries if not each.serial or each.changes(listed[each.serial])]
+    touched = [listed[entry.serial] for entry in entries if entry.serial]
+    if not entries:
+        return
+    if touched and version != segment.version:
+        saved = (f"{dwelling.line}. {dwelling.address}" for dwelling in touched)
+        raise StaleEdit(version=segment.version, saved=saved)
+
+    before = {dwelling.code: snapshot(dwelling) for dwelling in touched}
+    last_serial = max(listed, default=0)
+    last_line = max((dwelling.line for dwelling in listed.values()), default=0)
+    added, after = [], {}
+    for entry in entries:
+        if entry.serial is None:
+            last_serial += 1
+            dwelling = new_dwelling(segment, last_serial, last_line + 1)
+            added.append(dwelling)
+        elif entry.remove:
+            listed[entry.serial].delete()
+            continue
+        else:
+            dwelling = listed[entry.serial]
+        dwelling.line = entry.line or dwelling.line
+        last_line = max(last_line, dwelling.line)
+        entry.address.write_to(dwelling)
+        after[dwelling.code] = snapshot(dwelling)
+        if dwelling.pk:
+            dwelling.save()
+    DwellingUnit.objects.bulk_create(added)
+    segment.version += 1
+    segment.save(update_fields=["version"])
+    audit.log(
+        "save listing",
+        segment,
+        actor=actor,
+        study=segment.location.study,
+        before=before,
+        after=after,
+        submission=submission,
+    )
+
+
+@transaction.atomic
+def set_listing_complete(*, actor: User, segment: Segment, complete: bool) -> None:
+    """Mark a listing complete, even an empty one, or reopen it until dwellings are drawn."""
+    segment = _lock_segment(segment, actor)
+    if complete == bool(segment.listed_at):
+        return
+    if segment.location.release_groups.exists():
+        raise Refusal(_("Dwellings have been drawn from this listing, so it cannot be reopened."))
+    segment.listed_at = timezone.now() if complete else None
+    segment.save(update_fields=["listed_at"])
+    audit.log(
+        "complete listing" if complete else "reopen listing",
+        segment,
+        actor=actor,
+        study=segment.location.study,
+        before={"complete": not complete},
+        after={"complete": complete, "dwellings": segment.dwellings.count()},
+    )

@@ -1,0 +1,38 @@
+from django.utils.translation import gettext as _
+
+from surveyops.accounts.models import User
+from surveyops.common.errors import Forbidden, Refusal
+from surveyops.fieldwork.models import DwellingUnit
+from surveyops.selection.models import Location
+from surveyops.selection.services import hold
+from surveyops.studies.access import role_of
+from surveyops.studies.models import Role
+
+
+def _runs(actor: User, role: Role | None, location: Location) -> bool:
+    if role == Role.SUPERVISOR:
+        return location.supervisors.filter(user=actor).exists()
+    return role == Role.ADMINISTRATOR
+
+
+def lock_location(location: Location, *, actor: User) -> None:
+    """Hold a location for its supervisor or an administrator."""
+    hold(location)
+    if not _runs(actor, role_of(actor, location.study), location):
+        raise Forbidden(_("You do not supervise location %(code)s.") % {"code": location})
+
+
+def lock_case(dwelling: DwellingUnit, *, actor: User) -> DwellingUnit:
+    """A released dwelling as it is now, held for someone who may work on it."""
+    hold(dwelling.location)
+    role = role_of(actor, dwelling.study)
+    if role == Role.INTERVIEWER:
+        allowed = dwelling.assignments.filter(interviewer=actor, ended_at=None).exists()
+    else:
+        allowed = _runs(actor, role, dwelling.location)
+    if not allowed:
+        raise Forbidden(_("Case %(code)s is not yours.") % {"code": dwelling})
+    current = dwelling.segment.dwellings.get(pk=dwelling.pk)
+    if current.released_at is None:
+        raise Refusal(_("Dwelling %(code)s has not been released.") % {"code": dwelling})
+    return current

@@ -1,0 +1,65 @@
+from collections.abc import Mapping
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from surveyops.accounts.models import User
+from surveyops.common.errors import Refusal, StaleEdit
+from surveyops.fieldwork.models import Outcome, SampledPerson
+from surveyops.fieldwork.queries import progress_of
+from surveyops.fieldwork.services.locks import lock_case
+from surveyops.studies import audit
+
+
+@transaction.atomic
+def record_outcome(
+    *,
+    actor: User,
+    person: SampledPerson,
+    stage: str,
+    disposition: str,
+    values: Mapping[str, object],
+    version: int | None,
+) -> int | None:
+    """Record how a stage ended for a person, and return the version that the caller now knows.
+
+    An empty disposition clears the outcome. With no `version`, none may be replaced.
+    """
+    study = lock_case(person.dwelling, actor=actor).study
+    design = study.design
+    person = SampledPerson.objects.get(pk=person.pk)
+    found = design.person_stage(stage).disposition(disposition) if disposition else None
+    progress = progress_of(person, design)
+    now = progress[design.person_stage(stage).name]
+    responded = found is not None and found.responded
+    recorded = design.clean_values(stage, values)
+    before = now.outcome and {"outcome": now.outcome.disposition, **now.outcome.values}
+    after = {"outcome": found.code, **recorded} if found else None
+
+    if recorded and not responded:
+        raise Refusal(
+            _("Answers go only with a completed stage. Clear them, or change the outcome.")
+        )
+    if before == after:
+        return version
+    if version != person.version and (version is not None or now.outcome):
+        answers = design.describe(now.outcome.values) if now.outcome else ""
+        raise StaleEdit(version=person.version, saved=filter(None, [now.label, answers]))
+    if not now.reached:
+        raise Refusal(_("First complete the stage '%(stage)s'.") % {"stage": now.stage.after})
+    for later in progress.values():
+        if later.stage.after == stage and later.outcome and not responded:
+            raise Refusal(
+                _("First clear the outcome of '%(stage)s'.") % {"stage": later.stage.name}
+            )
+
+    outcome = now.outcome or Outcome(person=person, stage=stage)
+    if found is None:
+        outcome.delete()
+    else:
+        outcome.disposition, outcome.values = found.code, recorded
+        outcome.save()
+    person.version += 1
+    person.save(update_fields=["version"])
+    audit.log(f"record {stage}", person, actor=actor, study=study, before=before, after=after)
+    return person.version

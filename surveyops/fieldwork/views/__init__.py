@@ -1,0 +1,1 @@
+"""Pages for supervisors and interviewers."""

@@ -1,0 +1,1 @@
+"""Files in storage, each with a checksum."""

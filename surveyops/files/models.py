@@ -1,0 +1,16 @@
+from django.db import models
+
+from surveyops.studies.models import Study
+
+
+class StoredFile(models.Model):
+    """A file that never changes. The row is written only once the file is whole."""
+
+    study = models.ForeignKey(Study, models.PROTECT, related_name="files")
+    name = models.CharField(max_length=255)
+    path = models.CharField(max_length=255, unique=True)
+    sha256 = models.CharField(max_length=64, db_index=True)
+    size = models.BigIntegerField()
+
+    def __str__(self) -> str:
+        return self.name

@@ -1,0 +1,58 @@
+import hashlib
+import io
+import uuid
+from typing import IO
+
+import pandas as pd
+from django.core.files import File
+from django.core.files.storage import default_storage
+from django.utils.translation import gettext as _
+
+from surveyops.common.errors import Refusal
+from surveyops.files.models import StoredFile
+from surveyops.studies.models import Study
+
+
+def store(*, study: Study, name: str, content: bytes | IO[bytes]) -> StoredFile:
+    """Keep a file. The same name and content again give the same record."""
+    stream = io.BytesIO(content) if isinstance(content, bytes) else content
+    stream.seek(0)
+    sha256, name = _digest(stream), name[-255:]
+    size = stream.seek(0, io.SEEK_END)
+    if existing := study.files.filter(sha256=sha256, name=name).first():
+        return existing
+    path = default_storage.save(f"{study.pk}/{uuid.uuid4().hex}", File(stream))
+    return study.files.create(name=name, path=path, sha256=sha256, size=size)
+
+
+def open_stored(stored: StoredFile) -> IO[bytes]:
+    """Open a file, having checked that it is what was stored."""
+    try:
+        stream: IO[bytes] = default_storage.open(stored.path)
+    except FileNotFoundError:
+        raise Refusal(_("The stored file %(name)s is missing.") % {"name": stored}) from None
+    if _digest(stream) != stored.sha256:
+        stream.close()
+        raise Refusal(_("The stored file %(name)s fails its checksum.") % {"name": stored})
+    stream.seek(0)
+    return stream
+
+
+def read_stored(stored: StoredFile) -> bytes:
+    with open_stored(stored) as stream:
+        return stream.read()
+
+
+def store_table(*, study: Study, name: str, table: pd.DataFrame) -> StoredFile:
+    return store(study=study, name=f"{name}.parquet", content=table.to_parquet(index=False))
+
+
+def read_stored_table(stored: StoredFile) -> pd.DataFrame:
+    return pd.read_parquet(io.BytesIO(read_stored(stored)))
+
+
+def _digest(stream: IO[bytes]) -> str:
+    digest = hashlib.sha256()
+    while block := stream.read(1 << 20):
+        digest.update(block)
+    return digest.hexdigest()

@@ -1,0 +1,1 @@
+"""Uploaded frames and control totals."""

@@ -1,0 +1,12 @@
+from django.contrib import admin
+
+from surveyops.jobs.models import Job
+from surveyops.studies.admin_base import ScopedAdmin
+
+
+@admin.register(Job)
+class JobAdmin(ScopedAdmin[Job]):
+    list_display = ("title", "study", "state", "percent", "created_by", "created_at")
+    list_filter = ("state", "kind")
+    search_fields = ("title",)
+    fields = (*list_display, "message", "attempts", "worker", "finished_at")

@@ -1,0 +1,41 @@
+"""Waiting for a job from a command."""
+
+import sys
+import time
+
+from django.conf import settings
+from django.utils import timezone
+from rich.console import Console
+from rich.markup import escape
+from rich.progress import Progress
+
+from surveyops.common.errors import Refusal
+from surveyops.jobs.models import Job, State
+from surveyops.jobs.running import execute
+from surveyops.jobs.services import SILENCE, recover
+from surveyops.jobs.workers import start_embedded_worker
+
+PATIENCE_SECONDS = 15
+
+
+def wait(job: Job) -> Job:
+    """Show progress on a terminal until the job ends. A failure is raised as a refusal."""
+    start_embedded_worker()
+    began = time.monotonic()
+    with Progress(
+        console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
+    ) as bar:
+        row = bar.add_task(escape(job.title), total=100)
+        while job.active:
+            time.sleep(0.05)
+            job.refresh_from_db()
+            bar.update(row, completed=job.percent)
+            if job.seen_at < timezone.now() - SILENCE:
+                recover()
+            overdue = time.monotonic() - began > PATIENCE_SECONDS
+            if overdue and job.state == State.QUEUED and settings.REDIS_URL:
+                sys.stderr.write("No worker has taken this job, so it runs here.\n")
+                execute(job.pk)
+    if job.state == State.FAILED:
+        raise Refusal(job.message)
+    return job

@@ -1,0 +1,1 @@
+"""What spans the other apps: the home pages, the server and verification."""

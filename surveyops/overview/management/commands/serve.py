@@ -1,0 +1,65 @@
+import os
+import socket
+from argparse import ArgumentParser
+from typing import Any
+
+from django.conf import settings
+from django.core.servers.basehttp import get_internal_wsgi_application
+from waitress.server import create_server
+
+from surveyops.accounts.models import COMMAND_LINE, User
+from surveyops.common import commands
+from surveyops.common.errors import Refusal
+from surveyops.rehearsal.showcase import build_showcase, showcase_logins
+
+HOST = "127.0.0.1"
+THREADS = 8
+
+
+class Command(commands.Command):
+    help = "Migrate, and serve on loopback. Without REDIS_URL, jobs run inside the server."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--port", type=int, default=8000, metavar="N", help="0: any free port")
+        parser.add_argument("--demo", action="store_true", help="add two synthetic studies, once")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        listener = _bind(options["port"])
+        commands.migrate()
+        if options["demo"]:
+            self._offer_demo()
+        elif not User.objects.exclude(username=COMMAND_LINE).exists():
+            self.stdout.write("There is no account yet. Make one with: surveyops createsuperuser")
+        server = create_server(
+            get_internal_wsgi_application(), sockets=[listener], threads=THREADS, ident="surveyops"
+        )
+        self.stdout.write(f"Data are kept in {settings.HOME}")
+        self.stdout.write(f"surveyops is at http://{HOST}:{listener.getsockname()[1]}/")
+        self.stdout.flush()
+        server.run()
+
+    def _offer_demo(self) -> None:
+        logins = showcase_logins()
+        if logins is None:
+            self.stdout.write("Building two synthetic studies...")
+            self.stdout.flush()
+            logins = build_showcase()
+        self.stdout.write(f"\n  {'Username':<20} Password")
+        for username, password in logins.items():
+            self.stdout.write(f"  {username:<20} {password}")
+        self.stdout.write("")
+
+
+def _bind(port: int) -> socket.socket:
+    """Take the port before any slow work, so that a clash is told at once."""
+    listener = socket.socket()
+    if os.name == "posix":
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    try:
+        listener.bind((HOST, port))
+    except (OSError, OverflowError) as error:
+        listener.close()
+        raise Refusal(
+            f"Port {port} cannot be used ({error}). Choose another with --port."
+        ) from None
+    return listener

@@ -1,0 +1,11 @@
+from django.urls import path
+
+from surveyops.overview import views
+from surveyops.studies.views import new_study
+
+urlpatterns = [
+    path("", views.home, name="home"),
+    path("healthz", views.health, name="health"),
+    path("new-study/", new_study, name="new_study"),
+    path("studies/<slug:code>/", views.study, name="study"),
+]

@@ -1,0 +1,42 @@
+from django.contrib.auth.decorators import login_not_required
+from django.db import DatabaseError
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import redirect, render
+
+from surveyops.accounts.models import UserRequest
+from surveyops.overview.steps import steps_of
+from surveyops.studies.access import StudyRequest, is_administrator, studies_for, study_page
+from surveyops.studies.models import Role, Study
+
+LANDING = {Role.SUPERVISOR: "locations", Role.INTERVIEWER: "cases", Role.ANALYST: "releases"}
+RECENT_JOBS = 5
+
+
+def home(request: UserRequest) -> HttpResponse:
+    context = {
+        "studies": studies_for(request.user, *Role),
+        "may_start": is_administrator(request.user),
+    }
+    return render(request, "overview/home.html", context)
+
+
+@study_page(*Role)
+def study(request: StudyRequest) -> HttpResponse:
+    if request.role in LANDING:
+        return redirect(request.study.url(LANDING[request.role]))
+    steps = steps_of(request.study, request.user)
+    context = {
+        "steps": steps,
+        "next_step": next((step for step in steps if not step.done), None),
+        "jobs": request.study.jobs.all()[:RECENT_JOBS],
+    }
+    return render(request, "overview/study.html", context)
+
+
+@login_not_required
+def health(request: HttpRequest) -> HttpResponse:
+    try:
+        Study.objects.exists()
+    except DatabaseError:
+        return JsonResponse({"database": "unavailable"}, status=503)
+    return JsonResponse({"database": "ok"})

@@ -1,0 +1,61 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from surveyops.common import commands
+from surveyops.rehearsal.demo import Demo
+from surveyops.studies.study_file import DEFAULT_TEMPLATE
+from surveyops.weights.readiness import released_dwellings
+from surveyops.weights.services import unpack
+from weighting.folder import require_free
+
+
+class Command(commands.Command):
+    help = "Run a template from frame to replicate weights on a synthetic population."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--design", default=DEFAULT_TEMPLATE, metavar="NAME")
+        parser.add_argument("--full", action="store_true", help="at the template's own size")
+        parser.add_argument("--seed", type=int, default=1, metavar="N")
+        parser.add_argument(
+            "--out", type=Path, metavar="DIR", help="default: named after the study"
+        )
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        if options["out"]:
+            require_free(options["out"])
+        commands.migrate()
+        demo = Demo.start(
+            code=f"demo-{options['design']}",
+            name=f"Synthetic {options['design']} survey",
+            template=options["design"],
+            seed=options["seed"],
+            full=options["full"],
+        )
+        run, study = demo.finish(), demo.study
+        folder = options["out"] or _free_folder(f"{study.code}-weights")
+        unpack(actor=demo.crew.actor, source=run, folder=folder)
+
+        self.stdout.write(
+            f"{study.name} ({study.code}): {len(demo.crew.population.persons):,} people."
+        )
+        self.stdout.write(
+            f"{study.psus.count()} PSUs, {released_dwellings(study).count():,} dwellings released."
+        )
+        for stage in run.summary["stages"]:
+            self.stdout.write(
+                "  {name:<12} {respondent:>6,} respondents   weights sum to {total:,.0f}   "
+                "design effect of weighting {design_effect:.2f}".format(**stage)
+            )
+        self.stdout.write(
+            "{replicates} replicates ({method}), {df} degrees of freedom.".format(**run.summary)
+        )
+        self.stdout.write(f"The weights are in {folder}.")
+
+
+def _free_folder(name: str) -> Path:
+    folder, copies = Path(name), 1
+    while folder.exists():
+        copies += 1
+        folder = Path(f"{name}-{copies}")
+    return folder

@@ -1,0 +1,46 @@
+"""The two synthetic studies and four logins that `surveyops serve --demo` offers."""
+
+import json
+import secrets
+
+from django.conf import settings
+
+from surveyops.accounts.models import User
+from surveyops.home import write_private
+from surveyops.rehearsal.demo import Demo
+from surveyops.studies.models import Role
+from surveyops.studies.study_file import DEFAULT_TEMPLATE
+
+LOGINS = "demo-logins.json"
+
+
+def showcase_logins() -> dict[str, str] | None:
+    """The password of each demo account, once the demo has been built."""
+    path = settings.HOME / LOGINS
+    return json.loads(path.read_text(encoding="utf-8")) if path.exists() else None
+
+
+def build_showcase() -> dict[str, str]:
+    usernames = {role: f"demo-{role.value}" for role in Role}
+    logins = {username: secrets.token_urlsafe(12) for username in usernames.values()}
+    for username, password in logins.items():
+        user = User.objects.get_or_create(username=username)[0]
+        user.set_password(password)
+        user.save()
+
+    finished = Demo.start(
+        code="demo-finished", name="Synthetic survey, finished", template=DEFAULT_TEMPLATE, seed=1
+    )
+    finished.staff(usernames)
+    finished.finish()
+    midway = Demo.start(
+        code="demo-fieldwork",
+        name="Synthetic survey, in the field",
+        template=DEFAULT_TEMPLATE,
+        seed=2,
+    )
+    midway.staff(usernames)
+    midway.leave_midway()
+    # Written last, so that its presence means the demo is whole.
+    write_private(settings.HOME / LOGINS, json.dumps(logins))
+    return logins

@@ -1,0 +1,1 @@
+"""Draws, and the PSUs, locations, segments and release groups that they make."""

@@ -1,0 +1,34 @@
+"""Locations, segments and release groups have their screens in `fieldwork`, with their actions."""
+
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+
+from surveyops.selection.models import PSU, Draw, Location
+from surveyops.studies.admin_base import Happened, Inline, ScopedAdmin
+
+
+@admin.register(Draw)
+class DrawAdmin(ScopedAdmin[Draw]):
+    list_display = ("id", "kind", "scope", "study", "created_by", "created_at", "voided_at")
+    list_filter = ("kind", ("voided_at", Happened))
+    search_fields = ("scope",)
+    fields = (*list_display, "void_reason", "method", "checksum")
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Draw]:
+        return super().get_queryset(request).defer("candidates", "result")
+
+
+class LocationInline(Inline):
+    model = Location
+    fields = ("code",)
+    show_change_link = True
+
+
+@admin.register(PSU)
+class PsuAdmin(ScopedAdmin[PSU]):
+    list_display = ("code", "study", "stratum", "order", "measure_of_size", "probability")
+    list_filter = ("stratum",)
+    search_fields = ("code", "stratum", "locations__code")
+    fields = (*list_display, "draw")
+    inlines = (LocationInline,)

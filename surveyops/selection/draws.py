@@ -1,0 +1,95 @@
+"""Making, replaying and voiding a draw of any kind."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from sampling.randomness import derive_seed
+from surveyops.accounts.models import User
+from surveyops.common.checksums import checksum
+from surveyops.common.errors import Refusal
+from surveyops.selection.models import Draw
+from surveyops.selection.procedures import Record
+from surveyops.studies import audit
+from surveyops.studies.models import Study
+from surveyops.studies.services import lock_study
+
+KINDS: dict[str, "DrawKind"] = {}
+
+
+@dataclass(frozen=True)
+class DrawKind:
+    """A procedure's result lists what it `selected`, each with a `probability`.
+
+    `recorded` gives the same probabilities, in order, from the rows that the draw made.
+    `undo` removes those rows, or refuses; a kind without it can never be voided.
+    """
+
+    name: str
+    method: str
+    procedure: Callable[[list[Record], Record, int], Record]
+    recorded: Callable[[Draw], list[float]]
+    undo: Callable[[Draw], None] | None = None
+
+    def __post_init__(self) -> None:
+        KINDS[self.name] = self
+
+    def current(self, study: Study, scope: str) -> Draw | None:
+        draws = study.draws.filter(kind=self.name, scope=scope, voided_at=None)
+        return draws.defer("candidates").first()
+
+    def draw(
+        self, *, actor: User, study: Study, scope: str, candidates: list[Record], parameters: Record
+    ) -> Draw:
+        """Make and log a draw. The caller holds the lock, and has found no current one."""
+        seed = derive_seed(int(study.seed), self.name, scope)
+        draw = study.draws.create(
+            kind=self.name,
+            scope=scope,
+            method=self.method,
+            parameters=parameters,
+            seed=str(seed),
+            candidates=candidates,
+            checksum=checksum(candidates),
+            result=self.procedure(candidates, parameters, seed),
+            created_by=actor,
+        )
+        after = {"candidates": len(candidates), "selected": len(draw.result["selected"])}
+        audit.log(f"draw {self.name}", draw, actor=actor, study=study, after=after)
+        return draw
+
+
+def replay(draw: Draw) -> str | None:
+    """Make a draw again, and say what differs from the record, if anything."""
+    kind = KINDS[draw.kind]
+    if checksum(draw.candidates) != draw.checksum:
+        return _("its input does not match its checksum")
+    if int(draw.seed) != derive_seed(int(draw.study.seed), draw.kind, draw.scope):
+        return _("its seed does not follow from the study's")
+    if kind.procedure(draw.candidates, draw.parameters, int(draw.seed)) != draw.result:
+        return _("drawing again gives another result")
+    drawn = [] if draw.voided_at else [unit["probability"] for unit in draw.result["selected"]]
+    if kind.recorded(draw) != drawn:
+        return _("the sampled units do not hold the probabilities that it gave")
+    return None
+
+
+@transaction.atomic
+def void_draw(*, actor: User, draw: Draw, reason: str) -> None:
+    """Take back a draw that nothing depends on. The same input will draw the same again."""
+    study = lock_study(draw.study, actor=actor)
+    draw = study.draws.get(pk=draw.pk)
+    undo = KINDS[draw.kind].undo
+    if draw.voided_at:
+        return
+    if undo is None:
+        raise Refusal(_("A draw made in the field cannot be voided."))
+    if not reason.strip():
+        raise Refusal(_("Give the reason for voiding the draw."))
+    undo(draw)
+    draw.voided_at, draw.void_reason = timezone.now(), reason.strip()
+    draw.save(update_fields=["voided_at", "void_reason"])
+    audit.log("void draw", draw, actor=actor, study=study, after={"reason": draw.void_reason})

@@ -1,0 +1,140 @@
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from surveyops.accounts.models import User
+from surveyops.frames.models import Frame
+from surveyops.studies.models import Membership, Study
+
+
+def is_probability(field: str = "probability") -> Q:
+    return Q(**{f"{field}__gt": 0, f"{field}__lte": 1})
+
+
+class Draw(models.Model):
+    """A random choice, with all that is needed to make it again."""
+
+    study = models.ForeignKey(Study, models.PROTECT, related_name="draws")
+    kind = models.CharField(_("kind"), max_length=30)
+    scope = models.CharField(_("scope"), max_length=100)
+    method = models.CharField(_("method"), max_length=100)
+    parameters = models.JSONField(_("parameters"))
+    seed = models.CharField(_("seed"), max_length=60)
+    candidates = models.JSONField()
+    checksum = models.CharField(_("checksum of the input"), max_length=64)
+    result = models.JSONField()
+    created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    created_at = models.DateTimeField(_("drawn"), auto_now_add=True)
+    voided_at = models.DateTimeField(_("voided"), null=True)
+    void_reason = models.TextField(_("reason for voiding"), blank=True)
+
+    class Meta:
+        ordering = ("id",)
+        constraints = (
+            models.UniqueConstraint(
+                fields=["study", "kind", "scope"],
+                condition=Q(voided_at=None),
+                name="a_draw_happens_once",
+            ),
+            models.CheckConstraint(
+                condition=Q(voided_at=None) | ~Q(void_reason=""), name="voided_with_a_reason"
+            ),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.kind} of {self.scope}"
+
+    def get_absolute_url(self) -> str:
+        return self.study.url("draw", self.pk)
+
+
+class PSU(models.Model):
+    study = models.ForeignKey(Study, models.PROTECT, related_name="psus")
+    frame = models.ForeignKey(Frame, models.PROTECT, related_name="+")
+    draw = models.ForeignKey(Draw, models.PROTECT, related_name="psus")
+    code = models.CharField(_("code in the frame"), max_length=200)
+    order = models.PositiveIntegerField(_("selection order"))
+    stratum = models.CharField(_("stratum"), max_length=200)
+    measure_of_size = models.FloatField(_("measure of size"))
+    probability = models.FloatField(_("probability"))
+
+    class Meta:
+        verbose_name = _("PSU")
+        verbose_name_plural = _("PSUs")
+        ordering = ("study_id", "order")
+        constraints = (
+            models.UniqueConstraint(fields=["study", "code"], name="psu_drawn_once"),
+            models.UniqueConstraint(fields=["study", "order"], name="psu_order"),
+            models.CheckConstraint(condition=is_probability(), name="psu_probability"),
+        )
+
+    def __str__(self) -> str:
+        return self.code
+
+    @property
+    def certain(self) -> bool:
+        return self.probability == 1
+
+
+class Location(models.Model):
+    """A PSU's share of fieldwork. Its code, and those made from it, tell nothing of the place."""
+
+    study = models.ForeignKey(Study, models.PROTECT, related_name="locations")
+    psu = models.ForeignKey(PSU, models.PROTECT, related_name="locations", verbose_name=_("PSU"))
+    code = models.CharField(_("code"), max_length=20)
+    supervisors = models.ManyToManyField(Membership, related_name="locations", blank=True)
+    version = models.PositiveIntegerField(default=1)
+
+    class Meta:
+        ordering = ("study_id", "code")
+        constraints = (models.UniqueConstraint(fields=["study", "code"], name="location_code"),)
+
+    def __str__(self) -> str:
+        return self.code
+
+    def get_absolute_url(self) -> str:
+        return self.study.url("location", self.code)
+
+
+class Segment(models.Model):
+    location = models.ForeignKey(Location, models.PROTECT, related_name="segments")
+    draw = models.ForeignKey(Draw, models.PROTECT, related_name="segments")
+    code = models.CharField(_("code"), max_length=30, db_index=True)
+    order = models.PositiveIntegerField(_("selection order"))
+    areas = models.JSONField(_("areas of the frame"))
+    measure_of_size = models.FloatField(_("measure of size"))
+    probability = models.FloatField(_("probability"), help_text=_("Within its PSU."))
+    # Drawn at random. The halves of a certainty PSU are its two variance units.
+    half = models.PositiveSmallIntegerField(_("half"))
+    listed_at = models.DateTimeField(_("listing completed"), null=True)
+    version = models.PositiveIntegerField(default=1)
+
+    class Meta:
+        ordering = ("location_id", "order")
+        constraints = (
+            models.UniqueConstraint(fields=["location", "order"], name="segment_order"),
+            models.CheckConstraint(condition=is_probability(), name="segment_probability"),
+            models.CheckConstraint(condition=Q(half__in=[1, 2]), name="segment_half"),
+        )
+
+    def __str__(self) -> str:
+        return self.code
+
+    def get_absolute_url(self) -> str:
+        return self.location.study.url("segment", self.code)
+
+
+class ReleaseGroup(models.Model):
+    location = models.ForeignKey(Location, models.PROTECT, related_name="release_groups")
+    draw = models.ForeignKey(Draw, models.PROTECT, related_name="release_groups")
+    name = models.CharField(_("name"), max_length=10)
+    order = models.PositiveIntegerField(_("order"))
+    take_everyone = models.BooleanField(_("takes everyone in a household"))
+    released_at = models.DateTimeField(_("released"), null=True)
+
+    class Meta:
+        ordering = ("location_id", "order")
+        constraints = (models.UniqueConstraint(fields=["location", "name"], name="group_name"),)
+
+    def __str__(self) -> str:
+        return f"{self.location.code} {self.name}"

@@ -1,0 +1,1 @@
+"""Studies, their designs, their staff and the audit log."""

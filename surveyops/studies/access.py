@@ -1,0 +1,69 @@
+"""Who holds which role in which study."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpResponseBase
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
+
+from surveyops.accounts.models import User, UserRequest
+from surveyops.common.errors import Forbidden
+from surveyops.studies.models import Membership, Role, Study
+
+View = Callable[..., HttpResponseBase]
+
+
+def studies_for(user: User, *roles: Role) -> QuerySet[Study]:
+    """The studies in which a user holds one of the roles."""
+    if not user.is_active:
+        return Study.objects.none()
+    if user.is_superuser and Role.ADMINISTRATOR in roles:
+        return Study.objects.all()
+    held = Membership.objects.filter(user=user, role__in=roles)
+    return Study.objects.filter(pk__in=held.values("study"))
+
+
+def role_of(user: User, study: Study) -> Role | None:
+    if not user.is_active:
+        return None
+    if user.is_superuser:
+        return Role.ADMINISTRATOR
+    role = study.memberships.filter(user=user).values_list("role", flat=True).first()
+    return Role(role) if role else None
+
+
+def require_role(user: User, study: Study, *roles: Role) -> Role:
+    role = role_of(user, study)
+    if role is None or role not in roles:
+        raise Forbidden(
+            _("The role of %(user)s in this study does not allow that.") % {"user": user}
+        )
+    return role
+
+
+def is_administrator(user: User) -> bool:
+    """Whether a user may open the admin and start studies."""
+    return user.is_active and (user.is_superuser or studies_for(user, Role.ADMINISTRATOR).exists())
+
+
+class StudyRequest(UserRequest):
+    study: Study
+    role: Role
+
+
+def study_page(*roles: Role) -> Callable[[View], View]:
+    """Open a view to some roles in the study that its URL names. To outsiders it is not there."""
+
+    def restrict(view: View) -> View:
+        @wraps(view)
+        def restricted(request: StudyRequest, code: str, **arguments: Any) -> HttpResponseBase:
+            request.study = get_object_or_404(studies_for(request.user, *Role), code=code)
+            request.role = require_role(request.user, request.study, *roles)
+            return view(request, **arguments)
+
+        return restricted
+
+    return restrict

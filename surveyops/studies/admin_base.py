@@ -1,0 +1,221 @@
+"""Bases for admin screens: limited to the user's studies, and writing only through services."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, TypeVar, cast
+
+from django import forms
+from django.contrib import admin, messages
+from django.db import models
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.http import urlencode
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from surveyops.accounts.models import User
+from surveyops.common.forms import show_refusal
+from surveyops.studies.access import studies_for
+from surveyops.studies.models import Role
+from tabular import InputError
+
+M = TypeVar("M", bound=models.Model)
+
+
+def actor_of(request: HttpRequest) -> User:
+    return cast(User, request.user)
+
+
+def related(path: str) -> tuple[str, type[admin.FieldListFilter]]:
+    """A filter that offers only what the user's own rows refer to."""
+    return path, admin.RelatedOnlyFieldListFilter
+
+
+class Happened(admin.EmptyFieldListFilter):
+    """A filter on a date that is empty until its event has happened."""
+
+    def choices(self, changelist: Any) -> Iterator[Any]:
+        labels = (_("All"), _("Not yet"), _("Yes"))
+        for choice, label in zip(super().choices(changelist), labels, strict=True):
+            yield {**choice, "display": label}
+
+
+class ScopedAdmin(admin.ModelAdmin[M]):
+    """Read-only records of the studies that the user administers."""
+
+    study_path = "study"
+    show_full_result_count = False
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[M]:
+        studies = studies_for(actor_of(request), Role.ADMINISTRATOR)
+        return super().get_queryset(request).filter(**{f"{self.study_path}__in": studies})
+
+    def get_list_filter(self, request: HttpRequest) -> Any:
+        return (
+            self.list_filter
+            if self.study_path == "pk"
+            else [related(self.study_path), *self.list_filter]
+        )
+
+    def get_view_on_site_url(self, obj: M | None = None) -> str | None:
+        return obj.get_absolute_url() if obj and hasattr(obj, "get_absolute_url") else None
+
+    def has_module_permission(self, request: HttpRequest) -> bool:
+        return self.admin_site.has_permission(request)
+
+    def has_view_permission(self, request: HttpRequest, obj: M | None = None) -> bool:
+        return True
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: M | None = None) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: M | None = None) -> bool:
+        return False
+
+    def history_view(
+        self, request: HttpRequest, object_id: str, extra_context: Any = None
+    ) -> HttpResponse:
+        query = urlencode({"subject_type": self.opts.label_lower, "subject_id": object_id})
+        return redirect(f"{reverse('admin:studies_auditentry_changelist')}?{query}")
+
+    def act(self, request: HttpRequest, records: Iterable[M], service: Callable[[M], Any]) -> None:
+        """Call a service on each record, and report what was done and what was refused."""
+        done = []
+        for record in records:
+            try:
+                service(record)
+                done.append(str(record))
+            except InputError as refusal:
+                self.message_user(request, f"{record}: {refusal}", messages.ERROR)
+        if done:
+            self.message_user(request, _("Done: %(records)s.") % {"records": ", ".join(done)})
+
+    def act_once_confirmed(
+        self,
+        request: HttpRequest,
+        records: Iterable[M],
+        service: Callable[[M], Any],
+        *,
+        describe: Callable[[M], str],
+    ) -> HttpResponse | None:
+        """As `act`, for a step that cannot be undone: first show what it will do."""
+        if "confirmed" in request.POST:
+            self.act(request, records, service)
+            return None
+        context = {
+            **self.admin_site.each_context(request),
+            "title": _("This cannot be undone"),
+            "opts": self.opts,
+            "action": request.POST["action"],
+            "effects": [(record.pk, describe(record)) for record in records],
+        }
+        return render(request, "admin/confirm_action.html", context)
+
+
+class InputForm(forms.ModelForm[Any]):
+    """Collects input for a service. It neither checks nor changes the record itself."""
+
+    def _post_clean(self) -> None:
+        pass
+
+
+class RowForm(InputForm):
+    """A row of an editable inline."""
+
+    remove = forms.BooleanField(label=gettext_lazy("Remove"), required=False)
+
+    def has_changed(self) -> bool:
+        # Removing a row that was never saved is leaving it out.
+        dropped = self.instance.pk is None and self["remove"].data
+        return not dropped and super().has_changed()
+
+
+class ServiceForm(InputForm):
+    """The form of an `EditingAdmin`."""
+
+    version = forms.IntegerField(widget=forms.HiddenInput)
+    refusal: InputError | None = None
+
+    def clean(self) -> None:
+        if self.refusal is not None:
+            show_refusal(self, self.refusal)
+
+
+def with_fields(form: type[InputForm], fields: dict[str, forms.Field]) -> type[InputForm]:
+    """A form with more fields, for those that depend on the study."""
+    return type(form.__name__, (form,), dict(fields))
+
+
+class EditingAdmin(ScopedAdmin[M]):
+    """A change page whose Save calls `submit`, and saves nothing itself."""
+
+    def own_fields(self, record: M) -> dict[str, forms.Field]:
+        """What can be typed, beside the `readonly_fields`."""
+        return {}
+
+    def submit(self, actor: User, form: Any, rows: list[Any]) -> None:
+        """Call the services. `rows` are the inline's forms, less the blank ones."""
+
+    def editable(self, record: M) -> bool:
+        return True
+
+    def has_change_permission(self, request: HttpRequest, obj: M | None = None) -> bool:
+        # A form opened before the record was locked must reach the service, which says why not.
+        return obj is None or request.method == "POST" or self.editable(obj)
+
+    def save_model(self, request: HttpRequest, obj: M, form: Any, change: bool) -> None:
+        pass
+
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        # Unchanged rows go too, so that a repeated submission is the same submission.
+        sent = (row for formset in formsets for row in formset if isinstance(row, RowForm))
+        rows = [row for row in sent if row.instance.pk or row.has_changed()]
+        self.submit(actor_of(request), form, rows)
+
+    def construct_change_message(self, *args: Any, **kwargs: Any) -> list[Any]:
+        return []  # The audit log holds the detail.
+
+    def get_fields(self, request: HttpRequest, obj: M | None = None) -> Any:
+        if obj is None or not self.has_change_permission(request, obj):
+            return self.readonly_fields
+        return [*self.readonly_fields, *self.own_fields(obj), "version"]
+
+    def get_form(
+        self, request: HttpRequest, obj: M | None = None, change: bool = False, **kwargs: Any
+    ) -> Any:
+        base = with_fields(ServiceForm, self.own_fields(obj) if obj else {})
+        form: Any = super().get_form(request, obj, change, **{**kwargs, "form": base})
+        form.refusal = getattr(request, "refusal", None)
+        return form
+
+    def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        try:
+            return super().changeform_view(request, *args, **kwargs)
+        except InputError as refusal:
+            # The save is rolled back. A second pass shows the refusal above what was typed.
+            request.refusal = refusal  # type: ignore[attr-defined]
+            return super().changeform_view(request, *args, **kwargs)
+
+
+class Inline(admin.TabularInline[Any, Any]):
+    """Rows under a record that the user may already see."""
+
+    extra = 0
+    view_on_site = False
+    editable = False
+
+    def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return True
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return self.editable
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return self.editable
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False

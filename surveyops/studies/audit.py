@@ -1,0 +1,52 @@
+"""Writing the audit log, and two questions that it answers."""
+
+from django.db import connection, models
+
+from surveyops.accounts.models import User
+from surveyops.common.checksums import checksum
+from surveyops.studies.models import AuditEntry, Study
+
+
+def log(
+    action: str,
+    subject: models.Model,
+    *,
+    actor: User,
+    study: Study | None,
+    before: object = None,
+    after: object = None,
+    affects_weights: bool = True,
+    submission: str = "",
+) -> None:
+    if not connection.in_atomic_block:
+        raise RuntimeError("A change and its log entry must share a transaction.")
+    AuditEntry.objects.create(
+        actor=actor,
+        study=study,
+        action=action,
+        subject_type=subject._meta.label_lower,
+        subject_id=subject.pk,
+        subject=str(subject)[:200],
+        before=before,
+        after=after,
+        affects_weights=affects_weights,
+        submission=submission,
+    )
+
+
+def submission_of(subject: models.Model, *, actor: User, version: int, content: object) -> str:
+    """What identifies a submission: the same person sending the same edit of the same version."""
+    return checksum([subject._meta.label_lower, subject.pk, actor.pk, version, content])
+
+
+def was_applied(submission: str) -> bool:
+    # Repeating the index's own condition is what lets SQLite use it.
+    return AuditEntry.objects.exclude(submission="").filter(submission=submission).exists()
+
+
+def revision(study: Study) -> int:
+    """A number that rises with every change that could move a weight.
+
+    A count, not the latest id: ids can commit out of order.
+    """
+    return study.log.filter(affects_weights=True).count()

@@ -1,0 +1,59 @@
+"""The base of commands that act on a study."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from io import BytesIO
+from typing import Any
+
+import pandas as pd
+
+from surveyops.accounts.models import User
+from surveyops.common.commands import Command, require_current_database
+from surveyops.common.lookup import find
+from surveyops.studies.access import studies_for
+from surveyops.studies.models import Role, Study
+from tabular import write_table
+
+
+class StudyCommand(Command):
+    """`surveyops COMMAND ACTION STUDY ...`, where each action is a method."""
+
+    actor: User
+    study_code: str
+
+    def add_actions(self) -> None:
+        """Call `action` for each."""
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        self._actions = parser.add_subparsers(required=True, metavar="ACTION")
+        self.add_actions()
+
+    def action(self, name: str, method: Callable[[Namespace], None]) -> ArgumentParser:
+        parser = self._actions.add_parser(name, help=method.__doc__, description=method.__doc__)
+        add_study_arguments(parser)
+        parser.set_defaults(method=method)
+        return parser
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        require_current_database()
+        self.study_code = options["study"]
+        if options["user"] is None:
+            self.actor = User.command_line()
+        else:
+            self.actor = find(User.objects.all(), "user", username=options["user"])
+        options["method"](Namespace(**options))
+
+    def study(self, *roles: Role) -> Study:
+        """The study named, if the actor is its administrator or holds one of the roles."""
+        studies = studies_for(self.actor, Role.ADMINISTRATOR, *roles)
+        return find(studies, "study", code=self.study_code)
+
+    def print_table(self, table: pd.DataFrame) -> None:
+        written = BytesIO()
+        write_table(table, written)
+        self.stdout.write(written.getvalue().decode())
+
+
+def add_study_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("study", help="the study's code")
+    parser.add_argument("--user", help="act as this user, with their role, and log it so")

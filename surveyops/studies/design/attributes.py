@@ -1,0 +1,115 @@
+"""What a study records about a person, and the groups that it forms from that."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Annotated, Self
+
+import pandas as pd
+import pydantic
+from django.utils.translation import gettext as _
+
+from surveyops.common.errors import Refusal
+from surveyops.studies.design.stages import NAME, SCREENER
+from tabular.documents import Document
+from tabular.errors import suggest
+from tabular.values import fold
+
+Value = int | str
+Values = Mapping[str, Value]
+
+
+class Attribute(Document):
+    """One of `choices`, or else a whole number from `min` to `max`."""
+
+    name: str = pydantic.Field(pattern=NAME)
+    label: str
+    stage: str = SCREENER
+    choices: list[str] = pydantic.Field(default_factory=list)
+    min: int = 0
+    max: int = 999
+
+    @pydantic.model_validator(mode="after")
+    def _is_usable(self) -> Self:
+        folded = {fold(choice) for choice in self.choices}
+        if len(folded - {""}) < len(self.choices):
+            raise ValueError("The choices must differ from each other, and none be blank.")
+        if self.min > self.max:
+            raise ValueError("'min' is above 'max'.")
+        return self
+
+    def clean(self, given: object) -> Value:
+        text, facts = fold(given), {"label": self.label, "value": given}
+        if self.choices:
+            for choice in self.choices:
+                if fold(choice) == text:
+                    return choice
+            message = _("%(label)s cannot be '%(value)s'.") % facts
+            raise Refusal(f"{message} {suggest(text, self.choices)}")
+        if text.removeprefix("-").isdecimal() and self.min <= int(text) <= self.max:
+            return int(text)
+        raise Refusal(
+            _("%(label)s must be a whole number from %(min)s to %(max)s, not '%(value)s'.")
+            % {**facts, "min": self.min, "max": self.max}
+        )
+
+
+class Band(Document):
+    """A grouping of a number, such as age groups, for use in adjustment cells."""
+
+    name: str = pydantic.Field(pattern=NAME)
+    of: str
+    starts: list[int] = pydantic.Field(min_length=1)
+
+    @pydantic.field_validator("starts")
+    @classmethod
+    def _rise(cls, starts: list[int]) -> list[int]:
+        if any(low >= high for low, high in pairwise(starts)):
+            raise ValueError("Each start must be above the one before.")
+        return starts
+
+    @property
+    def labels(self) -> list[str]:
+        # Not "1-4", which a spreadsheet would turn into a date.
+        closed = [
+            f"{low} to {high - 1}" if high - low > 1 else str(low)
+            for low, high in pairwise(self.starts)
+        ]
+        return [*closed, f"{self.starts[-1]}+"]
+
+    def group(self, numbers: pd.Series) -> pd.Series:
+        return pd.cut(numbers, [*self.starts, float("inf")], right=False, labels=self.labels)
+
+
+class Range(Document):
+    min: int = -(10**9)
+    max: int = 10**9
+
+    def __contains__(self, value: object) -> bool:
+        return isinstance(value, int) and self.min <= value <= self.max
+
+
+Condition = Annotated[
+    Annotated[Range, pydantic.Tag("range")] | Annotated[list[str], pydantic.Tag("choices")],
+    pydantic.Discriminator(lambda given: "choices" if isinstance(given, list) else "range"),
+]
+
+
+class Domain(Document):
+    """People sampled at one overall rate, if every release group is released."""
+
+    name: str = pydantic.Field(min_length=1, max_length=100)
+    rate: float = pydantic.Field(gt=0, le=1)
+    where: dict[str, Condition] = pydantic.Field(default_factory=dict)
+
+    def holds(self, values: Values) -> bool:
+        return all(values[name] in allowed for name, allowed in self.where.items())
+
+    def overlaps(self, other: "Domain") -> bool:
+        shared = self.where.keys() & other.where.keys()
+        return all(_meet(self.where[name], other.where[name]) for name in shared)
+
+
+def _meet(one: Range | list[str], other: Range | list[str]) -> bool:
+    if isinstance(one, list):
+        return any(choice in other for choice in one)
+    return isinstance(other, Range) and max(one.min, other.min) <= min(one.max, other.max)

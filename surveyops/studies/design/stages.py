@@ -1,0 +1,69 @@
+"""Stages of response, and how a case can end at each."""
+
+from typing import Literal, Self
+
+import pydantic
+from django.utils.translation import gettext as _
+
+from surveyops.common.errors import Refusal
+from tabular.documents import Document
+from tabular.errors import suggest
+from tabular.values import fold
+
+NAME = r"^[a-z][a-z0-9_]{0,29}$"
+SCREENER = "screener"
+
+# What each of AAPOR's classes means to weighting.
+STATUS_OF_CLASS = {
+    "I": "respondent",
+    "P": "respondent",
+    "R": "nonrespondent",
+    "NC": "nonrespondent",
+    "O": "nonrespondent",
+    "U": "unknown",
+    "NE": "ineligible",
+}
+
+
+class Disposition(Document):
+    code: str = pydantic.Field(pattern=NAME)
+    label: str
+    aapor: Literal["I", "P", "R", "NC", "O", "U", "NE"]
+
+    @property
+    def status(self) -> str:
+        return STATUS_OF_CLASS[self.aapor]
+
+    @property
+    def responded(self) -> bool:
+        return self.status == "respondent"
+
+
+class Stage(Document):
+    """The screener, of dwellings, or a stage of persons who responded at the one it is `after`."""
+
+    name: str = pydantic.Field(pattern=NAME)
+    label: str
+    after: str = SCREENER
+    dispositions: list[Disposition]
+
+    @pydantic.model_validator(mode="after")
+    def _can_be_completed(self) -> Self:
+        if len({each.code for each in self.dispositions}) < len(self.dispositions):
+            raise ValueError("Two dispositions have the same code.")
+        if not any(each.responded for each in self.dispositions):
+            raise ValueError("One disposition must be of class I or P.")
+        return self
+
+    @property
+    def completed(self) -> Disposition:
+        return next(each for each in self.dispositions if each.responded)
+
+    def disposition(self, given: str) -> Disposition:
+        """Find a disposition by its code or its label."""
+        for each in self.dispositions:
+            if fold(given) in (each.code, fold(each.label)):
+                return each
+        message = _("'%(given)s' is no outcome of the stage '%(stage)s'.")
+        hint = suggest(given, (each.code for each in self.dispositions))
+        raise Refusal(f"{message % {'given': given, 'stage': self.name}} {hint}")

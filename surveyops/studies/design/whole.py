@@ -1,0 +1,173 @@
+"""The design as a whole, and the checks that span its parts."""
+
+from collections import Counter
+from collections.abc import Mapping
+from itertools import combinations
+from typing import Literal, Self
+
+import pydantic
+from django.utils.translation import gettext as _
+
+from surveyops.common.errors import Refusal
+from surveyops.studies.design.attributes import Attribute, Band, Domain, Range, Value, Values
+from surveyops.studies.design.stages import SCREENER, Stage
+from tabular.documents import Document
+from tabular.errors import some, suggest
+from tabular.values import as_text
+
+HOUSEHOLD_SIZE = "household_size"
+# Columns that surveyops puts beside the study's own, in forms, imports and weighting tables.
+RESERVED_NAMES = (
+    *("person", "dwelling", "segment", "location", "stratum", "domain", "release_group"),
+    *("variance_stratum", "variance_unit", "weight", "base_weight", "release_factor", "total"),
+    *("psu_probability", "segment_probability", "dwelling_probability", "person_probability"),
+    *("id", "name", "line", "remove", "household", "version", "stage", "outcome", "interim"),
+    HOUSEHOLD_SIZE,
+)
+
+
+class PsuPlan(Document):
+    count: int = pydantic.Field(ge=2)
+    minimum_per_stratum: int = pydantic.Field(2, ge=1)
+    certainty: float = pydantic.Field(1.0, gt=0, le=1)
+
+
+class SegmentPlan(Document):
+    per_location: int = pydantic.Field(ge=1)
+    minimum_size: float = pydantic.Field(0, ge=0)
+
+
+class DwellingPlan(Document):
+    """With no fixed `take`, dwellings are sampled at the top domain rate."""
+
+    take: int | None = pydantic.Field(None, ge=1)
+
+
+class PersonPlan(Document):
+    method: Literal["flags", "one_per_domain", "all"] = "flags"
+
+
+class ReleaseGroupPlan(Document):
+    name: str = pydantic.Field(pattern=r"^[A-Za-z0-9]{1,10}$")
+    percent: float = pydantic.Field(gt=0)
+    take_everyone: bool = False
+
+
+class Design(Document):
+    """See docs/study-file.md."""
+
+    psus: PsuPlan
+    segments: SegmentPlan
+    dwellings: DwellingPlan = DwellingPlan()
+    persons: PersonPlan = PersonPlan()
+    release_groups: list[ReleaseGroupPlan] = pydantic.Field(alias="release_group", min_length=1)
+    attributes: list[Attribute] = pydantic.Field(alias="attribute", min_length=1)
+    bands: list[Band] = pydantic.Field(alias="band", default_factory=list)
+    domains: list[Domain] = pydantic.Field(alias="domain", min_length=1)
+    stages: list[Stage] = pydantic.Field(alias="stage", min_length=1)
+
+    @property
+    def top_rate(self) -> float:
+        return max(domain.rate for domain in self.domains)
+
+    @property
+    def screener(self) -> Stage:
+        return self.stages[0]
+
+    @property
+    def person_stages(self) -> list[Stage]:
+        return self.stages[1:]
+
+    @property
+    def variable_names(self) -> list[str]:
+        return [each.name for each in self.attributes] + [band.name for band in self.bands]
+
+    def person_stage(self, name: str) -> Stage:
+        for stage in self.person_stages:
+            if stage.name == name:
+                return stage
+        hint = suggest(name, (stage.name for stage in self.person_stages))
+        raise Refusal(f"{_('There is no stage %(name)r.') % {'name': name}} {hint}")
+
+    def attributes_of(self, stage: str) -> list[Attribute]:
+        return [attribute for attribute in self.attributes if attribute.stage == stage]
+
+    def domain_of(self, values: Values) -> Domain | None:
+        return next((domain for domain in self.domains if domain.holds(values)), None)
+
+    def clean_values(self, stage: str, given: Mapping[str, object]) -> dict[str, Value]:
+        """A stage's attributes, checked. Those of the screener decide selection, so are needed."""
+        values = {}
+        for attribute in self.attributes_of(stage):
+            if text := as_text(given.get(attribute.name)):
+                values[attribute.name] = attribute.clean(text)
+            elif stage == SCREENER:
+                raise Refusal(_("%(label)s is needed.") % {"label": attribute.label})
+        return values
+
+    def describe(self, values: Values) -> str:
+        present = (each for each in self.attributes if each.name in values)
+        return ", ".join(f"{each.label}: {values[each.name]}" for each in present)
+
+    @pydantic.model_validator(mode="after")
+    def _names_are_distinct(self) -> Self:
+        columns = self.variable_names + [stage.name for stage in self.stages]
+        if reserved := [name for name in columns if name in RESERVED_NAMES]:
+            raise ValueError(f"surveyops uses the name {some(reserved)} itself. Choose another.")
+        domains = [domain.name.casefold() for domain in self.domains]
+        for names in (columns, domains, [group.name.casefold() for group in self.release_groups]):
+            if repeated := [name for name, count in Counter(names).items() if count > 1]:
+                raise ValueError(f"The name {some(repeated)} is used twice.")
+        return self
+
+    @pydantic.model_validator(mode="after")
+    def _release_groups_are_whole(self) -> Self:
+        if abs((total := sum(group.percent for group in self.release_groups)) - 100) > 1e-6:
+            raise ValueError(f"The release groups add up to {total:g} percent, not 100.")
+        return self
+
+    @pydantic.model_validator(mode="after")
+    def _stages_follow_the_screener(self) -> Self:
+        names = [stage.name for stage in self.stages]
+        if names[0] != SCREENER:
+            raise ValueError(f"The first stage must be named '{SCREENER}'.")
+        for position, stage in enumerate(self.person_stages, start=1):
+            _require(stage.after, names[:position], f"Stage '{stage.name}' comes after")
+        for attribute in self.attributes:
+            _require(attribute.stage, names, f"Attribute '{attribute.name}' is recorded at")
+        if not self.attributes_of(SCREENER):
+            raise ValueError("The screener must record at least one attribute.")
+        return self
+
+    @pydantic.model_validator(mode="after")
+    def _bands_cover_their_numbers(self) -> Self:
+        lowest = {each.name: each.min for each in self.attributes if not each.choices}
+        lowest[HOUSEHOLD_SIZE] = 1
+        for band in self.bands:
+            _require(band.of, list(lowest), f"Band '{band.name}' is of")
+            if band.starts[0] > lowest[band.of]:
+                raise ValueError(f"Band '{band.name}' must start at {lowest[band.of]}.")
+        return self
+
+    @pydantic.model_validator(mode="after")
+    def _domains_are_sound(self) -> Self:
+        known = {attribute.name: attribute for attribute in self.attributes_of(SCREENER)}
+        for domain in self.domains:
+            for name, allowed in domain.where.items():
+                _require(name, list(known), f"Domain '{domain.name}' depends on")
+                if isinstance(allowed, Range) == bool(known[name].choices):
+                    wanted = "a list of choices" if known[name].choices else "a min and a max"
+                    raise ValueError(f"Domain '{domain.name}' must give {wanted} for '{name}'.")
+                if not allowed or (isinstance(allowed, Range) and allowed.min > allowed.max):
+                    raise ValueError(f"Nobody has the '{name}' of domain '{domain.name}'.")
+                for choice in allowed if isinstance(allowed, list) else ():
+                    _require(choice, known[name].choices, f"Domain '{domain.name}' lists")
+        for one, other in combinations(self.domains, 2):
+            if one.overlaps(other):
+                raise ValueError(f"Domains '{one.name}' and '{other.name}' overlap.")
+        return self
+
+
+def _require(name: str, known: list[str], claim: str) -> None:
+    if name not in known:
+        raise ValueError(f"{claim} '{name}', which is not available there. {suggest(name, known)}")

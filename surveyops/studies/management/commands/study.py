@@ -1,0 +1,56 @@
+from argparse import Namespace
+from pathlib import Path
+
+from surveyops.studies import services
+from surveyops.studies.command import StudyCommand
+from surveyops.studies.models import Role
+from surveyops.studies.study_file import DEFAULT_TEMPLATE, StudyFile
+from tabular.text import read_bytes
+
+
+class Command(StudyCommand):
+    help = "Create a study, change its design, or give someone a role in it."
+
+    def add_actions(self) -> None:
+        create = self.action("create", self.create)
+        create.add_argument("--name")
+        source = create.add_mutually_exclusive_group()
+        source.add_argument("--template", default=DEFAULT_TEMPLATE)
+        source.add_argument("--file", type=Path, help="a study file")
+        create.add_argument("--seed", type=int)
+        self.action("design", self.design).add_argument("--file", type=Path)
+        staff = self.action("staff", self.staff)
+        staff.add_argument("username")
+        staff.add_argument("role", choices=Role.values)
+
+    def create(self, given: Namespace) -> None:
+        """Start a study from a template or a study file."""
+        study = services.create_study(
+            actor=self.actor,
+            code=given.study,
+            name=given.name or given.study,
+            design=_load(given.file) if given.file else StudyFile.template(given.template),
+            seed=given.seed,
+        )
+        self.stdout.write(f"Created the study {study.code}.")
+
+    def design(self, given: Namespace) -> None:
+        """Replace the study file with --file, if given, and print it."""
+        study = self.study()
+        if given.file:
+            services.change_design(
+                actor=self.actor, study=study, design=_load(given.file), version=study.version
+            )
+        self.stdout.write(self.study().design.to_toml())
+
+    def staff(self, given: Namespace) -> None:
+        """Give someone a role, making their account if it is new."""
+        password = services.add_member(
+            actor=self.actor, study=self.study(), username=given.username, role=Role(given.role)
+        )
+        login = f" Password: {password}" if password else ""
+        self.stdout.write(f"{given.username} has the role {given.role}.{login}")
+
+
+def _load(path: Path) -> StudyFile:
+    return StudyFile.parse(read_bytes(path), name=path.name)

@@ -1,0 +1,103 @@
+import json
+from functools import lru_cache
+
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from surveyops.accounts.models import User
+from surveyops.studies.study_file import StudyFile
+
+
+@lru_cache(maxsize=32)
+def _parsed(text: str) -> StudyFile:
+    return StudyFile.from_dict(json.loads(text))
+
+
+class Study(models.Model):
+    code = models.SlugField(_("code"), max_length=40, unique=True)
+    name = models.CharField(_("name"), max_length=200)
+    synthetic = models.BooleanField(_("synthetic"), default=False)
+    # Text, since it is wider than a database integer.
+    seed = models.CharField(_("seed"), max_length=60)
+    # JSON as text, which keeps the order of its keys on every database.
+    definition = models.TextField()
+    version = models.PositiveIntegerField(default=1)
+    design_locked = models.BooleanField(_("design locked"), default=False)
+    created_at = models.DateTimeField(_("created"), auto_now_add=True)
+
+    class Meta:
+        verbose_name = _("study")
+        verbose_name_plural = _("studies")
+        ordering = ("name", "code")
+
+    def __str__(self) -> str:
+        return self.code
+
+    def get_absolute_url(self) -> str:
+        return self.url("study")
+
+    @property
+    def design(self) -> StudyFile:
+        return _parsed(self.definition)
+
+    def url(self, name: str, *arguments: object) -> str:
+        return reverse(name, args=[self.code, *arguments])
+
+
+class Role(models.TextChoices):
+    ADMINISTRATOR = "administrator", _("Administrator")
+    SUPERVISOR = "supervisor", _("Supervisor")
+    INTERVIEWER = "interviewer", _("Interviewer")
+    ANALYST = "analyst", _("Analyst")
+
+
+class Membership(models.Model):
+    study = models.ForeignKey(Study, models.PROTECT, related_name="memberships")
+    user = models.ForeignKey(User, models.PROTECT, related_name="memberships")
+    role = models.CharField(_("role"), max_length=20, choices=Role)
+
+    class Meta:
+        verbose_name = _("staff member")
+        verbose_name_plural = _("staff")
+        ordering = ("user__username",)
+        constraints = (
+            models.UniqueConstraint(fields=["study", "user"], name="one_role_in_a_study"),
+            models.CheckConstraint(condition=models.Q(role__in=Role.values), name="known_role"),
+        )
+
+    def __str__(self) -> str:
+        return self.user.username
+
+
+class AuditEntry(models.Model):
+    """One change. Triggers in the database refuse to alter or delete it."""
+
+    at = models.DateTimeField(_("when"), auto_now_add=True)
+    actor = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("who"))
+    study = models.ForeignKey(Study, models.PROTECT, null=True, related_name="log")
+    action = models.CharField(_("action"), max_length=50)
+    subject_type = models.CharField(max_length=50)
+    subject_id = models.BigIntegerField()
+    subject = models.CharField(_("subject"), max_length=200)
+    before = models.JSONField(_("before"), null=True)
+    after = models.JSONField(_("after"), null=True)
+    affects_weights = models.BooleanField(_("affects weights"))
+    submission = models.CharField(max_length=64, blank=True)
+
+    class Meta:
+        verbose_name = _("log entry")
+        verbose_name_plural = _("audit log")
+        ordering = ("-id",)
+        constraints = (
+            models.UniqueConstraint(
+                fields=["submission"], condition=~models.Q(submission=""), name="submitted_once"
+            ),
+        )
+        indexes = (
+            models.Index(fields=["study", "affects_weights"]),
+            models.Index(fields=["subject_type", "subject_id"]),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.action} {self.subject}"

@@ -1,0 +1,65 @@
+"""STUDY.toml: a design and its weighting recipe in one file, and the templates that ship."""
+
+from pathlib import Path
+from typing import Self
+
+import pydantic
+
+from surveyops.common.errors import Refusal
+from surveyops.studies.design import Design
+from tabular.documents import parse_toml
+from tabular.errors import located, suggest
+from weighting import Recipe
+
+TEMPLATES = Path(__file__).parent / "designs"
+DEFAULT_TEMPLATE = "health-exam"
+DWELLINGS = "dwellings"
+
+
+class StudyFile(Design):
+    weighting: Recipe
+
+    @classmethod
+    def parse(cls, content: bytes | str, *, name: str) -> Self:
+        with located(name):
+            return cls.from_dict(parse_toml(content))
+
+    @classmethod
+    def template(cls, name: str) -> Self:
+        if name not in template_names():
+            raise Refusal(f"There is no template '{name}'. {suggest(name, template_names())}")
+        return cls.parse((TEMPLATES / f"{name}.toml").read_bytes(), name=name)
+
+    @pydantic.model_validator(mode="after")
+    def _recipe_uses_the_recorded_probabilities(self) -> Self:
+        """A recipe chooses adjustments. It cannot leave out, or repeat, a stage of selection."""
+        recipe = self.weighting
+        fixed = {
+            "id": (recipe.id, "person"),
+            "base_weight": (recipe.base_weight, "base_weight"),
+            "variance.strata": (recipe.variance.strata, "variance_stratum"),
+            "variance.psu": (recipe.variance.psu, "variance_unit"),
+        }
+        for key, (given, needed) in fixed.items():
+            if given != needed:
+                raise ValueError(f'In a study\'s recipe, {key} must be "{needed}".')
+        of_dwellings = {stage.name for stage in recipe.stages if stage.table == DWELLINGS}
+        for stage in recipe.stages:
+            if stage.name in of_dwellings:
+                sound = stage.id == "dwelling" and stage.probability is None
+                sound = sound and stage.parent in (None, *of_dwellings)
+            else:
+                needed_probability = "person_probability" if stage.parent in of_dwellings else None
+                sound = stage.table is None and stage.parent is not None
+                sound = sound and stage.probability == needed_probability
+            if not sound:
+                raise ValueError(
+                    f"Stage '{stage.name}' would not carry the recorded probabilities. A study's "
+                    'recipe starts with table = "dwellings" and id = "dwelling"; the first stage '
+                    'of persons from there, and no other, has probability = "person_probability".'
+                )
+        return self
+
+
+def template_names() -> list[str]:
+    return sorted(path.stem for path in TEMPLATES.glob("*.toml"))

@@ -1,0 +1,14 @@
+from django.contrib import admin
+from django.urls import include, path
+
+in_a_study = [
+    path("", include(f"surveyops.{app}.urls"))
+    for app in ("studies", "jobs", "frames", "selection", "fieldwork", "weights")
+]
+
+urlpatterns = [
+    path("", include("surveyops.overview.urls")),
+    path("accounts/", include("surveyops.accounts.urls")),
+    path("studies/<slug:code>/", include(in_a_study)),
+    path("admin/", admin.site.urls),
+]

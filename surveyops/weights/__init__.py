@@ -1,0 +1,1 @@
+"""Weighting runs, and the releases that analysts get."""

@@ -1,0 +1,56 @@
+"""A run's inputs and its weights folder, each kept as one zip file."""
+
+import io
+import shutil
+import tempfile
+import zipfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import quote, unquote
+
+import pandas as pd
+
+from surveyops.files.models import StoredFile
+from surveyops.files.services import open_stored, store
+from surveyops.studies.models import Study
+
+
+def store_folder(*, study: Study, name: str, folder: Path) -> StoredFile:
+    with tempfile.TemporaryFile() as packed:
+        with zipfile.ZipFile(packed, "w") as archive:
+            for path in sorted(folder.iterdir()):
+                # ZipInfo's fixed date makes the same files give the same bytes.
+                entry = zipfile.ZipInfo(path.name)
+                entry.compress_type, entry.external_attr = zipfile.ZIP_DEFLATED, 0o644 << 16
+                entry.file_size = path.stat().st_size
+                with path.open("rb") as source, archive.open(entry, "w") as target:
+                    shutil.copyfileobj(source, target)
+        return store(study=study, name=name, content=packed)
+
+
+@contextmanager
+def open_archive(stored: StoredFile) -> Iterator[zipfile.ZipFile]:
+    with open_stored(stored) as stream, zipfile.ZipFile(stream) as archive:
+        yield archive
+
+
+def store_tables(*, study: Study, name: str, tables: Mapping[str, pd.DataFrame]) -> StoredFile:
+    with tempfile.TemporaryDirectory() as folder:
+        for table_name, table in tables.items():
+            table.to_parquet(Path(folder, f"{quote(table_name, safe='')}.parquet"), index=False)
+        return store_folder(study=study, name=name, folder=Path(folder))
+
+
+def read_tables(stored: StoredFile) -> dict[str, pd.DataFrame]:
+    with open_archive(stored) as archive:
+        return {
+            unquote(name.removesuffix(".parquet")): pd.read_parquet(io.BytesIO(archive.read(name)))
+            for name in archive.namelist()
+        }
+
+
+def stream_member(stored: StoredFile, name: str) -> Iterator[bytes]:
+    with open_archive(stored) as archive, archive.open(name) as member:
+        while block := member.read(1 << 16):
+            yield block

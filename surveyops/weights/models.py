@@ -1,0 +1,66 @@
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from surveyops.accounts.models import User
+from surveyops.files.models import StoredFile
+from surveyops.studies import audit
+from surveyops.studies.models import Study
+
+
+class WeightingRun(models.Model):
+    """Weights, frozen with all that they were made from. The row exists only once it is whole."""
+
+    study = models.ForeignKey(Study, models.PROTECT, related_name="runs")
+    number = models.PositiveIntegerField(_("number"))
+    interim = models.BooleanField(_("interim"))
+    revision = models.PositiveIntegerField()
+    software = models.CharField(_("software version"), max_length=50)
+    recipe = models.JSONField(_("recipe"))
+    inputs = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    folder = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    summary = models.JSONField()
+    created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    created_at = models.DateTimeField(_("created"), auto_now_add=True)
+
+    class Meta:
+        ordering = ("-number",)
+        constraints = (
+            models.UniqueConstraint(fields=["study", "number"], name="run_number"),
+            models.UniqueConstraint(
+                fields=["study", "revision", "interim", "software"], name="same_run_once"
+            ),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.study.code}-{'interim-' if self.interim else ''}run-{self.number}"
+
+    def get_absolute_url(self) -> str:
+        return self.study.url("run", self.number)
+
+    @property
+    def out_of_date(self) -> bool:
+        return audit.revision(self.study) != self.revision
+
+
+class Release(models.Model):
+    """A run that the study's analysts may download."""
+
+    study = models.ForeignKey(Study, models.PROTECT, related_name="releases")
+    number = models.PositiveIntegerField(_("number"))
+    run = models.OneToOneField(WeightingRun, models.PROTECT, related_name="release")
+    created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    created_at = models.DateTimeField(_("published"), auto_now_add=True)
+
+    class Meta:
+        ordering = ("-number",)
+        constraints = (models.UniqueConstraint(fields=["study", "number"], name="release_number"),)
+
+    def __str__(self) -> str:
+        return f"{self.study.code}-{'interim-' if self.run.interim else ''}release-{self.number}"
+
+    def get_absolute_url(self) -> str:
+        return self.study.url("releases")
+
+    @property
+    def folder(self) -> StoredFile:
+        return self.run.folder

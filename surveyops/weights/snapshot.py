@@ -1,0 +1,174 @@
+"""A study's fieldwork, as the tables that its recipe weighs."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+from django.db import connection, transaction
+from django.db.models import Count, QuerySet
+from django.utils.translation import gettext as _
+
+from surveyops.common.errors import Refusal
+from surveyops.fieldwork.models import DwellingUnit, HouseholdMember, Outcome, SampledPerson
+from surveyops.files.services import read_stored_table
+from surveyops.frames.queries import current_controls
+from surveyops.studies import audit
+from surveyops.studies.design import SCREENER, Design, Stage
+from surveyops.studies.design.whole import HOUSEHOLD_SIZE
+from surveyops.studies.models import Study
+from surveyops.studies.study_file import DWELLINGS, StudyFile
+from surveyops.weights import readiness
+from surveyops.weights.base_weights import variance_units, with_base_weights
+
+PERSONS, UNITS = "persons", "variance units"
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    revision: int
+    design: StudyFile
+    tables: dict[str, pd.DataFrame]
+    notes: list[str]
+
+
+def take_snapshot(study: Study, *, interim: bool) -> Snapshot:
+    with _one_moment():
+        study = Study.objects.get(pk=study.pk)
+        design = study.design
+        if problems := readiness.missing_inputs(study):
+            raise Refusal(" ".join(problems))
+        if not interim and (unfinished := readiness.describe_unfinished(study)):
+            advice = _("Finish them, or make an interim run, which counts them as nonresponse.")
+            raise Refusal(" ".join([_("Fieldwork is unfinished."), *unfinished, advice]))
+        controls = current_controls(study)
+        tables = {
+            name: read_stored_table(controls[name].table)
+            for name in design.weighting.control_tables()
+        }
+        units = _units(study)
+        dwellings = _dwellings(study, units)
+        tables |= {UNITS: units, DWELLINGS: dwellings, PERSONS: _persons(study, dwellings)}
+        return Snapshot(audit.revision(study), design, tables, list(_notes(study)))
+
+
+@contextmanager
+def _one_moment() -> Iterator[None]:
+    """Every query inside sees the database as it was at the first."""
+    outermost = not connection.in_atomic_block
+    with transaction.atomic():
+        if outermost and connection.vendor == "postgresql":
+            with connection.cursor() as cursor:
+                cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+        yield
+
+
+def _table(rows: QuerySet[Any], **columns: str) -> pd.DataFrame:
+    """Sorted here by the first column, since databases differ in how they order text."""
+    table = pd.DataFrame(
+        list(rows.order_by().values_list(*columns.values())), columns=list(columns)
+    )
+    return table.sort_values(next(iter(columns)), ignore_index=True)
+
+
+def _units(study: Study) -> pd.DataFrame:
+    locations = _table(
+        readiness.started_locations(study),
+        order="psu__order",
+        location="code",
+        stratum="psu__stratum",
+        psu_probability="psu__probability",
+    )
+    return variance_units(locations, pairs=study.design.weighting.variance.method != "jkn")
+
+
+def _status(stage: Stage, dispositions: pd.Series) -> pd.Series:
+    """An unfinished case is a nonrespondent; only an interim run has any."""
+    statuses = {disposition.code: disposition.status for disposition in stage.dispositions}
+    return dispositions.astype("str").fillna("").map({**statuses, "": "nonrespondent"})
+
+
+def _dwellings(study: Study, units: pd.DataFrame) -> pd.DataFrame:
+    sampled = _table(
+        DwellingUnit.objects.filter(segment__location__study=study, draw__isnull=False),
+        dwelling="code",
+        segment="segment__code",
+        location="segment__location__code",
+        stratum="segment__location__psu__stratum",
+        release_group="release_group__name",
+        psu_probability="segment__location__psu__probability",
+        segment_probability="segment__probability",
+        dwelling_probability="probability",
+        screener="disposition",
+        half="segment__half",
+        release_order="release_order",
+        released="released_at",
+        missed="found_at",
+    )
+    flags = {name: sampled[name].notna() for name in ("released", "missed")}
+    dwellings = with_base_weights(sampled.assign(**flags))
+    # Where a location is a single segment, its dwellings are halved instead.
+    undivided = study.locations.annotate(parts=Count("segments")).filter(parts=1)
+    whole = dwellings["location"].isin([location.code for location in undivided])
+    dwellings["half"] = dwellings["half"].mask(whole, dwellings["release_order"] % 2 + 1)
+    dwellings[SCREENER] = _status(study.design.screener, dwellings[SCREENER])
+    dwellings = dwellings.merge(units, how="left", on=["location", "half"], validate="many_to_one")
+    return dwellings.drop(columns=["half", "release_order", *flags])
+
+
+def _persons(study: Study, dwellings: pd.DataFrame) -> pd.DataFrame:
+    design = study.design
+    sampled = SampledPerson.objects.filter(draw__study=study)
+    persons = _table(
+        sampled.annotate(members=Count("member__household__members")),
+        person="code",
+        dwelling="member__household__dwelling__code",
+        domain="domain",
+        person_probability="probability",
+        values="member__values",
+        **{HOUSEHOLD_SIZE: "members"},
+    )
+    if persons.empty:
+        raise Refusal(_("Nobody has been selected yet, so there is nothing to weight."))
+    outcomes = _table(
+        Outcome.objects.filter(person__draw__study=study),
+        person="person__code",
+        stage="stage",
+        disposition="disposition",
+        values="values",
+    )
+    recorded = {SCREENER: persons.pop("values")}
+    for stage in design.person_stages:
+        found = outcomes[outcomes["stage"] == stage.name].set_index("person")
+        persons[stage.name] = _status(stage, persons["person"].map(found["disposition"]))
+        recorded[stage.name] = persons["person"].map(found["values"])
+    for attribute in design.attributes:
+        values = [
+            each.get(attribute.name) if isinstance(each, dict) else None
+            for each in recorded[attribute.stage]
+        ]
+        persons[attribute.name] = pd.array(values, dtype="str" if attribute.choices else "Int64")
+    for band in design.bands:
+        persons[band.name] = band.group(persons[band.of])
+    persons = persons.merge(dwellings, how="left", on="dwelling", validate="many_to_one")
+    return persons.assign(base_weight=persons["base_weight"] / persons["person_probability"])
+
+
+def analysis_variables(design: Design, persons: pd.DataFrame) -> pd.DataFrame:
+    """What goes to analysts beside the weights: nothing that names a person or a place."""
+    return persons[["person", "domain", HOUSEHOLD_SIZE, *design.variable_names]]
+
+
+def _notes(study: Study) -> Iterator[str]:
+    if study.synthetic:
+        yield _("Synthetic data: these weights describe no real population.")
+    for kind, codes in readiness.unfinished_work(study):
+        yield f"{kind}: {len(codes):,}."
+    if study.design.persons.method == "one_per_domain":
+        cases = readiness.released_dwellings(study).filter(release_group__take_everyone=False)
+        late = HouseholdMember.objects.filter(household__dwelling__in=cases, added_late=True)
+        if count := late.count():
+            yield _(
+                "Household members added after selection, who had no chance of it: %(count)s."
+            ) % {"count": count}

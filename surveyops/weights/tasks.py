@@ -1,0 +1,28 @@
+from django.utils.translation import gettext as _
+
+from surveyops.accounts.models import User
+from surveyops.jobs.models import Job
+from surveyops.jobs.running import Progress, job_task
+from surveyops.jobs.services import submit
+from surveyops.studies.models import Study
+from surveyops.weights import services
+
+
+@job_task
+def weight_study(job: Job, progress: Progress) -> str:
+    run = services.weight_study(
+        actor=job.created_by, study=job.study, interim=job.arguments["interim"], progress=progress
+    )
+    facts = {"number": run.number, "replicates": run.summary["replicates"]}
+    return _("Run %(number)s is ready, with %(replicates)s replicates.") % facts
+
+
+def start_weighting(*, actor: User, study: Study, interim: bool) -> Job:
+    return submit(
+        weight_study,
+        actor=actor,
+        study=study,
+        title=_("Make interim weights") if interim else _("Make final weights"),
+        next_url=study.url("weights"),
+        interim=interim,
+    )

@@ -1,0 +1,11 @@
+import os
+
+from django.core.wsgi import get_wsgi_application
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "surveyops.settings")
+
+application = get_wsgi_application()
+
+from surveyops.jobs.workers import serve_jobs  # noqa: E402 - needs the apps loaded above
+
+serve_jobs()

@@ -1,0 +1,82 @@
+"""The whole job from the command line."""
+
+import io
+import shlex
+
+import pandas as pd
+import pytest
+from django.core.management import call_command
+
+from surveyops.fieldwork.models import SampledPerson
+from tests import studies, tools
+
+
+@pytest.fixture
+def run(worker, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, *, refused=False):
+        if refused:
+            with pytest.raises(SystemExit, match="1"):
+                call_command(*shlex.split(line))
+            return capsys.readouterr().err
+        call_command(*shlex.split(line))
+        return capsys.readouterr().out
+
+    return run
+
+
+def table(text):
+    return pd.read_csv(io.StringIO(text), dtype="str")
+
+
+def test_a_study_from_frame_to_download(run, tmp_path):
+    (tmp_path / "study.toml").write_text(studies.design().to_toml())
+    (tmp_path / "frame.csv").write_text(studies.FRAME)
+    (tmp_path / "controls.csv").write_text(studies.CONTROLS)
+    run("study create walk --name Walk --file study.toml --seed 7")
+    for role in ("supervisor", "interviewer", "analyst"):
+        assert "Password: " in run(f"study staff walk the-{role} {role}")
+    assert "Upload a frame first" in run("draw psus walk", refused=True)
+    wrong = run("upload frame walk frame.csv --id block --size peple --psu town", refused=True)
+    assert wrong == "frame.csv: There is no column 'peple'. Did you mean 'people'?\n"
+    run("upload frame walk frame.csv --id block --size people --psu block:2 --stratum region")
+    run("draw psus walk")
+    run("draw void walk " + table(run("draw history walk"))["id"][0] + " --reason trial")
+    run("draw psus walk")
+    run("draw segments walk")
+
+    run("fieldwork supervise walk the-supervisor")
+    segments = table(run("draw show walk"))[["segment"]]
+    addresses = pd.DataFrame({"number": range(16), "street": "Elm St"})
+    segments[1:].merge(addresses, how="cross").to_csv("listing.csv", index=False)
+    run("fieldwork list walk listing.csv --user the-supervisor")
+    assert "complete the listing of L01-S1" in run("fieldwork draw walk", refused=True)
+    run("fieldwork empty walk L01-S1")
+    run("fieldwork draw walk --user the-supervisor")
+    assert "28 cases" in run("fieldwork release walk A --user the-supervisor")
+    run("fieldwork assign walk the-interviewer --locations L01")
+    assert len(table(run("fieldwork cases walk --user the-interviewer"))) == 4
+
+    cases = table(run("fieldwork cases walk"))[["dwelling"]]
+    members = pd.DataFrame([studies.CHILD, studies.ELDER])
+    cases.merge(members, how="cross").to_csv("screeners.csv", index=False)
+    run("fieldwork screen walk screeners.csv")
+    table(run("fieldwork persons walk"))[["person"]].assign(outcome="complete").to_csv(
+        "done.csv", index=False
+    )
+    run("fieldwork outcomes walk interview done.csv")
+    run("upload controls walk population controls.csv")
+    assert "no outcome at 'examination': 56" in run("runs start walk", refused=True)
+    run("fieldwork outcomes walk examination done.csv")
+    run("runs start walk")
+    run("runs publish walk 1")
+    assert "no study 'walk'" in run(
+        "runs download walk --run 1 --out w --user the-analyst", refused=True
+    )
+    run("runs download walk --release 1 --out w --user the-analyst")
+    assert tools.read_weights("w", "examination")["weight"].sum() == pytest.approx(1600)
+
+    assert run("verify walk") == "38 draws and 1 runs replay exactly.\n"
+    SampledPerson.objects.update(probability=0.5)
+    assert "do not hold the probabilities" in run("verify walk", refused=True)

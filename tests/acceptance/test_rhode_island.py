@@ -1,0 +1,158 @@
+"""The main job on real input: Rhode Island's 2010 blocks, filled with real ACS households."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from surveyops.accounts.models import User
+from surveyops.fieldwork.tasks import start_dwelling_draw
+from surveyops.frames import services as frames
+from surveyops.frames.area_frame import FrameColumns
+from surveyops.frames.tasks import start_frame_import
+from surveyops.jobs.waiting import wait
+from surveyops.rehearsal.demo import true_totals
+from surveyops.rehearsal.population import fill
+from surveyops.rehearsal.simulation import Crew
+from surveyops.selection.services import add_supervisor, plan_in_force
+from surveyops.selection.tasks import start_psu_draw, start_segment_draw
+from surveyops.studies.models import Role
+from surveyops.studies.services import create_study
+from surveyops.studies.study_file import StudyFile
+from surveyops.weights import services as weights
+from surveyops.weights.archives import read_tables
+from surveyops.weights.tasks import start_weighting
+from tests import tools
+from tests.studies import make_user
+from weighting import Recipe, weigh
+
+pytestmark = [pytest.mark.real_data, pytest.mark.r]
+
+SEED = 2010
+PEOPLE = 1_052_567
+RATES = {"Children": 0.006, "Adults to 60": 0.003, "Over 60": 0.006}
+COLUMNS = FrameColumns(
+    id="geoid", size="population", psu="geoid:11", stratum="geoid:5", neighbourhood="geoid:12"
+)
+
+
+def rhode_island(data):
+    blocks = pd.read_csv(data / "rhode_island_blocks_2010.csv", dtype={"geoid": "str"})
+    rosters = pd.read_csv(data / "acs_2011_rosters.csv")
+    pool = pd.DataFrame(
+        {
+            "household": rosters["SERIALNO"],
+            "age": rosters["AGEP"],
+            "sex": np.where(rosters["SEX"] == 1, "male", "female"),
+            "insured": np.where(rosters["HICOV"] == 2, "no", "yes"),
+        }
+    )
+    people = blocks.set_index("geoid")["population"]
+    population = fill(people, pool, seed=SEED)
+    assert population.persons.groupby("area").size().to_dict() == people[people > 0].to_dict()
+    return population
+
+
+def draw_and_field(actor, data, population):
+    design = StudyFile.template("health-exam")
+    study = create_study(
+        actor=actor, code="rhode-island", name="Rhode Island", design=design, seed=SEED
+    )
+    path = data / "rhode_island_blocks_2010.csv"
+    original = frames.upload(actor=actor, study=study, name=path.name, content=path.read_bytes())
+    wait(start_frame_import(actor=actor, original=original, columns=COLUMNS))
+    wait(start_psu_draw(actor=actor, study=study, plan=plan_in_force(study)))
+    wait(start_segment_draw(actor=actor, study=study))
+
+    supervisor = study.memberships.create(user=make_user("supervisor"), role=Role.SUPERVISOR)
+    add_supervisor(actor=actor, supervisor=supervisor, locations=study.locations.all())
+    crew = Crew(supervisor.user, population, SEED)
+    for position, location in enumerate(study.locations.all()):
+        for segment in location.segments.all():
+            crew.list_segment(segment)
+        wait(start_dwelling_draw(actor=crew.actor, location=location))
+        for case in crew.release(location, "ABC"[: 1 + position % 3]):
+            crew.work(case)
+    return study
+
+
+def check_base_weights(persons):
+    """Without its release factor, a base weight is one over the domain's rate, unless capped."""
+    uncapped = persons[persons["dwelling_probability"] < 1]
+    assert len(uncapped) > 0.9 * len(persons)
+    assert persons["release_factor"].between(1.4, 2.1).all()
+    nominal = 1 / uncapped["domain"].map(RATES)
+    np.testing.assert_allclose(
+        uncapped["base_weight"] / uncapped["release_factor"], nominal, rtol=1e-12
+    )
+
+
+def check_controls(folder, controls):
+    cells = tools.read_weights(folder, "variables").set_index("person")
+    expected = controls.astype({"age_group": "str"}).set_index(["age_group", "sex"])["total"]
+    for stage in ("screener", "interview", "examination"):
+        table = tools.read_weights(folder, stage).set_index("person").filter(regex="^weight|^rep_")
+        np.testing.assert_allclose(table.sum(), PEOPLE, rtol=1e-12)
+        totals = table.groupby([cells["age_group"], cells["sex"]]).sum().loc[expected.index]
+        np.testing.assert_allclose(totals.div(expected, axis="index"), 1, rtol=1e-12)
+
+
+def uninsured_share(run):
+    tables = read_tables(run.inputs)
+    result = weigh(
+        tables["persons"],
+        Recipe.from_dict(run.recipe),
+        tables=tables,
+        sampled_units=tables["variance units"],
+    )
+    stage = result["examination"]
+    insured = tables["persons"].set_index("person").loc[stage.weights.index, "insured"]
+    return stage.mean((insured == "no").to_numpy(float)), len(insured)
+
+
+def test_a_study_runs_from_the_real_frame_to_weights_that_r_opens(
+    worker, tmp_path, record_property
+):
+    data, actor = Path(tools.REAL_DATA), User.command_line()
+    population = rhode_island(data)
+    truth = (population.persons["insured"] == "no").mean()
+    study = draw_and_field(actor, data, population)
+    assert (study.frames.get().total, study.frames.get().psu_count) == (PEOPLE, 244)
+    assert [location.segments.count() for location in study.locations.all()] == [4] * 30
+    assert len({psu.stratum for psu in study.psus.all()}) == 5
+
+    controls = true_totals(study.design, population)
+    content = controls.to_csv(index=False).encode()
+    original = frames.upload(actor=actor, study=study, name="population.csv", content=content)
+    frames.import_controls(actor=actor, original=original, name="population")
+    analyst = study.memberships.create(user=make_user("analyst"), role=Role.ANALYST).user
+
+    for method, rho in [("fay", 0.3), ("jkn", None)]:
+        study.refresh_from_db()
+        weights.set_variance_method(
+            actor=actor, study=study, method=method, rho=rho, version=study.version
+        )
+        wait(start_weighting(actor=actor, study=study, interim=False))
+        run, folder = study.runs.first(), tmp_path / method
+        weights.unpack(actor=analyst, source=weights.publish(actor=actor, run=run), folder=folder)
+
+        check_base_weights(read_tables(run.inputs)["persons"])
+        check_controls(folder, controls)
+        ours, examined = uninsured_share(run)
+        script = """source("load.R"); d <- designs$examination
+            m <- svymean(~as.numeric(insured == "no"), d)
+            data.frame(coef(m), SE(m), confint(m, df = degf(d)))"""
+        in_r = list(tools.run_r(script, folder).iloc[0])
+        assert in_r == pytest.approx(ours, rel=1e-9)
+        # One interval in twenty misses by design, so the check is wider than the interval.
+        assert abs(ours.estimate - truth) < 3.5 * ours.se
+        design = json.loads((folder / "design.json").read_text())
+        record_property(
+            "measured",
+            f"Rhode Island, {method} ({design['replicates']} replicates, {design['df']} df), "
+            f"{examined:,} examined: uninsured {ours.estimate:.2%} (SE {ours.se:.2%}), "
+            f"95% interval {ours.ci_low:.2%} to {ours.ci_high:.2%}; true value {truth:.2%}; "
+            f"R's SE differs by {abs(in_r[1] / ours.se - 1):.0e} of itself",
+        )

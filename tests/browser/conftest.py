@@ -1,0 +1,68 @@
+import os
+from pathlib import Path
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import sync_playwright
+
+from tests import tools
+from tests.studies import PASSWORD
+
+WIDTHS = {"phone": 360, "desktop": 1200}
+SCREENSHOTS = os.environ.get("SURVEYOPS_TEST_SCREENSHOTS")
+
+
+class Visitor:
+    """Drives a page by what a person sees on it."""
+
+    def __init__(self, page, address, size):
+        self.page, self.address, self.size, self.errors = page, address, size, []
+        page.on("console", lambda entry: entry.type == "error" and self.errors.append(entry.text))
+        page.on("pageerror", lambda error: self.errors.append(str(error)))
+
+    def log_in(self, username, password=PASSWORD):
+        self.page.context.clear_cookies()
+        self.page.goto(self.address)
+        self.fill({"Username": username, "Password": password})
+        self.press("Log in")
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).first.click()
+
+    def follow(self, name):
+        self.page.get_by_role("link", name=name, exact=True).first.click()
+
+    def fill(self, values, row=0):
+        for label, value in values.items():
+            field = self.page.get_by_label(label, exact=True).nth(row)
+            if isinstance(value, Path):
+                field.set_input_files(value)
+            elif field.evaluate("field => field.tagName") == "SELECT":
+                field.select_option(label=value)
+            else:
+                field.fill(str(value))
+
+    def sees(self, text):
+        self.page.get_by_text(text).first.wait_for()
+
+    def inspect(self, name, *, accessibility=True):
+        """The page must be accessible, fit the screen and have raised no error."""
+        self.page.wait_for_load_state()
+        if SCREENSHOTS:
+            self.page.screenshot(path=Path(SCREENSHOTS, f"{self.size}-{name}.png"), full_page=True)
+        if accessibility:
+            found = Axe().run(self.page)
+            assert not found.violations_count, found.generate_report()
+            assert self.page.evaluate("document.documentElement.scrollWidth") <= WIDTHS[self.size]
+        assert self.errors == []
+
+
+@pytest.fixture(params=WIDTHS)
+def visitor(request, live_server, worker, monkeypatch):
+    # Playwright keeps an event loop on this thread, which Django would take for async code.
+    monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=tools.CHROMIUM)
+        page = browser.new_page(viewport={"width": WIDTHS[request.param], "height": 800})
+        yield Visitor(page, live_server.url, request.param)
+        browser.close()

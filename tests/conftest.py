@@ -1,0 +1,75 @@
+import os
+from urllib.parse import quote
+
+import pytest
+from django.conf import settings
+from django.db import connection
+
+from surveyops.jobs.workers import start_embedded_worker
+from tests import studies, tools
+
+NEEDS = {
+    "r": ("R with survey and sampling", tools.has_r),
+    "browser": ("Chromium", lambda: tools.CHROMIUM),
+    "real_data": ("SURVEYOPS_REAL_DATA", lambda: tools.REAL_DATA),
+    "servers": ("PostgreSQL and Redis", lambda: tools.POSTGRES_URL and tools.REDIS_URL),
+}
+
+
+def pytest_runtest_setup(item):
+    for marker, (need, is_there) in NEEDS.items():
+        if item.get_closest_marker(marker) and not is_there():
+            stop = pytest.fail if os.environ.get("SURVEYOPS_TEST_NO_SKIPS") else pytest.skip
+            stop(f"needs {need}")
+
+
+@pytest.fixture
+def committed(transactional_db):
+    """A database whose writes other threads and processes can see."""
+    yield
+    if connection.vendor == "sqlite":
+        # Emptying the database deletes the log. The triggers come back when that is done.
+        with connection.cursor() as cursor:
+            cursor.execute("DROP TRIGGER audit_no_delete")
+
+
+@pytest.fixture
+def worker(committed):
+    """The embedded worker or, with REDIS_URL, a Celery worker in its own processes."""
+    if not settings.REDIS_URL:
+        start_embedded_worker()
+        yield
+        return
+    database = connection.settings_dict
+    login = f"{quote(database['USER'])}:{quote(database['PASSWORD'])}"
+    url = f"postgres://{login}@{database['HOST']}:{database['PORT']}/{database['NAME']}"
+    env = tools.environment(DATABASE_URL=url, REDIS_URL=settings.REDIS_URL)
+    with tools.running("worker", "--concurrency=1", env=env):
+        yield
+
+
+@pytest.fixture
+def team(db):
+    """A study with a frame, and someone in each role."""
+    return studies.Team()
+
+
+@pytest.fixture
+def drawn(team):
+    team.draw_areas()
+    return team
+
+
+@pytest.fixture
+def fielded(drawn):
+    """The first location is listed and drawn, and its group A released."""
+    drawn.prepare(drawn.location)
+    drawn.release(drawn.location, "A")
+    return drawn
+
+
+def pytest_terminal_summary(terminalreporter):
+    """Print the figures that tests recorded, such as an interval beside its true value."""
+    for report in terminalreporter.getreports("passed"):
+        for name, value in report.user_properties:
+            terminalreporter.write_line(f"{name}: {value}")

@@ -1,0 +1,29 @@
+"""Filling in a page's form as a browser would."""
+
+from html.parser import HTMLParser
+
+
+class _Fields(HTMLParser):
+    def __init__(self):
+        super().__init__()
+        self.values, self.select = {}, None
+
+    def handle_starttag(self, tag, attributes):
+        given = dict(attributes)
+        if tag == "select":
+            self.select = given["name"]
+        elif tag == "option" and ("selected" in given or self.select not in self.values):
+            self.values[self.select] = given["value"]
+        elif tag == "input" and "name" in given and given.get("type") != "submit":
+            if given.get("type") != "checkbox":
+                self.values[given["name"]] = given.get("value") or ""
+            elif "checked" in given:
+                self.values[given["name"]] = given.get("value", "on")
+
+
+def fields_of(response):
+    """What the page would send untouched."""
+    assert response.status_code == 200
+    parser = _Fields()
+    parser.feed(response.text)
+    return parser.values

@@ -1,0 +1,149 @@
+"""A study small enough to work by hand.
+
+Two strata of four towns, each of four blocks of 50 people. Four towns are drawn (probability
+1/2), and two blocks in each (1/2). The top rate is 1/8, so half of a block's dwellings are sampled.
+"""
+
+from surveyops.accounts.models import User
+from surveyops.fieldwork.models import DwellingUnit, SampledPerson
+from surveyops.fieldwork.services import dwellings, listing, outcomes, screening
+from surveyops.files.services import read_stored_table
+from surveyops.frames import services as frames
+from surveyops.frames.area_frame import FrameColumns
+from surveyops.selection import services as selection
+from surveyops.studies.models import Role
+from surveyops.studies.services import create_study
+from surveyops.studies.study_file import StudyFile
+
+PASSWORD = "a test password"
+FRAME = "block,town,region,people\n" + "".join(
+    f"0{town}{block},0{town},{'north' if town < 5 else 'south'},50\n"
+    for town in range(1, 9)
+    for block in range(1, 5)
+)
+COLUMNS = FrameColumns(id="block", size="people", psu="town", stratum="region")
+CONTROLS = "sex,total\nfemale,900\nmale,700\n"
+CHILD = {"age": 7, "sex": "female"}
+ADULT = {"age": 35, "sex": "male"}
+ELDER = {"age": 70, "sex": "male"}
+
+
+def design(**changes):
+    document = StudyFile.template("health-exam").to_dict()
+    document["psus"]["count"] = 4
+    document["segments"] = {"per_location": 2, "minimum_size": 50}
+    document["release_group"] = [
+        {"name": "A", "percent": 50},
+        {"name": "B", "percent": 25},
+        {"name": "Z", "percent": 25, "take_everyone": True},
+    ]
+    for domain, rate in zip(document["domain"], (0.125, 0.0625, 0.125), strict=True):
+        domain["rate"] = rate
+    return StudyFile.from_dict(document | changes)
+
+
+def make_user(username, **fields):
+    return User.objects.create_user(username, password=PASSWORD, **fields)
+
+
+class Team:
+    def __init__(self, code="small", *, frame=FRAME, seed=7, **changes):
+        self.study = create_study(
+            actor=User.command_line(), code=code, name="Small", design=design(**changes), seed=seed
+        )
+        for role in Role:
+            user = make_user(f"{code}-{role.value}")
+            self.study.memberships.create(user=user, role=role)
+            setattr(self, role.value, user)
+        if frame:
+            original = self.upload("frame.csv", frame)
+            frames.import_frame(actor=self.administrator, original=original, columns=COLUMNS)
+
+    def member(self, user):
+        return self.study.memberships.get(user=user)
+
+    def upload(self, name, text):
+        return frames.upload(
+            actor=self.administrator, study=self.study, name=name, content=text.encode()
+        )
+
+    def load_controls(self, text=CONTROLS):
+        original = self.upload("controls.csv", text)
+        return frames.import_controls(
+            actor=self.administrator, original=original, name="population"
+        )
+
+    def draw_psus(self):
+        plan = selection.plan_in_force(self.study)
+        return selection.draw_psus(actor=self.administrator, study=self.study, plan=plan)
+
+    def draw_areas(self):
+        """The supervisor gets the first location alone."""
+        self.draw_psus()
+        frame = read_stored_table(self.study.frames.first().table)
+        for location in self.study.locations.all():
+            selection.draw_segments(actor=self.administrator, location=location, frame=frame)
+        self.location = self.study.locations.first()
+        self.segment = self.location.segments.first()
+        supervisor = self.member(self.supervisor)
+        selection.add_supervisor(
+            actor=self.administrator, supervisor=supervisor, locations=[self.location]
+        )
+
+    def list_segment(self, segment, count=16):
+        entries = [
+            listing.ListingEntry(listing.Address(str(n + 1), "Elm St")) for n in range(count)
+        ]
+        listing.save_listing(actor=self.administrator, segment=segment, entries=entries, version=1)
+        listing.set_listing_complete(actor=self.administrator, segment=segment, complete=True)
+
+    def prepare(self, location):
+        for segment in location.segments.all():
+            self.list_segment(segment)
+        return dwellings.draw_dwellings(actor=self.administrator, location=location)
+
+    def release(self, location, names):
+        for group in location.release_groups.filter(name__in=list(names)):
+            dwellings.release_group(actor=self.administrator, group=group)
+
+    def cases(self, **conditions):
+        released = DwellingUnit.objects.filter(
+            segment__location__study=self.study, released_at__isnull=False
+        )
+        return released.filter(**conditions)
+
+    def screen(self, case, *members):
+        """Enter and confirm a roster, and return the sampled persons."""
+        entries = [screening.RosterEntry(member) for member in members]
+        household = screening.save_roster(
+            actor=self.administrator, dwelling=case, entries=entries, version=0
+        )
+        screening.confirm_roster(actor=self.administrator, dwelling=case, version=household.version)
+        return list(SampledPerson.objects.filter(member__household=household))
+
+    def close(self, case, disposition):
+        screening.close_screener(
+            actor=self.administrator, dwelling=case, disposition=disposition, version=case.version
+        )
+
+    def record(self, person, stage, disposition, version=None, **values):
+        return outcomes.record_outcome(
+            actor=self.administrator,
+            person=person,
+            stage=stage,
+            disposition=disposition,
+            values=values,
+            version=version,
+        )
+
+    def finish(self, groups=("A",) * 4):
+        """Everyone takes part: a child and an elder in every released dwelling."""
+        for location, names in zip(self.study.locations.all(), groups, strict=True):
+            if not location.release_groups.exists():
+                self.prepare(location)
+            self.release(location, names)
+        for case in self.cases(disposition=""):
+            for person in self.screen(case, CHILD, ELDER):
+                self.record(person, "interview", "complete")
+                self.record(person, "examination", "complete")
+        self.load_controls()

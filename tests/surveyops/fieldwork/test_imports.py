@@ -1,0 +1,66 @@
+import pytest
+
+from surveyops.fieldwork import imports
+from surveyops.fieldwork.models import DwellingUnit, Household, Outcome, SampledPerson
+from tabular import InputError, read_table
+from tests.studies import CHILD
+
+
+def load(importer, team, text, **options):
+    importer(actor=team.supervisor, study=team.study, table=read_table(text.encode()), **options)
+
+
+def test_a_listing_is_imported_in_order_and_only_once(drawn):
+    text = "Segment,Number,Street,Group quarters\nL01-S1,9,Oak,\nl01-s1,1,Elm,Yes\n"
+    for _ in range(2):
+        load(imports.import_listings, drawn, text)
+    listed = DwellingUnit.objects.values_list("code", "street", "group_quarters")
+    assert list(listed) == [("L01-S1-D001", "Oak", False), ("L01-S1-D002", "Elm", True)]
+    with pytest.raises(InputError, match="already has another listing"):
+        load(imports.import_listings, drawn, text.replace("Oak", "Ash"))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("segment,street\nL01-S1,Oak\nL02-S1,Elm\n", "Row 3: There is no segment 'L02-S1'"),
+        ("segment,number,street\nL01-S1,1,Oak\nL01-S2,2,\n", "Row 3: Give a street"),
+        ("segment,street,numbr\nL01-S1,Oak,1\n", "Did you mean 'number'"),
+    ],
+)
+def test_a_faulty_listing_leaves_nothing(drawn, text, message):
+    with pytest.raises(InputError, match=message):
+        load(imports.import_listings, drawn, text)
+    assert not DwellingUnit.objects.exists()
+
+
+def test_screeners_are_all_or_nothing(fielded):
+    first, second = fielded.cases()[:2]
+    text = f"dwelling,outcome,age,sex\n{first},,7,female\n{first},,70,male\n{second},vacant,,\n"
+    with pytest.raises(InputError, match="Row 4: 'vakant' is no outcome"):
+        load(imports.import_screeners, fielded, text.replace("vacant", "vakant"))
+    assert not Household.objects.exists()
+    for _ in range(2):
+        load(imports.import_screeners, fielded, text)
+    assert [case.disposition for case in fielded.cases()[:2]] == ["complete", "vacant"]
+    assert SampledPerson.objects.count() == 2
+    with pytest.raises(InputError, match="already has another roster"):
+        load(imports.import_screeners, fielded, text.replace(",70,", ",71,"))
+
+
+def test_an_imported_outcome_replaces_none(fielded):
+    [person] = fielded.screen(fielded.cases().first(), CHILD)
+    load(
+        imports.import_outcomes,
+        fielded,
+        f"person,outcome,insured\n{person},complete,no\n",
+        stage="interview",
+    )
+    with pytest.raises(InputError, match=r"Row 2: .*Interviewed"):
+        load(
+            imports.import_outcomes,
+            fielded,
+            f"person,outcome\n{person},refused\n",
+            stage="interview",
+        )
+    assert Outcome.objects.get().values == {"insured": "no"}

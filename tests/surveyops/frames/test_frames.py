@@ -1,0 +1,74 @@
+import pytest
+
+from surveyops.common.errors import Refusal
+from surveyops.files.services import read_stored
+from surveyops.frames import services
+from surveyops.frames.area_frame import FrameColumns, read_area_frame
+from tabular import InputError, read_table
+from tests.studies import COLUMNS, CONTROLS, FRAME
+
+BY_PREFIX = FrameColumns(id="geoid", size="people", psu="geoid:4", stratum="geoid:2")
+
+
+def read(text, columns=BY_PREFIX):
+    return read_area_frame(read_table(text.encode()), columns)
+
+
+def test_levels_can_be_the_start_of_a_code():
+    frame = read('geoid,people\n02011,0\n01012,"1,200"\n01011,5\n')
+    assert frame[["id", "size", "psu", "stratum"]].to_numpy().tolist() == [
+        ["01011", 5, "0101", "01"],
+        ["01012", 1200, "0101", "01"],
+        ["02011", 0, "0201", "02"],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("01011,5\n01011,6", "repeats an identifier in row 2"),
+        ("01011,5\n01012,", "'people' is blank in row 3"),
+        ("01011,-5", "negative in row 2"),
+        ("01011,0", "zero in every row"),
+        ("10011,5\n10012,5\n1011,5", r"leading zeros lost\?\) in row 4"),
+        ("011,5", "3 characters, fewer than 4"),
+    ],
+)
+def test_a_faulty_frame_is_refused_by_row(rows, message):
+    with pytest.raises(InputError, match=message):
+        read(f"geoid,people\n{rows}\n")
+
+
+def test_a_psu_in_two_strata_is_refused():
+    with pytest.raises(Refusal, match="PSU 1 lies in more than one stratum"):
+        read("block,town,region,people\na,1,north,5\nb,1,south,5\n", COLUMNS)
+
+
+def test_the_original_is_kept_and_the_same_upload_doubles_nothing(team):
+    again = services.import_frame(
+        actor=team.administrator, original=team.upload("copy.csv", FRAME), columns=COLUMNS
+    )
+    assert again == team.study.frames.get()
+    assert (again.rows, again.total, again.psu_count, again.stratum_count) == (32, 1600, 8, 2)
+    assert read_stored(again.original).decode() == FRAME
+
+
+def test_the_frame_cannot_change_after_the_draw(drawn):
+    other = drawn.upload("other.csv", FRAME.replace(",50", ",60"))
+    with pytest.raises(Refusal, match="cannot change"):
+        services.import_frame(actor=drawn.administrator, original=other, columns=COLUMNS)
+
+
+def test_a_stored_file_that_was_altered_is_noticed(team, settings):
+    original = team.study.frames.get().original
+    (settings.MEDIA_ROOT / original.path).write_text("altered")
+    with pytest.raises(Refusal, match="fails its checksum"):
+        read_stored(original)
+
+
+def test_control_totals_are_versioned_and_checked(team):
+    assert team.load_controls() == team.load_controls()
+    assert team.load_controls(CONTROLS.replace("900", "950")).version == 2
+    with pytest.raises(InputError, match="sex = Male stands in rows 3, 4"):
+        team.load_controls(CONTROLS + "Male,1\n")
+    assert team.study.control_totals.first().total == 1650

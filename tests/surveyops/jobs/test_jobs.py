@@ -1,0 +1,87 @@
+from datetime import timedelta
+
+import pytest
+from django.db import transaction
+from django.utils import timezone
+
+from surveyops.common.errors import Refusal
+from surveyops.jobs import services
+from surveyops.jobs.models import Job, State
+from surveyops.jobs.running import execute
+from surveyops.jobs.waiting import wait
+from surveyops.selection.tasks import start_psu_draw, start_segment_draw
+from tests.studies import Team
+
+
+def start(team):
+    return start_psu_draw(actor=team.administrator, study=team.study, plan="1.1")
+
+
+def abandon(job, **state):
+    Job.objects.filter(pk=job.pk).update(seen_at=timezone.now() - timedelta(minutes=5), **state)
+
+
+def test_a_worker_runs_the_job(worker):
+    job = wait(start(Team()))
+    assert (job.state, job.percent, job.attempts) == (State.DONE, 100, 1)
+    assert job.message == "4 PSUs are drawn, 0 of them with certainty."
+
+
+def test_a_job_is_sent_only_when_its_transaction_commits(team, django_capture_on_commit_callbacks):
+    with django_capture_on_commit_callbacks() as on_commit:
+        with transaction.atomic():
+            start(team)
+            transaction.set_rollback(True)
+        assert start(team) == start(team)
+    assert len(on_commit) == Job.objects.count() == 1
+
+
+def test_a_second_delivery_does_nothing(team):
+    job = start(team)
+    execute(job.pk)
+    execute(job.pk)
+    job.refresh_from_db()
+    assert (job.state, job.attempts, team.study.psus.count()) == (State.DONE, 1, 4)
+
+
+def test_a_job_whose_worker_died_is_run_again_to_the_same_result(worker):
+    team = Team()
+    job = wait(start(team))
+    first = list(team.study.psus.values_list("pk", "code"))
+    abandon(job, state=State.RUNNING)
+    services.recover()
+    job.refresh_from_db()
+    assert wait(job).attempts == 2
+    assert list(team.study.psus.values_list("pk", "code")) == first
+
+
+def test_a_job_whose_message_was_lost_is_sent_again(worker):
+    team = Team()
+    job = team.study.jobs.create(
+        kind="draw_psus", arguments={"plan": "1.1"}, created_by=team.administrator
+    )
+    abandon(job)
+    services.recover()
+    assert wait(job).state == State.DONE
+
+
+def test_a_living_job_is_left_alone_and_one_that_keeps_dying_fails(team):
+    job = start(team)
+    Job.objects.update(state=State.RUNNING, attempts=3)
+    services.recover()
+    assert Job.objects.get().state == State.RUNNING
+    abandon(job)
+    services.recover()
+    assert Job.objects.get().state == State.FAILED
+
+
+def test_a_refusal_is_shown_and_the_job_can_be_tried_again(worker, client):
+    team = Team()
+    job = start_segment_draw(actor=team.administrator, study=team.study)
+    with pytest.raises(Refusal, match="Draw PSUs first"):
+        wait(job)
+    client.force_login(team.administrator)
+    assert "Draw PSUs first" in client.get(job.get_absolute_url()).text
+    team.draw_psus()
+    client.post(team.study.url("retry_job", job.pk))
+    assert wait(team.study.jobs.first()).message == "8 segments are drawn in 4 locations."

@@ -1,0 +1,99 @@
+"""Every page of a study, opened by everyone who might try."""
+
+from django.urls import get_resolver
+
+from surveyops.fieldwork.services.assignment import assign
+from surveyops.fieldwork.tasks import start_dwelling_draw
+from surveyops.studies.models import Role
+from surveyops.weights.services import publish, weight_study
+from tests.studies import Team, make_user
+
+ADMINISTRATOR = {"administrator"}
+SUPERVISORS = {*ADMINISTRATOR, "supervisor"}
+FIELD = {*SUPERVISORS, "interviewer"}
+ANALYSTS = {*ADMINISTRATOR, "analyst"}
+ALLOWED = {
+    **dict.fromkeys(["design", "edit_study_file", "download_study_file", "staff"], ADMINISTRATOR),
+    **dict.fromkeys(["remove_member", "frame", "frame_columns", "controls"], ADMINISTRATOR),
+    **dict.fromkeys(["selection", "draw_psus", "draw_segments", "draw"], ADMINISTRATOR),
+    **dict.fromkeys(["weights", "start_weighting", "run", "run_file"], ADMINISTRATOR),
+    **dict.fromkeys(["job", "retry_job", "location", "draw_dwellings"], SUPERVISORS),
+    **dict.fromkeys(
+        ["release_group", "segment", "listed_dwelling", "complete_listing"], SUPERVISORS
+    ),
+    **dict.fromkeys(["case", "roster", "confirm_roster", "missed_dwelling", "outcome"], FIELD),
+    "locations": {*SUPERVISORS, "other supervisor"},
+    "cases": {*FIELD, "other supervisor", "other interviewer"},
+    "releases": ANALYSTS,
+    "release_file": ANALYSTS,
+}
+
+
+def study_routes():
+    [in_a_study] = [
+        each for each in get_resolver().url_patterns if str(each.pattern) == "studies/<slug:code>/"
+    ]
+    return [route for app in in_a_study.url_patterns for route in app.url_patterns]
+
+
+def test_each_page_admits_just_its_roles(drawn, client):
+    drawn.finish()
+    study, case = drawn.study, drawn.cases().first()
+    run = weight_study(actor=drawn.administrator, study=study, interim=False, progress=print)
+    publish(actor=drawn.administrator, run=run)
+    assign(actor=drawn.supervisor, cases=[case], interviewer=drawn.member(drawn.interviewer))
+    job = start_dwelling_draw(actor=drawn.supervisor, location=drawn.location)
+    users = {role.value: getattr(drawn, role.value) for role in Role}
+    users["stranger"] = Team("other", frame=None).administrator
+    for role in (Role.SUPERVISOR, Role.INTERVIEWER):
+        users[f"other {role.value}"] = study.memberships.create(
+            user=make_user(role.value), role=role
+        ).user
+    known = {
+        "member": study.memberships.get(role=Role.ADMINISTRATOR).pk,
+        "file": study.frames.get().original_id,
+        "location": "L01",
+        "group": "A",
+        "segment": "L01-S1",
+        "serial": 1,
+        "case": case.code,
+        "person": f"{case.code}-P1",
+        "stage": "interview",
+        "number": 1,
+        "name": "load.R",
+    }
+
+    for route in study_routes():
+        known["pk"] = case.draw_id if route.name == "draw" else job.pk
+        page = study.url(route.name, *(known[name] for name in route.pattern.regex.groupindex))
+        client.logout()
+        assert client.get(page).url.startswith("/accounts/login/")
+        for who, user in users.items():
+            client.force_login(user)
+            answer = client.get(page)
+            if answer.status_code == 405:
+                answer = client.post(page)
+            if answer.streaming:
+                answer.getvalue()
+            expected = (200, 302) if who in ALLOWED[route.name] else (403, 404)
+            assert answer.status_code in expected, (route.name, who)
+            if who.startswith("other") or who == "stranger":
+                assert "Elm St" not in answer.text
+
+
+def test_the_admin_and_new_studies_are_for_administrators(team, client):
+    for role in Role:
+        client.force_login(getattr(team, role.value))
+        statuses = {
+            client.get(page, follow=True).status_code for page in ("/admin/", "/new-study/")
+        }
+        assert statuses == {200 if role == Role.ADMINISTRATOR else 403}
+        assert client.get(team.study.get_absolute_url(), follow=True).status_code == 200
+        assert client.get("/admin/accounts/user/", follow=True).status_code == 403
+
+
+def test_removing_someone_takes_effect_at_once(fielded, client):
+    client.force_login(fielded.administrator)
+    client.post(fielded.study.url("remove_member", fielded.member(fielded.supervisor).pk))
+    client.force_login(fielded.supervisor)
+    assert client.get(fielded.location.get_absolute_url()).status_code == 404

@@ -1,0 +1,188 @@
+import io
+import json
+import zipfile
+
+import pandas as pd
+import pytest
+
+from surveyops.common.errors import Forbidden, Refusal
+from surveyops.fieldwork.services.assignment import assign
+from surveyops.fieldwork.services.dwellings import add_missed_dwelling
+from surveyops.fieldwork.services.listing import Address
+from surveyops.fieldwork.services.screening import RosterEntry, save_roster
+from surveyops.weights import services
+from surveyops.weights.base_weights import variance_units
+from surveyops.weights.snapshot import take_snapshot
+from tests import tools
+from tests.studies import ADULT, CHILD, ELDER, FRAME, Team
+
+
+def weight(team, interim=False):
+    return services.weight_study(
+        actor=team.administrator, study=team.study, interim=interim, progress=print
+    )
+
+
+def tables(team):
+    return take_snapshot(team.study, interim=True).tables
+
+
+def test_base_weights_come_from_the_groups_really_released(drawn):
+    drawn.finish(groups=["A", "AB", "ABZ", "B"])
+    dwellings = tables(drawn)["dwellings"]
+    # 1/2 × 1/2 × 1/2, and then 8, 12, 16 and 4 of 16 released.
+    expected = {"L01": 16, "L02": 32 / 3, "L03": 8, "L04": 32}
+    assert list(dwellings["base_weight"]) == pytest.approx(
+        list(dwellings["location"].map(expected))
+    )
+    assert dwellings["base_weight"].sum() == pytest.approx(32 * 16)
+
+
+def test_a_missed_dwelling_weighs_as_its_host_and_moves_no_other_weight(fielded):
+    host = fielded.cases().first()
+    add_missed_dwelling(
+        actor=fielded.supervisor, found_at=host, address=Address("1", "Elm", "rear")
+    )
+    fielded.finish()
+    assert list(tables(fielded)["dwellings"]["base_weight"]) == [16] * 33
+
+
+def test_a_corrected_person_keeps_their_base_weight_and_moves_cell(fielded):
+    case = fielded.cases(selection_number__lt=0.5).first()
+    fielded.screen(case, ADULT)
+    save_roster(
+        actor=fielded.supervisor, dwelling=case, entries=[RosterEntry(ELDER, line=1)], version=2
+    )
+    fielded.load_controls()
+    [person] = tables(fielded)["persons"].to_dict("records")
+    assert (person["base_weight"], person["domain"], person["age_group"]) == (
+        32,
+        "Adults to 60",
+        "61+",
+    )
+
+
+@pytest.mark.parametrize(
+    ("method", "rho", "replicates"), [("fay", 0.3, 4), ("brr", None, 4), ("jkn", None, 4)]
+)
+def test_controls_are_met_at_every_stage_in_every_replicate(
+    fielded, tmp_path, method, rho, replicates
+):
+    refusing, vacant, partial = fielded.cases()[:3]
+    fielded.close(refusing, "refused")
+    fielded.close(vacant, "vacant")
+    child, elder = fielded.screen(partial, CHILD, ELDER)
+    fielded.record(child, "interview", "refused")
+    fielded.record(elder, "interview", "complete")
+    fielded.record(elder, "examination", "no_show")
+    fielded.finish()
+    services.set_variance_method(
+        actor=fielded.administrator, study=fielded.study, method=method, rho=rho, version=1
+    )
+    run = weight(fielded)
+    services.unpack(actor=fielded.administrator, source=run, folder=tmp_path)
+    sex = tools.read_weights(tmp_path, "variables").set_index("person")["sex"]
+    for stage, count in [("screener", 60), ("interview", 59), ("examination", 58)]:
+        weights = (
+            tools.read_weights(tmp_path, stage).set_index("person").filter(regex="weight|rep_")
+        )
+        assert weights.shape == (count, 1 + replicates)
+        totals = weights.groupby(sex).sum()
+        assert list(totals.loc["female"]) == pytest.approx([900] * (1 + replicates))
+        assert list(totals.loc["male"]) == pytest.approx([700] * (1 + replicates))
+    everyone = tools.read_weights(tmp_path, "weights").set_index("person")
+    assert everyone.loc[child.code].fillna(-1).tolist()[1:] == [0, -1]
+    assert services.replay(run) is None
+
+
+def test_unfinished_work_stops_a_final_run_and_marks_every_interim_file(fielded, tmp_path):
+    with pytest.raises(Refusal, match="'population' have not been uploaded"):
+        weight(fielded)
+    fielded.finish()
+    fielded.release(fielded.location, "B")
+    [person] = fielded.screen(fielded.cases(disposition="").first(), CHILD)
+    with pytest.raises(Refusal, match=f"no screener outcome: 3 .* at 'interview': 1 .{person}"):
+        weight(fielded)
+    assert not fielded.study.runs.exists()
+    services.unpack(
+        actor=fielded.administrator, source=weight(fielded, interim=True), folder=tmp_path
+    )
+    assert all("interim" in path.read_text().lower() for path in tmp_path.iterdir())
+    assert (
+        "Cases with no screener outcome: 3."
+        in json.loads((tmp_path / "design.json").read_text())["notes"]
+    )
+    assert (
+        tools.read_weights(tmp_path, "weights").set_index("person").loc[person.code, "interview"]
+        == 0
+    )
+
+
+def test_a_location_that_released_nothing_stops_a_final_run(drawn):
+    drawn.finish(groups=["A", "A", "A", ""])
+    with pytest.raises(Refusal, match=r"Locations with nothing released: 1 \(L04\)"):
+        weight(drawn)
+    assert weight(drawn, interim=True).summary["notes"] == ["Locations with nothing released: 1."]
+
+
+def test_a_run_is_frozen_and_goes_out_of_date_only_when_weights_could_change(drawn):
+    drawn.finish()
+    run = weight(drawn)
+    assign(
+        actor=drawn.supervisor, cases=drawn.cases()[:1], interviewer=drawn.member(drawn.interviewer)
+    )
+    assert weight(drawn) == run
+    drawn.load_controls("sex,total\nfemale,1\nmale,2\n")
+    assert run.out_of_date
+    assert services.replay(run) is None
+    with pytest.raises(Refusal, match="has changed since"):
+        services.publish(actor=drawn.administrator, run=run)
+    second = weight(drawn)
+    assert (second.number, second.summary["stages"][0]["total"]) == (2, pytest.approx(3))
+    second.inputs = run.inputs
+    assert "differ" in services.replay(second)
+
+
+def test_an_analyst_downloads_a_release_that_names_no_place(drawn, client, tmp_path):
+    drawn.finish()
+    run = weight(drawn)
+    with pytest.raises(Forbidden):
+        services.unpack(actor=drawn.analyst, source=run, folder=tmp_path)
+    services.publish(actor=drawn.administrator, run=run)
+    client.force_login(drawn.analyst)
+    archive = zipfile.ZipFile(
+        io.BytesIO(client.get(drawn.study.url("release_file", 1, "weights.zip")).getvalue())
+    )
+    assert client.get(drawn.study.url("release_file", 1, "load.R")).getvalue() == archive.read(
+        "load.R"
+    )
+    everything = b"".join(map(archive.read, archive.namelist()))
+    assert b"L01-S1-D" in everything
+    assert not [word for word in (b"Elm St", b"north", b"south") if word in everything]
+    assert drawn.study.log.filter(action="download", actor=drawn.analyst).count() == 2
+
+
+@pytest.mark.parametrize(
+    ("probabilities", "expected"),
+    [
+        ([0.5, 1, 0.5], [(1, 1), (1, 1), (2, 1), (2, 2), (1, 2), (1, 2)]),
+        ([1, 1], [(1, 1), (1, 2), (2, 1), (2, 2)]),
+        ([1, 0.5], [(1, 1), (1, 2), (1, 3), (1, 3)]),
+    ],
+)
+def test_only_a_certainty_psu_is_split_into_halves(probabilities, expected):
+    locations = pd.DataFrame(
+        {"location": range(len(probabilities)), "stratum": "s", "psu_probability": probabilities}
+    )
+    units = variance_units(locations, pairs=True)
+    assert list(zip(units["variance_stratum"], units["variance_unit"], strict=True)) == expected
+
+
+@pytest.mark.django_db
+def test_a_certainty_psu_of_one_segment_has_its_dwellings_halved():
+    frame = FRAME.replace("011,01,north,50", "011,01,north,550")
+    team = Team(frame=frame, segments={"per_location": 1}, dwellings={"take": 8})
+    team.draw_areas()
+    team.finish()
+    dwellings = tables(team)["dwellings"]
+    assert sorted(dwellings.loc[dwellings["location"] == "L01", "variance_unit"]) == [1, 1, 2, 2]
