@@ -1,9 +1,9 @@
-from tabular import InputError
+from tabular.errors import InputError, InputWarning
 
 
 class SamplingError(InputError):
     """The sample cannot be drawn as asked."""
 
 
-class SamplingWarning(UserWarning):
+class SamplingWarning(InputWarning):
     """The sample was drawn, but part of the frame had no chance of selection."""

@@ -11,6 +11,10 @@ class InputError(ValueError):
     """The input cannot be used. The message is written for the person who supplied it."""
 
 
+class InputWarning(UserWarning):
+    """The input was used, but there is something about it that its supplier should know."""
+
+
 def some(items: Iterable[object], separator: str = ", ") -> str:
     """List the first few items and count the rest."""
     texts = [str(item) for item in items]

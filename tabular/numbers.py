@@ -6,12 +6,13 @@ import pyarrow as pa
 
 from tabular.values import Floats, refuse_rows, texts
 
-SPACES = "[ '\u00a0\u202f\u2009\u2019]"
+SPACES = "[ '\u2019]"
 
 
 def _spelling(decimal: str, thousands: str) -> str:
-    grouped = rf"[1-9]\d{{0,2}}(?:(?:[{thousands}]|{SPACES})\d{{3}})+"
-    return rf"[-+]?(?:(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?"
+    grouped = rf"[1-9][0-9]{{0,2}}(?:(?:[{thousands}]|{SPACES})[0-9]{{3}})+"
+    plain = rf"(?:{grouped}|[0-9]+)(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+"
+    return rf"[-+]?(?:{plain})(?:[eE][-+]?[0-9]+)?"
 
 
 WITH_POINT = _spelling(".", ",")
@@ -31,6 +32,8 @@ def numbers(values: pd.Series, *, allow_blank: bool = False) -> Floats:
 
 
 def _parse(text: pd.Series, *, doubt: bool) -> Floats:
+    if not text.str.isascii().all():
+        text = text.str.normalize("NFKC")
     blank = text == ""
     point, comma = text.str.fullmatch(WITH_POINT), text.str.fullmatch(WITH_COMMA)
     refuse_rows(text, ~(point | comma | blank), "is not a number")

@@ -1,6 +1,7 @@
 """Bytes to text."""
 
 import codecs
+import re
 from pathlib import Path
 
 from tabular.errors import InputError
@@ -12,6 +13,9 @@ MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Almost any bytes decode as Windows-1252. Runs of accented letters or signs, Shift JIS kana or a
+# UTF-8 sequence show that they were meant as something else.
+NOT_WESTERN = re.compile(rb"[\xa1-\xff]{3}|[\x80-\xff]{4}|\x83.\x83|[\xc2\xc3][\x80-\xbf]")
 
 
 def read_bytes(path: str | Path) -> bytes:
@@ -39,4 +43,4 @@ def _encodings(content: bytes) -> list[str]:
             return [encoding]
     if b"\0" in content[:2]:
         return ["utf-16-be" if content[0] == 0 else "utf-16-le"]
-    return ["utf-8", "cp1252"]
+    return ["utf-8"] if NOT_WESTERN.search(content) else ["utf-8", "cp1252"]

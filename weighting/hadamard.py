@@ -33,10 +33,11 @@ def _construct(order: int) -> Signs | None:
     if (half := hadamard(order // 2)) is not None:
         return np.kron(DOUBLING, half).astype(np.int64)
     if (conference := _conference(order - 1)) is not None:
-        return np.asarray(conference + np.eye(order), dtype=np.int64)
+        np.fill_diagonal(conference, 1)
+        return conference
     if order % 8 == 4 and (conference := _conference(order // 2 - 1)) is not None:
         diagonal = np.kron(np.eye(order // 2), [[1, -1], [-1, -1]])
-        return (np.kron(conference, DOUBLING) + diagonal).astype(np.int64)
+        return np.asarray(np.kron(conference, DOUBLING) + diagonal, dtype=np.int64)
     return None
 
 

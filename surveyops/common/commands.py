@@ -1,5 +1,6 @@
 """The base of every command."""
 
+import warnings
 from typing import Any
 
 from django.core.management import BaseCommand, call_command
@@ -7,7 +8,7 @@ from django.db import OperationalError, connection
 from django.db.migrations.executor import MigrationExecutor
 
 from surveyops.common.errors import Refusal
-from tabular import InputError
+from tabular.errors import InputError, InputWarning
 
 
 class Command(BaseCommand):
@@ -26,7 +27,9 @@ class Command(BaseCommand):
 
     def execute(self, *args: Any, **options: Any) -> str | None:
         try:
-            return super().execute(*args, **options)
+            with warnings.catch_warnings(action="always", category=InputWarning):
+                warnings.showwarning = lambda message, *_: self.stderr.write(f"Warning: {message}")
+                return super().execute(*args, **options)
         except (InputError, OperationalError) as error:
             cause = "" if isinstance(error, InputError) else "The database cannot be used: "
             self.stderr.write(f"{cause}{error}")

@@ -1,5 +1,7 @@
 """Fieldwork from a table, through the services that the forms call. All or nothing."""
 
+import difflib
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 
 import pandas as pd
@@ -13,7 +15,7 @@ from surveyops.fieldwork.models import ADDRESS_FIELDS, DwellingUnit
 from surveyops.fieldwork.services import listing, outcomes, screening
 from surveyops.studies.design import SCREENER
 from surveyops.studies.models import Study
-from tabular.errors import located, some, suggest
+from tabular.errors import InputWarning, located, some
 from tabular.values import column, find_column, fold, identifiers, texts
 
 YES, NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0", "")
@@ -29,9 +31,13 @@ def _rows_by(
         present = find_column(table, name)
         values[name] = texts(table[present]) if present else pd.Series("", table.index)
     codes = identifiers(column(table, key), unique=False).astype("str").str.upper()
-    known = {find_column(table, name) for name in (key, *values)}
-    for name in table.columns.difference(list(filter(None, known))):
-        raise Refusal(f"Column '{name}' is not one of this file's. {suggest(name, [key, *values])}")
+    absent = [name for name in optional if not find_column(table, name)]
+    unread = table.columns.difference([find_column(table, name) or "" for name in (key, *values)])
+    for name in unread:
+        if near := difflib.get_close_matches(fold(name), absent, n=1, cutoff=0.75):
+            raise Refusal(f"Column '{name}' is not one of this file's. Did you mean '{near[0]}'?")
+    if len(unread):
+        warnings.warn(f"These columns were not read: {some(unread)}.", InputWarning, stacklevel=2)
     for code, rows in pd.DataFrame(values).groupby(codes):
         yield str(code), rows.to_dict("index")  # type: ignore[misc]
 

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import NDArray
 
 from sampling.selection import measures_of_size
 from surveyops.common.errors import Refusal
@@ -32,7 +32,7 @@ def read_area_frame(table: pd.DataFrame, columns: FrameColumns) -> pd.DataFrame:
     frame = pd.DataFrame({"id": ids, "size": measures_of_size(column(table, columns.size))})
     if not frame["size"].any():
         raise Refusal(f"Column '{columns.size}' is zero in every row.")
-    keys: list[ArrayLike] = []
+    keys: list[NDArray[np.integer]] = []
     for level in LEVELS:
         source = getattr(columns, level)
         values = _level(table, source) if source else pd.Series("all", table.index)

@@ -10,10 +10,12 @@ from surveyops.frames.area_frame import FrameColumns, read_area_frame
 from surveyops.frames.models import ControlTotals, Frame
 from surveyops.studies import audit
 from surveyops.studies.access import require_role
+from surveyops.studies.design import Design
 from surveyops.studies.models import Role, Study
 from surveyops.studies.services import lock_study
 from tabular import read_table
-from tabular.errors import located, suggest
+from tabular.errors import located, some, suggest
+from tabular.values import find_column, fold, refuse_rows
 from weighting.controls import read_controls
 
 
@@ -59,6 +61,19 @@ def import_frame(*, actor: User, original: StoredFile, columns: FrameColumns) ->
     return frame
 
 
+def _in_the_studys_terms(table: pd.DataFrame, design: Design) -> pd.DataFrame:
+    """Catch now the columns and labels that would match nobody in a run."""
+    known = {**design.cell_variables, "total": []}
+    names = {own: name for name in known if (own := find_column(table, name))}
+    for own in table.columns:
+        if own not in names:
+            raise Refusal(f"Column '{own}' is no variable of this study. {suggest(own, known)}")
+        if labels := known[names[own]]:
+            strange = ~table[own].map(fold).isin([fold(label) for label in labels])
+            refuse_rows(table[own], strange, f"is not one of {some(labels)}")
+    return table.rename(columns=names)
+
+
 @transaction.atomic
 def import_controls(*, actor: User, original: StoredFile, name: str) -> ControlTotals:
     """Make an upload the latest version of the control totals that the recipe calls `name`."""
@@ -72,7 +87,7 @@ def import_controls(*, actor: User, original: StoredFile, name: str) -> ControlT
         return latest
     given = read_upload(original)
     with located(original.name):
-        controls = read_controls(given)
+        controls = read_controls(_in_the_studys_terms(given, study.design))
     cells = controls.cells
     table = pd.DataFrame(
         [cells.values(cell) for cell in range(len(cells))], columns=list(cells.variables)

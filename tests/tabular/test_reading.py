@@ -66,6 +66,8 @@ def test_parquet_keeps_its_types():
         (b"a,b,A\n1,2,3\n", "header repeats A"),
         (b'a,b\n1,"2\n3,4\n', "Row 2 opens a quotation mark"),
         (b"\x89PNG\x00\x00\x81", "not text"),
+        ("a,b\n1,Москва\n".encode("cp1251"), "not text in UTF-8"),
+        ("a,b\n1,Zoë\n".encode() + b"2,Ren\xe9\n", "not text in UTF-8"),
         (b"PK\x03\x04broken", "not a workbook"),
         (b"PAR1broken", "damaged"),
     ],

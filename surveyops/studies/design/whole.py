@@ -82,6 +82,17 @@ class Design(Document):
     def variable_names(self) -> list[str]:
         return [each.name for each in self.attributes] + [band.name for band in self.bands]
 
+    @property
+    def cell_variables(self) -> dict[str, list[str]]:
+        """What adjustment cells can be formed by, each with its labels if those are fixed."""
+        places = ("stratum", "location", "segment", "release_group", HOUSEHOLD_SIZE)
+        return {
+            **{band.name: band.labels for band in self.bands},
+            **{attribute.name: attribute.choices for attribute in self.attributes},
+            "domain": [domain.name for domain in self.domains],
+            **{name: [] for name in places},
+        }
+
     def person_stage(self, name: str) -> Stage:
         for stage in self.person_stages:
             if stage.name == name:

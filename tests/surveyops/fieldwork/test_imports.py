@@ -3,6 +3,7 @@ import pytest
 from surveyops.fieldwork import imports
 from surveyops.fieldwork.models import DwellingUnit, Household, Outcome, SampledPerson
 from tabular import InputError, read_table
+from tabular.errors import InputWarning
 from tests.studies import CHILD
 
 
@@ -64,3 +65,9 @@ def test_an_imported_outcome_replaces_none(fielded):
             stage="interview",
         )
     assert Outcome.objects.get().values == {"insured": "no"}
+
+
+def test_a_column_that_is_not_read_is_reported(drawn):
+    with pytest.warns(InputWarning, match="not read: remarks"):
+        load(imports.import_listings, drawn, "segment,street,remarks\nL01-S1,Oak,dog\n")
+    assert DwellingUnit.objects.get().street == "Oak"
