@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from django.db import connections
 from playwright.sync_api import sync_playwright
 
 from tests import tools
@@ -66,3 +67,5 @@ def visitor(request, live_server, worker, monkeypatch):
         page = browser.new_page(viewport={"width": WIDTHS[request.param], "height": 800})
         yield Visitor(page, live_server.url, request.param)
         browser.close()
+        # Django gives that loop a connection of its own.
+        connections.close_all()
