@@ -7,9 +7,9 @@ import pydantic
 
 from surveyops.common.errors import Refusal
 from surveyops.studies.design import Design
+from surveyops.studies.study_recipe import StudyRecipe
 from tabular.documents import parse_toml
 from tabular.errors import located, suggest
-from weighting import Recipe
 
 TEMPLATES = Path(__file__).parent / "designs"
 DEFAULT_TEMPLATE = "health-exam"
@@ -17,7 +17,7 @@ DWELLINGS = "dwellings"
 
 
 class StudyFile(Design):
-    weighting: Recipe
+    weighting: StudyRecipe
 
     @classmethod
     def parse(cls, content: bytes | str, *, name: str) -> Self:

@@ -1,41 +1,55 @@
-"""Base weights and variance units from what was recorded. Pure functions of tables."""
+"""Base weights from what was recorded."""
 
-import numpy as np
+from dataclasses import dataclass
+
 import pandas as pd
+from django.utils.functional import Promise
+from django.utils.translation import gettext_lazy as _
 
-from weighting.units import form_strata
+
+@dataclass(frozen=True)
+class BaseFactor:
+    """A column that enters the base weight, and where the record behind it is found.
+
+    `unit` is the column that holds the code of what was drawn. The record is the draw of kind
+    `draw` whose scope is in the column `scope`, or else the log entries of `actions` in the
+    location.
+    """
+
+    column: str
+    label: Promise
+    unit: str
+    draw: str = ""
+    scope: str = ""
+    actions: tuple[str, ...] = ()
+
+    @property
+    def is_probability(self) -> bool:
+        return self.column.endswith("_probability")
 
 
-def with_base_weights(sampled: pd.DataFrame) -> pd.DataFrame:
+BASE_FACTORS = (
+    BaseFactor("psu_probability", _("PSU drawn"), "location", draw="PSUs"),
+    BaseFactor("segment_probability", _("Segment drawn"), "segment", "segments", "location"),
+    BaseFactor("dwelling_probability", _("Dwelling drawn"), "dwelling", "dwellings", "location"),
+    BaseFactor("release_factor", _("Share released"), "location", actions=("release",)),
+)
+
+
+def with_base_weights(sampled: pd.DataFrame, *, release_cap: float | None) -> pd.DataFrame:
     """The released ones of a study's sampled dwellings, each with its base weight.
 
-    base weight = release factor ÷ (PSU × segment × dwelling probability). The release factor is
-    the location's sampled dwellings over those really released; missed dwellings, which were
-    never dealt into groups, take the factor of their location without counting in it.
+    base weight = the product of the factors ÷ the product of the probabilities. The release
+    factor is the location's sampled dwellings over those really released; missed dwellings, which
+    were never dealt into groups, take the factor of their location without counting in it.
     """
     share_released = sampled[~sampled["missed"]].groupby("location")["released"].mean()
     released = sampled[sampled["released"]]
-    factor = 1 / released["location"].map(share_released)
-    probabilities = released[["psu_probability", "segment_probability", "dwelling_probability"]]
-    return released.assign(
-        release_factor=factor, base_weight=factor / probabilities.prod(axis="columns")
+    uncapped = 1 / released["location"].map(share_released)
+    released = released.assign(
+        release_factor=uncapped.clip(upper=release_cap), uncapped_release_factor=uncapped
     )
-
-
-def variance_units(locations: pd.DataFrame, *, pairs: bool) -> pd.DataFrame:
-    """The variance stratum and unit of each half of each location, given in selection order.
-
-    A noncertainty location is one unit. A certainty location is a stratum whose units are its
-    random halves. One noncertainty location alone has no partner, so joins the first of those.
-    """
-    certain = (locations["psu_probability"] == 1).to_numpy()
-    stratum = np.zeros(len(locations), dtype=np.intp)
-    stratum[~certain] = form_strata(list(locations["stratum"][~certain]), pairs=pairs)
-    formed = stratum[~certain].max() + 1 if (~certain).sum() > 1 else 0
-    stratum[certain] = formed + np.arange(certain.sum())
-
-    halves = locations[["location"]].assign(variance_stratum=stratum + 1, certain=certain)
-    halves = halves.merge(pd.DataFrame({"half": [1, 2]}), how="cross")
-    starts_a_unit = halves["certain"] | (halves["half"] == 1)
-    halves["variance_unit"] = starts_a_unit.groupby(halves["variance_stratum"]).cumsum()
-    return halves.drop(columns="certain")
+    weight = pd.Series(1.0, released.index)
+    for factor in BASE_FACTORS:
+        weight *= 1 / released[factor.column] if factor.is_probability else released[factor.column]
+    return released.assign(base_weight=weight)

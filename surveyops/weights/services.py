@@ -17,6 +17,7 @@ from surveyops.studies.access import require_role
 from surveyops.studies.models import Role, Study
 from surveyops.studies.services import change_design, lock_study
 from surveyops.studies.study_file import StudyFile
+from surveyops.studies.study_recipe import StudyRecipe
 from surveyops.weights import archives
 from surveyops.weights.models import Release, WeightingRun
 from surveyops.weights.snapshot import PERSONS, UNITS, analysis_variables, take_snapshot
@@ -97,7 +98,7 @@ def weight_study(*, actor: User, study: Study, interim: bool, progress: Progress
 
 def replay(run: WeightingRun) -> str | None:
     """Weight a run's frozen inputs again, and say what differs from its files, if anything."""
-    result = _weigh(weighting.Recipe.from_dict(run.recipe), archives.read_tables(run.inputs))
+    result = _weigh(StudyRecipe.from_dict(run.recipe), archives.read_tables(run.inputs))
     with archives.open_archive(run.folder) as archive:
         for stage in result.final_stages:
             with archive.open(f"{stage.name}.csv") as file:

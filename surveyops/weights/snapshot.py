@@ -20,7 +20,8 @@ from surveyops.studies.design.whole import HOUSEHOLD_SIZE
 from surveyops.studies.models import Study
 from surveyops.studies.study_file import DWELLINGS, StudyFile
 from surveyops.weights import readiness
-from surveyops.weights.base_weights import variance_units, with_base_weights
+from surveyops.weights.base_weights import with_base_weights
+from surveyops.weights.variance_units import variance_units
 
 PERSONS, UNITS = "persons", "variance units"
 
@@ -80,7 +81,7 @@ def _units(study: Study) -> pd.DataFrame:
         stratum="psu__stratum",
         psu_probability="psu__probability",
     )
-    return variance_units(locations, pairs=study.design.weighting.variance.method != "jkn")
+    return variance_units(locations, study.design.weighting)
 
 
 def _status(stage: Stage, dispositions: pd.Series) -> pd.Series:
@@ -107,7 +108,9 @@ def _dwellings(study: Study, units: pd.DataFrame) -> pd.DataFrame:
         missed="found_at",
     )
     flags = {name: sampled[name].notna() for name in ("released", "missed")}
-    dwellings = with_base_weights(sampled.assign(**flags))
+    dwellings = with_base_weights(
+        sampled.assign(**flags), release_cap=study.design.weighting.release_cap
+    )
     # Where a location is a single segment, its dwellings are halved instead.
     undivided = study.locations.annotate(parts=Count("segments")).filter(parts=1)
     whole = dwellings["location"].isin([location.code for location in undivided])

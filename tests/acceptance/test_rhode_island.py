@@ -21,12 +21,13 @@ from surveyops.selection.tasks import start_psu_draw, start_segment_draw
 from surveyops.studies.models import Role
 from surveyops.studies.services import create_study
 from surveyops.studies.study_file import StudyFile
+from surveyops.studies.study_recipe import StudyRecipe
 from surveyops.weights import services as weights
 from surveyops.weights.archives import read_tables
 from surveyops.weights.tasks import start_weighting
 from tests import tools
 from tests.studies import make_user
-from weighting import Recipe, weigh
+from weighting import weigh
 
 pytestmark = [pytest.mark.real_data, pytest.mark.r]
 
@@ -103,7 +104,7 @@ def uninsured_share(run):
     tables = read_tables(run.inputs)
     result = weigh(
         tables["persons"],
-        Recipe.from_dict(run.recipe),
+        StudyRecipe.from_dict(run.recipe),
         tables=tables,
         sampled_units=tables["variance units"],
     )

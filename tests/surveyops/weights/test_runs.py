@@ -11,10 +11,10 @@ from surveyops.fieldwork.services.dwellings import add_missed_dwelling
 from surveyops.fieldwork.services.listing import Address
 from surveyops.fieldwork.services.screening import RosterEntry, save_roster
 from surveyops.weights import services
-from surveyops.weights.base_weights import variance_units
 from surveyops.weights.snapshot import take_snapshot
+from surveyops.weights.variance_units import variance_units
 from tests import tools
-from tests.studies import ADULT, CHILD, ELDER, FRAME, Team
+from tests.studies import ADULT, CHILD, ELDER, FRAME, Team, design
 
 
 def weight(team, interim=False):
@@ -174,7 +174,7 @@ def test_only_a_certainty_psu_is_split_into_halves(probabilities, expected):
     locations = pd.DataFrame(
         {"location": range(len(probabilities)), "stratum": "s", "psu_probability": probabilities}
     )
-    units = variance_units(locations, pairs=True)
+    units = variance_units(locations, design().weighting)
     assert list(zip(units["variance_stratum"], units["variance_unit"], strict=True)) == expected
 
 
