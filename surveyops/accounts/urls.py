@@ -10,11 +10,4 @@ urlpatterns = [
         name="login",
     ),
     path("logout/", auth.LogoutView.as_view(), name="logout"),
-    path(
-        "password/",
-        auth.PasswordChangeView.as_view(
-            form_class=forms.PasswordForm, template_name="accounts/password.html", success_url="/"
-        ),
-        name="password_change",
-    ),
 ]

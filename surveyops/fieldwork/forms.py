@@ -3,6 +3,7 @@ from typing import Any
 
 from django import forms
 from django.db.models import QuerySet
+from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.common.forms import Form, VersionedForm
@@ -101,7 +102,7 @@ class MemberForm(Form):
         super().__init__(*args, **kwargs)
         self.fields.update(attribute_fields(design.attributes_of(SCREENER)))
         # A bound form always has it: the roster may have been confirmed since it was opened.
-        if self["line"].value() and (self.is_bound or not confirmed):
+        if self.is_bound or (self["line"].value() and not confirmed):
             self.fields["remove"] = forms.BooleanField(label=_("Remove"), required=False)
 
 
@@ -122,3 +123,26 @@ def roster_formset(data: Any, *, design: Design, household: Household | None) ->
         prefix="roster",
         form_kwargs={"design": design, "confirmed": confirmed},
     )
+
+
+def with_saved_members(data: QueryDict, household: Household) -> QueryDict:
+    """What was typed, plus the members saved meanwhile, so the form shows all that will stand."""
+    data, count = data.copy(), int(str(data["roster-TOTAL_FORMS"]))
+    saved = {str(member.line): member for member in household.members.all()}
+    for row in range(count):
+        if saved.pop(str(data.get(f"roster-{row}-line")), None) is None:
+            data[f"roster-{row}-line"] = ""
+    for line, member in saved.items():
+        values = {"name": member.name, **member.values}
+        typed = (
+            row
+            for row in range(count)
+            if not data[f"roster-{row}-line"]
+            and all(data.get(f"roster-{row}-{key}", "") == str(values[key]) for key in values)
+        )
+        row = next(typed, count)
+        count = max(count, row + 1)
+        for key, value in {**values, "line": line}.items():
+            data[f"roster-{row}-{key}"] = str(value)
+    data["roster-TOTAL_FORMS"] = str(count)
+    return data

@@ -87,19 +87,19 @@ def import_screeners(*, actor: User, study: Study, table: pd.DataFrame) -> None:
             found = {screener.disposition(outcome) for outcome in given}
             if len(found) > 1:
                 raise Refusal(f"Case {code} is given more than one outcome.")
-            if (ending := found.pop()).responded:
+            if dwelling.disposition not in ("", (ending := found.pop()).code):
+                raise Refusal(f"Case {code} already has the outcome '{dwelling.disposition}'.")
+            if ending.responded:
                 _enter_roster(actor, dwelling, list(rows.values()))
             elif any(row[name] for row in rows.values() for name in names):
                 raise Refusal(f"A case with the outcome '{ending.code}' has no roster.")
-            elif dwelling.disposition in ("", ending.code):
+            else:
                 screening.close_screener(
                     actor=actor,
                     dwelling=dwelling,
                     disposition=ending.code,
                     version=dwelling.version,
                 )
-            else:
-                raise Refusal(f"Case {code} already has the outcome '{dwelling.disposition}'.")
 
 
 def _enter_roster(actor: User, dwelling: DwellingUnit, rows: list[Row]) -> None:

@@ -1,5 +1,7 @@
 """Locations, segments and release groups have their screens in `fieldwork`, with their actions."""
 
+from typing import Any
+
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
@@ -14,6 +16,10 @@ class DrawAdmin(ScopedAdmin[Draw]):
     list_filter = ("kind", ("voided_at", Happened))
     search_fields = ("scope",)
     fields = (*list_display, "void_reason", "method", "checksum")
+
+    def lookup_allowed(self, lookup: str, value: str, request: Any = None) -> bool:
+        hidden = lookup.startswith(("parameters", "result", "seed"))
+        return not hidden and super().lookup_allowed(lookup, value, request)
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Draw]:
         return super().get_queryset(request).defer("candidates", "result")

@@ -3,6 +3,7 @@ from typing import Any
 from django.contrib import admin
 from django.contrib.auth.admin import UserAdmin
 from django.contrib.auth.models import Group
+from django.db import transaction
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
@@ -59,6 +60,12 @@ class AccountAdmin(UserAdmin[User]):
     fieldsets = ((None, {"fields": (*logged, "password")}),)
     list_display = logged
     list_filter = ("is_active", "is_superuser")
+
+    def log_change(self, request: HttpRequest, obj: Any, message: Any) -> Any:
+        if request.path.endswith("/password/"):
+            with transaction.atomic():
+                audit.log("change password", obj, actor=actor_of(request), study=None)
+        return super().log_change(request, obj, message)
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
         return super().get_queryset(request).exclude(username=COMMAND_LINE)

@@ -128,10 +128,44 @@ class RowForm(InputForm):
 
     remove = forms.BooleanField(label=gettext_lazy("Remove"), required=False)
 
+    def clean(self) -> None:
+        if self.instance.pk is None and self["id"].data and not self["remove"].data:
+            raise forms.ValidationError(
+                _("Someone else has removed this row. Tick Remove, or enter it as a new one.")
+            )
+
     def has_changed(self) -> bool:
         # Removing a row that was never saved is leaving it out.
         dropped = self.instance.pk is None and self["remove"].data
         return not dropped and super().has_changed()
+
+
+class Rows(forms.BaseInlineFormSet[Any, Any, Any]):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.is_bound and self.management_form.is_valid():
+            self._move_removed_rows_last()
+
+    def _move_removed_rows_last(self) -> None:
+        """The admin shows no saved row that is gone, so present those as new ones."""
+        present = {str(record.pk) for record in self.get_queryset()}
+        rows = range(self.total_form_count())
+        gone = {row: self.data.get(f"{self.prefix}-{row}-id") not in present for row in rows}
+        places = {str(row): place for place, row in enumerate(sorted(rows, key=gone.__getitem__))}
+        data = {}
+        for name, value in self.data.items():
+            if (parts := name.split("-", 2))[0] == self.prefix and parts[1] in places:
+                name = f"{self.prefix}-{places[parts[1]]}-{parts[2]}"
+            data[name] = value
+        data[f"{self.prefix}-INITIAL_FORMS"] = len(rows) - sum(gone.values())
+        self.data = data
+        del self.management_form
+
+    def add_fields(self, form: Any, index: int | None) -> None:
+        super().add_fields(form, index)
+        if form.instance.pk is None:
+            # A row removed meanwhile must reach `RowForm.clean`, not fail in a hidden field.
+            form.fields["id"] = forms.CharField(required=False, widget=forms.HiddenInput)
 
 
 class ServiceForm(InputForm):
@@ -205,6 +239,7 @@ class Inline(admin.TabularInline[Any, Any]):
     """Rows under a record that the user may already see."""
 
     extra = 0
+    formset = Rows
     view_on_site = False
     editable = False
 

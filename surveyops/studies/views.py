@@ -1,19 +1,36 @@
+from typing import Any
+
 from django.contrib import messages
+from django.contrib.auth.views import PasswordChangeView
 from django.core.exceptions import PermissionDenied
+from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse_lazy
 from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
+from surveyops.accounts.forms import PasswordForm
 from surveyops.accounts.models import UserRequest
 from surveyops.common.forms import refusals_on
 from surveyops.common.pages import posted, refusals_as_messages
-from surveyops.studies import forms, services
+from surveyops.studies import audit, forms, services
 from surveyops.studies.access import StudyRequest, is_administrator, study_page
 from surveyops.studies.models import Role
 from surveyops.studies.study_file import StudyFile
+
+
+class PasswordChange(PasswordChangeView):
+    form_class = PasswordForm
+    template_name = "accounts/password.html"
+    success_url = reverse_lazy("home")
+
+    @transaction.atomic
+    def form_valid(self, form: Any) -> HttpResponse:
+        audit.log("change password", form.user, actor=form.user, study=None)
+        return super().form_valid(form)
 
 
 def new_study(request: UserRequest) -> HttpResponse:

@@ -13,7 +13,7 @@ class BaseFactor:
 
     `unit` is the column that holds the code of what was drawn. The record is the draw of kind
     `draw` whose scope is in the column `scope`, or else the log entries of `actions` in the
-    location.
+    location, if it has either.
     """
 
     column: str
@@ -33,6 +33,7 @@ BASE_FACTORS = (
     BaseFactor("segment_probability", _("Segment drawn"), "segment", "segments", "location"),
     BaseFactor("dwelling_probability", _("Dwelling drawn"), "dwelling", "dwellings", "location"),
     BaseFactor("release_factor", _("Share released"), "location", actions=("release",)),
+    BaseFactor("unstarted_factor", _("Locations not yet started"), "location"),
 )
 
 

@@ -1,5 +1,6 @@
 """A study's fieldwork, as the tables that its recipe weighs."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -90,6 +91,16 @@ def _status(stage: Stage, dispositions: pd.Series) -> pd.Series:
     return dispositions.astype("str").fillna("").map({**statuses, "": "nonrespondent"})
 
 
+def _unstarted_factor(study: Study) -> float:
+    """In an interim run, the locations that have started stand in for those that have not."""
+
+    def represented(locations: QuerySet[Any]) -> float:
+        sizes = locations.values_list("psu__measure_of_size", "psu__probability")
+        return math.fsum(size / probability for size, probability in sizes)
+
+    return represented(study.locations.all()) / represented(readiness.started_locations(study))
+
+
 def _dwellings(study: Study, units: pd.DataFrame) -> pd.DataFrame:
     sampled = _table(
         DwellingUnit.objects.filter(segment__location__study=study, draw__isnull=False),
@@ -109,7 +120,8 @@ def _dwellings(study: Study, units: pd.DataFrame) -> pd.DataFrame:
     )
     flags = {name: sampled[name].notna() for name in ("released", "missed")}
     dwellings = with_base_weights(
-        sampled.assign(**flags), release_cap=study.design.weighting.release_cap
+        sampled.assign(**flags, unstarted_factor=_unstarted_factor(study)),
+        release_cap=study.design.weighting.release_cap,
     )
     # Where a location is a single segment, its dwellings are halved instead.
     undivided = study.locations.annotate(parts=Count("segments")).filter(parts=1)

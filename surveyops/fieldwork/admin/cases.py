@@ -50,6 +50,9 @@ class DwellingUnitAdmin(EditingAdmin[DwellingUnit]):
     inlines = (AssignmentInline,)
     actions = ("open_roster",)
 
+    def lookup_allowed(self, lookup: str, value: str, request: Any = None) -> bool:
+        return "selection_number" not in lookup and super().lookup_allowed(lookup, value, request)
+
     def editable(self, record: DwellingUnit) -> bool:
         confirmed = Household.objects.filter(dwelling=record, confirmed_at__isnull=False)
         return record.released_at is not None and not confirmed.exists()

@@ -18,6 +18,7 @@ from surveyops.selection.models import Draw, Location, ReleaseGroup
 from surveyops.selection.services import hold
 from surveyops.studies import audit
 from tabular.errors import some
+from tabular.values import fold
 
 
 def _recorded(draw: Draw) -> list[float]:
@@ -118,6 +119,12 @@ def add_missed_dwelling(*, actor: User, found_at: DwellingUnit, address: Address
     host = lock_case(found_at, actor=actor)
     if existing := host.missed.filter(**asdict(address)).first():
         return existing
+    for listed in host.segment.dwellings.all():
+        if fold(listed.address) == fold(DwellingUnit(**asdict(address)).address):
+            raise Refusal(
+                _("That address is on line %(line)s of the listing, so it was not missed.")
+                % {"line": listed.line}
+            )
     serial = host.segment.dwellings.aggregate(last=Max("serial"))["last"] + 1
     dwelling = new_dwelling(host.segment, serial, host.line)
     address.write_to(dwelling)

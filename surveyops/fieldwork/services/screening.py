@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 
 from django.db import transaction
+from django.db.models import F
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -43,7 +44,7 @@ def _snapshot(members: Iterable[HouseholdMember]) -> dict[str, object]:
 def _stale(household: Household, dwelling: DwellingUnit) -> StaleEdit:
     design = dwelling.study.design
     saved = (f"{each} ({design.describe(each.values)})" for each in household.members.all())
-    return StaleEdit(version=household.version, saved=saved)
+    return StaleEdit(version=household.version, saved=filter(None, [dwelling.outcome, *saved]))
 
 
 @transaction.atomic
@@ -76,6 +77,8 @@ def save_roster(
 
     members = {member.line: member for member in household.members.all()}
     before, last_line = _snapshot(members.values()), max(members, default=0)
+    mentioned = {entry.line for entry in entries}
+    unseen = {line: each for line, each in before.items() if int(line) not in mentioned}
     added = []
     for position, entry in enumerate(entries, start=1):
         with located(_("Person %(number)s") % {"number": entry.line or position}):
@@ -95,6 +98,8 @@ def save_roster(
                 member.name = entry.name
                 member.values = dwelling.study.design.clean_values(SCREENER, entry.values)
                 check_fields(member, ["name"])
+                if entry.line is None:
+                    _refuse_copy(member, unseen)
                 member.save()
     if (after := _snapshot(members.values())) == before:
         if not members:
@@ -116,6 +121,13 @@ def save_roster(
         for member in added:
             _select(actor, dwelling, [member], scope=_person_code(dwelling, member.line))
     return household
+
+
+def _refuse_copy(member: HouseholdMember, unseen: Mapping[str, object]) -> None:
+    """Twins can be entered, but only by someone who has the first of them in front of them."""
+    for line, saved in unseen.items():
+        if saved == {"name": member.name, **member.values}:
+            raise Refusal(_("This person is already on line %(line)s.") % {"line": line})
 
 
 def _remove(member: HouseholdMember) -> None:
@@ -165,6 +177,8 @@ def close_screener(*, actor: User, dwelling: DwellingUnit, disposition: str, ver
         raise Refusal(_("To complete a screener, enter the roster and confirm it."))
     if version != dwelling.version:
         raise StaleEdit(version=dwelling.version, saved=[dwelling.outcome])
+    # A draft that is open for review must not be confirmed over this outcome unseen.
+    Household.objects.filter(dwelling=dwelling).update(version=F("version") + 1)
     _set_disposition(actor, dwelling, code)
 
 

@@ -93,6 +93,7 @@ def roster(request: StudyRequest, case: str) -> HttpResponse:
     formset = forms.roster_formset(posted(request), design=design, household=household)
     if form.is_valid() and formset.is_valid():
         rows = [row.cleaned_data for row in formset if row.has_changed()]
+        rows = [row for row in rows if row["line"] or not row["remove"]]
         with refusals_on(form):
             screening.save_roster(
                 actor=request.user,
@@ -101,6 +102,9 @@ def roster(request: StudyRequest, case: str) -> HttpResponse:
                 version=form.cleaned_data["version"],
             )
             return redirect(dwelling)
+        if household:
+            merged = forms.with_saved_members(request.POST, household)
+            formset = forms.roster_formset(merged, design=design, household=household)
     context = {"case": dwelling, "form": form, "formset": formset, "household": household}
     return render(request, "fieldwork/roster.html", context)
 

@@ -46,6 +46,25 @@ def test_a_listing_is_keyed_in_as_an_inline_once(drawn, office):
     assert drawn.segment.probability == 0.5
 
 
+def test_a_row_removed_meanwhile_is_no_dead_end(drawn, office):
+    page = page_of(drawn.segment)
+    office.post(page, fields_of(office.get(page)) | {"dwellings-0-street": "Elm"})
+    form = fields_of(office.get(page))
+    office.post(page, form | {"dwellings-0-remove": "on"})
+    refused = office.post(page, form | {"dwellings-1-street": "Oak"})
+    assert "Someone else has removed this row" in refused.text
+    office.post(page, fields_of(refused) | {"dwellings-0-remove": "on"})
+    assert drawn.segment.dwellings.get().street == "Oak"
+
+
+def test_selection_numbers_cannot_be_filtered_on(fielded, office):
+    for page in (
+        "fieldwork/dwellingunit/?selection_number__lt=0.5",
+        "selection/draw/?result__icontains=0.5",
+    ):
+        assert office.get(f"/admin/{page}").status_code == 400
+
+
 def test_a_refusal_keeps_what_was_typed(drawn, office):
     page = page_of(drawn.segment)
     form = fields_of(office.get(page)) | {"dwellings-0-street": "Elm"}

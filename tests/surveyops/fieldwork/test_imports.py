@@ -45,6 +45,8 @@ def test_screeners_are_all_or_nothing(fielded):
         load(imports.import_screeners, fielded, text)
     assert [case.disposition for case in fielded.cases()[:2]] == ["complete", "vacant"]
     assert SampledPerson.objects.count() == 2
+    with pytest.raises(InputError, match="already has the outcome 'vacant'"):
+        load(imports.import_screeners, fielded, text.replace("vacant,,", ",7,male"))
     with pytest.raises(InputError, match="already has another roster"):
         load(imports.import_screeners, fielded, text.replace(",70,", ",71,"))
 

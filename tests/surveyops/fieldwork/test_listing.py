@@ -114,6 +114,10 @@ def test_a_missed_dwelling_inherits_the_probability_and_gets_its_own_number(fiel
             actor=fielded.supervisor, found_at=host, address=Address("1", "Elm St", "Basement")
         )
 
+    with pytest.raises(Refusal, match="on line 2 of the listing"):
+        dwellings.add_missed_dwelling(
+            actor=fielded.supervisor, found_at=host, address=Address("2", "elm st")
+        )
     missed = add()
     assert add() == missed
     assert (missed.probability, missed.release_group) == (host.probability, host.release_group)

@@ -35,8 +35,19 @@ def test_a_stale_roster_shows_both_versions_and_can_be_saved_knowingly(fielded, 
     assert "Age: 70" in refused.text
     assert fields_of(refused)["roster-0-name"] == TYPED["roster-0-name"]
     assert HouseholdMember.objects.count() == 1
+    assert fields_of(refused)["roster-3-age"] == "70"
     client.post(page, fields_of(refused))
     assert [member.values["age"] for member in HouseholdMember.objects.all()] == [70, 7]
+
+
+def test_back_and_resubmit_shows_the_saved_line_and_doubles_nobody(fielded, client, case):
+    page = fielded.study.url("roster", case.code)
+    form = fields_of(client.get(page)) | TYPED | {"roster-1-age": "70", "roster-1-sex": "male"}
+    client.post(page, form)
+    shown = fields_of(client.post(page, form | {"roster-1-age": "71"}))
+    assert [shown[f"roster-{row}-age"] for row in range(4)] == ["7", "71", "", "70"]
+    client.post(page, shown | {"roster-3-remove": "on"})
+    assert [member.values["age"] for member in HouseholdMember.objects.all()] == [7, 71]
 
 
 def test_a_line_can_be_removed_from_a_draft(fielded, client, case):

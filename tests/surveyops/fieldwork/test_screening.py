@@ -103,6 +103,21 @@ def test_under_one_per_domain_the_selection_stands():
     assert case.household.members.last().added_late
 
 
+def test_a_member_is_not_copied_by_someone_who_has_not_seen_them(fielded, low):
+    fielded.screen(low, CHILD)
+    with pytest.raises(Refusal, match="already on line 1"):
+        save(fielded, low, RosterEntry(CHILD), version=2)
+    save(fielded, low, RosterEntry(CHILD, line=1), RosterEntry(CHILD), version=2)
+    assert len(selected(low)) == 2
+
+
+def test_a_draft_is_not_confirmed_over_an_outcome_unseen(fielded, low):
+    save(fielded, low, RosterEntry(CHILD), version=0)
+    fielded.close(low, "vacant")
+    with pytest.raises(StaleEdit, match="Vacant"):
+        screening.confirm_roster(actor=fielded.supervisor, dwelling=low, version=1)
+
+
 def test_a_bad_line_leaves_no_household(fielded, low):
     with pytest.raises(Refusal, match="Person 2: Age must be"):
         save(fielded, low, RosterEntry(CHILD), RosterEntry({**ADULT, "age": 300}), version=0)

@@ -4,7 +4,7 @@ from django.db import IntegrityError, connection, transaction
 from surveyops.common.errors import Forbidden, Refusal, StaleEdit
 from surveyops.studies import services
 from surveyops.studies.models import AuditEntry, Role
-from tests.studies import design
+from tests.studies import PASSWORD, design
 
 
 def create(actor, code):
@@ -69,3 +69,10 @@ def test_the_database_itself_keeps_the_log_append_only(team, statement):
     with pytest.raises(IntegrityError, match="append-only"), transaction.atomic():
         connection.cursor().execute(statement)
     assert AuditEntry.objects.filter(action="create study").exists()
+
+
+def test_a_change_of_password_is_logged(team, client):
+    client.force_login(team.analyst)
+    new = {"new_password1": "another phrase", "new_password2": "another phrase"}
+    client.post("/accounts/password/", {"old_password": PASSWORD, **new})
+    assert AuditEntry.objects.get(action="change password").actor == team.analyst

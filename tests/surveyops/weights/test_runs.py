@@ -53,8 +53,8 @@ def test_a_corrected_person_keeps_their_base_weight_and_moves_cell(fielded):
     save_roster(
         actor=fielded.supervisor, dwelling=case, entries=[RosterEntry(ELDER, line=1)], version=2
     )
-    fielded.load_controls()
-    [person] = tables(fielded)["persons"].to_dict("records")
+    fielded.finish()
+    [person] = tables(fielded)["persons"].query("dwelling == @case.code").to_dict("records")
     assert (person["base_weight"], person["domain"], person["age_group"]) == (
         32,
         "Adults to 60",
@@ -122,6 +122,7 @@ def test_a_location_that_released_nothing_stops_a_final_run(drawn):
     drawn.finish(groups=["A", "A", "A", ""])
     with pytest.raises(Refusal, match=r"Locations with nothing released: 1 \(L04\)"):
         weight(drawn)
+    assert tables(drawn)["dwellings"]["base_weight"].sum() == pytest.approx(32 * 16)
     assert weight(drawn, interim=True).summary["notes"] == ["Locations with nothing released: 1."]
 
 
