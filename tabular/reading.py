@@ -9,6 +9,7 @@ import python_calamine
 
 from tabular.delimited import parse_delimited
 from tabular.errors import InputError, located, some
+from tabular.statistical import read_statistical, statistical_reader
 from tabular.text import decode, read_bytes
 from tabular.values import as_text, fold
 
@@ -17,7 +18,7 @@ SEARCHED_FOR_HEADER = 50
 
 
 def read_table(source: str | Path | bytes, *, name: str = "") -> pd.DataFrame:
-    """Read a CSV, workbook or Parquet file, from a path or from its bytes.
+    """Read a CSV, workbook, Parquet, SAS, Stata or SPSS file, from a path or from its bytes.
 
     Cells of text files and workbooks stay text, so identifiers keep their zeros. The index
     holds each row's number in the file, which is what refusals quote.
@@ -29,6 +30,8 @@ def read_table(source: str | Path | bytes, *, name: str = "") -> pd.DataFrame:
             table = _read_parquet(content)
         elif content.startswith(WORKBOOK_SIGNATURES):
             table = _table_in(_read_workbook(content))
+        elif reader := statistical_reader(content):
+            table = read_statistical(content, reader)
         else:
             grid, delimiter = parse_delimited(decode(content))
             table = _table_in(grid)

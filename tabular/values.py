@@ -17,6 +17,7 @@ Mask = NDArray[np.bool_]
 
 WHOLE_NUMBER_WITH_ZEROS = re.compile(r"(-?\d+)[.,]0{1,2}|(-?\d+)\.0{4,}")
 ROUNDED_BY_A_SPREADSHEET = r"\d(?:[.,]\d+)?[eE]\+\d+"
+ANSWERS = {"yes": 1, "y": 1, "true": 1, "1": 1, "no": 0, "n": 0, "false": 0, "0": 0}
 
 
 def as_text(value: object) -> str:
@@ -86,6 +87,9 @@ def identifiers(values: pd.Series, *, unique: bool = True) -> pd.Series:
     """A column of identifiers, checked: none blank, damaged or (if `unique`) repeated."""
     if pd.api.types.is_numeric_dtype(values):
         refuse_rows(values, values.isna(), "is blank")
+        if pd.api.types.is_float_dtype(values):
+            refuse_rows(values, values.abs() > 2**53, "has an identifier too long for a number")
+            values = values.astype("int64") if (values % 1 == 0).all() else values
     else:
         values = texts(values)
         refuse_rows(values, values == "", "is blank")
@@ -98,6 +102,13 @@ def identifiers(values: pd.Series, *, unique: bool = True) -> pd.Series:
     if unique and not values.is_unique:
         refuse_rows(values, values.duplicated(keep=False), "repeats an identifier")
     return values
+
+
+def yes_or_no(values: pd.Series) -> Mask:
+    found = categories(values)
+    answers = np.array([ANSWERS.get(fold(label), -1) for label in found.labels])[found.codes]
+    refuse_rows(values, answers < 0, "is neither yes nor no")
+    return np.asarray(answers == 1)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from surveyops.jobs.workers import start_embedded_worker
 from tests import studies, tools
 
 NEEDS = {
-    "r": ("R with survey and sampling", tools.has_r),
+    "r": ("R with survey, sampling and haven", tools.has_r),
     "browser": ("Chromium", lambda: tools.CHROMIUM),
     "real_data": ("SURVEYOPS_REAL_DATA", lambda: tools.REAL_DATA),
     "servers": ("PostgreSQL and Redis", lambda: tools.POSTGRES_URL and tools.REDIS_URL),

@@ -21,7 +21,7 @@ SURVEYOPS = [sys.executable, str(ROOT / "manage.py")]
 
 @cache
 def has_r():
-    check = ["Rscript", "-e", "library(survey); library(sampling)"]
+    check = ["Rscript", "-e", "library(survey); library(sampling); library(haven)"]
     return (
         bool(shutil.which("Rscript")) and not subprocess.run(check, capture_output=True).returncode
     )

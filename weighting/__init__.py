@@ -2,7 +2,7 @@
 
 from weighting.engine import weigh
 from weighting.errors import WeightingError
-from weighting.folder import write_folder
+from weighting.output.folder import write_folder
 from weighting.recipe import Recipe
 from weighting.results import Result, StageWeights
 

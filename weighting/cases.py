@@ -4,7 +4,9 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Self
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from tabular.values import Integers, Mask, column
 from weighting.weights import Weights
@@ -23,7 +25,7 @@ class Cases:
 
     table: pd.DataFrame
     rows: Integers
-    status: Integers
+    status: NDArray[np.int8]
     weights: Weights
 
     def __len__(self) -> int:
@@ -40,8 +42,10 @@ class Cases:
     def keep(self, kept: Mask) -> Self:
         if kept.all():
             return self
-        weights = self.weights.take(kept)
-        return replace(self, rows=self.rows[kept], status=self.status[kept], weights=weights)
+        at = np.flatnonzero(kept)
+        return replace(
+            self, rows=self.rows[at], status=self.status[at], weights=self.weights.take(at)
+        )
 
     def with_weights(self, weights: Weights) -> Self:
         return replace(self, weights=weights)

@@ -1,22 +1,28 @@
 """Adjustment cells: the combinations of some variables that occur."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
-import pandas as pd
 
-from tabular.values import Categories, Integers
+from tabular.values import Categories, Integers, Mask, categories
+from weighting.cases import Cases
+from weighting.weights import renumber
 
 
 @dataclass(frozen=True)
 class Cells:
-    """`levels[cell, k]` is the cell's place among `labels[k]`. Cells stand in sorted order."""
+    """`levels[cell, k]` is the cell's place among `labels[k]`. Cells stand in sorted order.
+
+    `names` describe cells that were derived, such as the leaves of a tree.
+    """
 
     variables: Sequence[str]
     labels: Sequence[Sequence[str]]
     levels: Integers
     of_row: Integers
+    names: Sequence[str] | None = None
 
     def __len__(self) -> int:
         return len(self.levels)
@@ -25,8 +31,13 @@ class Cells:
         return [labels[level] for labels, level in zip(self.labels, self.levels[cell], strict=True)]
 
     def name(self, cell: int) -> str:
+        if self.names is not None:
+            return self.names[cell]
         pairs = zip(self.variables, self.values(cell), strict=True)
         return ", ".join(f"{variable} = {value}" for variable, value in pairs) or "all cases"
+
+    def keep(self, rows: Mask) -> Self:
+        return replace(self, of_row=self.of_row[rows])
 
 
 def cross(variables: dict[str, Categories], rows: int) -> Cells:
@@ -35,6 +46,10 @@ def cross(variables: dict[str, Categories], rows: int) -> Cells:
     levels = np.zeros((1, 0), dtype=np.intp)
     for variable in variables.values():
         count = len(variable.labels)
-        of_row, found = pd.factorize(of_row * count + variable.codes, sort=True)
+        of_row, found = renumber(of_row * count + variable.codes, len(levels) * count)
         levels = np.column_stack([levels[found // count], found % count])
     return Cells(list(variables), [each.labels for each in variables.values()], levels, of_row)
+
+
+def cells_of(cases: Cases, names: Iterable[str]) -> Cells:
+    return cross({name: categories(cases.column(name)) for name in names}, len(cases))

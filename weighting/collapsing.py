@@ -2,9 +2,11 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
+from tabular.errors import some
 from tabular.values import Floats, Integers
 from weighting.cells import Cells
 
@@ -30,7 +32,7 @@ class Group:
         target, carried = self.target + other.target, self.carried + other.carried
         return Group(cells, self.count + other.count, target, carried)
 
-    @property
+    @cached_property
     def rate(self) -> float:
         """One over the factor, which unlike the factor is finite for an empty cell."""
         return float(self.carried[0] / self.target[0]) if self.target[0] else np.inf
@@ -38,7 +40,7 @@ class Group:
     def fault(self, limits: Limits) -> str | None:
         if self.count < limits.min_count:
             return f"{self.count} cases, fewer than {limits.min_count}"
-        if (stranded := (self.target > 0) & (self.carried == 0)).any():
+        if (stranded := (self.target != 0) & (self.carried == 0)).any():
             return f"no case to carry its weight in {sample_name(int(stranded.argmax()))}"
         if limits.max_factor is not None and self.rate * limits.max_factor < 1 - 1e-12:
             return f"a factor of {1 / self.rate:.3f}, above {limits.max_factor}"
@@ -61,24 +63,26 @@ def sample_name(column: int) -> str:
     return f"replicate {column}" if column else "the full sample"
 
 
-def group_name(cells: Cells, group: Group) -> str:
+def group_name(cells: Cells, group: Group, *, brief: bool = False) -> str:
     if len(group.cells) == 1:
         return cells.name(group.cells[0])
-    return " + ".join(f"({cells.name(cell)})" for cell in group.cells)
+    names = (f"({cells.name(cell)})" for cell in group.cells)
+    return some(names, " + ") if brief else " + ".join(names)
 
 
 def collapse(
-    cells: Cells, groups: list[Group], limits: Limits | None, ordered: Collection[str]
+    cells: Cells, groups: list[Group], limits: Limits, ordered: Collection[str], fixed: int
 ) -> Collapsed:
     """Merge each group that breaks a limit with the neighbour whose factor is nearest.
 
     Neighbours first differ only in the last variable; what still fails is then merged across
-    the one before, and so on. Across an ordered variable only adjacent levels merge.
+    the one before, and so on. Across an ordered variable only adjacent levels merge. Nothing
+    merges across the first `fixed` variables, or at all without a limit.
     """
     result = Collapsed(np.zeros(len(cells), dtype=np.intp), groups)
-    if limits is not None:
+    if limits != Limits():
         limits = _attainable(limits, sum(groups[1:], groups[0]), result.warnings)
-        for depth in reversed(range(len(cells.variables))):
+        for depth in reversed(range(fixed, len(cells.variables))):
             families: dict[tuple[int, ...], list[Group]] = {}
             for group in result.groups:
                 families.setdefault(tuple(cells.levels[group.cells[0], :depth]), []).append(group)
@@ -91,6 +95,8 @@ def collapse(
     result.groups.sort(key=lambda group: group.cells)
     for number, group in enumerate(result.groups):
         result.group_of_cell[list(group.cells)] = number
+        if fixed and (fault := group.fault(limits)):
+            result.warnings.append(f"{group_name(cells, group)} still has {fault}.")
     return result
 
 
@@ -119,8 +125,8 @@ def _merge_within(
         partner = groups.pop(_most_similar(failing, list(groups.values()), levels).cells)
         faults.pop(partner.cells, None)
         merges.append(
-            f"{group_name(cells, failing)} had {faults.pop(failing.cells)}, "
-            f"and joined {group_name(cells, partner)}."
+            f"{group_name(cells, failing, brief=True)} had {faults.pop(failing.cells)}, "
+            f"and joined {group_name(cells, partner, brief=True)}."
         )
         merged = failing + partner
         groups[merged.cells] = merged

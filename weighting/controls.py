@@ -1,16 +1,18 @@
 """Control totals, and matching cases to their cells."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from tabular.errors import some, suggest
+from tabular.errors import located, some, suggest
 from tabular.numbers import numbers
-from tabular.values import Floats, categories, column, fold, refuse_rows
+from tabular.values import Floats, categories, column, find_column, fold, refuse_rows
 from weighting.cases import Cases
-from weighting.cells import Cells, cross
+from weighting.cells import Cells, cells_of, cross
 from weighting.errors import WeightingError
+from weighting.sources import Sources
 
 
 @dataclass(frozen=True)
@@ -19,23 +21,38 @@ class Controls:
     totals: Floats
 
 
-def read_controls(table: pd.DataFrame) -> Controls:
+def read_controls(table: pd.DataFrame, first: Sequence[str] = ()) -> Controls:
     """A table of the cell columns and `total`, with each cell once."""
     given = column(table, "total")
     totals = numbers(given)
     refuse_rows(given, totals < 0, "is negative")
-    names = [name for name in table.columns if name != given.name]
+    leading = [str(column(table, name).name) for name in first]
+    names = leading + [name for name in table.columns if name not in (given.name, *leading)]
     cells = cross({name: categories(table[name]) for name in names}, len(table))
     if (repeated := np.flatnonzero(np.bincount(cells.of_row) > 1)).size:
-        rows = some(table.index[cells.of_row == repeated[0]])
+        rows = some(dict.fromkeys(table.index[cells.of_row == repeated[0]]))
         raise WeightingError(f"The control for {cells.name(repeated[0])} stands in rows {rows}.")
     return Controls(cells, totals[np.argsort(cells.of_row)])
 
 
-def match(controls: Controls, cases: Cases) -> Cells:
-    """The controls' cells, with the cell of each case. Every case must have a control above 0."""
+def controls_for(cases: Cases, sources: Sources, name: str, within: Sequence[str]) -> Controls:
+    """A table's controls, with the cell of each case.
+
+    The variables in `within` come first. A table that lacks one holds for each of its levels.
+    """
+    table = sources.table(name)
+    for variable in within:
+        if find_column(table, variable) is None:
+            levels = categories(cases.column(variable)).labels
+            table = pd.concat([table.assign(**{variable: level}) for level in levels])
+    with located(name):
+        controls = read_controls(table, within)
+        return replace(controls, cells=_match(controls, cases))
+
+
+def _match(controls: Controls, cases: Cases) -> Cells:
     variables = controls.cells.variables
-    own = cross({name: categories(cases.column(name)) for name in variables}, len(cases))
+    own = cells_of(cases, variables)
     listed = {_key(controls.cells, cell): cell for cell in np.flatnonzero(controls.totals).tolist()}
     matched = np.array([listed.get(_key(own, cell), -1) for cell in range(len(own))])
     if missing := np.flatnonzero(matched < 0).tolist():

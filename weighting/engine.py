@@ -8,14 +8,25 @@ import pandas as pd
 
 from tabular.errors import located, some
 from tabular.numbers import numbers
-from tabular.values import categories, column, fold, identifiers, plain, refuse_rows
+from tabular.values import (
+    Integers,
+    categories,
+    column,
+    fold,
+    identifiers,
+    plain,
+    refuse_rows,
+    texts,
+)
 from weighting.cases import Cases, Status
 from weighting.errors import WeightingError
 from weighting.recipe import Recipe, Stage
-from weighting.replicates import ReplicateDesign, build_replicates
-from weighting.results import Result, StageWeights
+from weighting.results import BASE, Result, StageWeights
+from weighting.scope import divide_by_probability, family_representatives
 from weighting.sources import Sources
-from weighting.units import read_units
+from weighting.steps.base import Adjustment
+from weighting.variance.replicates import build_replicates
+from weighting.variance.units import read_units
 from weighting.weights import Weights
 
 
@@ -43,75 +54,102 @@ def weigh(
         with located(stage.table):
             return table, identifiers(column(table, stage.id))
 
-    root, _ = table_of(recipe.stages[0])
+    root, root_ids = table_of(recipe.stages[0])
     if root.empty:
         raise WeightingError("There are no cases to weight.")
-    base = numbers(column(root, recipe.base_weight))
-    refuse_rows(column(root, recipe.base_weight), base <= 0, "is not above zero")
-    variance = recipe.variance
-    units = read_units(root, strata=variance.strata, psu=variance.psu, sampled=sampled_units)
-    design = build_replicates(variance, units)
-    weights = Weights.start(base, units.of_row, design.factors)
-    everyone = Cases(root, np.arange(len(root)), np.zeros(len(root), dtype=np.intp), weights)
+    base_weight = numbers(column(root, recipe.base_weight))
+    refuse_rows(column(root, recipe.base_weight), base_weight <= 0, "is not above zero")
+    units = read_units(root, recipe.variance, id=str(root_ids.name), sampled=sampled_units)
+    design = build_replicates(recipe.variance, units)
+    weights = Weights.start(base_weight, units.of_row, design.factors)
+    everyone = Cases(root, np.arange(len(root)), np.zeros(len(root), dtype=np.int8), weights)
+    base = StageWeights(BASE, root_ids, root_ids, design, everyone, everyone, [], [])
 
     stages: dict[str, StageWeights] = {}
     for stage in recipe.stages:
         on_stage(stage.name)
+        parent = base if stage.parent is None else stages[stage.parent]
         with located(f"Stage '{stage.name}'"):
             table, ids = table_of(stage)
-            cases = everyone if stage.parent is None else _carry(stages[stage.parent], table)
-            stages[stage.name] = _run_stage(stage, ids, _enter(stage, cases), sources, design)
-    return Result(recipe, units, design, stages, sources.checksums)
+            cases, parent_row = _carry(parent, table)
+            entry = _enter(stage, cases, ids, _steps_to_controls(recipe, parent))
+            entered = _with_status(stage, entry[-1].cases if entry else cases)
+            respondents, steps = _run_steps(stage, ids, entered, sources)
+            weighed = ids if stage.family is None else texts(column(table, stage.family))
+        stages[stage.name] = StageWeights(
+            stage.name, weighed, ids, design, entered, respondents, entry, steps, parent, parent_row
+        )
+    return Result(recipe, data, units, base, stages, sources.checksums)
 
 
-def _carry(parent: StageWeights, table: pd.DataFrame) -> Cases:
+def _steps_to_controls(recipe: Recipe, weighed: StageWeights) -> list[Adjustment]:
+    steps = next((stage.steps for stage in recipe.stages if stage.name == weighed.name), [])
+    return [done for step, done in zip(steps, weighed.steps, strict=True) if step.meets_controls]
+
+
+def _carry(parent: StageWeights, table: pd.DataFrame) -> tuple[Cases, Integers | None]:
     """The rows of `table` that belong to the parent's respondents, with their weights."""
     respondents = parent.respondents
     if table is respondents.table:
-        return respondents
+        return respondents, None
     link = identifiers(column(table, str(parent.ids.name)), unique=False)
-    parent_row = pd.Index(parent.ids.map(plain)).get_indexer(pd.Index(link.map(plain)))
-    refuse_rows(link, parent_row < 0, f"matches no case of stage '{parent.name}'")
-    place = np.full(len(parent.ids), -1)
-    place[respondents.rows] = np.arange(len(respondents))
-    rows = np.flatnonzero(place[parent_row] >= 0)
-    owners = place[parent_row[rows]]
-    return Cases(table, rows, respondents.status[owners], respondents.weights.take(owners))
+    keys, parent_keys = pd.Index(link.map(plain)), pd.Index(parent.ids.map(plain))
+    refuse_rows(link, ~keys.isin(parent_keys), f"matches no case of stage '{parent.name}'")
+    if not (responding := parent_keys[respondents.rows]).is_unique:
+        repeats = some(responding[responding.duplicated()])
+        raise WeightingError(f"The {parent.ids.name} {repeats} is written in two ways.")
+    owner = responding.get_indexer(keys)
+    rows = np.flatnonzero(owner >= 0)
+    owners = owner[rows]
+    carried = Cases(table, rows, respondents.status[owners], respondents.weights.take(owners))
+    return carried, respondents.rows[owner]
 
 
-def _enter(stage: Stage, cases: Cases) -> Cases:
-    """Give the cases this stage's own probability and status."""
+def _enter(
+    stage: Stage, cases: Cases, ids: pd.Series, to_controls: list[Adjustment]
+) -> list[Adjustment]:
+    entry = []
+    if not len(cases):
+        raise WeightingError("No case reaches this stage.")
+    if stage.family is not None:
+        entry.append(family_representatives(cases, ids, stage.family, to_controls))
     if stage.probability is not None:
-        given = cases.column(stage.probability)
-        probability = numbers(given)
-        refuse_rows(given, (probability <= 0) | (probability > 1), "is no probability above 0")
-        cases = cases.with_weights(cases.weights.times(1 / probability))
+        entry.append(divide_by_probability(entry[-1].cases if entry else cases, stage.probability))
+    if stage.subsample is not None:
+        entry.append(stage.subsample.apply(entry[-1].cases if entry else cases))
+    return entry
+
+
+def _with_status(stage: Stage, cases: Cases) -> Cases:
     if stage.status is None:
         return cases
     given = cases.column(stage.status)
     found, meanings = categories(given), stage.statuses()
-    status = np.array([meanings.get(fold(label), -1) for label in found.labels], np.intp)
+    status = np.array([meanings.get(fold(label), -1) for label in found.labels], np.int8)
     refuse_rows(given, status[found.codes] < 0, "has a status that the recipe does not list")
     return replace(cases, status=status[found.codes])
 
 
-def _run_stage(
-    stage: Stage, ids: pd.Series, entered: Cases, sources: Sources, design: ReplicateDesign
-) -> StageWeights:
-    if not entered.having(Status.RESPONDENT).any():
+def _run_steps(
+    stage: Stage, ids: pd.Series, cases: Cases, sources: Sources
+) -> tuple[Cases, list[Adjustment]]:
+    if not cases.having(Status.RESPONDENT).any():
         raise WeightingError("There are no respondents.")
-    cases, records = entered, []
-    if not any(step.kind == "eligibility" for step in stage.steps):
+    kinds, done = [step.kind for step in stage.steps], []
+    if "eligibility" not in kinds:
         _refuse_unadjusted(cases, ids, Status.UNKNOWN, "an eligibility step")
         cases = cases.keep(~cases.having(Status.INELIGIBLE))
     for number, step in enumerate(stage.steps, start=1):
-        if step.meets_controls:
+        notes = []
+        if step.meets_controls and (left := int(cases.having(Status.NONRESPONDENT).sum())):
+            notes = [f"This step alone makes up for {left:,} nonrespondents."]
             cases = cases.keep(cases.having(Status.RESPONDENT))
         with located(f"step {number} ({step.kind})"):
-            cases, record = step.apply(cases, sources)
-        records.append(record)
+            adjustment = step.apply(cases, sources)
+        done.append(replace(adjustment, notes=[*notes, *adjustment.notes]))
+        cases = adjustment.cases
     _refuse_unadjusted(cases, ids, Status.NONRESPONDENT, "a nonresponse step")
-    return StageWeights(stage.name, ids, entered.rows, entered.status, cases, records, design)
+    return cases, done
 
 
 def _refuse_unadjusted(cases: Cases, ids: pd.Series, status: Status, remedy: str) -> None:

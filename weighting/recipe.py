@@ -10,12 +10,12 @@ from tabular.errors import located, suggest
 from tabular.text import read_bytes
 from tabular.values import fold
 from weighting.cases import Status
-from weighting.replicates import Variance
+from weighting.scope import Subsample, Values
 from weighting.steps import AnyStep
+from weighting.variance.settings import Variance
 
 # Stages name files and columns beside these.
-RESERVED_NAMES = ("base", "weights", "variables", "interim")
-StatusValues = list[str | bool | int | float]
+RESERVED_NAMES = ("base", "weights", "variables", "codebook", "units", "interim")
 
 
 class Stage(Document):
@@ -24,12 +24,15 @@ class Stage(Document):
     table: str | None = None
     id: str | None = None
     probability: str | None = None
+    subsample: Subsample | None = None
+    family: str | None = None
     intermediate: bool = False
+    use_for: str | None = None
     status: str | None = None
-    respondent: StatusValues = pydantic.Field(default_factory=list)
-    nonrespondent: StatusValues = pydantic.Field(default_factory=list)
-    ineligible: StatusValues = pydantic.Field(default_factory=list)
-    unknown: StatusValues = pydantic.Field(default_factory=list)
+    respondent: Values = pydantic.Field(default_factory=list)
+    nonrespondent: Values = pydantic.Field(default_factory=list)
+    ineligible: Values = pydantic.Field(default_factory=list)
+    unknown: Values = pydantic.Field(default_factory=list)
     steps: list[AnyStep] = pydantic.Field(default_factory=list, alias="step")
 
     def statuses(self) -> dict[str, Status]:
@@ -55,13 +58,16 @@ class Stage(Document):
 
     @pydantic.model_validator(mode="after")
     def _steps_are_in_order(self) -> Self:
-        settled = False
-        for position, step in enumerate(self.steps):
-            if step.kind == "eligibility" and position > 0:
-                raise ValueError("The eligibility step must be a stage's first.")
-            if step.kind == "nonresponse" and settled:
+        settled = screened = False
+        for step in self.steps:
+            if step.kind == "eligibility" and (settled or screened):
+                raise ValueError(
+                    "A stage has one eligibility step, before nonresponse and controls."
+                )
+            if step.adjusts_for_nonresponse and settled:
                 raise ValueError("A stage has one nonresponse step, before any use of controls.")
-            settled = settled or step.kind == "nonresponse" or step.meets_controls
+            screened = screened or step.kind == "eligibility"
+            settled = settled or step.adjusts_for_nonresponse or step.meets_controls
         return self
 
 
@@ -103,6 +109,9 @@ class Recipe(Document):
                     f"Stage '{stage.name}' is from '{stage.parent}', which is no earlier stage. "
                     f"{suggest(stage.parent, earlier)}"
                 )
+            tables = {each.table for each in self.stages if each.name in (stage.name, stage.parent)}
+            if stage.family and (stage.parent is None or len(tables) > 1):
+                raise ValueError(f"Stage '{stage.name}' must be 'from' a stage of its own persons.")
             earlier.append(stage.name)
         if len({stage.table for stage in self.stages if stage.parent is None}) > 1:
             raise ValueError("Stages that start from the base weight must weigh the same table.")

@@ -12,9 +12,11 @@ from scipy import special
 from tabular.values import Floats, Integers
 from weighting.cases import Cases, Status
 from weighting.recipe import Recipe
-from weighting.replicates import ReplicateDesign
-from weighting.steps.base import StepRecord
-from weighting.units import VarianceUnits
+from weighting.steps.base import Adjustment
+from weighting.variance.replicates import ReplicateDesign
+from weighting.variance.units import VarianceUnits
+
+BASE = "base"
 
 
 class Estimate(NamedTuple):
@@ -26,15 +28,23 @@ class Estimate(NamedTuple):
 
 @dataclass(frozen=True)
 class StageWeights:
-    """One stage's weights. Rows keep the order of the table that the stage weighs."""
+    """One stage's weights. Rows keep the order of the table that the stage weighs.
+
+    `entered` are the cases in its scope, after its `entry` and before its `steps`. Where its table
+    is not its parent's, `parent_row` gives each row's row there. `ids` name what is weighed, and
+    `row_ids` the table's rows; they differ only for families.
+    """
 
     name: str
     ids: pd.Series
-    entered_rows: Integers
-    entered_status: Integers
-    respondents: Cases
-    steps: list[StepRecord]
+    row_ids: pd.Series
     design: ReplicateDesign
+    entered: Cases
+    respondents: Cases
+    entry: list[Adjustment]
+    steps: list[Adjustment]
+    parent: "StageWeights | None" = None
+    parent_row: Integers | None = None
 
     @cached_property
     def weights(self) -> pd.Series:
@@ -45,20 +55,55 @@ class StageWeights:
     @cached_property
     def replicates(self) -> Floats:
         """Respondents × replicates."""
-        return self.respondents.weights.replicates()
+        return self.respondents.weights.matrix(slice(1, None))
+
+    @property
+    def adjustments(self) -> list[Adjustment]:
+        return [*self.entry, *self.steps]
 
     def for_every_row(self) -> Floats:
         """A weight for each row of the table: 0 for a nonrespondent, NaN where out of scope."""
         weights = np.full(len(self.ids), np.nan)
-        weights[self.entered_rows[self.entered_status != Status.INELIGIBLE]] = 0
+        weights[self.entered.rows[~self.entered.having(Status.INELIGIBLE)]] = 0
         weights[self.respondents.rows] = self.weights.to_numpy()
         return weights
 
+    def explain(self) -> pd.DataFrame:
+        """Every factor of every respondent's weight, from the base weight on.
+
+        The columns are the id, `stage`, `step` (its number in the stage), `title`, `cell` and
+        `factor`. A respondent's factors multiply to their weight.
+        """
+        ids = self.weights.index
+        parts = [
+            part.assign(**{str(ids.name): ids}) for part in self._factors(self.respondents.rows)
+        ]
+        by_respondent = pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
+        return by_respondent[[ids.name, "stage", "step", "title", "cell", "factor"]]
+
+    def _factors(self, rows: Integers) -> Iterator[pd.DataFrame]:
+        if self.parent is None:
+            base = {"cell": "", "factor": self.entered.weights.own[rows]}
+            yield pd.DataFrame({"stage": BASE, "step": 0, "title": "Base weight", **base})
+            return
+        yield from self.parent._factors(rows if self.parent_row is None else self.parent_row[rows])
+        for number, done in enumerate(self.adjustments, start=1):
+            cells = done.cell_of_case[np.searchsorted(done.cases.rows, rows)]
+            codes, distinct = pd.factorize(cells)
+            names = pd.array([done.name_of(cell) for cell in distinct.tolist()], dtype="str")
+            own = {"cell": names.take(codes), "factor": done.factors[cells]}
+            yield pd.DataFrame({"stage": self.name, "step": number, "title": done.title, **own})
+
     def mean(self, values: Floats) -> Estimate:
-        """The weighted mean of one value a respondent, with its 95% t interval."""
-        weights = self.weights.to_numpy()
-        estimate = float(values @ weights / weights.sum())
-        replicated = values @ self.replicates / self.replicates.sum(axis=0)
+        """The weighted mean of one value a respondent, NaN if missing, with its 95% t interval.
+
+        The standard error is NaN without replicates, or if one of them has no value.
+        """
+        known = ~np.isnan(values)
+        amounts, weights = np.where(known, values, 0), self.weights.to_numpy()
+        estimate = float(amounts @ weights / (known @ weights))
+        with np.errstate(invalid="ignore"):
+            replicated = amounts @ self.replicates / (known @ self.replicates)
         se = self.design.variance(estimate, replicated) ** 0.5
         margin = float(special.stdtrit(self.design.df, 0.975)) * se
         return Estimate(estimate, se, estimate - margin, estimate + margin)
@@ -66,11 +111,12 @@ class StageWeights:
 
 @dataclass(frozen=True, eq=False)
 class Result(Mapping[str, StageWeights]):
-    """The weights of each stage, by name."""
+    """The weights of each stage, by name. `base` has them before any adjustment."""
 
     recipe: Recipe
+    data: pd.DataFrame
     units: VarianceUnits
-    design: ReplicateDesign
+    base: StageWeights
     stages: dict[str, StageWeights]
     checksums: dict[str, str]
 
@@ -84,6 +130,20 @@ class Result(Mapping[str, StageWeights]):
         return len(self.stages)
 
     @property
+    def design(self) -> ReplicateDesign:
+        return self.base.design
+
+    @property
     def final_stages(self) -> list[StageWeights]:
         """The stages that get a weights file."""
         return [self[stage.name] for stage in self.recipe.stages if not stage.intermediate]
+
+    @property
+    def warnings(self) -> list[str]:
+        """Limits that could not be kept, weight that was dropped, and other things to look at."""
+        return [
+            f"Stage '{stage.name}', {done.title.split(' to ')[0].lower()}: {warning}"
+            for stage in self.values()
+            for done in stage.adjustments
+            for warning in done.warnings
+        ]

@@ -62,7 +62,8 @@ class Weights:
         # Rows that share a cell and all later factors can be summed before those are applied.
         groups, size = cells, count
         for factor in later:
-            groups, distinct = pd.factorize(groups * len(factor.table) + factor.codes)
+            levels = len(factor.table)
+            groups, distinct = renumber(groups * levels + factor.codes, size * levels)
             size = len(distinct)
         by_unit = sparse.coo_array((self.own, (groups, first.codes)), (size, len(first.table)))
         sums = np.asarray(by_unit @ first.table)
@@ -70,18 +71,23 @@ class Weights:
             return sums
         member = np.empty(size, dtype=np.intp)
         member[groups] = np.arange(len(groups))
-        _multiply(sums, [Factor(factor.codes[member], factor.table) for factor in later])
+        for start in range(0, size, BLOCK):
+            block = slice(start, start + BLOCK)
+            for factor in later:
+                sums[block] *= factor.table.take(factor.codes[member[block]], axis=0)
         return sum_by(cells[member], sums, count)
 
-    def replicates(self) -> Floats:
-        """The matrix of replicate weights."""
-        tables = [
-            Factor(factor.codes, np.ascontiguousarray(factor.table[:, 1:]))
-            for factor in self.factors
-        ]
-        matrix = tables[0].table.take(tables[0].codes, axis=0)
-        matrix *= self.own[:, None]
-        _multiply(matrix, tables[1:])
+    def matrix(self, columns: slice = slice(None)) -> Floats:
+        """A row for each case, and a column for the full sample and each replicate, or some."""
+        tables = [np.ascontiguousarray(factor.table[:, columns]) for factor in self.factors]
+        matrix = np.empty((len(self.own), tables[0].shape[1]))
+        for start in range(0, len(matrix), BLOCK):
+            block = slice(start, start + BLOCK)
+            # Every code is in range; saying so spares NumPy a copy of the block.
+            part = tables[0].take(self.factors[0].codes[block], 0, matrix[block], mode="clip")
+            part *= self.own[block, None]
+            for factor, table in zip(self.factors[1:], tables[1:], strict=True):
+                part *= table.take(factor.codes[block], axis=0)
         return matrix
 
 
@@ -92,8 +98,12 @@ def sum_by(groups: Integers, table: Floats, count: int) -> Floats:
     return np.asarray(membership @ table)
 
 
-def _multiply(matrix: Floats, factors: list[Factor]) -> None:
-    for start in range(0, len(matrix), BLOCK):
-        block = slice(start, start + BLOCK)
-        for factor in factors:
-            matrix[block] *= factor.table.take(factor.codes[block], axis=0)
+def renumber(keys: Integers, bound: int) -> tuple[Integers, Integers]:
+    """Number the distinct keys, all below `bound`, in rising order; and list them."""
+    if bound > 4 * len(keys) + 1024:
+        numbers, distinct = pd.factorize(keys, sort=True)
+        return numbers, distinct
+    # A table of all possible keys is faster than hashing.
+    present = np.zeros(bound, dtype=bool)
+    present[keys] = True
+    return (np.cumsum(present) - 1)[keys], np.flatnonzero(present)

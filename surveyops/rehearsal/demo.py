@@ -25,7 +25,7 @@ from surveyops.studies.models import Role, Study
 from surveyops.studies.services import add_member, create_study
 from surveyops.studies.study_file import StudyFile
 from surveyops.weights.models import WeightingRun
-from surveyops.weights.services import publish
+from surveyops.weights.services.releases import publish
 from surveyops.weights.tasks import start_weighting
 from tabular import write_table
 

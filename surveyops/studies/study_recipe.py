@@ -1,6 +1,12 @@
+from typing import Self
+
 import pydantic
 
+from tabular.errors import some
 from weighting import Recipe
+
+SIZE = "variance_size"
+CHOSEN_IN_A_STUDY = {"method", "rho", "replicates", "seed", "strata", "psu"}
 
 
 class StudyRecipe(Recipe):
@@ -8,3 +14,12 @@ class StudyRecipe(Recipe):
 
     release_cap: float | None = pydantic.Field(None, ge=1)
     certainty_strata: int | None = pydantic.Field(None, ge=1)
+
+    @pydantic.model_validator(mode="after")
+    def _leaves_units_to_the_study(self) -> Self:
+        if others := sorted(self.variance.to_dict().keys() - CHOSEN_IN_A_STUDY):
+            raise ValueError(f"A study forms its own variance units, so leave out {some(others)}.")
+        return self
+
+    def with_unit_sizes(self) -> Self:
+        return self.model_copy(update={"variance": self.variance.model_copy(update={"size": SIZE})})

@@ -54,3 +54,10 @@ def stream_member(stored: StoredFile, name: str) -> Iterator[bytes]:
     with open_archive(stored) as archive, archive.open(name) as member:
         while block := member.read(1 << 16):
             yield block
+
+
+def read_rows(stored: StoredFile, table: str, **equal: str) -> pd.DataFrame:
+    """The rows of one stored table in which some columns have given values."""
+    with open_archive(stored) as archive:
+        content = io.BytesIO(archive.read(f"{quote(table, safe='')}.parquet"))
+    return pd.read_parquet(content, filters=[(name, "==", each) for name, each in equal.items()])

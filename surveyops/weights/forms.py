@@ -1,20 +1,216 @@
+"""Forms for the parts of a recipe."""
+
+from collections.abc import Sequence
+from typing import Any
+
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.common.forms import VersionedForm
+from surveyops.studies.design.stages import STATUS_OF_CLASS
+from surveyops.studies.study_file import DWELLINGS, StudyFile
+from weighting.recipe import Stage
+
+METHODS = {
+    "fay": _("Fay's balanced half-samples"),
+    "brr": _("Balanced half-samples (BRR)"),
+    "jkn": _("Stratified jackknife (JKn)"),
+    "jk2": _("Paired jackknife (JK2)"),
+    "jk1": _("Unstratified jackknife (JK1)"),
+    "bootstrap": _("Bootstrap"),
+    "taylor": _("No replicates (Taylor linearisation)"),
+}
+LIMITS = ("min_respondents", "max_factor", "ordered")
+# Each choice of step: its name, its kind in the recipe, and the settings that its form offers.
+STEPS = {
+    "eligibility": (_("Unknown eligibility"), "eligibility", ("cells", *LIMITS)),
+    "nonresponse": (_("Nonresponse, in given cells"), "nonresponse", ("cells", *LIMITS)),
+    "chaid": (_("Nonresponse, in cells grown by CHAID"), "nonresponse", ("chaid", *LIMITS)),
+    "propensity": (
+        _("Nonresponse, in propensity classes"),
+        "nonresponse",
+        ("propensity", "classes", "min_respondents", "max_factor"),
+    ),
+    "two_level": (
+        _("Nonresponse at two levels"),
+        "two_level",
+        ("cells", "area", "cap", "area_cap"),
+    ),
+    "trim": (_("Trimming"), "trim", ("within", "times_median", "times_mean", "quantile", "above")),
+    "poststratify": (_("Poststratification"), "poststratify", ("totals", "min_factor", *LIMITS)),
+    "rake": (_("Raking"), "rake", ("totals", "rescale")),
+    "calibrate": (_("Calibration"), "calibrate", ("totals", "method", "bounds", "rescale")),
+    "factor": (_("A plain factor"), "factor", ("multiply_by", "divide_by")),
+}
+LABELS = {
+    "cells": _("Cells are formed by"),
+    "chaid": _("Variables that the tree may use"),
+    "propensity": _("Predictors of response"),
+    "classes": _("Number of classes"),
+    "min_respondents": _("Fewest respondents in a cell"),
+    "min_factor": _("Smallest factor"),
+    "max_factor": _("Largest factor"),
+    "ordered": _("Merge only adjacent levels of"),
+    "area": _("The wider area is formed by"),
+    "cap": _("Largest factor in a cell"),
+    "area_cap": _("Largest factor in the wider area"),
+    "within": _("Separately within"),
+    "times_median": _("Cap, as a multiple of the median weight"),
+    "times_mean": _("Or as a multiple of the mean"),
+    "quantile": _("Or as a quantile, such as 0.99"),
+    "above": _("Or as a weight"),
+    "totals": _("Control totals"),
+    "rescale": _("Scale tables whose sums differ to the first"),
+    "method": _("Method"),
+    "bounds": _("Smallest and largest factor"),
+    "multiply_by": _("Multiply by"),
+    "divide_by": _("Or divide by"),
+}
+HELP = {
+    "cells": _("Cells that break a limit are merged across the last variable first."),
+    "min_respondents": _("With no limit set, nothing is merged, and an empty cell stops the run."),
+    "totals": _("A name of your choice, under which you upload them. For several, use commas."),
+}
+PLACES = ("stratum", "location", "segment", "release_group")
+
+
+def choice_of(step: dict[str, Any]) -> str:
+    """Which of `STEPS` edits a step."""
+    return next((key for key in ("chaid", "propensity") if step.get(key)), step["kind"])
+
+
+class SeveralWidget(forms.MultiWidget):
+    def get_context(self, name: str, value: Any, attrs: dict[str, Any] | None) -> dict[str, Any]:
+        if attrs and isinstance(self.widgets[0], forms.Select):
+            attrs = {**attrs, "class": attrs["class"].replace("form-control", "form-select")}
+        return super().get_context(name, value, attrs)
+
+    def decompress(self, value: Any) -> list[Any]:
+        return []
+
+
+class SeveralField(forms.MultiValueField):
+    """A short list in a chosen order, with one box for each item."""
+
+    def __init__(self, parts: Sequence[forms.Field], **kwargs: Any) -> None:
+        for number, part in enumerate(parts, start=1):
+            part.widget.attrs["aria-label"] = f"{kwargs['label']} {number}"
+        widget = SeveralWidget([part.widget for part in parts])
+        super().__init__(parts, widget=widget, require_all_fields=False, **kwargs)
+
+    def compress(self, data_list: list[Any]) -> list[Any]:
+        return [value for value in data_list if value not in (None, "")]
+
+
+class StepForm(VersionedForm):
+    def __init__(
+        self, data: Any, *, choice: str, design: StudyFile, stage: Stage, initial: dict[str, Any]
+    ) -> None:
+        _label, self.kind, self.keys = STEPS[choice]
+        if isinstance(initial.get("totals"), list):
+            initial["totals"] = ", ".join(initial["totals"])
+        super().__init__(data, initial=initial)
+        self.variables = list(PLACES if stage.table == DWELLINGS else design.cell_variables)
+        for key in self.keys:
+            common = {"label": LABELS[key], "help_text": HELP.get(key, "")}
+            self.fields[key] = self._field(key, {**common, "required": key in ("totals", choice)})
+        others = [each for at, each in enumerate(stage.steps) if at != initial.get("replacing")]
+        after = [
+            _("After: %(step)s") % {"step": STEPS.get(choice_of(each.to_dict()), [each.kind])[0]}
+            for each in others
+        ]
+        self.fields["position"] = forms.TypedChoiceField(
+            label=_("Place among the stage's steps"),
+            choices=list(enumerate([_("First"), *after])),
+            coerce=int,
+        )
+
+    def _field(self, key: str, common: dict[str, Any]) -> forms.Field:
+        if key in ("cells", "chaid", "propensity", "ordered", "area", "within"):
+            saved = self.initial.get(key, [])
+            choices = [(name, name) for name in dict.fromkeys([*self.variables, *saved])]
+            if key != "cells":
+                return forms.MultipleChoiceField(
+                    choices=choices, widget=forms.CheckboxSelectMultiple, **common
+                )
+            boxes = range(max(3, len(saved) + 1))
+            return SeveralField(
+                [forms.ChoiceField(choices=[("", ""), *choices], required=False) for _box in boxes],
+                **common,
+            )
+        if key == "bounds":
+            return SeveralField([forms.FloatField(required=False) for _end in range(2)], **common)
+        if key == "method":
+            return forms.ChoiceField(
+                choices=[("linear", _("Linear")), ("logit", _("Logit"))], **common
+            )
+        plain = {"totals": forms.CharField, "rescale": forms.BooleanField}
+        whole = dict.fromkeys(("classes", "min_respondents"), forms.IntegerField)
+        field: forms.Field = {**plain, **whole}.get(key, forms.FloatField)(**common)
+        return field
+
+    def settings(self) -> dict[str, Any]:
+        settings = {"kind": self.kind, **{key: self.cleaned_data[key] for key in self.keys}}
+        if "totals" in settings and self.kind != "poststratify":
+            settings["totals"] = [
+                name.strip() for name in settings["totals"].split(",") if name.strip()
+            ]
+        return settings
+
+
+class StageForm(VersionedForm):
+    name = forms.SlugField(label=_("Name of the weight"), max_length=60)
+    parent = forms.ChoiceField(label=_("Starts from the respondents of"))
+    status = forms.ChoiceField(label=_("Respondents are those who completed"), required=False)
+    column = forms.ChoiceField(
+        label=_("For a subsample, the variable that marks it"), required=False
+    )
+    values = forms.CharField(label=_("Its values for members, with commas between"), required=False)
+    fraction = forms.FloatField(label=_("The fraction that was subsampled"), required=False)
+
+    def __init__(self, data: Any, *, design: StudyFile, version: int) -> None:
+        super().__init__(data, initial={"version": version})
+        names = {
+            "parent": [stage.name for stage in design.weighting.stages if stage.table is None],
+            "status": ["", *(stage.name for stage in design.person_stages)],
+            "column": ["", *design.cell_variables],
+        }
+        for key, choices in names.items():
+            self.fields[key].choices = [(name, name) for name in choices]  # type: ignore[attr-defined]
+
+    def settings(self) -> dict[str, Any]:
+        given = self.cleaned_data
+        stage = {"name": given["name"], "from": given["parent"], "status": given["status"]}
+        if given["status"]:
+            stage |= {status: [status] for status in STATUS_OF_CLASS.values()}
+        if given["column"] or given["values"] or given["fraction"]:
+            values = [value.strip() for value in given["values"].split(",") if value.strip()]
+            parts = {"column": given["column"], "values": values, "fraction": given["fraction"]}
+            stage["subsample"] = {key: value for key, value in parts.items() if value}
+        return stage
 
 
 class VarianceForm(VersionedForm):
-    method = forms.ChoiceField(
-        label=_("Replication method"),
-        choices=[
-            ("fay", _("Fay's balanced half-samples")),
-            ("brr", _("Balanced half-samples (BRR)")),
-            ("jkn", _("Stratified jackknife (JKn)")),
-        ],
-    )
+    method = forms.ChoiceField(label=_("Replication method"), choices=METHODS.items())
     rho = forms.FloatField(
         label=_("Fay's coefficient"), required=False, min_value=0, max_value=0.99
+    )
+    replicates = forms.IntegerField(
+        label=_("Number of replicates"),
+        required=False,
+        min_value=2,
+        help_text=_("Leave empty for the method's own number."),
+    )
+    certainty_strata = forms.IntegerField(
+        label=_("Combine certainty PSUs into this many strata"), required=False, min_value=1
+    )
+    release_cap = forms.FloatField(
+        label=_("Largest release factor"),
+        required=False,
+        min_value=1,
+        help_text=_(
+            "Holds back the weights of a location that released little. The report says so."
+        ),
     )
 
     def clean(self) -> None:

@@ -18,6 +18,7 @@ class WeightingRun(models.Model):
     recipe = models.JSONField(_("recipe"))
     inputs = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
     folder = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    factors = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
     summary = models.JSONField()
     created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     created_at = models.DateTimeField(_("created"), auto_now_add=True)

@@ -76,11 +76,13 @@ def _table(rows: QuerySet[Any], **columns: str) -> pd.DataFrame:
 
 def _units(study: Study) -> pd.DataFrame:
     locations = _table(
-        readiness.started_locations(study),
+        readiness.started_locations(study).annotate(parts=Count("segments")),
         order="psu__order",
         location="code",
         stratum="psu__stratum",
         psu_probability="psu__probability",
+        psu_size="psu__measure_of_size",
+        segments="parts",
     )
     return variance_units(locations, study.design.weighting)
 

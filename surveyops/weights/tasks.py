@@ -5,12 +5,12 @@ from surveyops.jobs.models import Job
 from surveyops.jobs.running import Progress, job_task
 from surveyops.jobs.services import submit
 from surveyops.studies.models import Study
-from surveyops.weights import services
+from surveyops.weights.services import runs
 
 
 @job_task
 def weight_study(job: Job, progress: Progress) -> str:
-    run = services.weight_study(
+    run = runs.weight_study(
         actor=job.created_by, study=job.study, interim=job.arguments["interim"], progress=progress
     )
     facts = {"number": run.number, "replicates": run.summary["replicates"]}

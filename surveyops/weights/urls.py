@@ -1,12 +1,21 @@
 from django.urls import path
 
-from surveyops.weights import views
+from surveyops.weights.views import downloads, inspection, recipe, runs
 
 urlpatterns = [
-    path("weights/", views.weights, name="weights"),
-    path("weights/start/", views.start, name="start_weighting"),
-    path("runs/<int:number>/", views.run, name="run"),
-    path("runs/<int:number>/<name>", views.run_file, name="run_file"),
-    path("releases/", views.releases, name="releases"),
-    path("releases/<int:number>/<name>", views.release_file, name="release_file"),
+    path("weights/", runs.weights, name="weights"),
+    path("weights/check/", runs.check, name="check_weighting"),
+    path("weights/start/", runs.start, name="start_weighting"),
+    path("recipe/", recipe.recipe, name="recipe"),
+    path("recipe/new-stage/", recipe.add_stage, name="add_stage"),
+    path("recipe/<stage>/remove/", recipe.remove, name="remove_stage"),
+    path("recipe/<stage>/new-step/", recipe.step, name="add_step"),
+    path("recipe/<stage>/<int:number>/", recipe.step, name="edit_step"),
+    path("recipe/<stage>/<int:number>/remove/", recipe.remove, name="remove_step"),
+    path("runs/<int:number>/", runs.run, name="run"),
+    path("runs/<int:number>/explain/", inspection.explain, name="explain"),
+    path("runs/<int:number>/compare/", inspection.compare, name="compare"),
+    path("runs/<int:number>/files/<name>", downloads.run_file, name="run_file"),
+    path("releases/", downloads.releases, name="releases"),
+    path("releases/<int:number>/<name>", downloads.release_file, name="release_file"),
 ]

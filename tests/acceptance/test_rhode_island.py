@@ -22,12 +22,11 @@ from surveyops.studies.models import Role
 from surveyops.studies.services import create_study
 from surveyops.studies.study_file import StudyFile
 from surveyops.studies.study_recipe import StudyRecipe
-from surveyops.weights import services as weights
 from surveyops.weights.archives import read_tables
+from surveyops.weights.services import recipes, releases, runs
 from surveyops.weights.tasks import start_weighting
 from tests import tools
 from tests.studies import make_user
-from weighting import weigh
 
 pytestmark = [pytest.mark.real_data, pytest.mark.r]
 
@@ -102,12 +101,7 @@ def check_controls(folder, controls):
 
 def uninsured_share(run):
     tables = read_tables(run.inputs)
-    result = weigh(
-        tables["persons"],
-        StudyRecipe.from_dict(run.recipe),
-        tables=tables,
-        sampled_units=tables["variance units"],
-    )
+    result = runs.weigh_tables(StudyRecipe.from_dict(run.recipe), tables)
     stage = result["examination"]
     insured = tables["persons"].set_index("person").loc[stage.weights.index, "insured"]
     return stage.mean((insured == "no").to_numpy(float)), len(insured)
@@ -132,12 +126,12 @@ def test_a_study_runs_from_the_real_frame_to_weights_that_r_opens(
 
     for method, rho in [("fay", 0.3), ("jkn", None)]:
         study.refresh_from_db()
-        weights.set_variance_method(
+        recipes.set_variance(
             actor=actor, study=study, method=method, rho=rho, version=study.version
         )
         wait(start_weighting(actor=actor, study=study, interim=False))
         run, folder = study.runs.first(), tmp_path / method
-        weights.unpack(actor=analyst, source=weights.publish(actor=actor, run=run), folder=folder)
+        releases.unpack(actor=analyst, source=releases.publish(actor=actor, run=run), folder=folder)
 
         check_base_weights(read_tables(run.inputs)["persons"])
         check_controls(folder, controls)

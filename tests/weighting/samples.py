@@ -13,6 +13,7 @@ RESPONSE = {
     "unknown": [4],
 }
 CONTROLS = pd.DataFrame({"sex": ["f", "m"], "total": [52_000, 48_000]})
+REGIONS = pd.DataFrame({"region": list("abc"), "total": [30_000, 36_000, 34_000]})
 
 
 def sample(psus=(2, 2, 2, 2, 2), rows=400, seed=3):

@@ -28,7 +28,7 @@ CELLS = {("a", 1): (4, 4), ("a", 2): (20, 0), ("a", 3): (12, 12), ("b", 1): (30,
 def test_a_small_cell_joins_the_most_similar_within_the_earlier_variable():
     factors, record = collapse(CELLS, min_respondents=10)
     assert factors == {("a", 1): 2, ("a", 2): 1, ("a", 3): 2, ("b", 1): 2}
-    assert record.merges == [
+    assert record.notes == [
         "group = a, age = 1 had 4 cases, fewer than 10, and joined group = a, age = 3."
     ]
 
@@ -50,7 +50,7 @@ def test_what_still_fails_is_merged_across_the_earlier_variable():
 
 def test_a_cell_that_is_empty_in_one_replicate_is_collapsed():
     _, record = collapse({("a", 1): (1, 1), ("a", 2): (8, 2)}, {"method": "jkn"}, min_respondents=1)
-    assert "no case to carry its weight in replicate 1" in record.merges[0]
+    assert "no case to carry its weight in replicate 1" in record.notes[0]
 
 
 def test_a_factor_limit_that_nothing_can_meet_collapses_nothing_and_is_reported():

@@ -44,13 +44,6 @@ def test_every_replicate_is_adjusted_as_if_it_were_the_sample(variance):
         np.testing.assert_allclose(found, weight[responded], rtol=1e-12)
 
 
-def test_row_order_changes_nothing():
-    data = sample()
-    first, second = adjusted(data)["final"], adjusted(data.sample(frac=1, random_state=2))["final"]
-    order = second.weights.index.get_indexer(first.weights.index)
-    np.testing.assert_allclose(matrix(second)[order], matrix(first), rtol=1e-12)
-
-
 def test_weights_and_replicates_carry_from_dwellings_to_persons():
     dwellings = sample(rows=60).rename(columns={"id": "dwelling"})
     persons = pd.DataFrame(

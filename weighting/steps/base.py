@@ -1,35 +1,47 @@
 """What every step takes and gives."""
 
 from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import ClassVar
 
 import pandas as pd
 
 from tabular.documents import Document
+from tabular.values import Floats, Integers
 from weighting.cases import Cases
 from weighting.sources import Sources
 
 
 @dataclass(frozen=True)
-class StepRecord:
-    """What a step did, for the report. `cells` has one row for each cell."""
+class Adjustment:
+    """What a step did.
 
+    `cases` go on, with their new weights in the full sample and every replicate. Case i was in
+    cell `cell_of_case[i]`, whose full-sample factor is in `factors` and whose name is `name_of`
+    it. The rest is for the report: `table` is printed as it stands.
+    """
+
+    cases: Cases
+    cell_of_case: Integers
+    factors: Floats
+    name_of: Callable[[int], str]
     title: str
-    cells: pd.DataFrame
-    merges: list[str] = field(default_factory=list)
+    summary: str
+    table: pd.DataFrame | None = None
+    notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
 
 class Step(Document):
     # A step that meets controls works on respondents alone, and makes up for the others.
     meets_controls: ClassVar[bool] = False
+    adjusts_for_nonresponse: ClassVar[bool] = False
 
     kind: str
 
     @abstractmethod
-    def apply(self, cases: Cases, sources: Sources) -> tuple[Cases, StepRecord]:
-        """The cases that go on, with their new weights in the full sample and every replicate."""
+    def apply(self, cases: Cases, sources: Sources) -> Adjustment: ...
 
     def tables(self) -> list[str]:
         """The names of the tables that the step reads."""

@@ -1,9 +1,11 @@
+from dataclasses import replace
 from typing import Literal
 
 from weighting.cases import Cases, Status
+from weighting.cells import cells_of
 from weighting.sources import Sources
-from weighting.steps.base import StepRecord
-from weighting.steps.ratio import Redistribution
+from weighting.steps.base import Adjustment
+from weighting.steps.ratio import Redistribution, in_cells, require_among
 
 
 class Eligibility(Redistribution):
@@ -14,8 +16,19 @@ class Eligibility(Redistribution):
 
     kind: Literal["eligibility"]
 
-    def apply(self, cases: Cases, sources: Sources) -> tuple[Cases, StepRecord]:
-        known, record = self.redistribute(
-            cases, ~cases.having(Status.UNKNOWN), "Unknown eligibility"
+    def apply(self, cases: Cases, sources: Sources) -> Adjustment:
+        require_among(self.ordered, self.cells)
+        unknown = cases.having(Status.UNKNOWN)
+        done = self.redistribute(
+            cases,
+            cells_of(cases, self.cells),
+            ~unknown,
+            title="Unknown eligibility",
+            summary=f"{in_cells(self.cells)}, the weight of cases of unknown eligibility "
+            f"({unknown.sum():,} in all) was spread over the others. Ineligible cases "
+            f"({cases.having(Status.INELIGIBLE).sum():,}) then left, with their share.",
         )
-        return known.keep(~known.having(Status.INELIGIBLE)), record
+        eligible = ~done.cases.having(Status.INELIGIBLE)
+        return replace(
+            done, cases=done.cases.keep(eligible), cell_of_case=done.cell_of_case[eligible]
+        )

@@ -1,15 +1,59 @@
-from typing import Literal
+from typing import ClassVar, Literal, Self
+
+import pydantic
 
 from weighting.cases import Cases, Status
+from weighting.cells import cells_of
+from weighting.chaid import Growth, grow_tree
+from weighting.propensity import CLASS, propensity_classes
 from weighting.sources import Sources
-from weighting.steps.base import StepRecord
-from weighting.steps.ratio import Redistribution
+from weighting.steps.base import Adjustment
+from weighting.steps.ratio import Redistribution, in_cells, require_among
+
+LEAF_RESPONDENTS = 30
 
 
 class Nonresponse(Redistribution):
-    """In each cell, multiply respondents by eligible weight ÷ respondent weight."""
+    """In each cell, multiply respondents by eligible weight ÷ respondent weight.
+
+    The cells are given, grown by CHAID, or classes of a fitted response propensity.
+    """
+
+    adjusts_for_nonresponse: ClassVar[bool] = True
 
     kind: Literal["nonresponse"]
+    chaid: list[str] = pydantic.Field(default_factory=list)
+    alpha: float = pydantic.Field(0.05, gt=0, lt=1)
+    max_depth: int = pydantic.Field(4, ge=1)
+    propensity: list[str] = pydantic.Field(default_factory=list)
+    continuous: list[str] = pydantic.Field(default_factory=list)
+    classes: int = pydantic.Field(5, ge=2)
 
-    def apply(self, cases: Cases, sources: Sources) -> tuple[Cases, StepRecord]:
-        return self.redistribute(cases, cases.having(Status.RESPONDENT), "Nonresponse")
+    @pydantic.model_validator(mode="after")
+    def _cells_come_from_one_source(self) -> Self:
+        if sum(map(bool, (self.cells, self.chaid, self.propensity or self.continuous))) > 1:
+            raise ValueError("Give one of 'cells', 'chaid' and 'propensity' (with 'continuous').")
+        return self
+
+    def apply(self, cases: Cases, sources: Sources) -> Adjustment:
+        require_among(self.ordered, [*self.cells, *self.chaid])
+        responded = cases.having(Status.RESPONDENT)
+        if self.chaid:
+            growth = Growth(self.alpha, self.max_depth, self.min_respondents or LEAF_RESPONDENTS)
+            cells = grow_tree(cases, self.chaid, self.ordered, growth)
+            where = f"In each leaf of a CHAID tree grown on {', '.join(self.chaid)}"
+        elif self.propensity or self.continuous:
+            cells = propensity_classes(cases, self.propensity, self.continuous, self.classes)
+            predictors = ", ".join([*self.propensity, *self.continuous])
+            where = f"In each class of a response propensity fitted on {predictors}"
+        else:
+            cells, where = cells_of(cases, self.cells), in_cells(self.cells)
+        return self.redistribute(
+            cases,
+            cells,
+            responded,
+            title="Nonresponse",
+            summary=f"{where}, respondents took over the weight of nonrespondents "
+            f"({(~responded).sum():,} in all).",
+            ordered=[CLASS],
+        )

@@ -2,13 +2,12 @@ from typing import ClassVar, Literal
 
 import pydantic
 
-from tabular.errors import located
 from weighting.cases import Cases
 from weighting.collapsing import Limits
-from weighting.controls import match, read_controls
+from weighting.controls import controls_for
 from weighting.sources import Sources
-from weighting.steps.base import Step, StepRecord
-from weighting.steps.ratio import ratio_adjust
+from weighting.steps.base import Adjustment, Step
+from weighting.steps.ratio import in_cells, ratio_adjust, require_among
 
 
 class Poststratify(Step):
@@ -18,6 +17,7 @@ class Poststratify(Step):
 
     kind: Literal["poststratify"]
     totals: str
+    within: list[str] = pydantic.Field(default_factory=list)
     ordered: list[str] = pydantic.Field(default_factory=list)
     min_respondents: int | None = pydantic.Field(None, ge=1)
     min_factor: float | None = pydantic.Field(None, gt=0, le=1)
@@ -26,16 +26,17 @@ class Poststratify(Step):
     def tables(self) -> list[str]:
         return [self.totals]
 
-    def apply(self, cases: Cases, sources: Sources) -> tuple[Cases, StepRecord]:
-        table = sources.table(self.totals)
-        with located(self.totals):
-            controls = read_controls(table)
-        limits = Limits(self.min_respondents or 0, self.min_factor, self.max_factor)
+    def apply(self, cases: Cases, sources: Sources) -> Adjustment:
+        controls = controls_for(cases, sources, self.totals, self.within)
+        require_among(self.ordered, controls.cells.variables)
         return ratio_adjust(
             cases,
-            match(controls, cases),
+            controls.cells,
             controls.totals[:, None],
             title=f"Poststratification to {self.totals}",
-            limits=None if limits == Limits() else limits,
+            summary=f"{in_cells(controls.cells.variables)}, weights were scaled to the control "
+            "total, which is the weight after. Every replicate meets the same totals.",
+            limits=Limits(self.min_respondents or 0, self.min_factor, self.max_factor),
             ordered=self.ordered,
+            fixed=len(self.within),
         )

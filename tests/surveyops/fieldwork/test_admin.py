@@ -3,7 +3,8 @@ from django.contrib import admin
 from django.urls import reverse
 
 from surveyops.fieldwork.models import Household, SampledPerson
-from surveyops.weights.services import publish, weight_study
+from surveyops.weights.services.releases import publish
+from surveyops.weights.services.runs import weight_study
 from tests.pages import fields_of
 from tests.studies import CHILD, Team
 

@@ -5,7 +5,8 @@ from django.urls import get_resolver
 from surveyops.fieldwork.services.assignment import assign
 from surveyops.fieldwork.tasks import start_dwelling_draw
 from surveyops.studies.models import Role
-from surveyops.weights.services import publish, weight_study
+from surveyops.weights.services.releases import publish
+from surveyops.weights.services.runs import weight_study
 from tests.studies import Team, make_user
 
 ADMINISTRATOR = {"administrator"}
@@ -17,6 +18,9 @@ ALLOWED = {
     **dict.fromkeys(["remove_member", "frame", "frame_columns", "controls"], ADMINISTRATOR),
     **dict.fromkeys(["selection", "draw_psus", "draw_segments", "draw"], ADMINISTRATOR),
     **dict.fromkeys(["weights", "start_weighting", "run", "run_file"], ADMINISTRATOR),
+    **dict.fromkeys(["check_weighting", "explain", "compare", "recipe"], ADMINISTRATOR),
+    **dict.fromkeys(["add_stage", "add_step", "edit_step"], ADMINISTRATOR),
+    **dict.fromkeys(["remove_stage", "remove_step"], ADMINISTRATOR),
     **dict.fromkeys(["job", "retry_job", "location", "draw_dwellings"], SUPERVISORS),
     **dict.fromkeys(
         ["release_group", "segment", "listed_dwelling", "complete_listing"], SUPERVISORS

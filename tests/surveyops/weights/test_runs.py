@@ -5,12 +5,14 @@ import zipfile
 import pandas as pd
 import pytest
 
+import weighting
 from surveyops.common.errors import Forbidden, Refusal
 from surveyops.fieldwork.services.assignment import assign
 from surveyops.fieldwork.services.dwellings import add_missed_dwelling
 from surveyops.fieldwork.services.listing import Address
 from surveyops.fieldwork.services.screening import RosterEntry, save_roster
-from surveyops.weights import services
+from surveyops.studies.study_recipe import StudyRecipe
+from surveyops.weights.services import recipes, releases, runs
 from surveyops.weights.snapshot import take_snapshot
 from surveyops.weights.variance_units import variance_units
 from tests import tools
@@ -18,7 +20,7 @@ from tests.studies import ADULT, CHILD, ELDER, FRAME, Team, design
 
 
 def weight(team, interim=False):
-    return services.weight_study(
+    return runs.weight_study(
         actor=team.administrator, study=team.study, interim=interim, progress=print
     )
 
@@ -63,7 +65,16 @@ def test_a_corrected_person_keeps_their_base_weight_and_moves_cell(fielded):
 
 
 @pytest.mark.parametrize(
-    ("method", "rho", "replicates"), [("fay", 0.3, 4), ("brr", None, 4), ("jkn", None, 4)]
+    ("method", "rho", "replicates"),
+    [
+        ("fay", 0.3, 4),
+        ("brr", None, 4),
+        ("jkn", None, 4),
+        ("jk1", None, 4),
+        ("jk2", None, 2),
+        ("bootstrap", None, 500),
+        ("taylor", None, 0),
+    ],
 )
 def test_controls_are_met_at_every_stage_in_every_replicate(
     fielded, tmp_path, method, rho, replicates
@@ -76,11 +87,11 @@ def test_controls_are_met_at_every_stage_in_every_replicate(
     fielded.record(elder, "interview", "complete")
     fielded.record(elder, "examination", "no_show")
     fielded.finish()
-    services.set_variance_method(
+    recipes.set_variance(
         actor=fielded.administrator, study=fielded.study, method=method, rho=rho, version=1
     )
     run = weight(fielded)
-    services.unpack(actor=fielded.administrator, source=run, folder=tmp_path)
+    releases.unpack(actor=fielded.administrator, source=run, folder=tmp_path)
     sex = tools.read_weights(tmp_path, "variables").set_index("person")["sex"]
     for stage, count in [("screener", 60), ("interview", 59), ("examination", 58)]:
         weights = (
@@ -92,7 +103,7 @@ def test_controls_are_met_at_every_stage_in_every_replicate(
         assert list(totals.loc["male"]) == pytest.approx([700] * (1 + replicates))
     everyone = tools.read_weights(tmp_path, "weights").set_index("person")
     assert everyone.loc[child.code].fillna(-1).tolist()[1:] == [0, -1]
-    assert services.replay(run) is None
+    assert runs.replay(run) is None
 
 
 def test_unfinished_work_stops_a_final_run_and_marks_every_interim_file(fielded, tmp_path):
@@ -104,7 +115,7 @@ def test_unfinished_work_stops_a_final_run_and_marks_every_interim_file(fielded,
     with pytest.raises(Refusal, match=f"no screener outcome: 3 .* at 'interview': 1 .{person}"):
         weight(fielded)
     assert not fielded.study.runs.exists()
-    services.unpack(
+    releases.unpack(
         actor=fielded.administrator, source=weight(fielded, interim=True), folder=tmp_path
     )
     assert all("interim" in path.read_text().lower() for path in tmp_path.iterdir())
@@ -135,21 +146,21 @@ def test_a_run_is_frozen_and_goes_out_of_date_only_when_weights_could_change(dra
     assert weight(drawn) == run
     drawn.load_controls("sex,total\nfemale,1\nmale,2\n")
     assert run.out_of_date
-    assert services.replay(run) is None
+    assert runs.replay(run) is None
     with pytest.raises(Refusal, match="has changed since"):
-        services.publish(actor=drawn.administrator, run=run)
+        releases.publish(actor=drawn.administrator, run=run)
     second = weight(drawn)
     assert (second.number, second.summary["stages"][0]["total"]) == (2, pytest.approx(3))
     second.inputs = run.inputs
-    assert "differ" in services.replay(second)
+    assert "differ" in runs.replay(second)
 
 
 def test_an_analyst_downloads_a_release_that_names_no_place(drawn, client, tmp_path):
     drawn.finish()
     run = weight(drawn)
     with pytest.raises(Forbidden):
-        services.unpack(actor=drawn.analyst, source=run, folder=tmp_path)
-    services.publish(actor=drawn.administrator, run=run)
+        releases.unpack(actor=drawn.analyst, source=run, folder=tmp_path)
+    releases.publish(actor=drawn.administrator, run=run)
     client.force_login(drawn.analyst)
     archive = zipfile.ZipFile(
         io.BytesIO(client.get(drawn.study.url("release_file", 1, "weights.zip")).getvalue())
@@ -173,7 +184,13 @@ def test_an_analyst_downloads_a_release_that_names_no_place(drawn, client, tmp_p
 )
 def test_only_a_certainty_psu_is_split_into_halves(probabilities, expected):
     locations = pd.DataFrame(
-        {"location": range(len(probabilities)), "stratum": "s", "psu_probability": probabilities}
+        {
+            "location": range(len(probabilities)),
+            "stratum": "s",
+            "psu_probability": probabilities,
+            "psu_size": 10,
+            "segments": 4,
+        }
     )
     units = variance_units(locations, design().weighting)
     assert list(zip(units["variance_stratum"], units["variance_unit"], strict=True)) == expected
@@ -187,3 +204,37 @@ def test_a_certainty_psu_of_one_segment_has_its_dwellings_halved():
     team.finish()
     dwellings = tables(team)["dwellings"]
     assert sorted(dwellings.loc[dwellings["location"] == "L01", "variance_unit"]) == [1, 1, 2, 2]
+
+
+@pytest.mark.parametrize("method", ["brr", "jk2", "jkn", "bootstrap"])
+def test_unequal_partners_add_no_false_variance(method):
+    """Each half holds exactly its share of the frame, so every replicate must give the total."""
+    locations = pd.DataFrame(
+        {
+            "location": list("abcde"),
+            "stratum": list("sstuv"),
+            "psu_probability": [1, 1, 0.5, 0.1, 1],
+            "psu_size": [300, 500, 100, 70, 90],
+            "segments": [3, 5, 4, 4, 3],
+        }
+    )
+    document = design().weighting.to_dict() | {"certainty_strata": 2, "stage": [{"name": "all"}]}
+    document["variance"] = {"method": method, "strata": "variance_stratum", "psu": "variance_unit"}
+    recipe = StudyRecipe.from_dict(document)
+    units = variance_units(locations, recipe)
+    assert units["variance_stratum"].nunique() == 3
+    data = units.assign(
+        person=range(10), base_weight=[200, 100, 300, 200, 100, 100, 350, 350, 60, 30]
+    )
+    stage = weighting.weigh(data, recipe.with_unit_sizes())["all"]
+    assert stage.replicates.sum(axis=0) == pytest.approx(1790)
+
+
+def test_a_capped_release_factor_is_applied_and_reported(drawn):
+    drawn.finish(groups=["A", "A", "A", "B"])
+    recipes.set_variance(
+        actor=drawn.administrator, study=drawn.study, version=1, method="jkn", release_cap=2
+    )
+    assert set(tables(drawn)["dwellings"]["base_weight"]) == {16}
+    # Four dwellings of 32 are held to 16.
+    assert "capped in L04, which dropped a base weight of 64.0" in weight(drawn).summary["notes"][0]

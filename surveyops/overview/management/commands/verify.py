@@ -4,7 +4,7 @@ from typing import Any
 from surveyops.common.errors import Refusal
 from surveyops.selection import draws
 from surveyops.studies.command import StudyCommand, add_study_arguments
-from surveyops.weights import services as weights
+from surveyops.weights.services import runs
 from tabular.errors import some
 
 
@@ -25,9 +25,7 @@ class Command(StudyCommand):
             if (fault := draws.replay(draw))
         ]
         faults += [
-            f"Run {run.number}: {fault}."
-            for run in study.runs.all()
-            if (fault := weights.replay(run))
+            f"Run {run.number}: {fault}." for run in study.runs.all() if (fault := runs.replay(run))
         ]
         if faults:
             raise Refusal(some(faults, separator=" "))

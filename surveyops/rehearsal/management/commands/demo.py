@@ -6,8 +6,7 @@ from surveyops.common import commands
 from surveyops.rehearsal.demo import Demo
 from surveyops.studies.study_file import DEFAULT_TEMPLATE
 from surveyops.weights.readiness import released_dwellings
-from surveyops.weights.services import unpack
-from weighting.folder import require_free
+from surveyops.weights.services.releases import unpack
 
 
 class Command(commands.Command):
@@ -22,8 +21,6 @@ class Command(commands.Command):
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        if options["out"]:
-            require_free(options["out"])
         commands.migrate()
         demo = Demo.start(
             code=f"demo-{options['design']}",

@@ -5,8 +5,8 @@ from surveyops.common.lookup import find
 from surveyops.jobs.waiting import wait
 from surveyops.studies.command import StudyCommand
 from surveyops.studies.models import Role
-from surveyops.weights import services
 from surveyops.weights.models import Release, WeightingRun
+from surveyops.weights.services import releases
 from surveyops.weights.tasks import start_weighting
 
 
@@ -33,7 +33,7 @@ class Command(StudyCommand):
     def publish(self, given: Namespace) -> None:
         """Publish a run as a release."""
         run = find(self.study().runs.all(), "run", number=given.run)
-        release = services.publish(actor=self.actor, run=run)
+        release = releases.publish(actor=self.actor, run=run)
         self.stdout.write(f"Run {run.number} is release {release.number}.")
 
     def download(self, given: Namespace) -> None:
@@ -43,5 +43,5 @@ class Command(StudyCommand):
             source = find(self.study(Role.ANALYST).releases.all(), "release", number=given.release)
         else:
             source = find(self.study().runs.all(), "run", number=given.run)
-        services.unpack(actor=self.actor, source=source, folder=given.out)
+        releases.unpack(actor=self.actor, source=source, folder=given.out)
         self.stdout.write(f"The weights are in {given.out}.")

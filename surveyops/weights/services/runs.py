@@ -1,6 +1,9 @@
+"""Weighting a study, and checking that a run can be made again."""
+
 import tempfile
 from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,32 +13,44 @@ from django.utils.translation import gettext as _
 import weighting
 from surveyops import __version__
 from surveyops.accounts.models import User
-from surveyops.common.errors import Refusal
+from surveyops.frames.queries import current_controls
 from surveyops.jobs.running import Progress
 from surveyops.studies import audit
 from surveyops.studies.access import require_role
 from surveyops.studies.models import Role, Study
-from surveyops.studies.services import change_design, lock_study
-from surveyops.studies.study_file import StudyFile
+from surveyops.studies.services import lock_study
+from surveyops.studies.study_file import DWELLINGS
 from surveyops.studies.study_recipe import StudyRecipe
 from surveyops.weights import archives
-from surveyops.weights.models import Release, WeightingRun
-from surveyops.weights.snapshot import PERSONS, UNITS, analysis_variables, take_snapshot
-from weighting.folder import require_free
-from weighting.report import describe_stage
+from surveyops.weights.models import WeightingRun
+from surveyops.weights.snapshot import PERSONS, UNITS, Snapshot, analysis_variables, take_snapshot
+from tabular.errors import some
+from weighting.output.summaries import describe_stage
 
 # Another processor may add in another order.
 REPLAY_TOLERANCE = 1e-12
 
 
-def _weigh(
-    recipe: weighting.Recipe,
+def weigh_tables(
+    recipe: StudyRecipe,
     tables: Mapping[str, pd.DataFrame],
     on_stage: Callable[[str], None] = lambda name: None,
 ) -> weighting.Result:
     return weighting.weigh(
-        tables[PERSONS], recipe, tables=tables, sampled_units=tables[UNITS], on_stage=on_stage
+        tables[PERSONS],
+        recipe.with_unit_sizes(),
+        tables=tables,
+        sampled_units=tables[UNITS],
+        on_stage=on_stage,
     )
+
+
+def try_weighting(*, actor: User, study: Study) -> list[str]:
+    """Weight the fieldwork so far and keep nothing. Raise what would stop a run; list warnings."""
+    require_role(actor, study, Role.ADMINISTRATOR)
+    snapshot = take_snapshot(study, interim=True)
+    result = weigh_tables(snapshot.design.weighting, snapshot.tables)
+    return [*_capped_releases(snapshot), *result.warnings]
 
 
 def weight_study(*, actor: User, study: Study, interim: bool, progress: Progress) -> WeightingRun:
@@ -51,30 +66,41 @@ def weight_study(*, actor: User, study: Study, interim: bool, progress: Progress
     names = [stage.name for stage in recipe.stages]
 
     def on_stage(name: str) -> None:
-        progress(0.2 + 0.5 * names.index(name) / len(names), _("Stage %(name)s") % {"name": name})
+        progress(0.2 + 0.4 * names.index(name) / len(names), _("Stage %(name)s") % {"name": name})
 
-    result = _weigh(recipe, snapshot.tables, on_stage)
-    progress(0.7, _("Writing the files"))
+    result = weigh_tables(recipe, snapshot.tables, on_stage)
+    progress(0.6, _("Writing the files"))
+    notes = [*snapshot.notes, *_capped_releases(snapshot)]
     inputs = archives.store_tables(study=study, name="inputs.zip", tables=snapshot.tables)
     with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch, "weights")
+        folder = Path(scratch)
         weighting.write_folder(
             result,
             folder,
             title=_("%(study)s: weighting report") % {"study": study.name},
             variables=analysis_variables(snapshot.design, snapshot.tables[PERSONS]),
             checksums={inputs.name: inputs.sha256},
-            notes=snapshot.notes,
+            notes=notes,
             interim=interim,
         )
         files = sorted(path.name for path in folder.iterdir())
         packed = archives.store_folder(study=study, name="weights.zip", folder=folder)
+    progress(0.85, _("Recording each weight's factors"))
+    of_persons = [stage for stage in result.final_stages if stage.row_ids.name == recipe.id]
+    explained = {stage.name: stage.explain() for stage in of_persons if stage.ids is stage.row_ids}
+    factors = archives.store_tables(study=study, name="factors.zip", tables=explained)
     summary = {
         "method": result.design.method,
         "replicates": result.design.replicates,
         "df": result.design.df,
-        "stages": [{**describe_stage(stage), "steps": None} for stage in result.final_stages],
-        "notes": snapshot.notes,
+        "stages": [describe_stage(stage) for stage in result.final_stages],
+        "explained": list(explained),
+        "shares": [share for name in explained for share in _shares(snapshot, result[name])],
+        "controls": [
+            str(each) for each in current_controls(study).values() if each.name in snapshot.tables
+        ],
+        "notes": notes,
+        "warnings": result.warnings,
         "files": files,
     }
     with transaction.atomic():
@@ -86,6 +112,7 @@ def weight_study(*, actor: User, study: Study, interim: bool, progress: Progress
                 "recipe": recipe.to_dict(),
                 "inputs": inputs,
                 "folder": packed,
+                "factors": factors,
                 "summary": summary,
                 "created_by": actor,
             },
@@ -96,9 +123,33 @@ def weight_study(*, actor: User, study: Study, interim: bool, progress: Progress
     return run
 
 
+def _capped_releases(snapshot: Snapshot) -> list[str]:
+    dwellings = snapshot.tables[DWELLINGS]
+    shortfall = dwellings["uncapped_release_factor"] / dwellings["release_factor"] - 1
+    if not shortfall.any():
+        return []
+    message = _(
+        "The release factor was capped in %(codes)s, which dropped a base weight of %(sum)s."
+    )
+    codes = some(dwellings["location"][shortfall > 0].unique())
+    return [message % {"codes": codes, "sum": f"{shortfall @ dwellings['base_weight']:,.1f}"}]
+
+
+def _shares(snapshot: Snapshot, stage: weighting.StageWeights) -> list[dict[str, Any]]:
+    """The share in each category of the study's attributes, by which runs can be compared."""
+    persons, shares = snapshot.tables[PERSONS].iloc[stage.respondents.rows], []
+    for attribute in snapshot.design.attributes:
+        values = persons[attribute.name]
+        for choice in attribute.choices if values.notna().any() else []:
+            found = stage.mean(np.where(values.isna(), np.nan, values == choice))
+            label, se = f"{attribute.label}: {choice}", None if np.isnan(found.se) else found.se
+            shares.append({"stage": stage.name, "label": label, "share": found.estimate, "se": se})
+    return shares
+
+
 def replay(run: WeightingRun) -> str | None:
     """Weight a run's frozen inputs again, and say what differs from its files, if anything."""
-    result = _weigh(StudyRecipe.from_dict(run.recipe), archives.read_tables(run.inputs))
+    result = weigh_tables(StudyRecipe.from_dict(run.recipe), archives.read_tables(run.inputs))
     with archives.open_archive(run.folder) as archive:
         for stage in result.final_stages:
             with archive.open(f"{stage.name}.csv") as file:
@@ -112,45 +163,3 @@ def replay(run: WeightingRun) -> str | None:
             ):
                 return _("the weights of stage '%(stage)s' differ") % {"stage": stage.name}
     return None
-
-
-def set_variance_method(
-    *, actor: User, study: Study, method: str, rho: float | None, version: int
-) -> None:
-    document = study.design.to_dict()
-    document["weighting"]["variance"] |= {"method": method, "rho": rho}
-    change_design(actor=actor, study=study, design=StudyFile.from_dict(document), version=version)
-
-
-@transaction.atomic
-def publish(*, actor: User, run: WeightingRun) -> Release:
-    study = lock_study(run.study, actor=actor)
-    if existing := study.releases.filter(run=run).first():
-        return existing
-    if run.out_of_date:
-        raise Refusal(_("The study has changed since this run. Weight it again, and publish that."))
-    release = study.releases.create(number=study.releases.count() + 1, run=run, created_by=actor)
-    after = {"run": run.number}
-    audit.log("publish", release, actor=actor, study=study, after=after, affects_weights=False)
-    return release
-
-
-@transaction.atomic
-def record_download(*, actor: User, source: WeightingRun | Release, name: str) -> None:
-    """Check that the actor may download from a run or release, and log that they do."""
-    analysts = [Role.ANALYST] if isinstance(source, Release) else []
-    require_role(actor, source.study, Role.ADMINISTRATOR, *analysts)
-    audit.log(
-        "download", source, actor=actor, study=source.study, after=name, affects_weights=False
-    )
-
-
-def unpack(*, actor: User, source: WeightingRun | Release, folder: Path) -> None:
-    """Download a weights folder to this machine."""
-    require_free(folder)
-    record_download(actor=actor, source=source, name="all files")
-    try:
-        with archives.open_archive(source.folder) as archive:
-            archive.extractall(folder)
-    except OSError as error:
-        raise Refusal(f"Cannot write {folder}: {error.strerror}.") from None

@@ -1,9 +1,10 @@
 """Hadamard matrices, whose columns balance the half-samples of BRR and Fay's method.
 
-Reference: Paley (1933), On Orthogonal Matrices.
+References: Paley (1933), On Orthogonal Matrices; Williamson (1944), Hadamard's Determinant
+Theorem and the Sum of Four Squares.
 """
 
-from functools import cache
+from functools import lru_cache
 from itertools import count, product
 
 import numpy as np
@@ -11,6 +12,22 @@ from numpy.typing import NDArray
 
 Signs = NDArray[np.int64]
 DOUBLING = np.array([[1, 1], [1, -1]])
+# For orders that Paley's methods miss: first rows of four symmetric circulant matrices whose
+# squares add up to a multiple of the identity.
+WILLIAMSON = {
+    92: (
+        "+--++-+-+-++++-+-+-++--",
+        "+--+-+-++++++++++-+-+--",
+        "+++---++--++++--++---++",
+        "+--+--+++------+++--+--",
+    ),
+    116: (
+        "+--++----+-++++++++-+----++--",
+        "+-+++-+++--+-++++-+--+++-+++-",
+        "+--+---+-+--++++++--+-+---+--",
+        "++--++-+-++++----++++-+-++--+",
+    ),
+}
 
 
 def smallest_order_above(strata: int) -> int:
@@ -18,7 +35,7 @@ def smallest_order_above(strata: int) -> int:
     return next(order for order in count(strata // 4 * 4 + 4, 4) if hadamard(order) is not None)
 
 
-@cache
+@lru_cache(maxsize=8)
 def hadamard(order: int) -> Signs | None:
     """A matrix of ±1 with orthogonal columns, the first of them all ones, if one can be built."""
     matrix = _construct(order)
@@ -30,6 +47,8 @@ def _construct(order: int) -> Signs | None:
         return DOUBLING
     if order < 4 or order % 4:
         return None
+    if order in WILLIAMSON:
+        return _williamson(WILLIAMSON[order])
     if (half := hadamard(order // 2)) is not None:
         return np.kron(DOUBLING, half).astype(np.int64)
     if (conference := _conference(order - 1)) is not None:
@@ -39,6 +58,12 @@ def _construct(order: int) -> Signs | None:
         diagonal = np.kron(np.eye(order // 2), [[1, -1], [-1, -1]])
         return np.asarray(np.kron(conference, DOUBLING) + diagonal, dtype=np.int64)
     return None
+
+
+def _williamson(first_rows: tuple[str, ...]) -> Signs:
+    rows = [np.where(np.array(list(row)) == "+", 1, -1) for row in first_rows]
+    a, b, c, d = (np.array([np.roll(row, step) for step in range(len(row))]) for row in rows)
+    return np.block([[a, b, c, d], [-b, a, -d, c], [-c, d, a, -b], [-d, -c, b, a]])
 
 
 def _conference(size: int) -> Signs | None:

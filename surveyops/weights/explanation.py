@@ -1,0 +1,87 @@
+"""A weight, read back factor by factor to the records behind it."""
+
+from dataclasses import dataclass
+from itertools import accumulate
+from operator import mul
+from typing import Any
+
+import pandas as pd
+from django.urls import reverse
+from django.utils.http import urlencode
+from django.utils.translation import gettext as _
+
+from surveyops.common.errors import Refusal
+from surveyops.fieldwork.models import SampledPerson
+from surveyops.weights.archives import read_rows
+from surveyops.weights.base_weights import BASE_FACTORS, BaseFactor
+from surveyops.weights.models import WeightingRun
+from surveyops.weights.snapshot import PERSONS
+from weighting.results import BASE
+
+
+@dataclass(frozen=True)
+class Line:
+    stage: str
+    title: str
+    cell: str
+    factor: float
+    probability: float | None = None
+    link: str = ""
+    link_text: str = ""
+
+
+def explain(run: WeightingRun, *, person: str, stage: str) -> list[tuple[Line, float]]:
+    """Each line with the product so far, from the run's frozen tables. The last is the weight."""
+    frozen = read_rows(run.inputs, PERSONS, person=person)
+    if frozen.empty:
+        raise Refusal(_("There is no sampled person '%(code)s' in this run.") % {"code": person})
+    factors = read_rows(run.factors, stage, person=person)
+    if factors.empty:
+        message = _("%(code)s is not a respondent of the stage '%(stage)s', so has no such weight.")
+        raise Refusal(message % {"code": person, "stage": stage})
+    record = SampledPerson.objects.get(draw__study=run.study, code=person)
+    row = frozen.iloc[0]
+    lines = [
+        line
+        for factor in BASE_FACTORS
+        if factor.column in row
+        and ((line := _base_line(run, factor, row)).factor != 1 or factor.is_probability)
+    ]
+    report = run.study.url("run_file", run.number, "report.html")
+    entering = {each["name"] for each in run.recipe["stage"] if each.get("probability")}
+    step: Any
+    for step in factors[factors["stage"] != BASE].itertuples():
+        if step.stage in entering and step.step == 1:
+            link = record.draw.get_absolute_url(), _("The draw")
+            lines.append(
+                Line(
+                    step.stage,
+                    _("Person selected"),
+                    row["domain"],
+                    step.factor,
+                    row["person_probability"],
+                    *link,
+                )
+            )
+        else:
+            link = f"{report}#{step.stage}.{step.step}", _("The step's cells")
+            lines.append(Line(step.stage, step.title, step.cell, step.factor, None, *link))
+    return list(zip(lines, accumulate((line.factor for line in lines), mul), strict=True))
+
+
+def _base_line(run: WeightingRun, factor: BaseFactor, row: pd.Series) -> Line:
+    value, link = float(row[factor.column]), ("", "")
+    draws = run.study.draws.filter(kind=factor.draw, voided_at=None).defer("candidates", "result")
+    if factor.draw and (
+        draw := (draws.filter(scope=row[factor.scope]) if factor.scope else draws).first()
+    ):
+        link = draw.get_absolute_url(), _("The draw")
+    elif factor.actions:
+        query = {
+            "study__id__exact": run.study_id,
+            "action__in": ",".join(factor.actions),
+            "q": row["location"],
+        }
+        link = f"{reverse('admin:studies_auditentry_changelist')}?{urlencode(query)}", _("The log")
+    multiplier, probability = (1 / value, value) if factor.is_probability else (value, None)
+    return Line(_("base"), str(factor.label), row[factor.unit], multiplier, probability, *link)

@@ -1,0 +1,96 @@
+"""Editing a study's recipe, one part at a time. Each edit is checked as a whole recipe."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from surveyops.accounts.models import User
+from surveyops.common.errors import Refusal
+from surveyops.studies.models import Study
+from surveyops.studies.services import change_design
+from surveyops.studies.study_file import StudyFile
+
+Settings = Mapping[str, Any]
+
+
+@contextmanager
+def _editing(actor: User, study: Study, version: int) -> Iterator[dict[str, Any]]:
+    study.refresh_from_db()
+    document = study.design.to_dict()
+    yield document["weighting"]
+    change_design(actor=actor, study=study, design=StudyFile.from_dict(document), version=version)
+
+
+def _updated(old: Settings, new: Settings) -> dict[str, Any]:
+    """A setting left empty goes back to its default."""
+    return {key: value for key, value in {**old, **new}.items() if value not in (None, [], "")}
+
+
+def _steps(recipe: dict[str, Any], stage: str) -> list[Settings]:
+    for each in recipe["stage"]:
+        if each["name"] == stage:
+            steps: list[Settings] = each.setdefault("step", [])
+            return steps
+    raise Refusal(_("The recipe no longer has a stage '%(name)s'.") % {"name": stage})
+
+
+def set_variance(
+    *,
+    actor: User,
+    study: Study,
+    version: int,
+    method: str,
+    rho: float | None = None,
+    replicates: int | None = None,
+    **study_settings: float | None,
+) -> None:
+    """`study_settings` are `release_cap` and `certainty_strata`."""
+    with _editing(actor, study, version) as recipe:
+        chosen = {"method": method, "rho": rho, "replicates": replicates}
+        recipe["variance"] = _updated(recipe["variance"], chosen)
+        recipe.update(study_settings)
+
+
+def save_step(
+    *,
+    actor: User,
+    study: Study,
+    version: int,
+    stage: str,
+    settings: Settings,
+    position: int,
+    replacing: int | None = None,
+) -> None:
+    """Add a step, or change one, and put it at a position. Positions count from 0."""
+    with _editing(actor, study, version) as recipe:
+        steps = _steps(recipe, stage)
+        there = steps[position] if position < len(steps) else {}
+        if version != study.version and there and _updated(there, settings) == there:
+            return  # The same form, sent twice.
+        old: Settings = {}
+        if replacing is not None:
+            if [each["kind"] for each in steps[replacing : replacing + 1]] != [settings["kind"]]:
+                raise Refusal(_("That step has been moved or removed meanwhile."))
+            old = steps.pop(replacing)
+        steps.insert(position, _updated(old, settings))
+
+
+def remove_step(*, actor: User, study: Study, version: int, stage: str, position: int) -> None:
+    with _editing(actor, study, version) as recipe:
+        del _steps(recipe, stage)[position : position + 1]
+
+
+def add_stage(*, actor: User, study: Study, version: int, settings: Settings) -> None:
+    with _editing(actor, study, version) as recipe:
+        stage = _updated({}, settings)
+        if stage not in recipe["stage"]:
+            recipe["stage"].append(stage)
+
+
+def remove_stage(*, actor: User, study: Study, version: int, stage: str) -> None:
+    with _editing(actor, study, version) as recipe:
+        if later := [each["name"] for each in recipe["stage"] if each.get("from") == stage]:
+            raise Refusal(_("The stage '%(name)s' starts from this one.") % {"name": later[0]})
+        recipe["stage"] = [each for each in recipe["stage"] if each["name"] != stage]

@@ -1,0 +1,64 @@
+"""Looking into runs: one weight, or two runs side by side."""
+
+import base64
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils.translation import gettext as _
+
+from surveyops.studies.access import StudyRequest, study_page
+from surveyops.studies.models import Role
+from surveyops.weights import explanation
+from surveyops.weights.comparison import Comparison, weights_of
+from tabular import InputError
+from weighting.output.charts import histogram
+
+LARGEST_WEIGHTS = 10
+
+
+def _stage(request: StudyRequest, stages: list[str]) -> str:
+    asked = request.GET.get("stage", "")
+    return asked if asked in stages else stages[-1] if stages else ""
+
+
+@study_page(Role.ADMINISTRATOR)
+def explain(request: StudyRequest, number: int) -> HttpResponse:
+    run = get_object_or_404(request.study.runs, number=number)
+    stage, person = _stage(request, run.summary["explained"]), request.GET.get("person", "").strip()
+    context: dict[str, Any] = {"run": run, "stage": stage, "person": person.upper()}
+    if stage:
+        weights = weights_of(run, stage)
+        context["largest"] = weights.nlargest(LARGEST_WEIGHTS).items()
+        try:
+            if person:
+                context["lines"] = explanation.explain(run, person=person.upper(), stage=stage)
+                context["weight"] = weights[person.upper()]
+        except InputError as problem:
+            context["problem"] = problem
+    return render(request, "weights/explain.html", context)
+
+
+@study_page(Role.ADMINISTRATOR)
+def compare(request: StudyRequest, number: int) -> HttpResponse:
+    """A run beside the one in the query, or else the one before it."""
+    new = get_object_or_404(request.study.runs, number=number)
+    others = {str(run.number): run for run in request.study.runs.exclude(pk=new.pk)}
+    old = others.get(request.GET.get("with", str(number - 1))) or next(iter(others.values()), None)
+    context: dict[str, Any] = {"new": new, "old": old, "others": others}
+    if old:
+        comparison = Comparison(old, new)
+        context |= {
+            "comparison": comparison,
+            "stage": (stage := _stage(request, comparison.shared_stages)),
+        }
+        if stage:
+            context |= {
+                "shares": comparison.shares(stage),
+                "movement": (moved := comparison.movement(stage)),
+            }
+            if moved["moved"]:
+                label = _("Run %(new)s over run %(old)s") % {"new": new.number, "old": old.number}
+                drawn = histogram(moved["ratios"], title="", label=label, counted=_("Persons"))
+                context["chart"] = base64.b64encode(drawn.svg.encode()).decode()
+    return render(request, "weights/compare.html", context)

@@ -1,0 +1,148 @@
+"""The recipe editor, the trial before a run, explanations and comparisons."""
+
+import pytest
+
+from surveyops.weights.comparison import weights_of
+from surveyops.weights.explanation import explain
+from surveyops.weights.services.runs import replay, weight_study
+from tests.pages import fields_of
+from tests.studies import ADULT, CHILD
+
+
+def weight(team):
+    team.study.refresh_from_db()
+    return weight_study(actor=team.administrator, study=team.study, interim=False, progress=print)
+
+
+def steps(team, stage):
+    team.study.refresh_from_db()
+    [found] = (each for each in team.study.design.weighting.stages if each.name == stage)
+    return [step.to_dict() for step in found.steps]
+
+
+@pytest.fixture
+def send(team, client):
+    client.force_login(team.administrator)
+
+    def send(page, times=1, **typed):
+        form = fields_of(client.get(page)) | typed
+        return [client.post(page, form) for _ in range(times)][-1]
+
+    return send
+
+
+def test_a_step_is_added_once_in_its_usual_place_then_changed_and_removed(team, client, send):
+    page = team.study.url("add_step", "interview") + "?kind=trim"
+    assert "Give one of" in send(page).text
+    assert send(page, times=2, times_median=3, within="sex").status_code == 302
+    assert [step["kind"] for step in steps(team, "interview")] == [
+        "nonresponse",
+        "trim",
+        "poststratify",
+    ]
+    send(team.study.url("edit_step", "interview", 2), times_median="", quantile=0.99, position=2)
+    assert steps(team, "interview")[2] == {"kind": "trim", "within": ["sex"], "quantile": 0.99}
+    for _ in range(2):
+        client.post(team.study.url("remove_step", "interview", 1), {"version": 3})
+    assert [step["kind"] for step in steps(team, "interview")] == ["poststratify", "trim"]
+
+
+@pytest.mark.parametrize(
+    ("kind", "typed"),
+    [
+        ("nonresponse", {"cells_0": "sex", "cells_2": "age_group"}),
+        ("chaid", {"chaid": ["sex", "age_group"], "ordered": "age_group"}),
+        ("propensity", {"propensity": "sex", "classes": 3}),
+        ("two_level", {"cells_0": "segment", "area": "stratum"}),
+        ("rake", {"totals": "population, population"}),
+        ("calibrate", {"totals": "population", "method": "logit", "bounds_0": 0.5, "bounds_1": 9}),
+        ("factor", {"divide_by": 4}),
+    ],
+)
+def test_each_kind_of_step_can_be_chosen_reopened_and_run(drawn, client, send, kind, typed):
+    drawn.finish()
+    assert (
+        send(drawn.study.url("add_step", "screener") + f"?kind={kind}", **typed).status_code == 302
+    )
+    saved = steps(drawn, "screener")
+    number = 1 + [step["kind"] != "poststratify" for step in saved].index(True)
+    ticked = {key: value for key, value in typed.items() if isinstance(value, list)}
+    assert send(drawn.study.url("edit_step", "screener", number), **ticked).status_code == 302
+    assert steps(drawn, "screener") == saved
+    assert client.get(drawn.study.url("recipe")).status_code == 200
+    run = weight(drawn)
+    assert run.summary["stages"][0]["total"] == pytest.approx(400 if kind == "factor" else 1600)
+    assert replay(run) is None
+
+
+def test_a_subsample_stage_is_added_and_a_parent_stage_cannot_be_removed(drawn, client, send):
+    drawn.finish()
+    send(
+        drawn.study.url("add_stage"),
+        name="girls",
+        parent="examination",
+        column="sex",
+        values="female",
+        fraction=0.5,
+    )
+    refused = client.post(
+        drawn.study.url("remove_stage", "examination"), {"version": 2}, follow=True
+    )
+    assert "starts from this one" in refused.text
+    assert weight(drawn).summary["stages"][-1]["total"] == pytest.approx(1800)
+
+
+def test_a_problem_is_told_before_any_run(drawn, client, send):
+    drawn.finish()
+    page = drawn.study.url("check_weighting")
+    assert "with no warning" in client.get(page).text
+    drawn.load_controls("age_group,total\n0 to 17,5\n18 to 39,5\n61+,5\n")
+    assert "age_group = 18 to 39 has no case to carry its weight" in client.get(page).text
+    assert not drawn.study.jobs.exists()
+
+
+def test_a_weight_is_explained_from_the_psu_on_with_links(fielded, client, send):
+    case = fielded.cases(selection_number__lt=0.5).first()
+    adult, child = fielded.screen(case, ADULT, CHILD)
+    for stage in ("interview", "examination"):
+        fielded.record(adult, stage, "complete")
+    fielded.record(child, "interview", "refused")
+    fielded.finish()
+    run = weight(fielded)
+    lines = explain(run, person=adult.code, stage="examination")
+    assert [line.probability for line, _ in lines if line.probability] == [0.5] * 4
+    assert lines[-1][1] == pytest.approx(weights_of(run, "examination")[adult.code], rel=1e-12)
+    links = {line.title: line.link for line, _ in lines}
+    assert links["PSU drawn"] == case.location.psu.draw.get_absolute_url()
+    assert links["Person selected"] == adult.draw.get_absolute_url()
+    assert "L01 A" in client.get(links["Share released"]).text
+    report = client.get(links["Nonresponse"].split("#")[0]).getvalue().decode()
+    assert all(f'id="{link.split("#")[1]}"' in report for link in links.values() if "#" in link)
+    for person, said in [
+        (adult, "sex = male"),
+        (child, "is not a respondent"),
+        ("nobody", "no sampled person"),
+    ]:
+        assert said in client.get(fielded.study.url("explain", 1), {"person": str(person)}).text
+
+
+def test_two_runs_are_compared(drawn, client, send):
+    drawn.finish()
+    weight(drawn)
+    assert "the only run" in client.get(drawn.study.url("compare", 1)).text
+    drawn.load_controls("sex,total\nfemale,900\nmale,1400\n")
+    send(drawn.study.url("recipe"), method="jkn")
+    weight(drawn)
+    page = client.get(drawn.study.url("compare", 2))
+    assert (page.context["movement"]["moved"], page.context["movement"]["largest"][0].ratio) == (
+        32,
+        pytest.approx(2),
+    )
+    for shown in (
+        "1,600 → 2,300",
+        "population (v2)",
+        "+method = &quot;jkn&quot;",
+        "56.25%",
+        "39.13%",
+    ):
+        assert shown in page.text

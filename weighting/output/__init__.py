@@ -1,0 +1,1 @@
+"""The weights folder: tables, scripts and the report."""

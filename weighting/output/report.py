@@ -1,0 +1,91 @@
+"""report.html."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import jinja2
+import pandas as pd
+
+from weighting.output import charts
+from weighting.output.summaries import describe_stage, spread
+from weighting.recipe import Stage
+from weighting.results import Result
+
+METHODS = {
+    "brr": "balanced repeated replication",
+    "fay": "Fay's balanced half-samples",
+    "jk1": "the jackknife (JK1)",
+    "jk2": "the paired jackknife (JK2)",
+    "jkn": "the stratified jackknife (JKn)",
+    "bootstrap": "the Rao-Wu bootstrap",
+    "taylor": "Taylor linearisation",
+}
+STATUSES = {
+    "respondent": "Respondents",
+    "nonrespondent": "Nonrespondents",
+    "ineligible": "Ineligible",
+    "unknown": "Unknown eligibility",
+}
+
+
+def figure(value: object, heading: str = "") -> str:
+    """A number as a reader wants it: factors to four decimals, weights to one."""
+    if not isinstance(value, float):
+        return f"{value:,}" if isinstance(value, int) else str(value)
+    if pd.isna(value):
+        return "–"
+    if "factor" in heading.lower() or 0 < abs(value) < 1:
+        return f"{value:,.4f}"
+    return f"{value:,.0f}" if heading in ("Cases", "Trimmed") else f"{value:,.1f}"
+
+
+TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("weighting.output"),
+    autoescape=jinja2.select_autoescape(["html"]),
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    keep_trailing_newline=True,
+)
+TEMPLATES.filters |= {"figure": figure, "quoted": json.dumps}
+
+
+def render_report(result: Result, title: str, description: Mapping[str, Any]) -> str:
+    stages = [_stage(result, stage) for stage in result.recipe.stages]
+    flow = charts.stacked_bars(
+        list(result),
+        {
+            label: counts
+            for key, label in STATUSES.items()
+            if any(counts := [each[key] for each in stages])
+        },
+        label="Cases",
+    )
+    return TEMPLATES.get_template("report.html").render(
+        title=title,
+        design=description,
+        method=METHODS[result.design.method],
+        variance_notes=result.design.notes,
+        strata=len(result.units.stratum_labels),
+        units=len(result.units.unit_labels),
+        base=spread(result.base.weights.to_numpy()),
+        stages=stages,
+        statuses=STATUSES,
+        flow=flow.inline,
+        recipe=result.recipe.to_toml(),
+    )
+
+
+def _stage(result: Result, asked: Stage) -> dict[str, Any]:
+    stage = result[asked.name]
+    return {
+        **describe_stage(stage),
+        "asked": asked,
+        "id": stage.ids.name,
+        "later": [each.name for each in result.recipe.stages if each.parent == asked.name],
+        "chart": charts.histogram(
+            stage.weights.to_numpy(), title=stage.name, label="Weight"
+        ).inline,
+        "steps": [(done, spread(done.cases.weights.full_sample())) for done in stage.adjustments],
+    }

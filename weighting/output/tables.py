@@ -1,0 +1,64 @@
+"""The tables of a weights folder, and what their columns mean."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from weighting.results import Result, StageWeights
+
+SHORT_NAMES = {"variance_stratum": "varstrat", "variance_unit": "varunit"}
+MEANINGS = {
+    "variance_stratum": "Stratum for variance estimation",
+    "variance_unit": "Unit (PSU) within the variance stratum",
+    "fpc": "Share of the stratum that was sampled",
+    "weight": "Full-sample weight",
+    "interim": "1: these weights are interim, and not for publication",
+}
+
+
+def weight_tables(result: Result, *, with_base: bool) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Each table with its name, one at a time, since each can be large."""
+    units = result.units
+    described = pd.DataFrame(
+        {
+            "variance_stratum": pd.array(list(units.stratum_labels), dtype="str").take(
+                units.stratum
+            ),
+            "variance_unit": pd.array(list(units.unit_labels), dtype="str"),
+        }
+    )
+    if not result.design.replicates:
+        if units.fraction.any():
+            described["fpc"] = units.fraction
+        # Linearisation must count the units that have no respondent, too.
+        yield "units", described
+    for stage in [*result.final_stages, *([result.base] if with_base else [])]:
+        yield stage.name, _stage_table(stage, described)
+
+    by_table: dict[int, list[StageWeights]] = {}
+    for stage in result.final_stages:
+        by_table.setdefault(id(stage.respondents.table), []).append(stage)
+    for stages in by_table.values():
+        ids = stages[0].row_ids
+        name = (
+            "weights" if stages[0].respondents.table is result.data else f"weights_{stages[0].name}"
+        )
+        yield name, ids.to_frame().assign(**{stage.name: stage.for_every_row() for stage in stages})
+
+
+def _stage_table(stage: StageWeights, units: pd.DataFrame) -> pd.DataFrame:
+    weights = stage.respondents.weights
+    leading = units.iloc[weights.factors[0].codes].reset_index(drop=True)
+    leading.insert(0, str(stage.ids.name), stage.weights.index)
+    names = ["weight", *(f"rep_{number + 1}" for number in range(stage.design.replicates))]
+    matrix = weights.matrix()
+    return pd.concat([leading, pd.DataFrame(matrix, columns=names, copy=False)], axis="columns")
+
+
+def meaning(result: Result, name: str) -> str:
+    if name in result:
+        return f"Weight at the stage '{name}': 0 for a nonrespondent, empty if out of scope"
+    if name.startswith("rep_"):
+        return f"Weight in replicate {name.removeprefix('rep_')}"
+    ids = {stage.ids.name for stage in (result.base, *result.values())}
+    return MEANINGS.get(name, "Identifier" if name in ids else "As recorded")

@@ -1,0 +1,1 @@
+"""Variance units, and the replicates that are built from them."""

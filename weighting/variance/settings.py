@@ -1,0 +1,43 @@
+"""A recipe's [variance] table."""
+
+from typing import Literal, Self
+
+import pydantic
+
+from tabular.documents import Document
+
+Method = Literal["brr", "fay", "jk1", "jk2", "jkn", "bootstrap", "taylor"]
+Columns = str | list[str]
+
+
+def listed(columns: Columns | None) -> list[str]:
+    return [columns] if isinstance(columns, str) else list(columns or [])
+
+
+class Variance(Document):
+    method: Method
+    rho: float | None = pydantic.Field(None, ge=0, lt=1)
+    replicates: int | None = pydantic.Field(None, ge=2)
+    seed: int = pydantic.Field(1, ge=0)
+    strata: Columns | None = None
+    psu: Columns | None = None
+    order: Columns | None = None
+    pair: bool = False
+    size: str | None = None
+    fpc: str | None = None
+    lonely: Literal["certainty", "collapse", "center", "average"] | None = None
+    certainty: str | None = None
+    segment: str | None = None
+    certainty_strata: int | None = pydantic.Field(None, ge=1)
+
+    @pydantic.model_validator(mode="after")
+    def _settings_suit_the_method(self) -> Self:
+        if (self.method == "fay") != (self.rho is not None):
+            raise ValueError("Fay's method needs 'rho', and no other method takes it.")
+        if self.replicates and self.method in ("jk2", "jkn", "taylor"):
+            raise ValueError(f"The number of replicates cannot be chosen under {self.method}.")
+        if self.segment and not self.certainty:
+            raise ValueError("'segment' splits certainty PSUs, so it needs 'certainty'.")
+        if self.certainty_strata and not self.segment:
+            raise ValueError("'certainty_strata' combines split PSUs, so it needs 'segment'.")
+        return self
