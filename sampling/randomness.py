@@ -6,15 +6,19 @@ their raw output, and nothing from `Generator` methods.
 
 import hashlib
 import json
+from numbers import Integral
 
 import numpy as np
 
+from sampling.errors import SamplingError
 from tabular.values import Floats, Integers
 
 
 def derive_seed(seed: int, *labels: str) -> int:
     """A 128-bit seed for the unit or purpose that `labels` name."""
-    digest = hashlib.sha256(json.dumps([seed, *labels]).encode()).digest()
+    if not isinstance(seed, Integral):
+        raise SamplingError(f"The seed must be a whole number, not {seed!r}.")
+    digest = hashlib.sha256(json.dumps([int(seed), *labels]).encode()).digest()
     return int.from_bytes(digest[:16])
 
 

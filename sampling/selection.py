@@ -1,20 +1,31 @@
 """Stratified selection from a frame."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from sampling.allocation import allocate
+from sampling.checks import measures_of_size as measures_of_size
+from sampling.checks import (
+    require_counts,
+    require_each,
+    require_known,
+    require_new_columns,
+)
+from sampling.controlled import ControlledDraw, draw_controlled
 from sampling.errors import SamplingError, SamplingWarning
+from sampling.methods import lahiri, lahiri_probabilities, sampford, simple_random
+from sampling.ordering import ordered_strata
 from sampling.probabilities import inclusion_probabilities
 from sampling.randomness import Stream
 from sampling.systematic import systematic
-from tabular.errors import located, some, suggest
-from tabular.numbers import numbers
-from tabular.values import Floats, Integers, Mask, categories, column, identifiers, refuse_rows
+from tabular.errors import located, some
+from tabular.values import Floats, Integers, Mask, column, fold
+
+METHODS = ("systematic", "srs", "sampford", "lahiri", "controlled")
 
 
 @dataclass(frozen=True)
@@ -26,10 +37,11 @@ class Stratum:
     n: int
     sizes: Floats
     probabilities: Floats
+    method: str = "systematic"
 
     @property
     def certainties(self) -> int:
-        return int((self.probabilities == 1).sum())
+        return int(np.count_nonzero(self.probabilities == 1))
 
     @property
     def interval(self) -> float | None:
@@ -42,7 +54,32 @@ class Stratum:
         return Stream(seed, "stratum", self.name).uniform()
 
     def draw(self, seed: int) -> Mask:
-        return systematic(self.probabilities, self.start(seed))
+        if self.method == "controlled":
+            raise ValueError("Controlled selection draws all strata at once: use draw_sample.")
+        if self.method == "systematic" or not self.n:
+            return systematic(self.probabilities, self.start(seed))
+        stream = Stream(seed, "stratum", self.name)
+        if self.method == "srs":
+            return simple_random(len(self.rows), self.n, stream)
+        if self.method == "lahiri":
+            return lahiri(self.sizes, self.n, stream)
+        return sampford(self.probabilities, stream)
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A draw, and what a reviewer needs to follow it.
+
+    `table` is the frame with `probability` and `selected`, and `table.iloc[order]` is that in
+    sort order. `strata` has a row a stratum: units, size, n, certainties and, for systematic
+    selection, the interval and the start as a share of it.
+    """
+
+    table: pd.DataFrame
+    order: Integers
+    strata: pd.DataFrame
+    warnings: tuple[str, ...]
+    controlled: ControlledDraw | None
 
 
 def select(
@@ -50,22 +87,65 @@ def select(
     *,
     rng: int,
     n: int | None = None,
-    per_stratum: int | None = None,
+    per_stratum: int | Mapping[str, int] | None = None,
     id: str | None = None,
     size: str | None = None,
     strata: Sequence[str] = (),
     sort: Sequence[str] = (),
+    serpentine: bool = False,
     method: str = "systematic",
+    controls: Sequence[str] = (),
     certainty: float = 1.0,
 ) -> pd.DataFrame:
     """Draw a sample, and return the frame with `probability` and `selected` (0 or 1).
 
-    Give `n`, which strata share in proportion to their size, or `per_stratum`. Selection is
-    systematic, with probability proportional to `size` if that is given, along `sort` and then
-    `id`. Without an `id` the frame's own columns break ties, so row order never matters.
+    Give `n`, which strata share in proportion to their size, or `per_stratum`. `method` is
+    systematic, srs, sampford, lahiri or controlled (with `controls`); all but srs follow `size`
+    if that is given. Units stand in order of `sort` and then `id`. Without an `id` the frame's
+    own columns break ties, so row order never matters. `rng` is a whole-number seed.
     """
-    if method != "systematic":
-        raise SamplingError(f"There is no method '{method}'. {suggest(method, ['systematic'])}")
+    strata, sort, controls = (
+        [at] if isinstance(at, str) else at for at in (strata, sort, controls)
+    )
+    sample = draw_sample(
+        frame,
+        seed=rng,
+        n=n,
+        per_stratum=per_stratum,
+        id=id,
+        size=size,
+        strata=strata,
+        sort=sort,
+        serpentine=serpentine,
+        method=method,
+        controls=controls,
+        certainty=certainty,
+    )
+    for message in sample.warnings:
+        warnings.warn(message, SamplingWarning, stacklevel=2)
+    return sample.table
+
+
+def draw_sample(
+    frame: pd.DataFrame,
+    *,
+    seed: int,
+    n: int | None = None,
+    per_stratum: int | Mapping[str, int] | None = None,
+    id: str | None = None,
+    size: str | None = None,
+    strata: Sequence[str] = (),
+    sort: Sequence[str] = (),
+    serpentine: bool = False,
+    method: str = "systematic",
+    controls: Sequence[str] = (),
+    certainty: float = 1.0,
+    minimum_per_stratum: int = 1,
+) -> Sample:
+    """As `select`, with the record of the draw, and with warnings returned and not raised."""
+    require_new_columns(frame, "probability", "selected")
+    if (method == "controlled") != bool(controls):
+        raise SamplingError("Controls and the method 'controlled' go together: give both.")
     plan = plan_sample(
         frame,
         n=n,
@@ -74,80 +154,108 @@ def select(
         size=size,
         strata=strata,
         sort=sort,
+        serpentine=serpentine,
+        method=method,
         certainty=certainty,
+        minimum_per_stratum=minimum_per_stratum,
     )
+    rows = [stratum.rows for stratum in plan]
     probability, selected = np.zeros(len(frame)), np.zeros(len(frame), dtype=np.int64)
     for stratum in plan:
         probability[stratum.rows] = stratum.probabilities
-        selected[stratum.rows] = stratum.draw(rng)
-    if (empty := probability == 0).any():
-        rows = some(frame.index[empty])
-        message = f"A size of zero gives no chance of selection to row {rows}."
-        warnings.warn(message, SamplingWarning, stacklevel=2)
-    return frame.assign(probability=probability, selected=selected)
+        if not controls:
+            selected[stratum.rows[stratum.draw(seed)]] = 1
+    controlled, notes = None, plan_warnings(frame, plan)
+    if controls:
+        controlled = draw_controlled(
+            frame, strata=rows, probabilities=probability, controls=controls, seed=seed
+        )
+        selected[controlled.selected] = 1
+        notes += controlled.warnings
+    table = frame.assign(probability=probability, selected=selected)
+    return Sample(table, np.concatenate(rows), _record(plan, seed), notes, controlled)
 
 
 def plan_sample(
     frame: pd.DataFrame,
     *,
     n: int | None = None,
-    per_stratum: int | None = None,
+    per_stratum: int | Mapping[str, int] | None = None,
     id: str | None = None,
     size: str | None = None,
     strata: Sequence[str] = (),
     sort: Sequence[str] = (),
+    serpentine: bool = False,
+    method: str = "systematic",
     certainty: float = 1.0,
     minimum_per_stratum: int = 1,
 ) -> list[Stratum]:
     """All of a selection that is not random: order, allocation and probabilities."""
+    require_known("method", [method], METHODS)
+    if method == "srs" and size is not None:
+        raise SamplingError("The method 'srs' gives equal chances. Leave the size out.")
+    if certainty != 1 and (size is None or method == "lahiri"):
+        raise SamplingError("A certainty share needs a size, and a method other than 'lahiri'.")
     sizes = np.ones(len(frame)) if size is None else measures_of_size(column(frame, size))
     if not sizes.any():
         raise SamplingError("The frame has no unit with a size above zero.")
-    members = _rows_by_stratum(frame, strata, _sort_order(frame, sort, id))
-    available = np.array([np.count_nonzero(sizes[rows]) for rows in members.values()])
-    if n is not None and per_stratum is None:
-        totals = np.array([sizes[rows].sum() for rows in members.values()])
-        counts = allocate(n, totals, available=available, minimum=minimum_per_stratum)
-    elif per_stratum is not None and n is None:
-        counts = np.full(len(members), per_stratum)
-    else:
-        raise SamplingError("Give either n or per_stratum.")
+    members = ordered_strata(frame, id=id, strata=strata, sort=sort, serpentine=serpentine)
+    own = {name: sizes[rows] for name, rows in members.items()}
+    counts = _counts(own, n, per_stratum, minimum_per_stratum)
 
     plan = []
-    for (name, rows), count in zip(members.items(), counts.tolist(), strict=True):
+    for (name, rows), count in zip(members.items(), counts, strict=True):
         probabilities = np.zeros(len(rows))
         if count or per_stratum is not None:
             with located(f"Stratum {name}"):
-                probabilities = inclusion_probabilities(sizes[rows], count, certainty=certainty)
-        plan.append(Stratum(name, rows, count, sizes[rows], probabilities))
+                probabilities = inclusion_probabilities(own[name], count, certainty=certainty)
+            if method == "lahiri":
+                probabilities = lahiri_probabilities(own[name], count)
+        plan.append(Stratum(name, rows, count, own[name], probabilities, method))
     return plan
 
 
-def measures_of_size(values: pd.Series) -> Floats:
-    sizes = numbers(values)
-    refuse_rows(values, sizes < 0, "is negative")
-    return sizes
+def plan_warnings(frame: pd.DataFrame, plan: Sequence[Stratum]) -> tuple[str, ...]:
+    """What part of the frame has no chance of selection, and strata that may be misspelt."""
+    notes = []
+    empty = np.sort(np.concatenate([stratum.rows[stratum.sizes == 0] for stratum in plan]))
+    if len(empty):
+        rows = some(frame.index[empty])
+        notes.append(f"A size of zero gives no chance of selection to row {rows}.")
+    if skipped := [stratum.name for stratum in plan if not stratum.n and stratum.sizes.any()]:
+        notes.append(f"No sample is allocated to stratum {some(skipped)}.")
+    names = pd.Index([stratum.name for stratum in plan])
+    if (alike := names.map(fold).duplicated(keep=False)).any():
+        notes.append(f"These are separate strata, though spelt nearly alike: {some(names[alike])}.")
+    return tuple(notes)
 
 
-def _sort_order(frame: pd.DataFrame, sort: Sequence[str], id: str | None) -> Integers:
-    if id is None:
-        ties = [frame[name].astype("str").fillna("") for name in frame.columns]
-    else:
-        ties = [identifiers(column(frame, id)).astype("str")]
-    keys = [categories(column(frame, name)).codes for name in sort]
-    keys += [pd.factorize(values, sort=True)[0] for values in ties]
-    return np.lexsort(keys[::-1])
+def _counts(
+    sizes: Mapping[str, Floats],
+    n: int | None,
+    per_stratum: int | Mapping[str, int] | None,
+    minimum: int,
+) -> list[int]:
+    if n is not None and per_stratum is None:
+        require_counts(n=n)
+        available = np.array([np.count_nonzero(own) for own in sizes.values()])
+        totals = np.array([own.sum() for own in sizes.values()])
+        return [int(count) for count in allocate(n, totals, available=available, minimum=minimum)]
+    if per_stratum is None or n is not None:
+        raise SamplingError("Give either n or per_stratum.")
+    counts = per_stratum if isinstance(per_stratum, Mapping) else dict.fromkeys(sizes, per_stratum)
+    require_each("stratum", counts, sizes)
+    for count in counts.values():
+        require_counts(per_stratum=count)
+    return [counts[name] for name in sizes]
 
 
-def _rows_by_stratum(
-    frame: pd.DataFrame, strata: Sequence[str], order: Integers
-) -> dict[str, Integers]:
-    if not strata:
-        return {"all": order}
-    variables = [categories(column(frame, name), exact=True) for name in strata]
-    order = order[np.lexsort([variable.codes[order] for variable in reversed(variables)])]
-    changes = np.any([np.diff(variable.codes[order]) for variable in variables], axis=0)
-    return {
-        " / ".join(variable.labels[variable.codes[rows[0]]] for variable in variables): rows
-        for rows in np.split(order, np.flatnonzero(changes) + 1)
-    }
+def _record(plan: Sequence[Stratum], seed: int) -> pd.DataFrame:
+    rows = []
+    for stratum in plan:
+        interval = stratum.interval if stratum.method == "systematic" else None
+        walk = (np.nan, np.nan) if interval is None else (interval, stratum.start(seed))
+        counts = (len(stratum.rows), stratum.sizes.sum(), stratum.n, stratum.certainties)
+        rows.append((stratum.name, *counts, *walk))
+    names = ["stratum", "units", "size", "n", "certainties", "interval", "start"]
+    return pd.DataFrame(rows, columns=names)
