@@ -1,0 +1,85 @@
+import os
+import warnings
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from sampling import SamplingWarning
+from sampling.selection import METHODS, draw_sample
+from surveyops.common import commands
+from surveyops.common.errors import Refusal
+from tabular import read_table, write_table
+from tabular.errors import located
+
+OTHER_FORMATS = {".xlsx", ".xls", ".ods", ".parquet", ".dta", ".sav", ".xpt", ".sas7bdat"}
+DESIGN = ("n", "per_stratum", "id", "size", "strata", "sort", "serpentine", "method", "controls")
+
+
+class Command(commands.Command):
+    help = (
+        "Draw a sample from a file, with no database. Writes every row with `probability` and "
+        "`selected`, and prints each stratum's counts, interval and start."
+    )
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        add = parser.add_argument
+        columns: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "COL"}
+        add("frame", type=Path, metavar="FRAME", help="one row a unit")
+        add("--id", required=True, metavar="COL", help="the units' identifiers")
+        count = parser.add_mutually_exclusive_group(required=True)
+        count.add_argument("--n", type=int, help="units in all, shared among strata by size")
+        count.add_argument("--per-stratum", type=int, metavar="N", help="units in each stratum")
+        add("--size", metavar="COL", help="the measure of size (default: equal chances)")
+        add("--strata", **columns, default=[], help="columns whose combinations are the strata")
+        add("--sort", **columns, default=[], help="the order within a stratum, before the id")
+        add("--serpentine", action="store_true", help="reverse later sort columns in turn")
+        add("--method", choices=METHODS, default="systematic", help="default: systematic")
+        add("--controls", **columns, default=[], help="for controlled selection, main one first")
+        add(
+            "--certainty",
+            type=float,
+            default=1.0,
+            metavar="SHARE",
+            help="the share of the first interval at which a unit is certain (default: 1)",
+        )
+        add("--seed", type=int, required=True, metavar="N", help="the same seed, the same sample")
+        add("--out", type=Path, required=True, metavar="FILE", help="the CSV file to write")
+
+    def handle(self, *args: Any, frame: Path, out: Path, **given: Any) -> None:
+        if out.suffix.lower() in OTHER_FORMATS:
+            raise Refusal(f"The sample is written as CSV. Give {out.name} the extension .csv.")
+        table = read_table(frame)
+        if out.exists() and out.samefile(frame):
+            raise Refusal(f"{out} is the frame itself. Write the sample to another file.")
+        with located(frame.name):
+            sample = draw_sample(
+                table, **{key: given[key] for key in (*DESIGN, "certainty", "seed")}
+            )
+        try:
+            _write_whole(sample.table, out)
+        except OSError as error:
+            raise Refusal(f"Cannot write {out}: {error.strerror or error}.") from None
+        for message in sample.warnings:
+            warnings.warn(f"{frame.name}: {message}", SamplingWarning, stacklevel=1)
+        record = sample.strata.to_csv(index=False, lineterminator="\n")
+        # The sample is written by now: a name that the terminal cannot show must not fail the run.
+        encoding = getattr(self.stdout, "encoding", None) or "utf-8"
+        self.stdout.write(record.encode(encoding, "backslashreplace").decode(encoding))
+
+
+def _write_whole(table: pd.DataFrame, out: Path) -> None:
+    """The file appears complete or not at all. A pipe or device is written to, not replaced."""
+    if out.exists() and not out.is_file():
+        with out.open("wb") as stream:
+            write_table(table, stream)
+        return
+    target = out.resolve()
+    partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
+    try:
+        with partial.open("wb") as stream:
+            write_table(table, stream)
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)

@@ -1,0 +1,102 @@
+"""No test here has a database, so any query would fail it."""
+
+import io
+import shlex
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from django.core.management import call_command
+
+import sampling
+from surveyops.selection.management.commands import select as command
+
+FRAME = "code,people,region,kind\n01,10,n,x\n02,20,n,y\n03,100,n,x\n04,0,n,y\n05,7,s,x\n06,7,s,y\n"
+BASIC = "frame.csv --id code --seed 7 --out sample.csv "
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("frame.csv").write_text(FRAME)
+
+
+def run(line):
+    call_command("select", *shlex.split(line))
+    return pd.read_csv("sample.csv", dtype={"code": "str"})
+
+
+def test_every_row_is_written_with_its_probability(capsys):
+    drawn = run(BASIC + "--per-stratum 2 --size people --strata region")
+    assert drawn["code"].tolist() == ["01", "02", "03", "04", "05", "06"]
+    assert drawn["probability"].tolist() == pytest.approx([1 / 3, 2 / 3, 1, 0, 1, 1])
+    printed = capsys.readouterr()
+    assert "frame.csv: A size of zero gives no chance of selection to row 5." in printed.err
+    north = pd.read_csv(io.StringIO(printed.out)).iloc[0]
+    assert (north["certainties"], north["interval"]) == (1, 30)
+    first = north["start"] * 30 < 10
+    assert drawn["selected"].tolist() == [first, not first, 1, 0, 1, 1]
+
+
+@pytest.mark.filterwarnings("ignore::sampling.SamplingWarning")
+@pytest.mark.parametrize(
+    ("line", "options"),
+    [
+        ("--method srs", {"method": "srs"}),
+        ("--method sampford --size people", {"method": "sampford", "size": "people"}),
+        ("--method lahiri --size people", {"method": "lahiri", "size": "people"}),
+        ("--method controlled --controls kind", {"method": "controlled", "controls": ["kind"]}),
+        ("--sort kind people --serpentine", {"sort": ["kind", "people"], "serpentine": True}),
+        ("--size people --certainty 0.4", {"size": "people", "certainty": 0.4}),
+    ],
+)
+def test_the_command_draws_what_the_library_does(line, options):
+    frame = pd.read_csv("frame.csv", dtype={"code": "str"})
+    expected = sampling.select(frame, n=3, id="code", rng=7, **options)
+    pd.testing.assert_frame_equal(run(f"{BASIC} --n 3 {line}"), expected)
+
+
+@pytest.mark.parametrize(
+    ("frame", "line", "message"),
+    [
+        (
+            FRAME.replace("02,", "01,"),
+            "",
+            "frame.csv: Column 'code' repeats an identifier in row 2",
+        ),
+        (FRAME.replace(",20,", ",-2,"), "--size people", "is negative in row 3 ('-2')"),
+        (FRAME, "--size peple", "Did you mean 'people'?"),
+        (FRAME, "--n 9", "9 units were asked for, and 6 can be drawn"),
+        (FRAME, "--out frame.csv", "is the frame itself"),
+        (FRAME, "--out sample.xlsx", "written as CSV"),
+        (FRAME, "--out nowhere/sample.csv", "Cannot write nowhere/sample.csv"),
+        (FRAME, "--out .", "Cannot write ."),
+    ],
+)
+def test_a_refusal_is_one_message_and_leaves_nothing(frame, line, message, capsys):
+    Path("frame.csv").write_text(frame)
+    with pytest.raises(SystemExit, match="1"):
+        run(f"{BASIC} --n 2 {line}")
+    (printed,) = capsys.readouterr().err.splitlines()
+    assert message in printed
+    assert {path.name: path.read_text() for path in Path().iterdir()} == {"frame.csv": frame}
+
+
+def test_a_terminal_that_lacks_a_letter_does_not_fail_the_run():
+    Path("frame.csv").write_text(FRAME.replace(",s,", ",Süd,"), encoding="utf-8")
+    terminal = io.TextIOWrapper(io.BytesIO(), encoding="ascii", write_through=True)
+    call_command("select", *shlex.split(BASIC + "--n 2 --strata region"), stdout=terminal)
+    assert rb"S\xfcd,2," in terminal.buffer.getvalue()
+
+
+def test_a_full_disk_leaves_the_earlier_file(monkeypatch):
+    def fail(table, stream):
+        stream.write(b"half")
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(command, "write_table", fail)
+    Path("sample.csv").write_text("earlier")
+    with pytest.raises(SystemExit):
+        run(BASIC + "--n 2")
+    assert Path("sample.csv").read_text() == "earlier"
+    assert len(list(Path().iterdir())) == 2
