@@ -6,7 +6,7 @@ Two strata of four towns, each of four blocks of 50 people. Four towns are drawn
 
 from surveyops.accounts.models import User
 from surveyops.fieldwork.models import DwellingUnit, SampledPerson
-from surveyops.fieldwork.services import dwellings, listing, outcomes, screening
+from surveyops.fieldwork.services import dwellings, listing, missed, outcomes, screening
 from surveyops.files.services import read_stored_table
 from surveyops.frames import services as frames
 from surveyops.frames.area_frame import FrameColumns
@@ -108,7 +108,7 @@ class Team:
 
     def cases(self, **conditions):
         released = DwellingUnit.objects.filter(
-            segment__location__study=self.study, released_at__isnull=False
+            segment__location__study=self.study, released_at__isnull=False, deselected_by=None
         )
         return released.filter(**conditions)
 
@@ -121,12 +121,18 @@ class Team:
         screening.confirm_roster(actor=self.administrator, dwelling=case, version=household.version)
         return list(SampledPerson.objects.filter(member__household=household))
 
+    def find_missed(self, host, *units):
+        addresses = [listing.Address(host.number, host.street, unit) for unit in units]
+        return missed.add_missed_dwellings(
+            actor=self.supervisor, found_at=host, addresses=addresses
+        )
+
     def close(self, case, disposition):
         screening.close_screener(
             actor=self.administrator, dwelling=case, disposition=disposition, version=case.version
         )
 
-    def record(self, person, stage, disposition, version=None, **values):
+    def record(self, person, stage, disposition, version=None, reason="", **values):
         return outcomes.record_outcome(
             actor=self.administrator,
             person=person,
@@ -134,6 +140,7 @@ class Team:
             disposition=disposition,
             values=values,
             version=version,
+            reason=reason,
         )
 
     def finish(self, groups=("A",) * 4):

@@ -32,6 +32,15 @@ def outcome_field(dispositions: Iterable[Disposition], label: Any = None) -> for
     return forms.ChoiceField(label=label or _("Outcome"), choices=choices, required=False)
 
 
+def reason_field() -> forms.Field:
+    return forms.CharField(
+        label=_("Reason for the change"),
+        help_text=_("Needed to reopen or replace an outcome, but not to convert a refusal."),
+        max_length=500,
+        required=False,
+    )
+
+
 def staff_in_role(study: Study, role: Role) -> Any:
     return study.memberships.filter(role=role).select_related("user")
 

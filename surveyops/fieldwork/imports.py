@@ -11,7 +11,7 @@ from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
 from surveyops.common.lookup import find
 from surveyops.fieldwork import queries
-from surveyops.fieldwork.models import ADDRESS_FIELDS, DwellingUnit
+from surveyops.fieldwork.models import DwellingUnit
 from surveyops.fieldwork.services import listing, outcomes, screening
 from surveyops.studies.design import SCREENER
 from surveyops.studies.models import Study
@@ -54,7 +54,11 @@ def _address(row: Row) -> listing.Address:
 @transaction.atomic
 def import_listings(*, actor: User, study: Study, table: pd.DataFrame) -> None:
     """Each segment's whole listing, in walking order. It is then marked complete."""
-    for code, rows in _rows_by(table, "segment", optional=ADDRESS_FIELDS):
+    for code, rows in _rows_by(
+        table,
+        "segment",
+        optional=("number", "street", "building", "unit", "description", "group_quarters"),
+    ):
         addresses = []
         for number, row in rows.items():
             with located(f"Row {number}"):

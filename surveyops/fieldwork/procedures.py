@@ -1,13 +1,16 @@
 """The draws of dwellings and persons, as pure functions. See `selection.procedures`."""
 
+import math
+
 import numpy as np
 
 from sampling.persons import Chance, by_flags, one_per_group, selection_numbers
-from sampling.randomness import Stream
+from sampling.randomness import Stream, derive_seed
 from sampling.release_groups import deal
 from sampling.systematic import systematic
 from surveyops.selection.procedures import Record
 from surveyops.studies.design import Design, Values
+from surveyops.studies.design.field import RANDOM_GROUPS
 
 
 def dwelling_rate(design: Design, *, area_probability: float, listed: int) -> float:
@@ -45,21 +48,58 @@ def select_dwellings(candidates: list[Record], parameters: Record, seed: int) ->
     return {"selected": selected, "passes": [{"listed": len(candidates), "start": start}]}
 
 
-def number_missed_dwelling(candidates: list[Record], parameters: Record, seed: int) -> Record:
-    """A missed dwelling inherits its probability, and gets a number of its own."""
-    number = Stream(seed, "number").uniform()
-    return {"selected": [{**dwelling, "selection_number": number} for dwelling in candidates]}
+def select_missed_dwellings(candidates: list[Record], parameters: Record, seed: int) -> Record:
+    """Missed dwellings are taken at a `rate`, and each gets a number of its own."""
+    taken = systematic(
+        np.full(len(candidates), parameters["rate"]), Stream(seed, "start").uniform()
+    )
+    numbers = Stream(seed, "number").uniforms(len(candidates)).tolist()
+    selected = [
+        {**dwelling, "probability": parameters["rate"], "selection_number": number}
+        for dwelling, number, take in zip(candidates, numbers, taken, strict=True)
+        if take
+    ]
+    return {"selected": selected}
+
+
+def keep_some(candidates: list[Record], parameters: Record, seed: int) -> Record:
+    """Keep a number of the candidates, systematically and with equal chances."""
+    rate, start = parameters["keep"] / len(candidates), Stream(seed, "start").uniform()
+    kept = systematic(np.full(len(candidates), rate), start).nonzero()[0].tolist()
+    selected = [{**candidates[position], "probability": rate} for position in kept]
+    return {"selected": selected, "passes": [{"at risk": len(candidates), "start": start}]}
+
+
+def select_recontacts(candidates: list[Record], parameters: Record, seed: int) -> Record:
+    """A share of each interviewer's cases, rounded up so that nobody goes unchecked."""
+    selected = []
+    for interviewer in sorted({case["interviewer"] for case in candidates}):
+        own = [case for case in candidates if case["interviewer"] == interviewer]
+        keep = math.ceil(round(parameters["share"] * len(own), 9))
+        selected += keep_some(own, {"keep": keep}, derive_seed(seed, interviewer))["selected"]
+    return {"selected": sorted(selected, key=lambda case: case["code"])}
 
 
 def person_candidate(design: Design, line: int, values: Values) -> Record:
     domain = design.domain_of(values)
     if domain is None:
         return {"line": line, "domain": None, "relative_rate": 0.0}
-    return {"line": line, "domain": domain.name, "relative_rate": domain.rate / design.top_rate}
+    return {
+        "line": line,
+        "domain": domain.name,
+        "relative_rate": domain.rate / design.top_rate,
+        "subsamples": {
+            each.name: {"groups": each.groups_for(values), "session": each.session}
+            for each in design.subsamples
+        },
+    }
 
 
 def select_persons(candidates: list[Record], parameters: Record, seed: int) -> Record:
-    """The seed is not used: the dwelling's number was drawn before any visit."""
+    """The dwelling's number decides who. The seed gives only the session and random groups.
+
+    A household that already has its `session` keeps it.
+    """
     number, domains = parameters["selection_number"], [member["domain"] for member in candidates]
     if parameters["method"] == "flags":
         chances = by_flags([member["relative_rate"] for member in candidates], number)
@@ -67,9 +107,27 @@ def select_persons(candidates: list[Record], parameters: Record, seed: int) -> R
         chances = one_per_group(domains, number)
     else:
         chances = [Chance(1.0, domain is not None) for domain in domains]
-    selected = [
-        {"line": member["line"], "domain": member["domain"], "probability": chance.probability}
-        for member, chance in zip(candidates, chances, strict=True)
-        if chance.selected
-    ]
-    return {"selected": selected}
+    sessions, session = parameters.get("sessions", []), parameters.get("session", "")
+    if sessions and not session:
+        session = sessions[int(Stream(seed, "session").uniform() * len(sessions))]
+    selected = []
+    for member, chance in zip(candidates, chances, strict=True):
+        if chance.selected:
+            group = 1 + int(Stream(seed, "group", str(member["line"])).uniform() * RANDOM_GROUPS)
+            subsamples = {
+                name: len(rule["groups"])
+                / RANDOM_GROUPS
+                / (len(sessions) if rule["session"] else 1)
+                for name, rule in member["subsamples"].items()
+                if group in rule["groups"] and rule["session"] in (None, session)
+            }
+            selected.append(
+                {
+                    "line": member["line"],
+                    "domain": member["domain"],
+                    "probability": chance.probability,
+                    "random_group": group,
+                    "subsamples": subsamples,
+                }
+            )
+    return {"selected": selected, "session": session}

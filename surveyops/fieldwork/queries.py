@@ -6,7 +6,7 @@ from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
-from surveyops.fieldwork.models import Assignment, DwellingUnit, Outcome, SampledPerson
+from surveyops.fieldwork.models import IS_CASE, Assignment, DwellingUnit, Outcome, SampledPerson
 from surveyops.selection.models import Location, ReleaseGroup, Segment
 from surveyops.selection.queries import locations_for
 from surveyops.studies.access import studies_for
@@ -25,25 +25,28 @@ def cases_for(user: User, study: Study) -> QuerySet[DwellingUnit]:
     interviewing = Q(segment__location__study__in=studies_for(user, Role.INTERVIEWER))
     return DwellingUnit.objects.filter(
         Q(segment__location__in=locations_for(user)) | interviewing & Q(pk__in=assigned),
+        IS_CASE,
         segment__location__study=study,
-        released_at__isnull=False,
     ).select_related("segment__location__study")
 
 
 def persons_for(user: User, study: Study) -> QuerySet[SampledPerson]:
-    persons = SampledPerson.objects.filter(member__household__dwelling__in=cases_for(user, study))
-    return persons.select_related("member__household__dwelling__segment__location__study")
+    """The persons of the user's cases and locations, less those deselected."""
+    return SampledPerson.objects.filter(
+        Q(location__in=locations_for(user))
+        | Q(member__household__dwelling__in=cases_for(user, study)),
+        location__study=study,
+        deselected_by=None,
+    ).select_related("location__study", "member__household__dwelling__segment__location__study")
 
 
 def due_at(design: Design, stage: Stage) -> Q:
     """Persons who have reached a stage and have no outcome at it."""
     outcomes = Outcome.objects.filter(person=OuterRef("pk"))
-    due = ~Q(Exists(outcomes.filter(stage=stage.name)))
+    due = Q(~Exists(outcomes.filter(stage=stage.name)), deselected_by=None)
     if stage.after == SCREENER:
         return due
-    responses = [
-        each.code for each in design.person_stage(stage.after).dispositions if each.responded
-    ]
+    responses = design.person_stage(stage.after).responses
     return due & Q(Exists(outcomes.filter(stage=stage.after, disposition__in=responses)))
 
 

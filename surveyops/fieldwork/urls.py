@@ -15,5 +15,6 @@ urlpatterns = [
     path("cases/<case>/roster/", cases.roster, name="roster"),
     path("cases/<case>/confirm/", cases.confirm_roster, name="confirm_roster"),
     path("cases/<case>/missed/", cases.missed_dwelling, name="missed_dwelling"),
+    path("persons/<person>/", cases.person, name="person"),
     path("persons/<person>/<stage>/", cases.outcome, name="outcome"),
 ]

@@ -82,13 +82,13 @@ class Crew:
         for person in SampledPerson.objects.filter(member__household=household).select_related(
             "member"
         ):
-            person.member.household = household
+            person.member.household, person.location = household, case.location
             self._follow(person, members)
 
     def _follow(self, person: SampledPerson, members: list[Record]) -> None:
         truth, completed = members[person.member.line - 1], {SCREENER}
         stream = Stream(self.seed, "response", person.code)
-        for stage in person.dwelling.study.design.person_stages:
+        for stage in person.study.design.person_stages:
             if stage.after not in completed:
                 continue
             chance = response_chance(stage.name, age=truth["age"], household_size=len(members))

@@ -33,6 +33,7 @@ class DrawKind:
     procedure: Callable[[list[Record], Record, int], Record]
     recorded: Callable[[Draw], list[float]]
     undo: Callable[[Draw], None] | None = None
+    affects_weights: bool = True
 
     def __post_init__(self) -> None:
         KINDS[self.name] = self
@@ -58,7 +59,14 @@ class DrawKind:
             created_by=actor,
         )
         after = {"candidates": len(candidates), "selected": len(draw.result["selected"])}
-        audit.log(f"draw {self.name}", draw, actor=actor, study=study, after=after)
+        audit.log(
+            f"draw {self.name}",
+            draw,
+            actor=actor,
+            study=study,
+            after=after,
+            affects_weights=self.affects_weights,
+        )
         return draw
 
 

@@ -83,6 +83,7 @@ class Location(models.Model):
     psu = models.ForeignKey(PSU, models.PROTECT, related_name="locations", verbose_name=_("PSU"))
     code = models.CharField(_("code"), max_length=20)
     supervisors = models.ManyToManyField(Membership, related_name="locations", blank=True)
+    closed_at = models.DateTimeField(_("closed out"), null=True)
     version = models.PositiveIntegerField(default=1)
 
     class Meta:
@@ -96,6 +97,29 @@ class Location(models.Model):
         return self.study.url("location", self.code)
 
 
+class FirstPhaseSegment(models.Model):
+    """A segment whose dwellings are counted, so that the second phase can follow its growth."""
+
+    location = models.ForeignKey(Location, models.PROTECT, related_name="first_phase")
+    draw = models.ForeignKey(Draw, models.PROTECT, related_name="first_phase")
+    code = models.CharField(_("code"), max_length=30)
+    order = models.PositiveIntegerField(_("selection order"))
+    areas = models.JSONField(_("areas of the frame"))
+    measure_of_size = models.FloatField(_("measure of size"))
+    probability = models.FloatField(_("probability"), help_text=_("Within its PSU."))
+    quick_count = models.PositiveIntegerField(_("dwellings counted"), null=True)
+
+    class Meta:
+        ordering = ("location_id", "order")
+        constraints = (
+            models.UniqueConstraint(fields=["location", "order"], name="first_phase_order"),
+            models.CheckConstraint(condition=is_probability(), name="first_phase_probability"),
+        )
+
+    def __str__(self) -> str:
+        return self.code
+
+
 class Segment(models.Model):
     location = models.ForeignKey(Location, models.PROTECT, related_name="segments")
     draw = models.ForeignKey(Draw, models.PROTECT, related_name="segments")
@@ -104,6 +128,7 @@ class Segment(models.Model):
     areas = models.JSONField(_("areas of the frame"))
     measure_of_size = models.FloatField(_("measure of size"))
     probability = models.FloatField(_("probability"), help_text=_("Within its PSU."))
+    second_phase_probability = models.FloatField(_("second-phase probability"), default=1)
     # Drawn at random. The halves of a certainty PSU are its two variance units.
     half = models.PositiveSmallIntegerField(_("half"))
     listed_at = models.DateTimeField(_("listing completed"), null=True)
@@ -114,6 +139,9 @@ class Segment(models.Model):
         constraints = (
             models.UniqueConstraint(fields=["location", "order"], name="segment_order"),
             models.CheckConstraint(condition=is_probability(), name="segment_probability"),
+            models.CheckConstraint(
+                condition=is_probability("second_phase_probability"), name="second_phase"
+            ),
             models.CheckConstraint(condition=Q(half__in=[1, 2]), name="segment_half"),
         )
 
@@ -130,6 +158,7 @@ class ReleaseGroup(models.Model):
     name = models.CharField(_("name"), max_length=10)
     order = models.PositiveIntegerField(_("order"))
     take_everyone = models.BooleanField(_("takes everyone in a household"))
+    # Empty while any part of the group is still held back.
     released_at = models.DateTimeField(_("released"), null=True)
 
     class Meta:

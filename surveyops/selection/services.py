@@ -19,9 +19,14 @@ from surveyops.studies.services import lock_study
 WHOLE_FRAME = "the frame"
 
 
-def hold(location: Location) -> None:
+def hold(location: Location, *, even_if_closed: bool = False) -> None:
     """Make other writers in this location wait until the transaction ends."""
-    list(Location.objects.select_for_update(no_key=True).filter(pk=location.pk).values("pk"))
+    held = Location.objects.select_for_update(no_key=True).filter(pk=location.pk)
+    if any(held.values_list("closed_at", flat=True)) and not even_if_closed:
+        raise Refusal(
+            _("Location %(code)s is closed out. An administrator can reopen it.")
+            % {"code": location}
+        )
 
 
 def _undo_psus(draw: Draw) -> None:

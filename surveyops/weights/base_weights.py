@@ -31,8 +31,22 @@ class BaseFactor:
 BASE_FACTORS = (
     BaseFactor("psu_probability", _("PSU drawn"), "location", draw="PSUs"),
     BaseFactor("segment_probability", _("Segment drawn"), "segment", "segments", "location"),
+    BaseFactor(
+        "second_phase_probability",
+        _("Segment kept after its quick count"),
+        "segment",
+        "second phase",
+        "location",
+    ),
     BaseFactor("dwelling_probability", _("Dwelling drawn"), "dwelling", "dwellings", "location"),
     BaseFactor("release_factor", _("Share released"), "location", actions=("release",)),
+    BaseFactor("deselection_factor", _("Kept at deselection"), "dwelling", actions=("deselect",)),
+    BaseFactor(
+        "missed_factor",
+        _("Missed dwellings subsampled"),
+        "dwelling",
+        actions=("add missed dwelling",),
+    ),
     BaseFactor("unstarted_factor", _("Locations not yet started"), "location"),
 )
 
@@ -43,9 +57,10 @@ def with_base_weights(sampled: pd.DataFrame, *, release_cap: float | None) -> pd
     base weight = the product of the factors ÷ the product of the probabilities. The release
     factor is the location's sampled dwellings over those really released; missed dwellings, which
     were never dealt into groups, take the factor of their location without counting in it.
+    Deselected dwellings count as released, and those kept in their place carry their weight.
     """
     share_released = sampled[~sampled["missed"]].groupby("location")["released"].mean()
-    released = sampled[sampled["released"]]
+    released = sampled[sampled["released"] & ~sampled["deselected"]]
     uncapped = 1 / released["location"].map(share_released)
     released = released.assign(
         release_factor=uncapped.clip(upper=release_cap), uncapped_release_factor=uncapped

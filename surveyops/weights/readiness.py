@@ -3,7 +3,7 @@
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils.translation import gettext as _
 
-from surveyops.fieldwork.models import DwellingUnit, SampledPerson
+from surveyops.fieldwork.models import IS_CASE, DwellingUnit, SampledPerson
 from surveyops.fieldwork.queries import due_at
 from surveyops.selection.models import Location, ReleaseGroup
 from surveyops.studies.models import Study
@@ -60,4 +60,4 @@ def describe_unfinished(study: Study) -> list[str]:
 
 
 def released_dwellings(study: Study) -> QuerySet[DwellingUnit]:
-    return DwellingUnit.objects.filter(segment__location__study=study, released_at__isnull=False)
+    return DwellingUnit.objects.filter(IS_CASE, segment__location__study=study)

@@ -25,6 +25,7 @@ from surveyops.weights.base_weights import with_base_weights
 from surveyops.weights.variance_units import variance_units
 
 PERSONS, UNITS = "persons", "variance units"
+NOT_SELECTED = "not_selected"
 
 
 @dataclass(frozen=True)
@@ -103,6 +104,11 @@ def _unstarted_factor(study: Study) -> float:
     return represented(study.locations.all()) / represented(readiness.started_locations(study))
 
 
+def _chance_kept(retentions: pd.Series) -> pd.Series:
+    chances = [math.prod(sorted(each.values())) for each in retentions]
+    return pd.Series(chances, retentions.index, dtype=float)
+
+
 def _dwellings(study: Study, units: pd.DataFrame) -> pd.DataFrame:
     sampled = _table(
         DwellingUnit.objects.filter(segment__location__study=study, draw__isnull=False),
@@ -113,14 +119,19 @@ def _dwellings(study: Study, units: pd.DataFrame) -> pd.DataFrame:
         release_group="release_group__name",
         psu_probability="segment__location__psu__probability",
         segment_probability="segment__probability",
+        second_phase_probability="segment__second_phase_probability",
         dwelling_probability="probability",
+        missed_factor="missed_factor",
+        retention="retention",
+        deselected="deselected_by",
         screener="disposition",
         half="segment__half",
         release_order="release_order",
         released="released_at",
         missed="found_at",
     )
-    flags = {name: sampled[name].notna() for name in ("released", "missed")}
+    flags = {name: sampled[name].notna() for name in ("released", "missed", "deselected")}
+    sampled["deselection_factor"] = 1 / _chance_kept(sampled.pop("retention"))
     dwellings = with_base_weights(
         sampled.assign(**flags, unstarted_factor=_unstarted_factor(study)),
         release_cap=study.design.weighting.release_cap,
@@ -129,6 +140,7 @@ def _dwellings(study: Study, units: pd.DataFrame) -> pd.DataFrame:
     undivided = study.locations.annotate(parts=Count("segments")).filter(parts=1)
     whole = dwellings["location"].isin([location.code for location in undivided])
     dwellings["half"] = dwellings["half"].mask(whole, dwellings["release_order"] % 2 + 1)
+    dwellings[study.design.screener.outcome_column] = dwellings[SCREENER]
     dwellings[SCREENER] = _status(study.design.screener, dwellings[SCREENER])
     dwellings = dwellings.merge(units, how="left", on=["location", "half"], validate="many_to_one")
     return dwellings.drop(columns=["half", "release_order", *flags])
@@ -136,18 +148,24 @@ def _dwellings(study: Study, units: pd.DataFrame) -> pd.DataFrame:
 
 def _persons(study: Study, dwellings: pd.DataFrame) -> pd.DataFrame:
     design = study.design
-    sampled = SampledPerson.objects.filter(draw__study=study)
     persons = _table(
-        sampled.annotate(members=Count("member__household__members")),
+        SampledPerson.objects.filter(location__study=study, deselected_by=None),
         person="code",
         dwelling="member__household__dwelling__code",
         domain="domain",
         person_probability="probability",
         values="member__values",
-        **{HOUSEHOLD_SIZE: "members"},
+        retention="retention",
+        session="member__household__session",
+        random_group="random_group",
+        subsamples="subsamples",
     )
     if persons.empty:
         raise Refusal(_("Nobody has been selected yet, so there is nothing to weight."))
+    # A recipe applies one probability within the household, so thinning is part of it.
+    persons["thinning_probability"] = _chance_kept(persons.pop("retention"))
+    persons["person_probability"] *= persons["thinning_probability"]
+    persons[HOUSEHOLD_SIZE] = persons["dwelling"].map(_household_sizes(study))
     outcomes = _table(
         Outcome.objects.filter(person__draw__study=study),
         person="person__code",
@@ -158,7 +176,8 @@ def _persons(study: Study, dwellings: pd.DataFrame) -> pd.DataFrame:
     recorded = {SCREENER: persons.pop("values")}
     for stage in design.person_stages:
         found = outcomes[outcomes["stage"] == stage.name].set_index("person")
-        persons[stage.name] = _status(stage, persons["person"].map(found["disposition"]))
+        ended = persons["person"].map(found["disposition"]).astype("str").fillna("")
+        persons[stage.name], persons[stage.outcome_column] = _status(stage, ended), ended
         recorded[stage.name] = persons["person"].map(found["values"])
     for attribute in design.attributes:
         values = [
@@ -166,10 +185,34 @@ def _persons(study: Study, dwellings: pd.DataFrame) -> pd.DataFrame:
             for each in recorded[attribute.stage]
         ]
         persons[attribute.name] = pd.array(values, dtype="str" if attribute.choices else "Int64")
+    _add_subsamples(design, persons)
     for band in design.bands:
         persons[band.name] = band.group(persons[band.of])
     persons = persons.merge(dwellings, how="left", on="dwelling", validate="many_to_one")
     return persons.assign(base_weight=persons["base_weight"] / persons["person_probability"])
+
+
+def _household_sizes(study: Study) -> pd.Series:
+    members = _table(
+        HouseholdMember.objects.filter(household__dwelling__segment__location__study=study),
+        dwelling="household__dwelling__code",
+        values="values",
+    )
+    # A correction can leave a sampled person's household with no member.
+    counted = members["values"].map(study.design.is_member)
+    return counted.groupby(members["dwelling"]).sum().clip(lower=1)
+
+
+def _add_subsamples(design: Design, persons: pd.DataFrame) -> None:
+    """For each, a status and the probability of being in it, which is 1 for those who are not."""
+    memberships = persons.pop("subsamples")
+    for subsample in design.subsamples:
+        stage = design.person_stage(subsample.stage)
+        chances = pd.Series([each.get(subsample.name) for each in memberships], dtype=float)
+        missed = persons[stage.outcome_column].isin(subsample.missed_by)
+        status = persons[stage.name].mask(missed, "nonrespondent")
+        persons[subsample.name] = status.mask(chances.isna(), NOT_SELECTED)
+        persons[subsample.probability_column] = chances.fillna(1.0)
 
 
 def analysis_variables(design: Design, persons: pd.DataFrame) -> pd.DataFrame:

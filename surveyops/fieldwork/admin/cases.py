@@ -8,7 +8,7 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.accounts.models import User
-from surveyops.fieldwork.forms import attribute_fields, outcome_field, roster_entry
+from surveyops.fieldwork.forms import attribute_fields, outcome_field, reason_field, roster_entry
 from surveyops.fieldwork.models import (
     Assignment,
     DwellingUnit,
@@ -55,7 +55,7 @@ class DwellingUnitAdmin(EditingAdmin[DwellingUnit]):
 
     def editable(self, record: DwellingUnit) -> bool:
         confirmed = Household.objects.filter(dwelling=record, confirmed_at__isnull=False)
-        return record.released_at is not None and not confirmed.exists()
+        return record.is_case and not confirmed.exists()
 
     def own_fields(self, record: DwellingUnit) -> dict[str, forms.Field]:
         dispositions = record.study.design.screener.dispositions
@@ -63,7 +63,7 @@ class DwellingUnitAdmin(EditingAdmin[DwellingUnit]):
             (each for each in dispositions if not each.responded), _("Outcome without a roster")
         )
         field.initial = record.disposition
-        return {"ending": field}
+        return {"ending": field, "reason": reason_field()}
 
     def submit(self, actor: User, form: Any, rows: list[Any]) -> None:
         given = form.cleaned_data
@@ -72,6 +72,7 @@ class DwellingUnitAdmin(EditingAdmin[DwellingUnit]):
             dwelling=form.instance,
             disposition=given["ending"],
             version=given["version"],
+            reason=given["reason"],
         )
 
     @admin.action(description=_("Key in the roster"))
@@ -155,9 +156,9 @@ class HouseholdAdmin(EditingAdmin[Household]):
 
 @admin.register(SampledPerson)
 class SampledPersonAdmin(EditingAdmin[SampledPerson]):
-    study_path = "member__household__dwelling__segment__location__study"
+    study_path = "location__study"
     list_display = ("code", "member", "domain", "probability", "outcomes_so_far")
-    list_filter = ("domain", related("member__household__dwelling__segment__location"))
+    list_filter = ("domain", related("location"))
     search_fields = ("code", "member__name")
     readonly_fields = ("code", "member", "domain", "probability", "draw")
 
@@ -169,19 +170,19 @@ class SampledPersonAdmin(EditingAdmin[SampledPerson]):
         return ", ".join(map(str, person.outcomes.all()))
 
     def own_fields(self, record: SampledPerson) -> dict[str, forms.Field]:
-        design, fields = record.dwelling.study.design, {}
+        design, fields = record.study.design, {}
         for name, now in progress_of(record, design).items():
             fields[f"at_{name}"] = outcome_field(now.stage.dispositions, now.stage.label)
             fields[f"at_{name}"].initial = now.outcome.disposition if now.outcome else ""
             for key, field in attribute_fields(design.attributes_of(name)).items():
                 field.initial = now.outcome.values.get(key) if now.outcome else None
                 fields[f"of_{key}"] = field
-        return fields
+        return {**fields, "reason": reason_field()}
 
     def submit(self, actor: User, form: Any, rows: list[Any]) -> None:
         given, person = form.cleaned_data, form.instance
         values = {key.removeprefix("of_"): given[key] for key in given if key.startswith("of_")}
-        names = [stage.name for stage in person.dwelling.study.design.person_stages]
+        names = [stage.name for stage in person.study.design.person_stages]
         # Outcomes are cleared from the last stage back, and recorded from the first stage on.
         cleared = [name for name in reversed(names) if not given[f"at_{name}"]]
         version = given["version"]
@@ -192,5 +193,6 @@ class SampledPersonAdmin(EditingAdmin[SampledPerson]):
                 stage=name,
                 disposition=given[f"at_{name}"],
                 values=values,
+                reason=given["reason"],
                 version=version,
             )

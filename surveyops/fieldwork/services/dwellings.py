@@ -1,9 +1,7 @@
 """Sampling and releasing dwellings."""
 
-from dataclasses import asdict
-
 from django.db import transaction
-from django.db.models import Count, Max
+from django.db.models import Count
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -11,14 +9,12 @@ from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
 from surveyops.fieldwork import procedures
 from surveyops.fieldwork.models import DRAWN_FIELDS, DwellingUnit
-from surveyops.fieldwork.services.listing import Address, new_dwelling, snapshot
-from surveyops.fieldwork.services.locks import lock_case, lock_location
+from surveyops.fieldwork.services.locks import lock_location
 from surveyops.selection.draws import DrawKind
 from surveyops.selection.models import Draw, Location, ReleaseGroup
 from surveyops.selection.services import hold
 from surveyops.studies import audit
 from tabular.errors import some
-from tabular.values import fold
 
 
 def _recorded(draw: Draw) -> list[float]:
@@ -28,7 +24,7 @@ def _recorded(draw: Draw) -> list[float]:
 
 def _undo(draw: Draw) -> None:
     hold(draw.study.locations.get(code=draw.scope))
-    if draw.release_groups.exclude(released_at=None).exists():
+    if draw.dwellings.exclude(released_at=None).exists():
         raise Refusal(_("A group of these dwellings has been released, so the draw must stand."))
     draw.dwellings.update(**dict.fromkeys(DRAWN_FIELDS))
     draw.release_groups.all().delete()
@@ -37,9 +33,6 @@ def _undo(draw: Draw) -> None:
 DWELLINGS = DrawKind(
     "dwellings", "systematic in listing order", procedures.select_dwellings, _recorded, _undo
 )
-MISSED = DrawKind(
-    "missed dwelling", "inherited probability", procedures.number_missed_dwelling, _recorded
-)
 
 
 def dwelling_rates(location: Location) -> dict[str, float]:
@@ -47,7 +40,9 @@ def dwelling_rates(location: Location) -> dict[str, float]:
     return {
         segment.code: procedures.dwelling_rate(
             location.study.design,
-            area_probability=location.psu.probability * segment.probability,
+            area_probability=location.psu.probability
+            * segment.probability
+            * segment.second_phase_probability,
             listed=segment.listed,
         )
         for segment in location.segments.annotate(listed=Count("dwellings")).order_by("order")
@@ -102,46 +97,22 @@ def draw_dwellings(*, actor: User, location: Location) -> Draw:
 
 
 @transaction.atomic
-def release_group(*, actor: User, group: ReleaseGroup) -> None:
-    """Turn a group's dwellings into cases. This cannot be undone."""
+def release_group(*, actor: User, group: ReleaseGroup, up_to: int | None = None) -> None:
+    """Turn a group's dwellings into cases. This cannot be undone.
+
+    `up_to` releases a part: that many in all, in the random order that the draw gave them.
+    """
     location = group.location
     lock_location(location, actor=actor)
-    now = timezone.now()
-    if location.release_groups.filter(pk=group.pk, released_at=None).update(released_at=now):
-        after = {"released": True, "dwellings": group.dwellings.update(released_at=now)}
-        before = {"released": False}
+    dealt = group.dwellings.filter(found_at=None)
+    size, now = dealt.count(), timezone.now()
+    if up_to is None:
+        up_to = size
+    elif not 1 <= up_to <= size:
+        raise Refusal(_("Release from 1 to %(size)s dwellings of this group.") % {"size": size})
+    added = dealt.filter(released_at=None, release_order__lt=up_to).update(released_at=now)
+    waiting = location.release_groups.filter(pk=group.pk, released_at=None)
+    if (up_to == size and waiting.update(released_at=now)) or added:
+        before = {"released": up_to - added}
+        after = {"released": up_to, "of": size, "dwellings": added}
         audit.log("release", group, actor=actor, study=location.study, before=before, after=after)
-
-
-@transaction.atomic
-def add_missed_dwelling(*, actor: User, found_at: DwellingUnit, address: Address) -> DwellingUnit:
-    """Make a case of an unlisted dwelling found at a sampled one."""
-    host = lock_case(found_at, actor=actor)
-    if existing := host.missed.filter(**asdict(address)).first():
-        return existing
-    for listed in host.segment.dwellings.all():
-        if fold(listed.address) == fold(DwellingUnit(**asdict(address)).address):
-            raise Refusal(
-                _("That address is on line %(line)s of the listing, so it was not missed.")
-                % {"line": listed.line}
-            )
-    serial = host.segment.dwellings.aggregate(last=Max("serial"))["last"] + 1
-    dwelling = new_dwelling(host.segment, serial, host.line)
-    address.write_to(dwelling)
-    dwelling.draw = MISSED.draw(
-        actor=actor,
-        study=host.study,
-        scope=dwelling.code,
-        candidates=[{"code": dwelling.code, "probability": host.probability}],
-        parameters={"found_at": host.code},
-    )
-    dwelling.selection_number = dwelling.draw.result["selected"][0]["selection_number"]
-    dwelling.found_at, dwelling.probability = host, host.probability
-    dwelling.release_group, dwelling.release_order = host.release_group, host.release_order
-    dwelling.released_at = timezone.now()
-    dwelling.save()
-    for assignment in host.assignments.filter(ended_at=None):
-        dwelling.assignments.create(interviewer=assignment.interviewer)
-    after = {**snapshot(dwelling), "found_at": host.code}
-    audit.log("add missed dwelling", dwelling, actor=actor, study=host.study, after=after)
-    return dwelling

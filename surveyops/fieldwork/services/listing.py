@@ -1,3 +1,4 @@
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
 from typing import Any, Self
@@ -13,6 +14,7 @@ from surveyops.fieldwork.models import ADDRESS_FIELDS, DwellingUnit
 from surveyops.fieldwork.services.locks import lock_location
 from surveyops.selection.models import Segment
 from surveyops.studies import audit
+from tabular.values import fold
 
 
 @dataclass(frozen=True)
@@ -22,23 +24,40 @@ class Address:
     unit: str = ""
     description: str = ""
     group_quarters: bool = False
+    building: str = ""
+    latitude: float | None = None
+    longitude: float | None = None
 
     @classmethod
     def among(cls, values: Mapping[str, Any]) -> Self:
         """The address in a form's data or a dwelling's attributes."""
-        return cls(**{field.name: values[field.name] for field in fields(cls)})
+        return cls(
+            **{field.name: values[field.name] for field in fields(cls) if field.name in values}
+        )
+
+    @property
+    def key(self) -> tuple[str, ...]:
+        """The same for two spellings of one address."""
+        parts = (self.number, self.street, self.building, self.unit, self.description)
+        return tuple(fold(part.replace(".", " ").replace("#", " ")) for part in parts)
 
     def write_to(self, dwelling: DwellingUnit) -> None:
         for name, value in asdict(self).items():
             setattr(dwelling, name, value)
         if not (self.street or self.description):
             raise Refusal(_("Give a street, or else a description by which to find the dwelling."))
+        point = [each for each in (self.latitude, self.longitude) if each is not None]
+        if len(point) == 1 or not all(map(math.isfinite, point)):
+            raise Refusal(_("Give both latitude and longitude, or neither."))
         check_fields(dwelling, ADDRESS_FIELDS)
 
 
 @dataclass(frozen=True)
 class ListingEntry:
-    """A new dwelling or, with its `serial`, a change to a listed one. No `line` means last."""
+    """A new dwelling or, with its `serial`, a change to a listed one.
+
+    It takes the place `line`, and those after it move down. A new one with no `line` goes last.
+    """
 
     address: Address
     serial: int | None = None
@@ -92,25 +111,24 @@ def save_listing(
 
     before = {dwelling.code: snapshot(dwelling) for dwelling in touched}
     last_serial = max(listed, default=0)
-    last_line = max((dwelling.line for dwelling in listed.values()), default=0)
-    added, after = [], {}
+    staying, placed, written = list(listed.values()), [], []
     for entry in entries:
         if entry.serial is None:
             last_serial += 1
-            dwelling = new_dwelling(segment, last_serial, last_line + 1)
-            added.append(dwelling)
-        elif entry.remove:
-            listed[entry.serial].delete()
-            continue
+            staying.append(dwelling := new_dwelling(segment, last_serial, 0))
         else:
             dwelling = listed[entry.serial]
-        dwelling.line = entry.line or dwelling.line
-        last_line = max(last_line, dwelling.line)
+        if entry.serial and entry.remove:
+            staying.remove(dwelling)
+            dwelling.delete()
+            continue
         entry.address.write_to(dwelling)
-        after[dwelling.code] = snapshot(dwelling)
-        if dwelling.pk:
-            dwelling.save()
-    DwellingUnit.objects.bulk_create(added)
+        written.append(dwelling)
+        if entry.line and entry.line != dwelling.line:
+            staying.remove(dwelling)
+            placed.append((entry.line, dwelling))
+    _store(_in_walking_order(staying, placed), written)
+    after = {dwelling.code: snapshot(dwelling) for dwelling in written}
     segment.version += 1
     segment.save(update_fields=["version"])
     audit.log(
@@ -122,6 +140,28 @@ def save_listing(
         after=after,
         submission=submission,
     )
+
+
+def _in_walking_order(
+    staying: list[DwellingUnit], placed: list[tuple[int, DwellingUnit]]
+) -> list[DwellingUnit]:
+    """Several that ask for one line follow each other from there."""
+    order, last = list(staying), -1
+    for line, dwelling in sorted(placed, key=lambda pair: pair[0]):
+        last = max(line - 1, last + 1)
+        order.insert(last, dwelling)
+    return order
+
+
+def _store(order: list[DwellingUnit], written: list[DwellingUnit]) -> None:
+    shifted = [each for line, each in enumerate(order, 1) if each.pk and each.line != line]
+    for line, dwelling in enumerate(order, start=1):
+        dwelling.line = line
+    DwellingUnit.objects.bulk_update(shifted, ["line"], batch_size=500)
+    DwellingUnit.objects.bulk_update(
+        [each for each in written if each.pk], ADDRESS_FIELDS, batch_size=50
+    )
+    DwellingUnit.objects.bulk_create(each for each in written if not each.pk)
 
 
 @transaction.atomic

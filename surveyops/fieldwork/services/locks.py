@@ -2,7 +2,7 @@ from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Forbidden, Refusal
-from surveyops.fieldwork.models import DwellingUnit
+from surveyops.fieldwork.models import Assignment, DwellingUnit, SampledPerson
 from surveyops.selection.models import Location
 from surveyops.selection.services import hold
 from surveyops.studies.access import role_of
@@ -35,4 +35,24 @@ def lock_case(dwelling: DwellingUnit, *, actor: User) -> DwellingUnit:
     current = dwelling.segment.dwellings.get(pk=dwelling.pk)
     if current.released_at is None:
         raise Refusal(_("Dwelling %(code)s has not been released.") % {"code": dwelling})
+    if not current.is_case:
+        raise Refusal(_("Dwelling %(code)s has been deselected.") % {"code": dwelling})
     return current
+
+
+def lock_person(person: SampledPerson, *, actor: User) -> SampledPerson:
+    """A sampled person as they are now, held for someone who may work on their case."""
+    if dwelling := person.dwelling:
+        lock_case(dwelling, actor=actor)
+    else:
+        lock_location(person.location, actor=actor)
+    current = person.location.persons.get(pk=person.pk)
+    if current.deselected_by_id:
+        raise Refusal(_("%(code)s has been deselected.") % {"code": person})
+    return current
+
+
+def worker_id(dwelling: DwellingUnit | None, actor: User) -> int:
+    """Whose work an entry is. Office staff and supervisors key in for the assigned interviewer."""
+    holders = Assignment.objects.filter(dwelling=dwelling, ended_at=None)
+    return holders.values_list("interviewer", flat=True).first() or actor.pk

@@ -1,13 +1,15 @@
 from collections.abc import Mapping
 
 from django.db import transaction
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal, StaleEdit
 from surveyops.fieldwork.models import Outcome, SampledPerson
 from surveyops.fieldwork.queries import progress_of
-from surveyops.fieldwork.services.locks import lock_case
+from surveyops.fieldwork.services.locks import lock_person, worker_id
+from surveyops.fieldwork.services.transitions import check_transition
 from surveyops.studies import audit
 
 
@@ -20,14 +22,15 @@ def record_outcome(
     disposition: str,
     values: Mapping[str, object],
     version: int | None,
+    reason: str = "",
 ) -> int | None:
     """Record how a stage ended for a person, and return the version that the caller now knows.
 
     An empty disposition clears the outcome. With no `version`, none may be replaced.
+    Replacing one needs a `reason`, unless a refusal is converted.
     """
-    study = lock_case(person.dwelling, actor=actor).study
-    design = study.design
-    person = SampledPerson.objects.get(pk=person.pk)
+    dwelling, study = person.dwelling, person.study
+    person, design = lock_person(person, actor=actor), study.design
     found = design.person_stage(stage).disposition(disposition) if disposition else None
     progress = progress_of(person, design)
     now = progress[design.person_stage(stage).name]
@@ -54,12 +57,19 @@ def record_outcome(
             )
 
     outcome = now.outcome or Outcome(person=person, stage=stage)
+    converted = check_transition(now.stage, outcome.disposition, found, reason)
     if found is None:
         outcome.delete()
     else:
+        if found.code != outcome.disposition:
+            outcome.interviewer_id, outcome.recorded_at = worker_id(dwelling, actor), timezone.now()
+            outcome.converted = converted or (outcome.converted and responded)
+            person.contacts.filter(stage=stage, pending=True).update(pending=False)
         outcome.disposition, outcome.values = found.code, recorded
         outcome.save()
     person.version += 1
     person.save(update_fields=["version"])
+    if reason.strip():
+        after = {**(after or {}), "reason": reason.strip()}
     audit.log(f"record {stage}", person, actor=actor, study=study, before=before, after=after)
     return person.version

@@ -1,7 +1,8 @@
-"""Rosters, the selection of persons, and screeners that end without a roster."""
+"""Rosters, and screeners that end without one."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
+from datetime import date
 
 from django.db import transaction
 from django.db.models import F
@@ -11,20 +12,16 @@ from django.utils.translation import gettext as _
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal, StaleEdit
 from surveyops.common.validation import check_fields
-from surveyops.fieldwork import procedures
-from surveyops.fieldwork.models import DwellingUnit, Household, HouseholdMember, SampledPerson
-from surveyops.fieldwork.services.locks import lock_case
-from surveyops.selection.draws import DrawKind
+from surveyops.fieldwork.ages import checked_age
+from surveyops.fieldwork.models import DwellingUnit, Household, HouseholdMember, Informant, Review
+from surveyops.fieldwork.services import persons
+from surveyops.fieldwork.services.locks import lock_case, worker_id
+from surveyops.fieldwork.services.transitions import check_transition
 from surveyops.studies import audit
-from surveyops.studies.design import SCREENER
+from surveyops.studies.access import role_of
+from surveyops.studies.design import SCREENER, Disposition
+from surveyops.studies.models import Role
 from tabular.errors import located
-
-PERSONS = DrawKind(
-    "persons",
-    "the dwelling's selection number",
-    procedures.select_persons,
-    recorded=lambda draw: [person.probability for person in draw.persons.order_by("member__line")],
-)
 
 
 @dataclass(frozen=True)
@@ -35,10 +32,15 @@ class RosterEntry:
     name: str = ""
     line: int | None = None
     remove: bool = False
+    birth_date: date | None = None
 
 
 def _snapshot(members: Iterable[HouseholdMember]) -> dict[str, object]:
-    return {str(member.line): {"name": member.name, **member.values} for member in members}
+    return {
+        str(each.line): {"name": each.name, **each.values}
+        | ({"birth_date": each.birth_date.isoformat()} if each.birth_date else {})
+        for each in members
+    }
 
 
 def _stale(household: Household, dwelling: DwellingUnit) -> StaleEdit:
@@ -51,7 +53,16 @@ def _stale(household: Household, dwelling: DwellingUnit) -> StaleEdit:
 def open_roster(*, actor: User, dwelling: DwellingUnit) -> Household:
     """A case's household, made empty if it has none yet."""
     dwelling = lock_case(dwelling, actor=actor)
+    ended = dwelling.disposition and dwelling.study.design.screener.disposition(
+        dwelling.disposition
+    )
+    if ended and not ended.responded and ended.aapor != "R":
+        raise Refusal(
+            _("This case ended as '%(outcome)s'. Reopen it to enter a roster.")
+            % {"outcome": ended.label}
+        )
     household, created = Household.objects.get_or_create(dwelling=dwelling)
+    household.dwelling = dwelling
     if created:
         audit.log(
             "open roster", household, actor=actor, study=dwelling.study, affects_weights=False
@@ -93,14 +104,11 @@ def save_roster(
             else:
                 raise Refusal(_("This line is no longer on the roster."))
             if entry.remove:
-                _remove(members.pop(member.line))
+                _remove(members.pop(member.line), household)
             else:
-                member.name = entry.name
-                member.values = dwelling.study.design.clean_values(SCREENER, entry.values)
-                check_fields(member, ["name"])
+                _write(entry, member, household.dwelling)
                 if entry.line is None:
                     _refuse_copy(member, unseen)
-                member.save()
     if (after := _snapshot(members.values())) == before:
         if not members:
             raise Refusal(_("Enter at least one person."))
@@ -117,21 +125,40 @@ def save_roster(
         after=after,
         submission=submission,
     )
-    if household.confirmed_at and _method(dwelling) != "one_per_domain":
-        for member in added:
-            _select(actor, dwelling, [member], scope=_person_code(dwelling, member.line))
+    if household.confirmed_at:
+        _review_again(actor, household.dwelling)
+        household.dwelling.save(update_fields=["review", "version"])
+        persons.select_late_members(actor, household, added)
     return household
+
+
+def _write(entry: RosterEntry, member: HouseholdMember, dwelling: DwellingUnit) -> None:
+    design, values = dwelling.study.design, dict(entry.values)
+    if entry.birth_date:
+        if design.age is None:
+            raise Refusal(_("This study does not record dates of birth."))
+        values[design.age.name] = checked_age(
+            entry.birth_date,
+            values.get(design.age.name),
+            since=timezone.localdate(dwelling.released_at),
+            today=timezone.localdate(),
+        )
+    member.name, member.birth_date = entry.name, entry.birth_date
+    member.values = design.clean_values(SCREENER, values)
+    check_fields(member, ["name"])
+    member.save()
 
 
 def _refuse_copy(member: HouseholdMember, unseen: Mapping[str, object]) -> None:
     """Twins can be entered, but only by someone who has the first of them in front of them."""
+    [typed] = _snapshot([member]).values()
     for line, saved in unseen.items():
-        if saved == {"name": member.name, **member.values}:
+        if saved == typed:
             raise Refusal(_("This person is already on line %(line)s.") % {"line": line})
 
 
-def _remove(member: HouseholdMember) -> None:
-    if member.household.confirmed_at:
+def _remove(member: HouseholdMember, household: Household) -> None:
+    if household.confirmed_at:
         raise Refusal(
             _(
                 "Nobody can be removed after selection. If a sampled person does not belong "
@@ -142,8 +169,18 @@ def _remove(member: HouseholdMember) -> None:
 
 
 @transaction.atomic
-def confirm_roster(*, actor: User, dwelling: DwellingUnit, version: int) -> None:
-    """Complete the screener with the roster as it was reviewed, and select persons."""
+def confirm_roster(
+    *,
+    actor: User,
+    dwelling: DwellingUnit,
+    version: int,
+    informant: str = "",
+    other_dwellings: bool | None = None,
+) -> None:
+    """Complete the screener with the roster as it was reviewed, and select persons.
+
+    `other_dwellings` answers the missed-dwelling question. Each may be left unrecorded.
+    """
     dwelling = lock_case(dwelling, actor=actor)
     household = Household.objects.filter(dwelling=dwelling).first()
     members = list(household.members.all()) if household else []
@@ -153,17 +190,46 @@ def confirm_roster(*, actor: User, dwelling: DwellingUnit, version: int) -> None
         return
     if version != household.version:
         raise _stale(household, dwelling)
-    household.confirmed_at = timezone.now()
+    household = open_roster(actor=actor, dwelling=dwelling)
+    _check_informant(dwelling, members, informant)
+    _set_disposition(actor, dwelling, dwelling.study.design.screener.completed)
+    household.dwelling, household.confirmed_at = dwelling, timezone.now()
+    household.informant, household.other_dwellings = informant, other_dwellings
     # A draft edit that was open meanwhile would now be a correction, so it must be seen again.
     household.version += 1
-    household.save(update_fields=["confirmed_at", "version"])
-    _set_disposition(actor, dwelling, dwelling.study.design.screener.completed.code)
-    _select(actor, dwelling, members, scope=dwelling.code)
+    household.session = persons.select(actor, household, members, scope=dwelling.code)
+    household.save()
+    if informant or other_dwellings is not None:
+        after = {"informant": informant, "other_dwellings": other_dwellings}
+        audit.log("confirm roster", household, actor=actor, study=dwelling.study, after=after)
+
+
+def _check_informant(dwelling: DwellingUnit, members: list[HouseholdMember], who: str) -> None:
+    design = dwelling.study.design
+    plan, age = design.fieldwork, design.age
+    if who and who not in Informant.values:
+        raise Refusal(_("The informant is 'member' or 'proxy', not '%(who)s'.") % {"who": who})
+    if who == Informant.PROXY and dwelling.contacts.count() < plan.attempts_before_proxy:
+        raise Refusal(
+            _("Record %(count)s attempts to reach the household before a neighbour answers for it.")
+            % {"count": plan.attempts_before_proxy}
+        )
+    living_here = [each.values for each in members if design.is_member(each.values)]
+    if who == Informant.MEMBER and age and all(v[age.name] < plan.adult_age for v in living_here):
+        raise Refusal(
+            _("Nobody who lives here is %(age)s or over. Add the adult who answered to the roster.")
+            % {"age": plan.adult_age}
+        )
 
 
 @transaction.atomic
-def close_screener(*, actor: User, dwelling: DwellingUnit, disposition: str, version: int) -> None:
-    """End a screener that gave no roster. An empty disposition opens the case again."""
+def close_screener(
+    *, actor: User, dwelling: DwellingUnit, disposition: str, version: int, reason: str = ""
+) -> None:
+    """End a screener that gave no roster. An empty disposition opens the case again.
+
+    Reopening, or replacing an outcome, needs a `reason`.
+    """
     dwelling = lock_case(dwelling, actor=actor)
     found = dwelling.study.design.screener.disposition(disposition) if disposition else None
     code = found.code if found else ""
@@ -179,47 +245,38 @@ def close_screener(*, actor: User, dwelling: DwellingUnit, disposition: str, ver
         raise StaleEdit(version=dwelling.version, saved=[dwelling.outcome])
     # A draft that is open for review must not be confirmed over this outcome unseen.
     Household.objects.filter(dwelling=dwelling).update(version=F("version") + 1)
-    _set_disposition(actor, dwelling, code)
+    _set_disposition(actor, dwelling, found, reason)
 
 
-def _set_disposition(actor: User, dwelling: DwellingUnit, code: str) -> None:
-    before, dwelling.disposition = dwelling.disposition, code
+def _review_again(actor: User, dwelling: DwellingUnit) -> None:
+    """A changed screener needs a new review, and an approved one is its supervisor's to change."""
+    if dwelling.review == Review.APPROVED and role_of(actor, dwelling.study) == Role.INTERVIEWER:
+        raise Refusal(_("This screener is approved. Ask your supervisor to send it back."))
+    dwelling.review = ""
     dwelling.version += 1
-    dwelling.save(update_fields=["disposition", "version"])
-    audit.log(
-        "record screener", dwelling, actor=actor, study=dwelling.study, before=before, after=code
-    )
 
 
-def _method(dwelling: DwellingUnit) -> str:
-    group = dwelling.release_group
-    return "all" if group and group.take_everyone else dwelling.study.design.persons.method
-
-
-def _person_code(dwelling: DwellingUnit, line: int) -> str:
-    return f"{dwelling.code}-P{line}"
-
-
-def _select(
-    actor: User, dwelling: DwellingUnit, members: Sequence[HouseholdMember], *, scope: str
+def _set_disposition(
+    actor: User, dwelling: DwellingUnit, found: Disposition | None, reason: str = ""
 ) -> None:
-    design, by_line = dwelling.study.design, {member.line: member for member in members}
-    draw = PERSONS.draw(
-        actor=actor,
-        study=dwelling.study,
-        scope=scope,
-        candidates=[
-            procedures.person_candidate(design, each.line, each.values) for each in members
-        ],
-        parameters={"method": _method(dwelling), "selection_number": dwelling.selection_number},
+    before, code = dwelling.disposition, found.code if found else ""
+    dwelling.converted = check_transition(dwelling.study.design.screener, before, found, reason)
+    _review_again(actor, dwelling)
+    dwelling.disposition = code
+    dwelling.screened_by_id = worker_id(dwelling, actor) if found else None
+    dwelling.screened_at = timezone.now() if found else None
+    dwelling.save(
+        update_fields=[
+            "disposition",
+            "screened_by",
+            "screened_at",
+            "converted",
+            "review",
+            "version",
+        ]
     )
-    SampledPerson.objects.bulk_create(
-        SampledPerson(
-            member=by_line[person["line"]],
-            draw=draw,
-            code=_person_code(dwelling, person["line"]),
-            domain=person["domain"],
-            probability=person["probability"],
-        )
-        for person in draw.result["selected"]
+    dwelling.contacts.filter(stage=SCREENER, pending=True).update(pending=False)
+    after = {"outcome": code, "reason": reason.strip()} if reason.strip() else code
+    audit.log(
+        "record screener", dwelling, actor=actor, study=dwelling.study, before=before, after=after
     )

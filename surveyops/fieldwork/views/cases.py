@@ -10,7 +10,7 @@ from surveyops.common.forms import VersionedForm, refusals_on
 from surveyops.common.pages import posted, refusals_as_messages
 from surveyops.fieldwork import forms, queries
 from surveyops.fieldwork.models import Assignment, DwellingUnit, Household
-from surveyops.fieldwork.services import assignment, dwellings, outcomes, screening
+from surveyops.fieldwork.services import assignment, missed, outcomes, screening
 from surveyops.fieldwork.services.listing import Address
 from surveyops.studies.access import StudyRequest, study_page
 from surveyops.studies.models import Role
@@ -128,9 +128,8 @@ def missed_dwelling(request: StudyRequest, case: str) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             address = Address.among(form.cleaned_data)
-            return redirect(
-                dwellings.add_missed_dwelling(actor=request.user, found_at=host, address=address)
-            )
+            missed.add_missed_dwellings(actor=request.user, found_at=host, addresses=[address])
+            return redirect(host)
     context = {
         "form": form,
         "title": _("A dwelling missed at %(address)s") % {"address": host.address},
@@ -160,7 +159,7 @@ def outcome(request: StudyRequest, person: str, stage: str) -> HttpResponse:
                 values=form.cleaned_data,
                 version=form.cleaned_data["version"],
             )
-            return redirect(sampled)
+            return redirect(sampled.dwelling or sampled)
     context = {
         "form": form,
         "title": f"{now.stage.label}: {sampled.member.name or sampled.code}",
@@ -168,3 +167,9 @@ def outcome(request: StudyRequest, person: str, stage: str) -> HttpResponse:
         "back": sampled.dwelling,
     }
     return render(request, "forms/page.html", context)
+
+
+@field_page
+def person(request: StudyRequest, person: str) -> HttpResponse:
+    sampled = get_object_or_404(queries.persons_for(request.user, request.study), code=person)
+    return redirect(sampled.dwelling or sampled.location)

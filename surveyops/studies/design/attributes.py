@@ -27,6 +27,7 @@ class Attribute(Document):
     choices: list[str] = pydantic.Field(default_factory=list)
     min: int = 0
     max: int = 999
+    from_birth_date: bool = False
 
     @pydantic.model_validator(mode="after")
     def _is_usable(self) -> Self:
@@ -35,6 +36,8 @@ class Attribute(Document):
             raise ValueError("The choices must differ from each other, and none be blank.")
         if self.min > self.max:
             raise ValueError("'min' is above 'max'.")
+        if self.from_birth_date and (self.choices or self.stage != SCREENER):
+            raise ValueError("Only a number on the screener can come from a date of birth.")
         return self
 
     def clean(self, given: object) -> Value:
@@ -94,19 +97,28 @@ Condition = Annotated[
 ]
 
 
-class Domain(Document):
-    """People sampled at one overall rate, if every release group is released."""
+class Group(Document):
+    """The people whose attributes meet every condition."""
 
-    name: str = pydantic.Field(min_length=1, max_length=100)
-    rate: float = pydantic.Field(gt=0, le=1)
     where: dict[str, Condition] = pydantic.Field(default_factory=dict)
 
     def holds(self, values: Values) -> bool:
         return all(values[name] in allowed for name, allowed in self.where.items())
 
-    def overlaps(self, other: "Domain") -> bool:
+    def overlaps(self, other: "Group") -> bool:
         shared = self.where.keys() & other.where.keys()
         return all(_meet(self.where[name], other.where[name]) for name in shared)
+
+
+class Domain(Group):
+    """People sampled at one overall rate, if every release group is released.
+
+    `target` is how many should complete the last stage in each location.
+    """
+
+    name: str = pydantic.Field(min_length=1, max_length=100)
+    rate: float = pydantic.Field(gt=0, le=1)
+    target: int | None = pydantic.Field(None, ge=1)
 
 
 def _meet(one: Range | list[str], other: Range | list[str]) -> bool:

@@ -56,6 +56,15 @@ class Stage(Document):
         return self
 
     @property
+    def outcome_column(self) -> str:
+        """Holds the disposition's code, where the column of the stage's name holds its status."""
+        return f"{self.name}_outcome"
+
+    @property
+    def responses(self) -> list[str]:
+        return [each.code for each in self.dispositions if each.responded]
+
+    @property
     def completed(self) -> Disposition:
         return next(each for each in self.dispositions if each.responded)
 

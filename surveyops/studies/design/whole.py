@@ -9,7 +9,8 @@ import pydantic
 from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
-from surveyops.studies.design.attributes import Attribute, Band, Domain, Range, Value, Values
+from surveyops.studies.design.attributes import Attribute, Band, Domain, Group, Range, Value, Values
+from surveyops.studies.design.field import Exclusion, FieldPlan, Subsample
 from surveyops.studies.design.stages import SCREENER, Stage
 from tabular.documents import Document
 from tabular.errors import some, suggest
@@ -22,6 +23,13 @@ RESERVED_NAMES = (
     *("variance_stratum", "variance_unit", "weight", "base_weight", "release_factor", "total"),
     *("psu_probability", "segment_probability", "dwelling_probability", "person_probability"),
     *("id", "name", "line", "remove", "household", "version", "stage", "outcome", "interim"),
+    *("birth_date", "session", "random_group", "reason", "missed_factor", "deselection_factor"),
+    *(
+        "second_phase_probability",
+        "thinning_probability",
+        "uncapped_release_factor",
+        "unstarted_factor",
+    ),
     HOUSEHOLD_SIZE,
 )
 
@@ -33,14 +41,27 @@ class PsuPlan(Document):
 
 
 class SegmentPlan(Document):
+    """With a `first_phase`, that many are drawn and counted, and `per_location` of them kept."""
+
     per_location: int = pydantic.Field(ge=1)
     minimum_size: float = pydantic.Field(0, ge=0)
+    size_per_dwelling: float | None = pydantic.Field(None, gt=0)
+    first_phase: int | None = None
+
+    @pydantic.model_validator(mode="after")
+    def _phases_are_sound(self) -> Self:
+        if self.first_phase is not None and self.first_phase < self.per_location:
+            raise ValueError("'first_phase' is below 'per_location'.")
+        if self.first_phase and self.size_per_dwelling is None:
+            raise ValueError("Two phases need 'size_per_dwelling', to measure growth against.")
+        return self
 
 
 class DwellingPlan(Document):
     """With no fixed `take`, dwellings are sampled at the top domain rate."""
 
     take: int | None = pydantic.Field(None, ge=1)
+    missed_limit: int = pydantic.Field(4, ge=1)
 
 
 class PersonPlan(Document):
@@ -60,11 +81,14 @@ class Design(Document):
     segments: SegmentPlan
     dwellings: DwellingPlan = DwellingPlan()
     persons: PersonPlan = PersonPlan()
+    fieldwork: FieldPlan = FieldPlan()
     release_groups: list[ReleaseGroupPlan] = pydantic.Field(alias="release_group", min_length=1)
     attributes: list[Attribute] = pydantic.Field(alias="attribute", min_length=1)
     bands: list[Band] = pydantic.Field(alias="band", default_factory=list)
     domains: list[Domain] = pydantic.Field(alias="domain", min_length=1)
     stages: list[Stage] = pydantic.Field(alias="stage", min_length=1)
+    exclusions: list[Exclusion] = pydantic.Field(alias="exclusion", default_factory=list)
+    subsamples: list[Subsample] = pydantic.Field(alias="subsample", default_factory=list)
 
     @property
     def top_rate(self) -> float:
@@ -79,6 +103,11 @@ class Design(Document):
         return self.stages[1:]
 
     @property
+    def age(self) -> Attribute | None:
+        """The attribute that a date of birth gives."""
+        return next((each for each in self.attributes if each.from_birth_date), None)
+
+    @property
     def variable_names(self) -> list[str]:
         return [each.name for each in self.attributes] + [band.name for band in self.bands]
 
@@ -91,6 +120,7 @@ class Design(Document):
             **{attribute.name: attribute.choices for attribute in self.attributes},
             "domain": [domain.name for domain in self.domains],
             **{name: [] for name in places},
+            **({"session": self.fieldwork.sessions} if self.fieldwork.sessions else {}),
         }
 
     def person_stage(self, name: str) -> Stage:
@@ -103,7 +133,15 @@ class Design(Document):
     def attributes_of(self, stage: str) -> list[Attribute]:
         return [attribute for attribute in self.attributes if attribute.stage == stage]
 
+    def exclusion_of(self, values: Values) -> Exclusion | None:
+        return next((each for each in self.exclusions if each.holds(values)), None)
+
+    def is_member(self, values: Values) -> bool:
+        return all(each.member or not each.holds(values) for each in self.exclusions)
+
     def domain_of(self, values: Values) -> Domain | None:
+        if self.exclusion_of(values):
+            return None
         return next((domain for domain in self.domains if domain.holds(values)), None)
 
     def clean_values(self, stage: str, given: Mapping[str, object]) -> dict[str, Value]:
@@ -123,10 +161,15 @@ class Design(Document):
     @pydantic.model_validator(mode="after")
     def _names_are_distinct(self) -> Self:
         columns = self.variable_names + [stage.name for stage in self.stages]
+        columns += [stage.outcome_column for stage in self.stages]
+        for subsample in self.subsamples:
+            columns += [subsample.name, subsample.probability_column]
         if reserved := [name for name in columns if name in RESERVED_NAMES]:
             raise ValueError(f"surveyops uses the name {some(reserved)} itself. Choose another.")
         domains = [domain.name.casefold() for domain in self.domains]
-        for names in (columns, domains, [group.name.casefold() for group in self.release_groups]):
+        groups = [group.name.casefold() for group in self.release_groups]
+        results = [result.code for result in self.fieldwork.contact_results]
+        for names in (columns, domains, groups, results, self.fieldwork.sessions):
             if repeated := [name for name, count in Counter(names).items() if count > 1]:
                 raise ValueError(f"The name {some(repeated)} is used twice.")
         return self
@@ -162,21 +205,42 @@ class Design(Document):
 
     @pydantic.model_validator(mode="after")
     def _domains_are_sound(self) -> Self:
-        known = {attribute.name: attribute for attribute in self.attributes_of(SCREENER)}
         for domain in self.domains:
-            for name, allowed in domain.where.items():
-                _require(name, list(known), f"Domain '{domain.name}' depends on")
-                if isinstance(allowed, Range) == bool(known[name].choices):
-                    wanted = "a list of choices" if known[name].choices else "a min and a max"
-                    raise ValueError(f"Domain '{domain.name}' must give {wanted} for '{name}'.")
-                if not allowed or (isinstance(allowed, Range) and allowed.min > allowed.max):
-                    raise ValueError(f"Nobody has the '{name}' of domain '{domain.name}'.")
-                for choice in allowed if isinstance(allowed, list) else ():
-                    _require(choice, known[name].choices, f"Domain '{domain.name}' lists")
+            self._check_conditions(domain, f"Domain '{domain.name}'")
+        for exclusion in self.exclusions:
+            self._check_conditions(exclusion, f"Exclusion '{exclusion.label}'")
         for one, other in combinations(self.domains, 2):
             if one.overlaps(other):
                 raise ValueError(f"Domains '{one.name}' and '{other.name}' overlap.")
         return self
+
+    @pydantic.model_validator(mode="after")
+    def _subsamples_are_sound(self) -> Self:
+        for each in self.subsamples:
+            title = f"Subsample '{each.name}'"
+            _require(each.stage, [stage.name for stage in self.person_stages], f"{title} is at")
+            if each.session is not None:
+                _require(each.session, self.fieldwork.sessions, f"{title} is of the session")
+            codes = [ending.code for ending in self.person_stage(each.stage).dispositions]
+            for code in each.missed_by:
+                _require(code, codes, f"{title} is missed by")
+            for part in each.parts:
+                self._check_conditions(part, title)
+            if any(one.overlaps(other) for one, other in combinations(each.parts, 2)):
+                raise ValueError(f"{title} has parts that overlap.")
+        return self
+
+    def _check_conditions(self, group: Group, title: str) -> None:
+        known = {attribute.name: attribute for attribute in self.attributes_of(SCREENER)}
+        for name, allowed in group.where.items():
+            _require(name, list(known), f"{title} depends on")
+            if isinstance(allowed, Range) == bool(known[name].choices):
+                wanted = "a list of choices" if known[name].choices else "a min and a max"
+                raise ValueError(f"{title} must give {wanted} for '{name}'.")
+            if not allowed or (isinstance(allowed, Range) and allowed.min > allowed.max):
+                raise ValueError(f"Nobody has the '{name}' of {title[0].lower()}{title[1:]}.")
+            for choice in allowed if isinstance(allowed, list) else ():
+                _require(choice, known[name].choices, f"{title} lists")
 
 
 def _require(name: str, known: list[str], claim: str) -> None:

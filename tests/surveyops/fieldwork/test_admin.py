@@ -127,7 +127,7 @@ def test_outcomes_are_keyed_in_with_the_same_checks(fielded, office):
     office.post(
         page,
         fields_of(office.get(page))
-        | {"at_interview": "refused", "of_insured": "", "at_examination": ""},
+        | {"at_interview": "refused", "of_insured": "", "at_examination": "", "reason": "Misread"},
     )
     assert [str(each) for each in person.outcomes.all()] == ["interview: refused"]
 

@@ -108,18 +108,8 @@ def test_only_released_dwellings_are_cases(fielded):
 
 def test_a_missed_dwelling_inherits_the_probability_and_gets_its_own_number(fielded):
     host = fielded.cases().first()
-
-    def add():
-        return dwellings.add_missed_dwelling(
-            actor=fielded.supervisor, found_at=host, address=Address("1", "Elm St", "Basement")
-        )
-
-    with pytest.raises(Refusal, match="on line 2 of the listing"):
-        dwellings.add_missed_dwelling(
-            actor=fielded.supervisor, found_at=host, address=Address("2", "elm st")
-        )
-    missed = add()
-    assert add() == missed
+    [missed] = fielded.find_missed(host, "Basement")
+    assert fielded.find_missed(host, "Basement") == [missed]
     assert (missed.probability, missed.release_group) == (host.probability, host.release_group)
     assert missed.selection_number != host.selection_number
     assert missed in fielded.cases()

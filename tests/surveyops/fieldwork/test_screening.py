@@ -165,8 +165,10 @@ def test_outcomes_follow_the_order_of_stages(fielded, low):
             fielded.record(person, "interview", "complete", version, insured="yes")
     with pytest.raises(Refusal, match="First clear the outcome of 'examination'"):
         fielded.record(person, "interview", "refused", version=3)
-    fielded.record(person, "examination", "", version=3)
-    fielded.record(person, "interview", "refused", version=4)
+    with pytest.raises(Refusal, match="Give the reason"):
+        fielded.record(person, "examination", "", version=3)
+    fielded.record(person, "examination", "", version=3, reason="Wrong person")
+    fielded.record(person, "interview", "refused", version=4, reason="Wrong person")
     assert list(Outcome.objects.values_list("stage", "disposition", "values")) == [
         ("interview", "refused", {})
     ]

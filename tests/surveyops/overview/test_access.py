@@ -26,6 +26,7 @@ ALLOWED = {
         ["release_group", "segment", "listed_dwelling", "complete_listing"], SUPERVISORS
     ),
     **dict.fromkeys(["case", "roster", "confirm_roster", "missed_dwelling", "outcome"], FIELD),
+    "person": FIELD,
     "locations": {*SUPERVISORS, "other supervisor"},
     "cases": {*FIELD, "other supervisor", "other interviewer"},
     "releases": ANALYSTS,

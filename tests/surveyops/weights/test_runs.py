@@ -8,8 +8,6 @@ import pytest
 import weighting
 from surveyops.common.errors import Forbidden, Refusal
 from surveyops.fieldwork.services.assignment import assign
-from surveyops.fieldwork.services.dwellings import add_missed_dwelling
-from surveyops.fieldwork.services.listing import Address
 from surveyops.fieldwork.services.screening import RosterEntry, save_roster
 from surveyops.studies.study_recipe import StudyRecipe
 from surveyops.weights.services import recipes, releases, runs
@@ -42,9 +40,7 @@ def test_base_weights_come_from_the_groups_really_released(drawn):
 
 def test_a_missed_dwelling_weighs_as_its_host_and_moves_no_other_weight(fielded):
     host = fielded.cases().first()
-    add_missed_dwelling(
-        actor=fielded.supervisor, found_at=host, address=Address("1", "Elm", "rear")
-    )
+    fielded.find_missed(host, "rear")
     fielded.finish()
     assert list(tables(fielded)["dwellings"]["base_weight"]) == [16] * 33
 

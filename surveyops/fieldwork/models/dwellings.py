@@ -1,3 +1,4 @@
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -6,8 +7,23 @@ from surveyops.accounts.models import User
 from surveyops.selection.models import Draw, Location, ReleaseGroup, Segment, is_probability
 from surveyops.studies.models import Study
 
-ADDRESS_FIELDS = ("number", "street", "unit", "description", "group_quarters")
+ADDRESS_FIELDS = (
+    *("number", "street", "building", "unit", "description", "group_quarters"),
+    *("latitude", "longitude"),
+)
 DRAWN_FIELDS = ("draw", "probability", "release_group", "release_order", "selection_number")
+
+# The dwellings that are cases.
+IS_CASE = Q(released_at__isnull=False, deselected_by=None)
+
+
+class Review(models.TextChoices):
+    APPROVED = "approved", _("Approved")
+    RETURNED = "returned", _("Sent back")
+
+
+def _degrees(limit: int) -> list[MinValueValidator | MaxValueValidator]:
+    return [MinValueValidator(-limit), MaxValueValidator(limit)]
 
 
 class DwellingUnit(models.Model):
@@ -19,9 +35,12 @@ class DwellingUnit(models.Model):
     line = models.PositiveIntegerField(_("line"), help_text=_("Its place in walking order."))
     number = models.CharField(_("number"), max_length=30, blank=True)
     street = models.CharField(_("street"), max_length=200, blank=True)
+    building = models.CharField(_("building"), max_length=100, blank=True)
     unit = models.CharField(_("apartment or unit"), max_length=50, blank=True)
     description = models.CharField(_("description"), max_length=500, blank=True)
     group_quarters = models.BooleanField(_("group quarters"), default=False)
+    latitude = models.FloatField(_("latitude"), null=True, blank=True, validators=_degrees(90))
+    longitude = models.FloatField(_("longitude"), null=True, blank=True, validators=_degrees(180))
     found_at = models.ForeignKey(
         "self", models.PROTECT, null=True, related_name="missed", verbose_name=_("found at")
     )
@@ -36,8 +55,21 @@ class DwellingUnit(models.Model):
     # Decides who is selected in the household. No page, file or log entry shows it.
     selection_number = models.FloatField(null=True, editable=False)
     released_at = models.DateTimeField(_("released"), null=True)
+    # Above 1 where more dwellings were missed at one address than are followed up.
+    missed_factor = models.FloatField(_("missed-dwelling factor"), default=1)
+    # Its chance of being kept in each deselection that it ran the risk of, by the draw's scope.
+    retention = models.JSONField(default=dict)
+    deselected_by = models.ForeignKey(Draw, models.PROTECT, null=True, related_name="deselected")
 
     disposition = models.CharField(_("screener outcome"), max_length=30, blank=True)
+    # Whose work the outcome is: the assigned interviewer, or else whoever recorded it.
+    screened_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="screened")
+    screened_at = models.DateTimeField(_("screener ended"), null=True)
+    converted = models.BooleanField(_("converted refusal"), default=False)
+    review = models.CharField(_("review"), max_length=10, choices=Review, blank=True)
+    review_note = models.CharField(_("reviewer's note"), max_length=500, blank=True)
+    # The one draw for re-contact in which it had its chance.
+    recontact_draw = models.ForeignKey(Draw, models.PROTECT, null=True, related_name="+")
     version = models.PositiveIntegerField(default=1)
 
     class Meta:
@@ -57,7 +89,7 @@ class DwellingUnit(models.Model):
                 name="only_sampled_dwellings_are_released",
             ),
             models.CheckConstraint(
-                condition=Q(disposition="") | Q(released_at__isnull=False),
+                condition=Q(disposition="") | IS_CASE,
                 name="only_released_dwellings_are_worked",
             ),
         )
@@ -66,9 +98,13 @@ class DwellingUnit(models.Model):
         return self.code
 
     def get_absolute_url(self) -> str:
-        if self.released_at is None:
+        if not self.is_case:
             return self.segment.get_absolute_url()
         return self.study.url("case", self.code)
+
+    @property
+    def is_case(self) -> bool:
+        return self.released_at is not None and self.deselected_by_id is None
 
     @property
     def location(self) -> Location:
@@ -80,7 +116,7 @@ class DwellingUnit(models.Model):
 
     @property
     def address(self) -> str:
-        parts = (f"{self.number} {self.street}".strip(), self.unit, self.description)
+        parts = (f"{self.number} {self.street}".strip(), self.building, self.unit, self.description)
         return ", ".join(part for part in parts if part)
 
     @property
@@ -105,76 +141,3 @@ class Assignment(models.Model):
 
     def __str__(self) -> str:
         return self.interviewer.username
-
-
-class Household(models.Model):
-    dwelling = models.OneToOneField(DwellingUnit, models.PROTECT, related_name="household")
-    confirmed_at = models.DateTimeField(_("roster confirmed"), null=True)
-    version = models.PositiveIntegerField(default=0)
-
-    class Meta:
-        ordering = ("dwelling__code",)
-
-    def __str__(self) -> str:
-        return self.dwelling.code
-
-    def get_absolute_url(self) -> str:
-        return self.dwelling.get_absolute_url()
-
-
-class HouseholdMember(models.Model):
-    household = models.ForeignKey(Household, models.PROTECT, related_name="members")
-    line = models.PositiveIntegerField(_("line"))
-    name = models.CharField(_("name"), max_length=200, blank=True)
-    values = models.JSONField(_("attributes"))
-    added_late = models.BooleanField(_("added after selection"), default=False)
-
-    class Meta:
-        ordering = ("household_id", "line")
-        constraints = (models.UniqueConstraint(fields=["household", "line"], name="roster_line"),)
-
-    def __str__(self) -> str:
-        return f"{self.line}. {self.name}".strip()
-
-
-class SampledPerson(models.Model):
-    """`domain` and `probability` are those that applied at selection, and never change."""
-
-    member = models.OneToOneField(HouseholdMember, models.PROTECT, related_name="sampled")
-    draw = models.ForeignKey(Draw, models.PROTECT, related_name="persons")
-    code = models.CharField(_("code"), max_length=50, db_index=True)
-    domain = models.CharField(_("domain"), max_length=100)
-    probability = models.FloatField(_("probability"), help_text=_("Within the household."))
-    version = models.PositiveIntegerField(default=1)
-
-    class Meta:
-        ordering = ("code",)
-        constraints = (
-            models.CheckConstraint(condition=is_probability(), name="person_probability"),
-        )
-
-    def __str__(self) -> str:
-        return self.code
-
-    def get_absolute_url(self) -> str:
-        return self.dwelling.get_absolute_url()
-
-    @property
-    def dwelling(self) -> DwellingUnit:
-        return self.member.household.dwelling
-
-
-class Outcome(models.Model):
-    """How a stage ended for a person, and the attributes recorded at it."""
-
-    person = models.ForeignKey(SampledPerson, models.PROTECT, related_name="outcomes")
-    stage = models.CharField(_("stage"), max_length=30)
-    disposition = models.CharField(_("outcome"), max_length=30)
-    values = models.JSONField(_("attributes"), default=dict)
-
-    class Meta:
-        ordering = ("id",)
-        constraints = (models.UniqueConstraint(fields=["person", "stage"], name="one_outcome"),)
-
-    def __str__(self) -> str:
-        return f"{self.stage}: {self.disposition}"

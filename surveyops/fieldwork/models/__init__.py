@@ -1,0 +1,34 @@
+from surveyops.fieldwork.models.dwellings import (
+    ADDRESS_FIELDS,
+    DRAWN_FIELDS,
+    IS_CASE,
+    Assignment,
+    DwellingUnit,
+    Review,
+)
+from surveyops.fieldwork.models.persons import (
+    Household,
+    HouseholdMember,
+    Informant,
+    Outcome,
+    SampledPerson,
+)
+from surveyops.fieldwork.models.visits import ContactAttempt, Finding, Mode, Recontact
+
+__all__ = [
+    "ADDRESS_FIELDS",
+    "DRAWN_FIELDS",
+    "IS_CASE",
+    "Assignment",
+    "ContactAttempt",
+    "DwellingUnit",
+    "Finding",
+    "Household",
+    "HouseholdMember",
+    "Informant",
+    "Mode",
+    "Outcome",
+    "Recontact",
+    "Review",
+    "SampledPerson",
+]

@@ -1,0 +1,74 @@
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from surveyops.accounts.models import User
+from surveyops.fieldwork.models.dwellings import DwellingUnit
+from surveyops.fieldwork.models.persons import SampledPerson
+from surveyops.selection.models import Draw, Location
+from surveyops.studies.design import SCREENER
+
+
+class Mode(models.TextChoices):
+    VISIT = "visit", _("Visit")
+    PHONE = "phone", _("Telephone")
+    WRITTEN = "written", _("Letter or message")
+
+
+class ContactAttempt(models.Model):
+    """An attempt that did not end its stage: a dwelling's screener, or a stage of a person."""
+
+    location = models.ForeignKey(Location, models.PROTECT, related_name="contacts")
+    dwelling = models.ForeignKey(DwellingUnit, models.PROTECT, null=True, related_name="contacts")
+    person = models.ForeignKey(SampledPerson, models.PROTECT, null=True, related_name="contacts")
+    stage = models.CharField(_("stage"), max_length=30)
+    interviewer = models.ForeignKey(User, models.PROTECT, related_name="contacts")
+    at = models.DateTimeField(_("when"))
+    mode = models.CharField(_("how"), max_length=10, choices=Mode, default=Mode.VISIT)
+    result = models.CharField(_("result"), max_length=30)
+    appointment_at = models.DateTimeField(_("appointment"), null=True, blank=True)
+    note = models.CharField(_("note"), max_length=500, blank=True)
+    # The latest attempt at a stage that has not ended since: the case's interim disposition.
+    pending = models.BooleanField(_("pending"), default=True)
+
+    class Meta:
+        ordering = ("-at", "-id")
+        constraints = (
+            models.CheckConstraint(
+                condition=Q(stage=SCREENER, person=None, dwelling__isnull=False)
+                | ~Q(stage=SCREENER) & Q(person__isnull=False),
+                name="contact_has_its_subject",
+            ),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.person or self.dwelling} {self.stage}: {self.result}"
+
+    @property
+    def label(self) -> str:
+        return self.location.study.design.fieldwork.contact_result(self.result).label
+
+
+class Finding(models.TextChoices):
+    CONFIRMED = "confirmed", _("Agrees with the screener")
+    DIFFERS = "differs", _("Differs from the screener")
+    UNREACHED = "unreached", _("Could not be reached")
+
+
+class Recontact(models.Model):
+    """A finished screener, drawn to be checked with the household by someone else."""
+
+    dwelling = models.OneToOneField(DwellingUnit, models.PROTECT, related_name="recontact")
+    draw = models.ForeignKey(Draw, models.PROTECT, related_name="recontacts")
+    interviewer = models.ForeignKey(User, models.PROTECT, related_name="recontacts")
+    probability = models.FloatField(_("probability"))
+    finding = models.CharField(_("finding"), max_length=10, choices=Finding, blank=True)
+    note = models.CharField(_("note"), max_length=500, blank=True)
+    version = models.PositiveIntegerField(default=1)
+
+    class Meta:
+        verbose_name = _("re-contact")
+        ordering = ("id",)
+
+    def __str__(self) -> str:
+        return self.dwelling.code

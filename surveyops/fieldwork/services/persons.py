@@ -1,0 +1,79 @@
+"""Selecting persons from a roster. The caller holds the case."""
+
+from collections.abc import Sequence
+
+from surveyops.accounts.models import User
+from surveyops.fieldwork import procedures
+from surveyops.fieldwork.models import DwellingUnit, Household, HouseholdMember, SampledPerson
+from surveyops.selection.draws import DrawKind
+from surveyops.selection.models import Draw
+
+DRAWN = ("probability", "random_group", "subsamples")
+
+
+def _recorded(draw: Draw) -> list[float]:
+    """A person whose group, subsamples or session are not as drawn has no true probability."""
+    held = draw.persons.order_by("member__line").values(*DRAWN, "member__household__session")
+    drawn = [
+        {name: each[name] for name in DRAWN}
+        | {"member__household__session": draw.result["session"]}
+        for each in draw.result["selected"]
+    ]
+    return [person["probability"] if person in drawn else 0 for person in held]
+
+
+PERSONS = DrawKind(
+    "persons", "the dwelling's selection number", procedures.select_persons, _recorded
+)
+
+
+def _method(dwelling: DwellingUnit) -> str:
+    group = dwelling.release_group
+    return "all" if group and group.take_everyone else dwelling.study.design.persons.method
+
+
+def _code(dwelling: DwellingUnit, line: int) -> str:
+    return f"{dwelling.code}-P{line}"
+
+
+def select(
+    actor: User, household: Household, members: Sequence[HouseholdMember], *, scope: str
+) -> str:
+    """Select among some members, and return the household's session."""
+    dwelling = household.dwelling
+    design, by_line = dwelling.study.design, {member.line: member for member in members}
+    draw = PERSONS.draw(
+        actor=actor,
+        study=dwelling.study,
+        scope=scope,
+        candidates=[
+            procedures.person_candidate(design, each.line, each.values) for each in members
+        ],
+        parameters={
+            "method": _method(dwelling),
+            "selection_number": dwelling.selection_number,
+            "sessions": design.fieldwork.sessions,
+            "session": household.session,
+        },
+    )
+    SampledPerson.objects.bulk_create(
+        SampledPerson(
+            member=by_line[person["line"]],
+            location=dwelling.location,
+            draw=draw,
+            code=_code(dwelling, person["line"]),
+            domain=person["domain"],
+            **{name: person[name] for name in DRAWN},
+        )
+        for person in draw.result["selected"]
+    )
+    return str(draw.result["session"])
+
+
+def select_late_members(
+    actor: User, household: Household, added: Sequence[HouseholdMember]
+) -> None:
+    """Give each the chance they would have had. Where one is taken from several, that stands."""
+    if _method(household.dwelling) != "one_per_domain":
+        for member in added:
+            select(actor, household, [member], scope=_code(household.dwelling, member.line))

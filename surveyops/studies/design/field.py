@@ -1,0 +1,96 @@
+"""How fieldwork is run: who counts, how a visit can end, and who is in which subsample."""
+
+from typing import Literal
+
+import pydantic
+from django.utils.translation import gettext as _
+
+from surveyops.common.errors import Refusal
+from surveyops.studies.design.attributes import Condition, Group, Values
+from surveyops.studies.design.stages import NAME
+from tabular.documents import Document
+from tabular.errors import suggest
+from tabular.values import fold
+
+RANDOM_GROUPS = 12
+
+
+class ContactResult(Document):
+    """An interim disposition. `aapor` is the class that the case would have if it ended here."""
+
+    code: str = pydantic.Field(pattern=NAME)
+    label: str
+    aapor: Literal["R", "NC", "O", "U"]
+    appointment: bool = False
+
+
+USUAL_RESULTS = (
+    ContactResult(code="not_home", label="Nobody at home", aapor="NC"),
+    ContactResult(code="appointment", label="Appointment made", aapor="O", appointment=True),
+    ContactResult(code="come_back", label="Busy, come back", aapor="O"),
+    ContactResult(code="reluctant", label="Refused for now", aapor="R"),
+    ContactResult(code="language", label="Needs an interpreter", aapor="O"),
+    ContactResult(code="no_access", label="Could not reach the door", aapor="U"),
+)
+
+
+class FieldPlan(Document):
+    contact_results: list[ContactResult] = pydantic.Field(
+        default_factory=lambda: list(USUAL_RESULTS), min_length=1
+    )
+    adult_age: int = pydantic.Field(18, ge=0)
+    attempts_before_proxy: int = pydantic.Field(2, ge=0)
+    recontact_share: float = pydantic.Field(0.1, gt=0, le=1)
+    sessions: list[str] = pydantic.Field(default_factory=list)
+
+    def contact_result(self, given: str) -> ContactResult:
+        """Find a result by its code or its label."""
+        for each in self.contact_results:
+            if fold(given) in (each.code, fold(each.label)):
+                return each
+        hint = suggest(given, (each.code for each in self.contact_results))
+        raise Refusal(f"{_('A contact cannot end in %(given)r.') % {'given': given}} {hint}")
+
+
+class Exclusion(Group):
+    """People who go on the roster and are never selected. Only a `member` counts in its size."""
+
+    label: str
+    member: bool = True
+    where: dict[str, Condition] = pydantic.Field(min_length=1)
+
+
+class SubsamplePart(Group):
+    groups: list[int] = pydantic.Field(
+        default_factory=lambda: list(range(1, RANDOM_GROUPS + 1)), min_length=1
+    )
+
+    @pydantic.field_validator("groups")
+    @classmethod
+    def _exist(cls, groups: list[int]) -> list[int]:
+        if len(set(groups) & set(range(1, RANDOM_GROUPS + 1))) < len(groups):
+            raise ValueError(f"Groups are numbered 1 to {RANDOM_GROUPS}, and listed once.")
+        return groups
+
+
+class Subsample(Document):
+    """Persons in some random groups, or one session, who are asked for more at a `stage`.
+
+    `missed_by` names the completed outcomes, such as the wrong session, that do not count for it.
+    """
+
+    name: str = pydantic.Field(pattern=NAME)
+    label: str
+    stage: str
+    session: str | None = None
+    missed_by: list[str] = pydantic.Field(default_factory=list)
+    parts: list[SubsamplePart] = pydantic.Field(
+        default_factory=lambda: [SubsamplePart()], min_length=1
+    )
+
+    @property
+    def probability_column(self) -> str:
+        return f"{self.name}_probability"
+
+    def groups_for(self, values: Values) -> list[int]:
+        return next((part.groups for part in self.parts if part.holds(values)), [])
