@@ -1,6 +1,7 @@
 """Settings, from the environment. See docs/deployment.md."""
 
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import django_stubs_ext
 import environ
@@ -105,10 +106,12 @@ LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "login"
 CSRF_FAILURE_VIEW = "surveyops.accounts.views.csrf_failure"
+MAP_TILES = env.str("SURVEYOPS_MAP_TILES", default="")
+MAP_CREDIT = env.str("SURVEYOPS_MAP_CREDIT", default="")
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": ["'self'"],
-        "img-src": ["'self'", "data:"],
+        "img-src": ["'self'", "data:", *filter(None, [urlsplit(MAP_TILES).netloc])],
         "frame-ancestors": ["'none'"],
         "form-action": ["'self'"],
     }

@@ -4,9 +4,13 @@ Two strata of four towns, each of four blocks of 50 people. Four towns are drawn
 1/2), and two blocks in each (1/2). The top rate is 1/8, so half of a block's dwellings are sampled.
 """
 
+from datetime import timedelta
+
+from django.utils import timezone
+
 from surveyops.accounts.models import User
 from surveyops.fieldwork.models import DwellingUnit, SampledPerson
-from surveyops.fieldwork.services import dwellings, listing, missed, outcomes, screening
+from surveyops.fieldwork.services import contacts, dwellings, listing, missed, outcomes, screening
 from surveyops.files.services import read_stored_table
 from surveyops.frames import services as frames
 from surveyops.frames.area_frame import FrameColumns
@@ -125,6 +129,12 @@ class Team:
         addresses = [listing.Address(host.number, host.street, unit) for unit in units]
         return missed.add_missed_dwellings(
             actor=self.supervisor, found_at=host, addresses=addresses
+        )
+
+    def contact(self, subject, result, hours_ago=0, stage="screener", **details):
+        attempt = contacts.Contact(timezone.now() - timedelta(hours=hours_ago), result, **details)
+        return contacts.record_contact(
+            actor=self.supervisor, subject=subject, stage=stage, contact=attempt
         )
 
     def close(self, case, disposition):

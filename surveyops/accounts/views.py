@@ -2,7 +2,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 
-def resend(request: HttpRequest) -> HttpResponse:
+def resend(request: HttpRequest, template: str = "accounts/resend.html") -> HttpResponse:
     """Hand back a form's data that could not be accepted, so it can be sent again unchanged."""
     kept = [
         (name, value)
@@ -10,7 +10,7 @@ def resend(request: HttpRequest) -> HttpResponse:
         for value in values
         if name != "csrfmiddlewaretoken" and "password" not in name
     ]
-    return render(request, "accounts/resend.html", {"kept": kept}, status=403)
+    return render(request, template, {"kept": kept}, status=403)
 
 
 def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:

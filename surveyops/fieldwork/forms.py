@@ -1,4 +1,5 @@
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from django import forms
@@ -6,8 +7,11 @@ from django.db.models import QuerySet
 from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
+from surveyops.common.errors import Refusal
 from surveyops.common.forms import Form, VersionedForm
-from surveyops.fieldwork.models import ADDRESS_FIELDS, DwellingUnit, Household
+from surveyops.fieldwork.listing_checks import expand_units
+from surveyops.fieldwork.models import ADDRESS_FIELDS, DwellingUnit, Household, Informant
+from surveyops.fieldwork.services.listing import Address
 from surveyops.fieldwork.services.screening import RosterEntry
 from surveyops.selection.models import Location
 from surveyops.studies.design import SCREENER, Attribute, Design, Disposition, Stage
@@ -18,7 +22,10 @@ from surveyops.studies.models import Role, Study
 def attribute_fields(attributes: Iterable[Attribute]) -> dict[str, forms.Field]:
     fields: dict[str, forms.Field] = {}
     for each in attributes:
-        common: dict[str, Any] = {"label": each.label, "required": each.stage == SCREENER}
+        common: dict[str, Any] = {
+            "label": each.label,
+            "required": each.stage == SCREENER and not each.from_birth_date,
+        }
         if each.choices:
             choices = [(choice, choice) for choice in ["", *each.choices]]
             fields[each.name] = forms.ChoiceField(choices=choices, **common)
@@ -51,11 +58,33 @@ class AddressForm(Form):
         self.fields.update(forms.fields_for_model(DwellingUnit, ADDRESS_FIELDS))
 
 
-class NewDwellingForm(AddressForm, VersionedForm):
-    pass
+class AddressesForm(AddressForm):
+    """One address, or a run of apartments at it."""
+
+    units = forms.CharField(
+        label=_("Or several apartments"),
+        required=False,
+        help_text=_("Such as 1-12, or 2A-2D, 3A-3D."),
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.order_fields(["number", "street", "building", "unit", "units"])
+
+    def addresses(self) -> list[Address]:
+        address, units = Address.among(self.cleaned_data), expand_units(self.cleaned_data["units"])
+        if units and address.unit:
+            raise Refusal(_("Give one apartment or several, not both."))
+        return [replace(address, unit=unit) for unit in units] or [address]
 
 
-class ListedDwellingForm(NewDwellingForm):
+class NewDwellingForm(AddressesForm, VersionedForm):
+    line = forms.IntegerField(
+        label=_("Insert at line"), required=False, min_value=1, max_value=100_000
+    )
+
+
+class ListedDwellingForm(AddressForm, VersionedForm):
     line = forms.IntegerField(
         label=_("Line"), min_value=1, max_value=100_000, help_text=_("Its place in walking order.")
     )
@@ -94,6 +123,20 @@ class ScreenerForm(VersionedForm):
         super().__init__(data, initial={"version": case.version, "outcome": case.disposition})
         dispositions = case.study.design.screener.dispositions
         self.fields["outcome"] = outcome_field(each for each in dispositions if not each.responded)
+        if case.disposition or self.is_bound:
+            self.fields["reason"] = reason_field()
+
+
+class ConfirmForm(VersionedForm):
+    informant = forms.ChoiceField(
+        label=_("Who answered?"), choices=Informant.choices, widget=forms.RadioSelect
+    )
+    other_dwellings = forms.TypedChoiceField(
+        label=_("Is there another dwelling at this address that is not in the listing?"),
+        choices=[("no", _("No")), ("yes", _("Yes"))],
+        coerce=lambda answer: answer == "yes",
+        widget=forms.RadioSelect,
+    )
 
 
 class OutcomeForm(VersionedForm):
@@ -101,6 +144,16 @@ class OutcomeForm(VersionedForm):
         super().__init__(data, initial=initial)
         self.fields["outcome"] = outcome_field(stage.dispositions)
         self.fields.update(attribute_fields(design.attributes_of(stage.name)))
+        if initial.get("outcome") or self.is_bound:
+            self.fields["reason"] = reason_field()
+
+
+def birth_date_field(design: Design) -> dict[str, forms.Field]:
+    widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+    field = forms.DateField(
+        label=_("Date of birth"), required=False, widget=widget, input_formats=["%Y-%m-%d"]
+    )
+    return {"birth_date": field} if design.age else {}
 
 
 class MemberForm(Form):
@@ -109,7 +162,9 @@ class MemberForm(Form):
 
     def __init__(self, *args: Any, design: Design, confirmed: bool, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields.update(attribute_fields(design.attributes_of(SCREENER)))
+        self.fields.update(
+            attribute_fields(design.attributes_of(SCREENER)) | birth_date_field(design)
+        )
         # A bound form always has it: the roster may have been confirmed since it was opened.
         if self.is_bound or (self["line"].value() and not confirmed):
             self.fields["remove"] = forms.BooleanField(label=_("Remove"), required=False)
@@ -117,12 +172,17 @@ class MemberForm(Form):
 
 def roster_entry(data: dict[str, Any], line: int | None) -> RosterEntry:
     values = {key: value for key, value in data.items() if key not in RESERVED_NAMES}
-    return RosterEntry(values, data["name"], line, data.get("remove", False))
+    return RosterEntry(
+        values, data["name"], line, data.get("remove", False), data.get("birth_date")
+    )
 
 
 def roster_formset(data: Any, *, design: Design, household: Household | None) -> Any:
     members = household.members.all() if household else []
-    initial = [{"line": each.line, "name": each.name, **each.values} for each in members]
+    initial = [
+        {"line": each.line, "name": each.name, "birth_date": each.birth_date, **each.values}
+        for each in members
+    ]
     formset = forms.formset_factory(MemberForm, extra=1 if initial else 3, max_num=200)
     confirmed = bool(household and household.confirmed_at)
     # Bound forms stand on what was sent alone, so a line added meanwhile shifts nothing.
@@ -142,7 +202,7 @@ def with_saved_members(data: QueryDict, household: Household) -> QueryDict:
         if saved.pop(str(data.get(f"roster-{row}-line")), None) is None:
             data[f"roster-{row}-line"] = ""
     for line, member in saved.items():
-        values = {"name": member.name, **member.values}
+        values = {"name": member.name, "birth_date": member.birth_date or "", **member.values}
         typed = (
             row
             for row in range(count)

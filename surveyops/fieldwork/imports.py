@@ -3,6 +3,7 @@
 import difflib
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 
 import pandas as pd
 from django.db import transaction
@@ -11,15 +12,23 @@ from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
 from surveyops.common.lookup import find
 from surveyops.fieldwork import queries
-from surveyops.fieldwork.models import DwellingUnit
+from surveyops.fieldwork.address_sheets import PARTS, read_addresses
+from surveyops.fieldwork.models import DwellingUnit, SampledPerson
 from surveyops.fieldwork.services import listing, outcomes, screening
 from surveyops.studies.design import SCREENER
 from surveyops.studies.models import Study
 from tabular.errors import InputWarning, located, some
 from tabular.values import column, find_column, fold, identifiers, texts
 
-YES, NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0", "")
 Row = dict[str, str]
+
+
+@dataclass(frozen=True)
+class ImportedOutcome:
+    row: int
+    person: SampledPerson
+    label: str
+    new: bool
 
 
 def _rows_by(
@@ -42,27 +51,13 @@ def _rows_by(
         yield str(code), rows.to_dict("index")  # type: ignore[misc]
 
 
-def _address(row: Row) -> listing.Address:
-    answer = fold(row["group_quarters"])
-    if answer not in YES + NO:
-        raise Refusal(f"group_quarters must be yes or no, not '{row['group_quarters']}'.")
-    address = listing.Address.among({**row, "group_quarters": answer in YES})
-    address.write_to(DwellingUnit())
-    return address
-
-
 @transaction.atomic
 def import_listings(*, actor: User, study: Study, table: pd.DataFrame) -> None:
     """Each segment's whole listing, in walking order. It is then marked complete."""
-    for code, rows in _rows_by(
-        table,
-        "segment",
-        optional=("number", "street", "building", "unit", "description", "group_quarters"),
-    ):
-        addresses = []
-        for number, row in rows.items():
-            with located(f"Row {number}"):
-                addresses.append(_address(row))
+    segments = list(_rows_by(table, "segment", optional=list(PARTS)))
+    read = read_addresses(table, {part: part for part in PARTS if find_column(table, part)})
+    for code, rows in segments:
+        addresses = [read[number] for number in rows]
         with located(f"Row {min(rows)}"):
             segment = find(queries.segments_for(actor, study), "segment", code=code)
             listed = [
@@ -121,8 +116,11 @@ def _enter_roster(actor: User, dwelling: DwellingUnit, rows: list[Row]) -> None:
 
 
 @transaction.atomic
-def import_outcomes(*, actor: User, study: Study, stage: str, table: pd.DataFrame) -> None:
+def import_outcomes(
+    *, actor: User, study: Study, stage: str, table: pd.DataFrame
+) -> list[ImportedOutcome]:
     """One stage's outcome for each person. An outcome already recorded is never replaced."""
+    imported = []
     names = [
         each.name for each in study.design.attributes_of(study.design.person_stage(stage).name)
     ]
@@ -133,11 +131,25 @@ def import_outcomes(*, actor: User, study: Study, stage: str, table: pd.DataFram
                 raise Refusal(f"{code} is given more than one outcome.")
             if not row["outcome"]:
                 raise Refusal("The outcome is blank.")
-            outcomes.record_outcome(
+            person = find(queries.persons_for(actor, study), "sampled person", code=code)
+            version = outcomes.record_outcome(
                 actor=actor,
-                person=find(queries.persons_for(actor, study), "sampled person", code=code),
+                person=person,
                 stage=stage,
                 disposition=row["outcome"],
                 values=row,
                 version=None,
             )
+            label = study.design.person_stage(stage).disposition(row["outcome"]).label
+            imported.append(ImportedOutcome(min(rows), person, label, new=version is not None))
+    return sorted(imported, key=lambda each: each.row)
+
+
+@transaction.atomic
+def preview_outcomes(
+    *, actor: User, study: Study, stage: str, table: pd.DataFrame
+) -> list[ImportedOutcome]:
+    """Make the import, with every check, and take it back."""
+    imported = import_outcomes(actor=actor, study=study, stage=stage, table=table)
+    transaction.set_rollback(True)
+    return imported

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.fieldwork.models import IS_CASE, Assignment, DwellingUnit, Outcome, SampledPerson
-from surveyops.selection.models import Location, ReleaseGroup, Segment
+from surveyops.selection.models import ReleaseGroup, Segment
 from surveyops.selection.queries import locations_for
 from surveyops.studies.access import studies_for
 from surveyops.studies.design import SCREENER, Design, Stage
@@ -85,48 +85,13 @@ def progress_of(person: SampledPerson, design: Design) -> dict[str, StageProgres
     return progress
 
 
-@dataclass(frozen=True)
-class LocationSummary:
-    location: Location
-    segments: int
-    unlisted: int
-    drawn: bool
-    cases: int
-    unfinished: int
-
-
-def location_summaries(user: User, study: Study) -> list[LocationSummary]:
-    locations = locations_for(user).filter(study=study).select_related("psu", "study")
-    counted = locations.prefetch_related("supervisors__user").annotate(
-        all=Count("segments"),
-        unlisted=Count("segments", filter=Q(segments__listed_at=None)),
-        drawn=Exists(ReleaseGroup.objects.filter(location=OuterRef("pk"))),
-    )
-
-    def by_location(cases: QuerySet[DwellingUnit]) -> dict[int, int]:
-        return dict(cases.order_by().values_list("segment__location").annotate(Count("pk")))
-
-    cases = cases_for(user, study)
-    released, open_ = by_location(cases), by_location(cases.filter(unfinished(study.design)))
-    return [
-        LocationSummary(
-            each,
-            each.all,
-            each.unlisted,
-            each.drawn,
-            released.get(each.pk, 0),
-            open_.get(each.pk, 0),
-        )
-        for each in counted.order_by("code")
-    ]
-
-
-def describe_release(group: ReleaseGroup) -> str:
+def describe_release(group: ReleaseGroup, up_to: int | None = None) -> str:
     sampled = DwellingUnit.objects.filter(release_group__location=group.location, found_at=None)
+    chosen = Q(release_group=group) & (Q() if up_to is None else Q(release_order__lt=up_to))
     counts = sampled.aggregate(
         all=Count("pk"),
-        added=Count("pk", filter=Q(release_group=group, released_at=None)),
-        after=Count("pk", filter=Q(release_group=group) | Q(released_at__isnull=False)),
+        added=Count("pk", filter=chosen & Q(released_at=None)),
+        after=Count("pk", filter=chosen | Q(released_at__isnull=False)),
     )
     return _(
         "Releasing %(group)s adds %(added)s cases, which makes %(after)s of the location's "

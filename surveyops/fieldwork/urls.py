@@ -1,20 +1,40 @@
 from django.urls import path
 
-from surveyops.fieldwork.views import cases, listing, locations
+from surveyops.fieldwork.views import (
+    cases,
+    listing,
+    locations,
+    persons,
+    quality,
+    release,
+    uploads,
+    worklist,
+)
 
 urlpatterns = [
     path("locations/", locations.locations, name="locations"),
     path("locations/<location>/", locations.location, name="location"),
     path("locations/<location>/draw/", locations.draw_dwellings, name="draw_dwellings"),
-    path("locations/<location>/release/<group>/", locations.release, name="release_group"),
+    path("locations/<location>/release/<group>/", release.group, name="release_group"),
     path("segments/<segment>/", listing.segment, name="segment"),
     path("segments/<segment>/<int:serial>/", listing.listed_dwelling, name="listed_dwelling"),
     path("segments/<segment>/complete/", listing.complete_listing, name="complete_listing"),
-    path("cases/", cases.cases, name="cases"),
+    path("segments/<segment>/import/", uploads.listing, name="import_listing"),
+    path("locations/<location>/counts/", locations.quick_counts, name="quick_counts"),
+    path("locations/<location>/close/", locations.close_out, name="close_out"),
+    path("locations/<location>/yield/", release.yields, name="yield"),
+    path("locations/<location>/deselect/", release.deselect, name="deselect"),
+    path("locations/<location>/thin/", release.thin, name="thin"),
+    path("locations/<location>/recontacts/", quality.recontacts, name="recontacts"),
+    path("cases/<case>/recontact/", quality.recontact, name="recontact"),
+    path("cases/<case>/contact/", cases.contact, name="contact"),
+    path("cases/<case>/review/", cases.review, name="review"),
+    path("outcomes/import/", uploads.outcomes, name="import_outcomes"),
+    path("cases/", worklist.cases, name="cases"),
     path("cases/<case>/", cases.case, name="case"),
     path("cases/<case>/roster/", cases.roster, name="roster"),
     path("cases/<case>/confirm/", cases.confirm_roster, name="confirm_roster"),
     path("cases/<case>/missed/", cases.missed_dwelling, name="missed_dwelling"),
-    path("persons/<person>/", cases.person, name="person"),
-    path("persons/<person>/<stage>/", cases.outcome, name="outcome"),
+    path("persons/<person>/", persons.person, name="person"),
+    path("persons/<person>/<stage>/", persons.outcome, name="outcome"),
 ]

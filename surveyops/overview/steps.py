@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
-from surveyops.fieldwork.queries import location_summaries
+from surveyops.fieldwork.worklist import location_summaries
 from surveyops.studies.models import Study
 
 

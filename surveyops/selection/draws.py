@@ -11,7 +11,7 @@ from sampling.randomness import derive_seed
 from surveyops.accounts.models import User
 from surveyops.common.checksums import checksum
 from surveyops.common.errors import Refusal
-from surveyops.selection.models import Draw
+from surveyops.selection.models import Draw, Location
 from surveyops.selection.procedures import Record
 from surveyops.studies import audit
 from surveyops.studies.models import Study
@@ -41,6 +41,11 @@ class DrawKind:
     def current(self, study: Study, scope: str) -> Draw | None:
         draws = study.draws.filter(kind=self.name, scope=scope, voided_at=None)
         return draws.defer("candidates").first()
+
+    def next_turn(self, location: Location) -> int:
+        """For a kind drawn again and again in a location, with scopes L01/1, L01/2 and so on."""
+        made = location.study.draws.filter(kind=self.name, scope__startswith=f"{location.code}/")
+        return made.count() + 1
 
     def draw(
         self, *, actor: User, study: Study, scope: str, candidates: list[Record], parameters: Record

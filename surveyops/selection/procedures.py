@@ -15,6 +15,8 @@ from sampling.units import join_in_order
 from surveyops.studies.design import Design
 
 Record = dict[str, Any]
+# Leaves room for a first-phase segment to have shrunk since the frame was made.
+FIRST_PHASE_MARGIN = 1.25
 
 
 def psu_candidates(frame: pd.DataFrame) -> list[Record]:
@@ -56,6 +58,8 @@ def segment_parameters(design: Design, *, psu_size: float, psu_probability: floa
     count, minimum = design.segments.per_location, design.segments.minimum_size
     if design.dwellings.take is None:
         minimum = max(minimum, design.top_rate * psu_size / (psu_probability * count))
+    if design.segments.first_phase:
+        count, minimum = design.segments.first_phase, minimum * FIRST_PHASE_MARGIN
     return {"count": count, "minimum_size": minimum}
 
 
@@ -69,18 +73,15 @@ def select_segments(candidates: list[Record], parameters: Record, seed: int) -> 
     )
     sizes = [sum(candidates[position]["size"] for position in group) for group in groups]
     count = min(parameters["count"], sum(size > 0 for size in sizes))
-    probabilities = inclusion_probabilities(sizes, count)
-    start = Stream(seed, "start").uniform()
-    taken = systematic(probabilities, start).nonzero()[0].tolist()
-    halves = (Stream(seed, "halves").permutation(count) % 2 + 1).tolist()
+    start, taken = _take(sizes, count, seed)
     selected = [
         {
             "areas": [candidates[position]["id"] for position in groups[segment]],
             "size": sizes[segment],
-            "probability": float(probabilities[segment]),
+            "probability": probability,
             "half": half,
         }
-        for segment, half in zip(taken, halves, strict=True)
+        for segment, probability, half in taken
     ]
     summary = {
         "segments formed": len(groups),
@@ -89,3 +90,35 @@ def select_segments(candidates: list[Record], parameters: Record, seed: int) -> 
         "start": start,
     }
     return {"selected": selected, "passes": [summary]}
+
+
+def select_second_phase(candidates: list[Record], parameters: Record, seed: int) -> Record:
+    """Keep counted segments by size × growth ÷ first-phase probability.
+
+    The two phases together then follow size × growth. Both counts are floored at 1, so a segment
+    that looked empty keeps a chance.
+    """
+    growths = [
+        max(each["counted"], 1) / max(each["size"] / parameters["size_per_dwelling"], 1)
+        for each in candidates
+    ]
+    sizes = [
+        each["size"] * growth / each["first_phase"]
+        for each, growth in zip(candidates, growths, strict=True)
+    ]
+    count = min(parameters["count"], len(candidates))
+    start, taken = _take(sizes, count, seed)
+    selected = [
+        {"code": candidates[at]["code"], "growth": growths[at], "probability": chance, "half": half}
+        for at, chance, half in taken
+    ]
+    return {"selected": selected, "passes": [{"n": count, "start": start}]}
+
+
+def _take(sizes: list[float], count: int, seed: int) -> tuple[float, list[tuple[int, float, int]]]:
+    """Systematic PPS: the start, and each segment's position, probability and random half."""
+    probabilities = inclusion_probabilities(sizes, count)
+    start = Stream(seed, "start").uniform()
+    taken = systematic(probabilities, start).nonzero()[0].tolist()
+    halves = (Stream(seed, "halves").permutation(count) % 2 + 1).tolist()
+    return start, list(zip(taken, probabilities[taken].tolist(), halves, strict=True))

@@ -10,7 +10,7 @@ from surveyops.common.errors import Refusal, StaleEdit
 from surveyops.files.services import read_stored_table
 from surveyops.selection import procedures
 from surveyops.selection.draws import DrawKind
-from surveyops.selection.models import PSU, Draw, Location, Segment
+from surveyops.selection.models import PSU, Draw, FirstPhaseSegment, Location, Segment
 from surveyops.selection.queries import current_frame
 from surveyops.studies import audit
 from surveyops.studies.models import Membership, Role, Study
@@ -30,7 +30,7 @@ def hold(location: Location, *, even_if_closed: bool = False) -> None:
 
 
 def _undo_psus(draw: Draw) -> None:
-    if Segment.objects.filter(location__psu__draw=draw).exists():
+    if draw.study.draws.filter(kind=SEGMENTS.name, voided_at=None).exists():
         raise Refusal(_("Segments have been drawn in these PSUs. Void those draws first."))
     Location.objects.filter(psu__draw=draw).delete()
     draw.psus.all().delete()
@@ -42,10 +42,23 @@ def _undo_segments(draw: Draw) -> None:
     refusal = Refusal(_("Listing has begun in these segments, so they must stand."))
     if draw.segments.exclude(listed_at=None).exists():
         raise refusal
+    if draw.first_phase.exclude(quick_count=None).exists():
+        raise Refusal(_("Counting has begun in these segments, so they must stand."))
+    draw.first_phase.all().delete()
     try:
         draw.segments.all().delete()
     except ProtectedError:
         raise refusal from None
+
+
+def _second_phase_recorded(draw: Draw) -> list[float]:
+    """Of the segments that also hold the probability of their first phase."""
+    first = {each["code"]: each["first_phase"] for each in draw.candidates}
+    return [
+        each.second_phase_probability
+        for each in draw.segments.all()
+        if each.probability == first.get(each.code)
+    ]
 
 
 PSUS = DrawKind(
@@ -59,7 +72,16 @@ SEGMENTS = DrawKind(
     "segments",
     "systematic PPS",
     procedures.select_segments,
-    recorded=lambda draw: [segment.probability for segment in draw.segments.all()],
+    recorded=lambda draw: [
+        each.probability for each in draw.first_phase.all() or draw.segments.all()
+    ],
+    undo=_undo_segments,
+)
+SECOND_PHASE = DrawKind(
+    "second phase",
+    "systematic PPS by growth",
+    procedures.select_second_phase,
+    recorded=_second_phase_recorded,
     undo=_undo_segments,
 )
 
@@ -124,19 +146,20 @@ def draw_segments(*, actor: User, location: Location, frame: pd.DataFrame) -> Dr
             study.design, psu_size=psu.measure_of_size, psu_probability=psu.probability
         ),
     )
-    Segment.objects.bulk_create(
-        Segment(
-            location=location,
-            draw=draw,
-            code=f"{location.code}-S{order}",
-            order=order,
-            areas=unit["areas"],
-            measure_of_size=unit["size"],
-            probability=unit["probability"],
-            half=unit["half"],
-        )
-        for order, unit in enumerate(draw.result["selected"], start=1)
-    )
+    for order, unit in enumerate(draw.result["selected"], start=1):
+        drawn = {
+            "location": location,
+            "draw": draw,
+            "code": f"{location.code}-S{order}",
+            "order": order,
+            "areas": unit["areas"],
+            "measure_of_size": unit["size"],
+            "probability": unit["probability"],
+        }
+        if study.design.segments.first_phase:
+            FirstPhaseSegment.objects.create(**drawn)
+        else:
+            Segment.objects.create(**drawn, half=unit["half"])
     return draw
 
 

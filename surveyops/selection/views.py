@@ -1,5 +1,6 @@
 from django.contrib import messages
 from django.db.models import Count
+from django.db.models.functions import Greatest
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -24,9 +25,13 @@ NEVER_SHOWN = "selection_number"
 @study_page(Role.ADMINISTRATOR)
 def selection(request: StudyRequest) -> HttpResponse:
     study = request.study
-    locations = study.locations.select_related("psu").annotate(drawn=Count("segments"))
+    locations = study.locations.select_related("psu").annotate(
+        drawn=Greatest(Count("segments", distinct=True), Count("first_phase", distinct=True))
+    )
     if locations:
-        draws = study.draws.filter(kind__in=["PSUs", "segments", "dwellings"])
+        draws = study.draws.filter(
+            kind__in=["PSUs", "segments", "second phase", "dwellings", "deselection", "thinning"]
+        )
         context = {
             "locations": locations.order_by("code"),
             "undrawn": sum(not location.drawn for location in locations),

@@ -44,7 +44,22 @@ class StudyFile(Design):
             if given != needed:
                 raise ValueError(f'In a study\'s recipe, {key} must be "{needed}".')
         of_dwellings = {stage.name for stage in recipe.stages if stage.table == DWELLINGS}
+        subsamples: dict[str | None, str] = {
+            each.name: each.probability_column for each in self.subsamples
+        }
         for stage in recipe.stages:
+            if stage.status in subsamples:
+                column = subsamples[stage.status]
+                if (
+                    stage.probability != column
+                    or stage.table
+                    or stage.parent in (None, *of_dwellings)
+                ):
+                    raise ValueError(
+                        f"Stage '{stage.name}' weighs a subsample, so it must follow a stage of "
+                        f'persons and have probability = "{column}".'
+                    )
+                continue
             if stage.name in of_dwellings:
                 sound = stage.id == "dwelling" and stage.probability is None
                 sound = sound and stage.parent in (None, *of_dwellings)

@@ -96,7 +96,7 @@ def list_and_release(visitor, location):
 def screen(visitor):
     visitor.follow("Open the cases (1)")
     visitor.inspect("cases")
-    visitor.page.locator("tbody a").click()
+    visitor.page.locator("tbody a").first.click()
     visitor.inspect("case-new")
     visitor.follow("Enter the roster")
     visitor.press("Add a person")
@@ -106,6 +106,8 @@ def screen(visitor):
     visitor.press("Save and review")
     visitor.sees("<b>Nguyễn</b>")
     visitor.inspect("review")
+    visitor.page.get_by_label("An adult who lives here").check()
+    visitor.page.get_by_label("No", exact=True).check()
     visitor.press("Confirm the roster")
     visitor.sees("2 people are selected")
     for _ in range(2):

@@ -8,12 +8,19 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.accounts.models import User
-from surveyops.fieldwork.forms import attribute_fields, outcome_field, reason_field, roster_entry
+from surveyops.fieldwork.forms import (
+    attribute_fields,
+    birth_date_field,
+    outcome_field,
+    reason_field,
+    roster_entry,
+)
 from surveyops.fieldwork.models import (
     Assignment,
     DwellingUnit,
     Household,
     HouseholdMember,
+    Informant,
     SampledPerson,
 )
 from surveyops.fieldwork.queries import progress_of
@@ -112,7 +119,8 @@ class RosterInline(Inline):
         return super().get_formset(request, obj, **{**kwargs, "form": form})
 
     def _attributes(self, household: Household) -> dict[str, forms.Field]:
-        return attribute_fields(household.dwelling.study.design.attributes_of(SCREENER))
+        design = household.dwelling.study.design
+        return attribute_fields(design.attributes_of(SCREENER)) | birth_date_field(design)
 
     @admin.display(description=_("selected"))
     def selected(self, member: HouseholdMember) -> str:
@@ -141,7 +149,17 @@ class HouseholdAdmin(EditingAdmin[Household]):
             required=False,
             widget=forms.HiddenInput if record.confirmed_at else None,
         )
-        return {"confirm": field}
+        if record.confirmed_at:
+            return {"confirm": field}
+        return {
+            "informant": forms.ChoiceField(
+                label=_("Informant"), choices=[("", ""), *Informant.choices], required=False
+            ),
+            "other_dwellings": forms.NullBooleanField(
+                label=_("Unlisted dwellings here"), required=False
+            ),
+            "confirm": field,
+        }
 
     def submit(self, actor: User, form: Any, rows: list[Any]) -> None:
         dwelling, version = form.instance.dwelling, form.cleaned_data["version"]
@@ -151,7 +169,13 @@ class HouseholdAdmin(EditingAdmin[Household]):
                 actor=actor, dwelling=dwelling, entries=entries, version=version
             ).version
         if form.cleaned_data["confirm"]:
-            screening.confirm_roster(actor=actor, dwelling=dwelling, version=version)
+            screening.confirm_roster(
+                actor=actor,
+                dwelling=dwelling,
+                version=version,
+                informant=form.cleaned_data.get("informant", ""),
+                other_dwellings=form.cleaned_data.get("other_dwellings"),
+            )
 
 
 @admin.register(SampledPerson)

@@ -15,9 +15,9 @@ def _runs(actor: User, role: Role | None, location: Location) -> bool:
     return role == Role.ADMINISTRATOR
 
 
-def lock_location(location: Location, *, actor: User) -> None:
+def lock_location(location: Location, *, actor: User, even_if_closed: bool = False) -> None:
     """Hold a location for its supervisor or an administrator."""
-    hold(location)
+    hold(location, even_if_closed=even_if_closed)
     if not _runs(actor, role_of(actor, location.study), location):
         raise Forbidden(_("You do not supervise location %(code)s.") % {"code": location})
 

@@ -1,3 +1,4 @@
+from django.conf import settings
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -6,42 +7,60 @@ from django.views.decorators.http import require_POST
 
 from surveyops.common.forms import refusals_on
 from surveyops.common.pages import posted, refusals_as_messages
+from surveyops.fieldwork import listing_checks, maps
 from surveyops.fieldwork.forms import ListedDwellingForm, NewDwellingForm
 from surveyops.fieldwork.queries import segments_for
 from surveyops.fieldwork.services import listing
-from surveyops.fieldwork.views.locations import supervisors_page
+from surveyops.fieldwork.views.base import supervisors_page
 from surveyops.selection.models import Segment
 from surveyops.studies.access import StudyRequest
 
 
-def _segment(request: StudyRequest, code: str) -> Segment:
+def segment_of(request: StudyRequest, code: str) -> Segment:
     return get_object_or_404(segments_for(request.user, request.study), code=code)
 
 
 @supervisors_page
 def segment(request: StudyRequest, segment: str) -> HttpResponse:
-    area = _segment(request, segment)
+    area = segment_of(request, segment)
     dwellings = list(area.dwellings.all())
-    street = dwellings[-1].street if dwellings else ""
-    form = NewDwellingForm(posted(request), initial={"version": area.version, "street": street})
+    last = max(dwellings, key=lambda each: each.serial, default=None)
+    carried = {"street": last.street, "building": last.building} if last else {}
+    form = NewDwellingForm(posted(request), initial={"version": area.version, **carried})
     form.fields["number"].widget.attrs["autofocus"] = True
     if form.is_valid():
         with refusals_on(form):
             listing.save_listing(
                 actor=request.user,
                 segment=area,
-                entries=[listing.ListingEntry(listing.Address.among(form.cleaned_data))],
+                entries=[
+                    listing.ListingEntry(address, line=form.cleaned_data["line"])
+                    for address in form.addresses()
+                ],
                 version=form.cleaned_data["version"],
             )
             return redirect(area)
     drawn = area.location.release_groups.exists()
-    context = {"segment": area, "dwellings": dwellings, "form": form, "drawn": drawn}
+    context = {
+        "segment": area,
+        "dwellings": dwellings,
+        "form": form,
+        "drawn": drawn,
+        "last": last,
+        "warnings": list(listing_checks.warnings_on(area, dwellings, whole=bool(area.listed_at))),
+        "map": maps.segment_map(dwellings, tile_url=settings.MAP_TILES),
+        "states": maps.STATES,
+        "credit": settings.MAP_CREDIT,
+        "blank_lines": range(0 if area.listed_at else 20),
+    }
+    if "sheet" in request.GET:
+        return render(request, "fieldwork/listing_sheet.html", context)
     return render(request, "fieldwork/segment.html", context)
 
 
 @supervisors_page
 def listed_dwelling(request: StudyRequest, segment: str, serial: int) -> HttpResponse:
-    area = _segment(request, segment)
+    area = segment_of(request, segment)
     dwelling = get_object_or_404(area.dwellings, serial=serial)
     initial = {**listing.snapshot(dwelling), "version": area.version}
     form = ListedDwellingForm(posted(request), initial=initial)
@@ -62,10 +81,12 @@ def listed_dwelling(request: StudyRequest, segment: str, serial: int) -> HttpRes
 @supervisors_page
 @require_POST
 def complete_listing(request: StudyRequest, segment: str) -> HttpResponse:
-    area, complete = _segment(request, segment), "reopen" not in request.POST
+    area, complete = segment_of(request, segment), "reopen" not in request.POST
     with refusals_as_messages(request):
         listing.set_listing_complete(actor=request.user, segment=area, complete=complete)
         if complete:
             messages.success(request, _("The listing of %(code)s is complete.") % {"code": area})
+            for warning in listing_checks.warnings_on(area, list(area.dwellings.all()), whole=True):
+                messages.warning(request, warning)
             return redirect(area.location)
     return redirect(area)

@@ -1,38 +1,37 @@
 from django.contrib import messages
-from django.db.models import Count, Q
+from django.db.models import Count
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from surveyops.common.forms import refusals_on
 from surveyops.common.pages import posted, refusals_as_messages
-from surveyops.fieldwork import queries
+from surveyops.fieldwork import worklist
 from surveyops.fieldwork.forms import SupervisorsForm
-from surveyops.fieldwork.services import dwellings
+from surveyops.fieldwork.services import closeout, counts, dwellings
 from surveyops.fieldwork.tasks import start_dwelling_draw
-from surveyops.selection.models import Location
-from surveyops.selection.queries import locations_for
+from surveyops.fieldwork.views.base import location_of, supervisors_page
+from surveyops.fieldwork.visit_forms import CountsForm, ReasonForm
+from surveyops.fieldwork.yields import group_states
 from surveyops.selection.services import set_supervisors
-from surveyops.studies.access import StudyRequest, study_page
+from surveyops.studies.access import StudyRequest
 from surveyops.studies.models import Role
-
-supervisors_page = study_page(Role.ADMINISTRATOR, Role.SUPERVISOR)
-
-
-def _location(request: StudyRequest, code: str) -> Location:
-    return get_object_or_404(locations_for(request.user), study=request.study, code=code)
 
 
 @supervisors_page
 def locations(request: StudyRequest) -> HttpResponse:
-    rows = queries.location_summaries(request.user, request.study)
-    return render(request, "fieldwork/locations.html", {"rows": rows})
+    rows = worklist.location_summaries(request.user, request.study)
+    return render(
+        request,
+        "fieldwork/locations.html",
+        {"rows": rows, "appointments": worklist.appointments_due(request.user, request.study)},
+    )
 
 
 @supervisors_page
 def location(request: StudyRequest, location: str) -> HttpResponse:
-    place = _location(request, location)
+    place = location_of(request, location)
     form = None
     if request.role == Role.ADMINISTRATOR:
         form = SupervisorsForm(posted(request), location=place)
@@ -42,7 +41,6 @@ def location(request: StudyRequest, location: str) -> HttpResponse:
                 messages.success(request, _("The supervisors are saved."))
                 return redirect(place)
     segments = place.segments.annotate(listed=Count("dwellings")).order_by("order")
-    size = Count("dwellings", filter=Q(dwellings__found_at=None))
     rates = dwellings.dwelling_rates(place)
     context = {
         "location": place,
@@ -51,10 +49,8 @@ def location(request: StudyRequest, location: str) -> HttpResponse:
         "ready": segments and all(segment.listed_at for segment in segments),
         "listed": sum(segment.listed for segment in segments),
         "expected": sum(min(1, rates[segment.code]) * segment.listed for segment in segments),
-        "groups": place.release_groups.annotate(size=size).order_by("order"),
-        "cases": queries.cases_for(request.user, request.study)
-        .filter(segment__location=place)
-        .count(),
+        "groups": group_states(place),
+        "summary": worklist.location_summaries(request.user, request.study, only=place)[0],
     }
     return render(request, "fieldwork/location.html", context)
 
@@ -62,17 +58,38 @@ def location(request: StudyRequest, location: str) -> HttpResponse:
 @supervisors_page
 @require_POST
 def draw_dwellings(request: StudyRequest, location: str) -> HttpResponse:
-    return redirect(start_dwelling_draw(actor=request.user, location=_location(request, location)))
+    return redirect(
+        start_dwelling_draw(actor=request.user, location=location_of(request, location))
+    )
 
 
 @supervisors_page
-def release(request: StudyRequest, location: str, group: str) -> HttpResponse:
-    place = _location(request, location)
-    chosen = get_object_or_404(place.release_groups, name=group)
-    if request.method == "POST":
+def quick_counts(request: StudyRequest, location: str) -> HttpResponse:
+    place = location_of(request, location)
+    form = CountsForm(posted(request), location=place)
+    if form.is_valid():
+        with refusals_on(form):
+            version = form.cleaned_data.pop("version")
+            counts.save_quick_counts(
+                actor=request.user, location=place, counts=form.cleaned_data, version=version
+            )
+            if "draw" in request.POST:
+                counts.draw_second_phase(actor=request.user, location=place)
+            return redirect(place)
+    return render(request, "fieldwork/counts.html", {"location": place, "form": form})
+
+
+@supervisors_page
+def close_out(request: StudyRequest, location: str) -> HttpResponse:
+    place = location_of(request, location)
+    form = ReasonForm(request.POST if "reason" in request.POST else None)
+    if form.is_valid():
+        with refusals_on(form):
+            closeout.reopen_location(actor=request.user, location=place, **form.cleaned_data)
+            return redirect(place)
+    elif request.method == "POST" and not form.is_bound:
         with refusals_as_messages(request):
-            dwellings.release_group(actor=request.user, group=chosen)
-            messages.success(request, _("Group %(name)s is released.") % {"name": chosen.name})
-        return redirect(place)
-    context = {"location": place, "group": chosen, "effect": queries.describe_release(chosen)}
-    return render(request, "fieldwork/release.html", context)
+            closeout.close_out(actor=request.user, location=place)
+            return redirect(place)
+    context = {"location": place, "form": form, "unfinished": closeout.unfinished_in(place)}
+    return render(request, "fieldwork/close_out.html", context)

@@ -21,8 +21,12 @@ def test_a_roster_is_reviewed_before_its_selection_is_shown(fielded, client, cas
     review = client.post(page, form, follow=True)
     assert review.text.count("&lt;b&gt;O&#x27;Brien&lt;/b&gt;") == 1
     assert "selected" not in review.text.lower().replace('value="" selected', "")
+    for hours in (2, 1):
+        fielded.contact(case, "not_home", hours_ago=hours)
     confirmed = client.post(
-        fielded.study.url("confirm_roster", case.code), {"version": 1}, follow=True
+        fielded.study.url("confirm_roster", case.code),
+        {"version": 1, "informant": "proxy", "other_dwellings": "no"},
+        follow=True,
     )
     assert "1 person is selected" in confirmed.text
 

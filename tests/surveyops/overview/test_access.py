@@ -3,6 +3,7 @@
 from django.urls import get_resolver
 
 from surveyops.fieldwork.services.assignment import assign
+from surveyops.fieldwork.services.quality import draw_recontacts
 from surveyops.fieldwork.tasks import start_dwelling_draw
 from surveyops.studies.models import Role
 from surveyops.weights.services.releases import publish
@@ -26,7 +27,10 @@ ALLOWED = {
         ["release_group", "segment", "listed_dwelling", "complete_listing"], SUPERVISORS
     ),
     **dict.fromkeys(["case", "roster", "confirm_roster", "missed_dwelling", "outcome"], FIELD),
-    "person": FIELD,
+    **dict.fromkeys(["person", "contact", "review"], FIELD),
+    **dict.fromkeys(["import_listing", "quick_counts", "close_out", "yield"], SUPERVISORS),
+    **dict.fromkeys(["deselect", "thin", "recontacts", "recontact"], SUPERVISORS),
+    "import_outcomes": {*SUPERVISORS, "other supervisor"},
     "locations": {*SUPERVISORS, "other supervisor"},
     "cases": {*FIELD, "other supervisor", "other interviewer"},
     "releases": ANALYSTS,
@@ -43,9 +47,14 @@ def study_routes():
 
 def test_each_page_admits_just_its_roles(drawn, client):
     drawn.finish()
-    study, case = drawn.study, drawn.cases().first()
+    study = drawn.study
     run = weight_study(actor=drawn.administrator, study=study, interim=False, progress=print)
     publish(actor=drawn.administrator, run=run)
+    case = (
+        draw_recontacts(actor=drawn.supervisor, location=drawn.location, turn=1)
+        .recontacts.first()
+        .dwelling
+    )
     assign(actor=drawn.supervisor, cases=[case], interviewer=drawn.member(drawn.interviewer))
     job = start_dwelling_draw(actor=drawn.supervisor, location=drawn.location)
     users = {role.value: getattr(drawn, role.value) for role in Role}

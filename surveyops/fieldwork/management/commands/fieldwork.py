@@ -121,7 +121,7 @@ class Command(StudyCommand):
             return list(mine)
         return [find(mine, "location", code=code) for code in sorted(given.locations)]
 
-    def _import(self, importer: Callable[..., None], path: Path) -> None:
+    def _import(self, importer: Callable[..., object], path: Path) -> None:
         study, table = self._study(), read_table(path)
         with located(path.name):
             importer(actor=self.actor, study=study, table=table)

@@ -1,0 +1,105 @@
+"""Closing a location out, which locks everything in it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from surveyops.accounts.models import User
+from surveyops.common.errors import Refusal
+from surveyops.fieldwork.models import IS_CASE, DwellingUnit, Review
+from surveyops.fieldwork.queries import due_at
+from surveyops.fieldwork.services.locks import lock_location
+from surveyops.selection.models import Location
+from surveyops.selection.services import hold
+from surveyops.studies import audit
+from surveyops.studies.access import require_role
+from surveyops.studies.models import Role
+from tabular.errors import some
+
+
+@dataclass(frozen=True)
+class Unfinished:
+    """Work of one kind: the codes concerned, and the name of the page that each has."""
+
+    what: str
+    page: str
+    codes: list[str]
+
+
+def unfinished_in(location: Location) -> list[Unfinished]:
+    """Everything that stops a close-out."""
+    design = location.study.design
+    dwellings = DwellingUnit.objects.filter(segment__location=location)
+    cases = dwellings.filter(IS_CASE)
+    itself = Location.objects.filter(pk=location.pk)
+    idle = dwellings.exclude(draw=None).exists() and not cases.exists()
+    kinds: list[tuple[str, str, QuerySet[Any]]] = [
+        (_("Segments to list"), "segment", location.segments.filter(listed_at=None)),
+        (_("Dwellings not drawn"), "location", itself.filter(release_groups=None)),
+        (_("Nothing released"), "location", itself if idle else itself.none()),
+        (_("Cases with no screener outcome"), "case", cases.filter(disposition="")),
+        (
+            _("Missed dwellings reported but not added"),
+            "case",
+            cases.filter(household__other_dwellings=True, missed=None),
+        ),
+        *(
+            (
+                _("Persons with no outcome: %(stage)s") % {"stage": stage.label},
+                "person",
+                location.persons.filter(due_at(design, stage)),
+            )
+            for stage in design.person_stages
+        ),
+        (_("Screeners sent back"), "case", cases.filter(review=Review.RETURNED)),
+        (_("Re-contacts to make"), "recontact", cases.filter(recontact__finding="")),
+    ]
+    found = (
+        Unfinished(what, page, list(rows.values_list("code", flat=True)))
+        for what, page, rows in kinds
+    )
+    return [each for each in found if each.codes]
+
+
+@transaction.atomic
+def close_out(*, actor: User, location: Location) -> None:
+    lock_location(location, actor=actor, even_if_closed=True)
+    still_open = Location.objects.filter(pk=location.pk, closed_at=None)
+    if not still_open.exists():
+        return
+    if unfinished := unfinished_in(location):
+        faults = (f"{each.what}: {some(each.codes)}." for each in unfinished)
+        raise Refusal(" ".join([_("The location is not finished."), *faults]))
+    still_open.update(closed_at=timezone.now())
+    audit.log(
+        "close out",
+        location,
+        actor=actor,
+        study=location.study,
+        before={"closed": False},
+        after={"closed": True},
+        affects_weights=False,
+    )
+
+
+@transaction.atomic
+def reopen_location(*, actor: User, location: Location, reason: str) -> None:
+    hold(location, even_if_closed=True)
+    require_role(actor, location.study, Role.ADMINISTRATOR)
+    if not reason.strip():
+        raise Refusal(_("Give the reason for reopening the location."))
+    if Location.objects.filter(pk=location.pk).exclude(closed_at=None).update(closed_at=None):
+        after = {"closed": False, "reason": reason.strip()}
+        audit.log(
+            "reopen location",
+            location,
+            actor=actor,
+            study=location.study,
+            before={"closed": True},
+            after=after,
+            affects_weights=False,
+        )

@@ -1,0 +1,87 @@
+"""Quick counts of first-phase segments, and the second phase that follows them."""
+
+from collections.abc import Mapping
+
+from django.db import transaction
+from django.db.models import F
+from django.utils.translation import gettext as _
+
+from surveyops.accounts.models import User
+from surveyops.common.errors import Refusal, StaleEdit
+from surveyops.fieldwork.services.locks import lock_location
+from surveyops.selection.models import Draw, Location, Segment
+from surveyops.selection.services import SECOND_PHASE
+from surveyops.studies import audit
+from tabular.errors import some
+
+MOST_DWELLINGS = 1_000_000
+
+
+@transaction.atomic
+def save_quick_counts(
+    *, actor: User, location: Location, counts: Mapping[str, int | None], version: int
+) -> None:
+    """Record counts by segment code. They can change until the second phase is drawn."""
+    lock_location(location, actor=actor)
+    saved = dict(location.first_phase.values_list("code", "quick_count"))
+    if unknown := counts.keys() - saved.keys():
+        raise Refusal(_("%(codes)s is not a segment to count here.") % {"codes": some(unknown)})
+    after = {code: count for code, count in counts.items() if count != saved[code]}
+    if not after:
+        return
+    if any(not 0 <= (count or 0) <= MOST_DWELLINGS for count in after.values()):
+        raise Refusal(_("A count is a whole number from 0 to %(most)s.") % {"most": MOST_DWELLINGS})
+    if SECOND_PHASE.current(location.study, location.code):
+        raise Refusal(_("The second phase has been drawn from these counts, so they must stand."))
+    itself = Location.objects.filter(pk=location.pk)
+    if not itself.filter(version=version).update(version=F("version") + 1):
+        counted = (f"{code}: {count}" for code, count in saved.items() if count is not None)
+        raise StaleEdit(version=itself.get().version, saved=counted)
+    for code, count in after.items():
+        location.first_phase.filter(code=code).update(quick_count=count)
+    before = {code: saved[code] for code in after}
+    audit.log(
+        "save quick counts", location, actor=actor, study=location.study, before=before, after=after
+    )
+
+
+@transaction.atomic
+def draw_second_phase(*, actor: User, location: Location) -> Draw:
+    """Keep some of the counted segments. Only those are listed."""
+    lock_location(location, actor=actor)
+    study = location.study
+    if existing := SECOND_PHASE.current(study, location.code):
+        return existing
+    counted = {segment.code: segment for segment in location.first_phase.all()}
+    if not counted:
+        raise Refusal(_("Location %(code)s has no first phase.") % {"code": location})
+    if waiting := [code for code, segment in counted.items() if segment.quick_count is None]:
+        raise Refusal(_("First count the dwellings in %(codes)s.") % {"codes": some(waiting)})
+    plan = study.design.segments
+    draw = SECOND_PHASE.draw(
+        actor=actor,
+        study=study,
+        scope=location.code,
+        candidates=[
+            {
+                "code": code,
+                "size": each.measure_of_size,
+                "first_phase": each.probability,
+                "counted": each.quick_count,
+            }
+            for code, each in counted.items()
+        ],
+        parameters={"count": plan.per_location, "size_per_dwelling": plan.size_per_dwelling},
+    )
+    copied = ("code", "order", "areas", "measure_of_size", "probability")
+    Segment.objects.bulk_create(
+        Segment(
+            location=location,
+            draw=draw,
+            second_phase_probability=unit["probability"],
+            half=unit["half"],
+            **{name: getattr(counted[unit["code"]], name) for name in copied},
+        )
+        for unit in draw.result["selected"]
+    )
+    return draw

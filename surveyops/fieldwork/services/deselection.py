@@ -1,0 +1,112 @@
+"""Dropping unworked cases, or sampled persons, at random when the yield runs over."""
+
+from typing import Any
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from surveyops.accounts.models import User
+from surveyops.common.errors import Refusal
+from surveyops.fieldwork import procedures
+from surveyops.fieldwork.models import IS_CASE, Assignment, DwellingUnit, SampledPerson
+from surveyops.fieldwork.services.locks import lock_location
+from surveyops.selection.draws import DrawKind
+from surveyops.selection.models import Draw, Location
+from surveyops.studies import audit
+
+
+def unworked_cases(location: Location) -> QuerySet[DwellingUnit]:
+    """Cases with nothing on record, in listing order. A missed dwelling stands with its host."""
+    return DwellingUnit.objects.filter(
+        IS_CASE,
+        segment__location=location,
+        disposition="",
+        household=None,
+        contacts=None,
+        found_at=None,
+        missed=None,
+    ).order_by("segment__order", "line", "serial")
+
+
+def unworked_persons(location: Location) -> QuerySet[SampledPerson]:
+    """Sampled persons with nothing on record, by domain so that each keeps its share."""
+    unworked = location.persons.filter(deselected_by=None, outcomes=None, contacts=None)
+    return unworked.order_by("domain", "code")
+
+
+def _recorded(draw: Draw, units: QuerySet[Any]) -> list[float]:
+    """Each candidate's recorded chance, unless this draw is on record as having dropped it."""
+    held = units.filter(retention__has_key=draw.scope).values_list("code", "retention")
+    chances = {code: retention[draw.scope] for code, retention in held}
+    dropped = set(units.filter(deselected_by=draw).values_list("code", flat=True))
+    return [chances.get(each["code"], 0) for each in draw.candidates if each["code"] not in dropped]
+
+
+DESELECTION = DrawKind(
+    "deselection",
+    "systematic in listing order",
+    procedures.keep_some,
+    lambda draw: _recorded(draw, DwellingUnit.objects.filter(draw__study=draw.study)),
+)
+THINNING = DrawKind(
+    "thinning",
+    "systematic by domain",
+    procedures.keep_some,
+    lambda draw: _recorded(draw, SampledPerson.objects.filter(location__study=draw.study)),
+)
+
+
+@transaction.atomic
+def deselect_cases(*, actor: User, location: Location, drop: int, turn: int) -> Draw:
+    """Drop some unworked cases. Those that ran the risk and stay take over their weight.
+
+    `turn` is `DESELECTION.next_turn`, as the caller saw it, so a repeat drops no more.
+    """
+    draw = _drop(DESELECTION, actor, location, unworked_cases(location), drop, turn)
+    Assignment.objects.filter(dwelling__deselected_by=draw, ended_at=None).update(
+        ended_at=timezone.now()
+    )
+    return draw
+
+
+@transaction.atomic
+def thin_persons(*, actor: User, location: Location, drop: int, turn: int) -> Draw:
+    """As `deselect_cases`, for sampled persons beyond the location's capacity."""
+    return _drop(THINNING, actor, location, unworked_persons(location), drop, turn)
+
+
+def _drop(
+    kind: DrawKind, actor: User, location: Location, at_risk: QuerySet[Any], drop: int, turn: int
+) -> Draw:
+    lock_location(location, actor=actor)
+    study, scope = location.study, f"{location.code}/{turn}"
+    if (existing := kind.current(study, scope)) and existing.parameters["drop"] == drop:
+        return existing
+    if turn != kind.next_turn(location):
+        raise Refusal(_("Some were deselected after you opened this page. Check the yield again."))
+    units = list(at_risk)
+    if not 0 < drop < len(units):
+        raise Refusal(
+            _("%(count)s are unworked. Drop at least one, and keep one to carry their weight.")
+            % {"count": len(units)}
+        )
+    draw = kind.draw(
+        actor=actor,
+        study=study,
+        scope=scope,
+        candidates=[{"code": unit.code} for unit in units],
+        parameters={"keep": len(units) - drop, "drop": drop},
+    )
+    kept = {each["code"]: each["probability"] for each in draw.result["selected"]}
+    for unit in units:
+        if unit.code in kept:
+            unit.retention[scope] = kept[unit.code]
+        else:
+            unit.deselected_by = draw
+    at_risk.model.objects.bulk_update(units, ["retention", "deselected_by"], batch_size=200)
+    after = {"at risk": len(units), "kept": len(kept), "draw": draw.pk}
+    action = "deselect" if kind is DESELECTION else "thin"
+    audit.log(action, location, actor=actor, study=study, after=after)
+    return draw

@@ -1,0 +1,46 @@
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from surveyops.common.forms import refusals_on
+from surveyops.common.pages import posted
+from surveyops.fieldwork import forms, queries
+from surveyops.fieldwork.services import outcomes
+from surveyops.fieldwork.views.base import field_page
+from surveyops.studies.access import StudyRequest
+
+
+@field_page
+def outcome(request: StudyRequest, person: str, stage: str) -> HttpResponse:
+    sampled = get_object_or_404(queries.persons_for(request.user, request.study), code=person)
+    design = request.study.design
+    now = queries.progress_of(sampled, design).get(stage)
+    if now is None:
+        raise Http404
+    saved = {"outcome": now.outcome.disposition, **now.outcome.values} if now.outcome else {}
+    initial = {**saved, "version": sampled.version}
+    form = forms.OutcomeForm(posted(request), design=design, stage=now.stage, initial=initial)
+    if form.is_valid():
+        with refusals_on(form):
+            outcomes.record_outcome(
+                actor=request.user,
+                person=sampled,
+                stage=stage,
+                disposition=form.cleaned_data["outcome"],
+                values=form.cleaned_data,
+                version=form.cleaned_data["version"],
+                reason=form.cleaned_data["reason"],
+            )
+            return redirect(sampled.dwelling or sampled)
+    context = {
+        "form": form,
+        "title": f"{now.stage.label}: {sampled.member.name or sampled.code}",
+        "lead": design.describe(sampled.member.values),
+        "back": sampled.dwelling,
+    }
+    return render(request, "forms/page.html", context)
+
+
+@field_page
+def person(request: StudyRequest, person: str) -> HttpResponse:
+    sampled = get_object_or_404(queries.persons_for(request.user, request.study), code=person)
+    return redirect(sampled.dwelling or sampled.location)

@@ -1,0 +1,105 @@
+from collections.abc import Callable
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+
+from surveyops.common.forms import refusals_on
+from surveyops.common.pages import posted, refusals_as_messages
+from surveyops.fieldwork.queries import describe_release
+from surveyops.fieldwork.services import deselection, dwellings
+from surveyops.fieldwork.views.base import location_of, supervisors_page
+from surveyops.fieldwork.visit_forms import DropForm, PartForm
+from surveyops.fieldwork.yields import advise, domain_yields, group_states
+from surveyops.selection.models import Draw, Location
+from surveyops.studies.access import StudyRequest
+
+
+@supervisors_page
+def yields(request: StudyRequest, location: str) -> HttpResponse:
+    place = location_of(request, location)
+    domains = domain_yields(place)
+    context = {
+        "location": place,
+        "yields": [(each, each.projected) for each in domains],
+        "advice": advise(domains, group_states(place)),
+    }
+    return render(request, "fieldwork/yield.html", context)
+
+
+@supervisors_page
+def group(request: StudyRequest, location: str, group: str) -> HttpResponse:
+    """The part is in the address, so what is released is what the page showed."""
+    place = location_of(request, location)
+    chosen = get_object_or_404(place.release_groups, name=group)
+    dealt = chosen.dwellings.filter(found_at=None)
+    size, released = dealt.count(), dealt.exclude(released_at=None).count()
+    form = PartForm(request.GET if "up_to" in request.GET else None, released=released, size=size)
+    up_to = form.cleaned_data["up_to"] if form.is_valid() else None
+    if request.method == "POST" and not form.errors:
+        with refusals_as_messages(request):
+            dwellings.release_group(actor=request.user, group=chosen, up_to=up_to)
+            messages.success(
+                request,
+                _("Released in group %(name)s: %(count)s.")
+                % {"name": chosen.name, "count": up_to or size},
+            )
+        return redirect(place)
+    context = {
+        "location": place,
+        "group": chosen,
+        "form": form,
+        "part": up_to not in (None, size),
+        "effect": describe_release(chosen, up_to),
+        "yields": [(each, each.after((up_to or size) - released)) for each in domain_yields(place)],
+    }
+    return render(request, "fieldwork/release.html", context)
+
+
+@supervisors_page
+def deselect(request: StudyRequest, location: str) -> HttpResponse:
+    place = location_of(request, location)
+    return _drop(
+        request,
+        place,
+        deselection.deselect_cases,
+        _("Deselect unworked cases"),
+        deselection.unworked_cases(place).count(),
+        deselection.DESELECTION.next_turn(place),
+    )
+
+
+@supervisors_page
+def thin(request: StudyRequest, location: str) -> HttpResponse:
+    place = location_of(request, location)
+    return _drop(
+        request,
+        place,
+        deselection.thin_persons,
+        _("Thin the sampled persons"),
+        deselection.unworked_persons(place).count(),
+        deselection.THINNING.next_turn(place),
+    )
+
+
+def _drop(
+    request: StudyRequest,
+    place: Location,
+    service: Callable[..., Draw],
+    title: str,
+    at_risk: int,
+    turn: int,
+) -> HttpResponse:
+    form = DropForm(posted(request), initial={"turn": turn})
+    if form.is_valid():
+        with refusals_on(form):
+            draw = service(actor=request.user, location=place, **form.cleaned_data)
+            messages.success(request, _("Dropped: %(drop)s. Kept: %(keep)s.") % draw.parameters)
+            return redirect(place)
+    lead = _(
+        "With nothing on record: %(count)s. Record any visit already made first. Those dropped are "
+        "chosen at random, and those kept take over their weight. This cannot be undone."
+    ) % {"count": at_risk}
+    context = {"form": form, "title": title, "lead": lead, "back": place, "button": _("Drop them")}
+    return render(request, "forms/page.html", context)
