@@ -1,6 +1,7 @@
 """The draws of dwellings and persons, as pure functions. See `selection.procedures`."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -13,10 +14,12 @@ from surveyops.studies.design import Design, Values
 from surveyops.studies.design.field import RANDOM_GROUPS
 
 
-def dwelling_rate(design: Design, *, area_probability: float, listed: int) -> float:
+def dwelling_rate(
+    design: Design, rates: Mapping[str, float], *, area_probability: float, listed: int
+) -> float:
     """The rate in a segment that the design calls for. Above 1 it cannot be met."""
     if design.dwellings.take is None:
-        return design.top_rate / area_probability
+        return max(rates.values()) / area_probability
     return design.dwellings.take / max(listed, 1)
 
 
@@ -80,14 +83,16 @@ def select_recontacts(candidates: list[Record], parameters: Record, seed: int) -
     return {"selected": sorted(selected, key=lambda case: case["code"])}
 
 
-def person_candidate(design: Design, line: int, values: Values) -> Record:
+def person_candidate(
+    design: Design, rates: Mapping[str, float], line: int, values: Values
+) -> Record:
     domain = design.domain_of(values)
     if domain is None:
         return {"line": line, "domain": None, "relative_rate": 0.0}
     return {
         "line": line,
         "domain": domain.name,
-        "relative_rate": domain.rate / design.top_rate,
+        "relative_rate": rates[domain.name] / max(rates.values()),
         "subsamples": {
             each.name: {"groups": each.groups_for(values), "session": each.session}
             for each in design.subsamples

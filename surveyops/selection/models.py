@@ -107,6 +107,7 @@ class FirstPhaseSegment(models.Model):
     areas = models.JSONField(_("areas of the frame"))
     measure_of_size = models.FloatField(_("measure of size"))
     probability = models.FloatField(_("probability"), help_text=_("Within its PSU."))
+    rates = models.JSONField(_("overall rates"), help_text=_("By domain, fixed at the draw."))
     quick_count = models.PositiveIntegerField(_("dwellings counted"), null=True)
 
     class Meta:
@@ -128,6 +129,7 @@ class Segment(models.Model):
     areas = models.JSONField(_("areas of the frame"))
     measure_of_size = models.FloatField(_("measure of size"))
     probability = models.FloatField(_("probability"), help_text=_("Within its PSU."))
+    rates = models.JSONField(_("overall rates"), help_text=_("By domain, fixed at the draw."))
     second_phase_probability = models.FloatField(_("second-phase probability"), default=1)
     # Drawn at random. The halves of a certainty PSU are its two variance units.
     half = models.PositiveSmallIntegerField(_("half"))

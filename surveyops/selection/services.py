@@ -155,6 +155,7 @@ def draw_segments(*, actor: User, location: Location, frame: pd.DataFrame) -> Dr
             "areas": unit["areas"],
             "measure_of_size": unit["size"],
             "probability": unit["probability"],
+            "rates": study.design.rates(),
         }
         if study.design.segments.first_phase:
             FirstPhaseSegment.objects.create(**drawn)

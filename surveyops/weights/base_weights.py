@@ -13,7 +13,7 @@ class BaseFactor:
 
     `unit` is the column that holds the code of what was drawn. The record is the draw of kind
     `draw` whose scope is in the column `scope`, or else the log entries of `actions` in the
-    location, if it has either.
+    location, if it has either. One that is not `always` there is shown only where it is not 1.
     """
 
     column: str
@@ -22,6 +22,7 @@ class BaseFactor:
     draw: str = ""
     scope: str = ""
     actions: tuple[str, ...] = ()
+    always: bool = False
 
     @property
     def is_probability(self) -> bool:
@@ -29,8 +30,10 @@ class BaseFactor:
 
 
 BASE_FACTORS = (
-    BaseFactor("psu_probability", _("PSU drawn"), "location", draw="PSUs"),
-    BaseFactor("segment_probability", _("Segment drawn"), "segment", "segments", "location"),
+    BaseFactor("psu_probability", _("PSU drawn"), "location", draw="PSUs", always=True),
+    BaseFactor(
+        "segment_probability", _("Segment drawn"), "segment", "segments", "location", always=True
+    ),
     BaseFactor(
         "second_phase_probability",
         _("Segment kept after its quick count"),
@@ -38,7 +41,14 @@ BASE_FACTORS = (
         "second phase",
         "location",
     ),
-    BaseFactor("dwelling_probability", _("Dwelling drawn"), "dwelling", "dwellings", "location"),
+    BaseFactor(
+        "dwelling_probability",
+        _("Dwelling drawn"),
+        "dwelling",
+        "dwellings",
+        "location",
+        always=True,
+    ),
     BaseFactor("release_factor", _("Share released"), "location", actions=("release",)),
     BaseFactor("deselection_factor", _("Kept at deselection"), "dwelling", actions=("deselect",)),
     BaseFactor(

@@ -45,7 +45,7 @@ def explain(run: WeightingRun, *, person: str, stage: str) -> list[tuple[Line, f
         line
         for factor in BASE_FACTORS
         if factor.column in row
-        and ((line := _base_line(run, factor, row)).factor != 1 or factor.is_probability)
+        and ((line := _base_line(run, factor, row)).factor != 1 or factor.always)
     ]
     report = run.study.url("run_file", run.number, "report.html")
     entering = {each["name"] for each in run.recipe["stage"] if each.get("probability")}

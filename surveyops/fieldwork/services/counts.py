@@ -73,7 +73,7 @@ def draw_second_phase(*, actor: User, location: Location) -> Draw:
         ],
         parameters={"count": plan.per_location, "size_per_dwelling": plan.size_per_dwelling},
     )
-    copied = ("code", "order", "areas", "measure_of_size", "probability")
+    copied = ("code", "order", "areas", "measure_of_size", "probability", "rates")
     Segment.objects.bulk_create(
         Segment(
             location=location,

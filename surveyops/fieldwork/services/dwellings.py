@@ -40,6 +40,7 @@ def dwelling_rates(location: Location) -> dict[str, float]:
     return {
         segment.code: procedures.dwelling_rate(
             location.study.design,
+            segment.rates,
             area_probability=location.psu.probability
             * segment.probability
             * segment.second_phase_probability,

@@ -47,7 +47,8 @@ def select(
         study=dwelling.study,
         scope=scope,
         candidates=[
-            procedures.person_candidate(design, each.line, each.values) for each in members
+            procedures.person_candidate(design, dwelling.segment.rates, each.line, each.values)
+            for each in members
         ],
         parameters={
             "method": _method(dwelling),

@@ -113,12 +113,19 @@ class Group(Document):
 class Domain(Group):
     """People sampled at one overall rate, if every release group is released.
 
+    `density_rates` are its rates in density strata 2, 3 and so on, where they are higher.
     `target` is how many should complete the last stage in each location.
     """
 
     name: str = pydantic.Field(min_length=1, max_length=100)
     rate: float = pydantic.Field(gt=0, le=1)
+    density_rates: list[Annotated[float, pydantic.Field(gt=0, le=1)]] = pydantic.Field(
+        default_factory=list
+    )
     target: int | None = pydantic.Field(None, ge=1)
+
+    def rate_in(self, density_stratum: int) -> float:
+        return [self.rate, *self.density_rates][:density_stratum][-1]
 
 
 def _meet(one: Range | list[str], other: Range | list[str]) -> bool:

@@ -9,6 +9,7 @@ import pydantic
 from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
+from surveyops.studies.design.areas import PsuPlan, SegmentPlan
 from surveyops.studies.design.attributes import Attribute, Band, Domain, Group, Range, Value, Values
 from surveyops.studies.design.field import Exclusion, FieldPlan, Subsample
 from surveyops.studies.design.stages import SCREENER, Stage
@@ -32,29 +33,6 @@ RESERVED_NAMES = (
     ),
     HOUSEHOLD_SIZE,
 )
-
-
-class PsuPlan(Document):
-    count: int = pydantic.Field(ge=2)
-    minimum_per_stratum: int = pydantic.Field(2, ge=1)
-    certainty: float = pydantic.Field(1.0, gt=0, le=1)
-
-
-class SegmentPlan(Document):
-    """With a `first_phase`, that many are drawn and counted, and `per_location` of them kept."""
-
-    per_location: int = pydantic.Field(ge=1)
-    minimum_size: float = pydantic.Field(0, ge=0)
-    size_per_dwelling: float | None = pydantic.Field(None, gt=0)
-    first_phase: int | None = None
-
-    @pydantic.model_validator(mode="after")
-    def _phases_are_sound(self) -> Self:
-        if self.first_phase is not None and self.first_phase < self.per_location:
-            raise ValueError("'first_phase' is below 'per_location'.")
-        if self.first_phase and self.size_per_dwelling is None:
-            raise ValueError("Two phases need 'size_per_dwelling', to measure growth against.")
-        return self
 
 
 class DwellingPlan(Document):
@@ -93,6 +71,10 @@ class Design(Document):
     @property
     def top_rate(self) -> float:
         return max(domain.rate for domain in self.domains)
+
+    def rates(self, density_stratum: int = 1) -> dict[str, float]:
+        """Each domain's overall rate, by its name."""
+        return {domain.name: domain.rate_in(density_stratum) for domain in self.domains}
 
     @property
     def screener(self) -> Stage:

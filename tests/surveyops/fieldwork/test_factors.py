@@ -135,7 +135,7 @@ def test_a_subsample_is_drawn_at_its_recorded_probability():
         "session": "morning",
         "parts": [{"groups": [1, 2, 3, 4]}],
     }
-    roster = [procedures.person_candidate(design(subsample=[part]), 1, ELDER)]
+    roster = [procedures.person_candidate(design(subsample=[part]), design().rates(), 1, ELDER)]
     plan = {"method": "all", "selection_number": 0.5, "sessions": ["morning", "afternoon"]}
     drawn = [procedures.select_persons(roster, plan, seed)["selected"][0] for seed in range(3000)]
     taken = [person["subsamples"]["x"] for person in drawn if person["subsamples"]]

@@ -30,7 +30,10 @@ FRAME = pd.DataFrame(
 ).assign(stratum="all", boundary="all", neighbourhood="all")
 BLOCKS = {psu: blocks.to_dict("records") for psu, blocks in FRAME.groupby("psu")}
 HOMES = dict(zip(FRAME["id"], (FRAME["size"] // 3).astype(int), strict=True))
-ROSTER = [field.person_candidate(DESIGN, line, each) for line, each in enumerate([ADULT, CHILD])]
+ROSTER = [
+    field.person_candidate(DESIGN, DESIGN.rates(), line, each)
+    for line, each in enumerate([ADULT, CHILD])
+]
 
 
 def estimate(seed, psus):
@@ -50,7 +53,8 @@ def estimate(seed, psus):
         ]
         plan = {
             "rates": [
-                field.dwelling_rate(DESIGN, area_probability=each, listed=0) for each in chances
+                field.dwelling_rate(DESIGN, DESIGN.rates(), area_probability=each, listed=0)
+                for each in chances
             ],
             "release_groups": [group.model_dump() for group in DESIGN.release_groups],
         }

@@ -1,5 +1,8 @@
 """Every page of a study, opened by everyone who might try."""
 
+import tomllib
+from pathlib import Path
+
 from django.urls import get_resolver
 
 from surveyops.fieldwork.services.assignment import assign
@@ -10,31 +13,12 @@ from surveyops.weights.services.releases import publish
 from surveyops.weights.services.runs import weight_study
 from tests.studies import Team, make_user
 
-ADMINISTRATOR = {"administrator"}
-SUPERVISORS = {*ADMINISTRATOR, "supervisor"}
-FIELD = {*SUPERVISORS, "interviewer"}
-ANALYSTS = {*ADMINISTRATOR, "analyst"}
+# Each file maps a list of roles to the routes that admit just those.
 ALLOWED = {
-    **dict.fromkeys(["design", "edit_study_file", "download_study_file", "staff"], ADMINISTRATOR),
-    **dict.fromkeys(["remove_member", "frame", "frame_columns", "controls"], ADMINISTRATOR),
-    **dict.fromkeys(["selection", "draw_psus", "draw_segments", "draw"], ADMINISTRATOR),
-    **dict.fromkeys(["weights", "start_weighting", "run", "run_file"], ADMINISTRATOR),
-    **dict.fromkeys(["check_weighting", "explain", "compare", "recipe"], ADMINISTRATOR),
-    **dict.fromkeys(["add_stage", "add_step", "edit_step"], ADMINISTRATOR),
-    **dict.fromkeys(["remove_stage", "remove_step"], ADMINISTRATOR),
-    **dict.fromkeys(["job", "retry_job", "location", "draw_dwellings"], SUPERVISORS),
-    **dict.fromkeys(
-        ["release_group", "segment", "listed_dwelling", "complete_listing"], SUPERVISORS
-    ),
-    **dict.fromkeys(["case", "roster", "confirm_roster", "missed_dwelling", "outcome"], FIELD),
-    **dict.fromkeys(["person", "contact", "review"], FIELD),
-    **dict.fromkeys(["import_listing", "quick_counts", "close_out", "yield"], SUPERVISORS),
-    **dict.fromkeys(["deselect", "thin", "recontacts", "recontact"], SUPERVISORS),
-    "import_outcomes": {*SUPERVISORS, "other supervisor"},
-    "locations": {*SUPERVISORS, "other supervisor"},
-    "cases": {*FIELD, "other supervisor", "other interviewer"},
-    "releases": ANALYSTS,
-    "release_file": ANALYSTS,
+    route: roles.split(", ")
+    for rules in Path(__file__).with_name("access_rules").iterdir()
+    for roles, routes in tomllib.loads(rules.read_text()).items()
+    for route in routes
 }
 
 
