@@ -8,16 +8,13 @@ probabilities or the sample sizes disagree.
 """
 
 import argparse
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-
-sys.path.insert(0, str(Path(__file__).parent.parent))
+from timing import best_of, report, run_peer
 
 import sampling
 from sampling.patterns import controlled_patterns
@@ -68,29 +65,18 @@ def make_frame(rows):
     )
 
 
-def best_of(repeats, work):
-    times = []
-    for _ in range(repeats):
-        began = time.perf_counter()
-        result = work()
-        times.append(time.perf_counter() - began)
-    return min(times), result
-
-
 def time_ours(frame):
     options = {"per_stratum": TAKE, "id": "id", "size": "size", "strata": ["stratum"], "rng": 1}
     return best_of(REPEATS, lambda: sampling.select(frame, **options))
 
 
 def time_peer(command, folder, ours):
-    done = subprocess.run(command, cwd=folder, text=True, capture_output=True)
-    if done.returncode:
-        sys.exit(f"{command[0]} failed:\n{done.stderr}")
+    seconds = run_peer(command, folder)
     theirs = pd.read_csv(folder / "drawn.csv")
     same = ours.loc[theirs["id"]]
     np.testing.assert_allclose(theirs["probability"], same["probability"], rtol=1e-10)
     np.testing.assert_array_equal(np.bincount(same["stratum"]), np.full(STRATA, TAKE))
-    return float(done.stdout.split()[-1])
+    return seconds
 
 
 def time_controlled():
@@ -107,10 +93,6 @@ def time_controlled():
     np.testing.assert_allclose(mean, matrix, atol=1e-8)
     report("controlled, 100 x 30: a draw", one)
     report(f"controlled, 100 x 30: all {len(patterns):,} patterns", every)
-
-
-def report(name, seconds, note=""):
-    sys.stdout.write(f"{name:<46}{seconds:8.3f} s  {note}\n")
 
 
 def main():

@@ -6,16 +6,20 @@ from typing import IO
 import numpy as np
 import orjson
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 FORMULA_START = r"[=+\-@\t\r]"
 SIGNED_NUMBER = r"[-+]\d+(?:\.\d+)?"
 CELLS_AT_A_TIME = 50_000
+BYTES = pa.large_binary()
+COMMA, NEWLINE, NOTHING = (pa.scalar(each, BYTES) for each in (b",", b"\n", b""))
 
 
 def write_csv(table: pd.DataFrame, target: IO[bytes]) -> None:
-    target.write(b",".join(_text_cells(pd.Series(table.columns))) + b"\n")
+    target.write(b",".join(_text_cells(pd.Series(table.columns)).to_pylist()) + b"\n")
     # Neighbouring columns of floats are formatted as one block.
-    parts: list[np.ndarray | list[bytes]] = []
+    parts: list[np.ndarray | pa.Array] = []
     is_float = [dtype == np.float64 for dtype in table.dtypes]
     for floats, run in groupby(range(table.shape[1]), is_float.__getitem__):
         positions = list(run)
@@ -25,22 +29,29 @@ def write_csv(table: pd.DataFrame, target: IO[bytes]) -> None:
             parts += [_text_cells(table.iloc[:, position]) for position in positions]
     step = max(1, CELLS_AT_A_TIME // table.shape[1])
     for start in range(0, len(table), step):
-        blocks = [part[start : start + step] for part in parts]
-        cells = [block if isinstance(block, list) else _float_rows(block) for block in blocks]
-        target.write(b"\n".join([*map(b",".join, zip(*cells, strict=True)), b""]))
+        pieces = []
+        for part in parts:
+            block = part[start : start + step]
+            pieces += [_float_rows(block) if isinstance(block, np.ndarray) else block, COMMA]
+        lines = pc.binary_join_element_wise(*pieces[:-1], NEWLINE, NOTHING)
+        target.write(lines.buffers()[2][: lines.total_values_length])
 
 
-def _float_rows(block: np.ndarray) -> list[bytes]:
+def _float_rows(block: np.ndarray) -> pa.Array:
     """orjson writes the shortest digits that read back exactly, far faster than CSV writers."""
-    block = np.ascontiguousarray(block)
-    rows = [orjson.dumps(row, option=orjson.OPT_SERIALIZE_NUMPY)[1:-1] for row in block]
-    return rows if np.isfinite(block).all() else [row.replace(b"null", b"") for row in rows]
+    text = orjson.dumps(np.ascontiguousarray(block), option=orjson.OPT_SERIALIZE_NUMPY)
+    if not np.isfinite(block).all():
+        text = text.replace(b"null", b"")
+    # Cut "[[1,2],[3,4]]" before each row's bracket, and drop the "[" and "]," around the numbers.
+    cuts = np.append(np.flatnonzero(np.frombuffer(text, np.uint8) == ord("["))[1:], len(text))
+    rows = pa.Array.from_buffers(BYTES, len(block), [None, pa.py_buffer(cuts), pa.py_buffer(text)])
+    return pc.binary_slice(rows, 1, -2)
 
 
-def _text_cells(values: pd.Series) -> list[bytes]:
+def _text_cells(values: pd.Series) -> pa.Array:
     text = values.astype("str").fillna("")
     if (risky := text.str.match(FORMULA_START)).any():
         text = text.mask(risky & ~text.str.fullmatch(SIGNED_NUMBER), "'" + text)
     if (special := text.str.contains('[",\r\n]')).any():
         text = text.mask(special, '"' + text.str.replace('"', '""') + '"')
-    return [cell.encode() for cell in text.tolist()]
+    return pa.table({"text": text})["text"].combine_chunks().cast(BYTES)

@@ -52,7 +52,7 @@ class Trim(Step):
                 f"In {domains.name(domain)} the cap, {caps[domain]:,.6g}, is below the mean "
                 f"weight, {means[domain]:,.6g}, so the total could not be kept. Raise the cap."
             )
-        return caps.to_numpy(np.float64), rule
+        return np.asarray(caps, dtype=np.float64), rule
 
     def apply(self, cases: Cases, sources: Sources) -> Adjustment:
         domains, before = cells_of(cases, self.within), cases.weights.full_sample()
