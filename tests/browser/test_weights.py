@@ -1,0 +1,49 @@
+"""An administrator changes the recipe, runs it, and looks into the result."""
+
+import pytest
+
+from surveyops.weights.services.runs import weight_study
+from tests.studies import Team
+
+pytestmark = pytest.mark.browser
+
+
+def test_a_recipe_is_edited_tried_run_explained_and_compared(visitor):
+    team = Team()
+    team.draw_areas()
+    team.finish(groups=("A", "AB", "A", "A"))
+    weight_study(actor=team.administrator, study=team.study, interim=False, progress=print)
+    visitor.log_in(team.administrator.username)
+    visitor.page.goto(visitor.address + team.study.url("weights"))
+    visitor.sees("The recipe runs on the fieldwork so far")
+
+    visitor.follow("Edit the recipe")
+    visitor.inspect("recipe")
+    visitor.fill({"Step to add to examination": "Trimming"})
+    visitor.page.get_by_role("button", name="Add the step").last.click()
+    visitor.fill({"Or as a weight": 1})
+    visitor.inspect("step")
+    visitor.press("Save")
+    visitor.follow("Weights")
+    visitor.sees("is below the mean weight")
+    visitor.inspect("trial")
+
+    visitor.follow("Change the recipe")
+    visitor.page.locator("li", has_text="Or as a weight").get_by_role("link").click()
+    visitor.fill({"Or as a weight": "", "Or as a multiple of the mean": 1.1})
+    visitor.press("Save")
+    visitor.follow("Weights")
+    visitor.press("Make final weights")
+    visitor.follow("Continue")
+    visitor.follow("Run 2")
+    visitor.follow("Compare with another run")
+    visitor.sees("times_mean = 1.1")
+    visitor.inspect("compare")
+
+    visitor.page.go_back()
+    visitor.follow("Explain a weight")
+    visitor.page.locator("table a").first.click()
+    visitor.sees("capped at")
+    visitor.inspect("explain")
+    visitor.follow("The step's cells")
+    visitor.inspect("report")
