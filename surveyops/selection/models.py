@@ -82,6 +82,7 @@ class Location(models.Model):
     study = models.ForeignKey(Study, models.PROTECT, related_name="locations")
     psu = models.ForeignKey(PSU, models.PROTECT, related_name="locations", verbose_name=_("PSU"))
     code = models.CharField(_("code"), max_length=20)
+    period = models.PositiveSmallIntegerField(_("period"), default=1)
     supervisors = models.ManyToManyField(Membership, related_name="locations", blank=True)
     closed_at = models.DateTimeField(_("closed out"), null=True)
     version = models.PositiveIntegerField(default=1)
@@ -95,6 +96,11 @@ class Location(models.Model):
 
     def get_absolute_url(self) -> str:
         return self.study.url("location", self.code)
+
+    @property
+    def probability(self) -> float:
+        """Over the whole study. A PSU's locations partition it, and all of them are fielded."""
+        return self.psu.probability
 
 
 class FirstPhaseSegment(models.Model):

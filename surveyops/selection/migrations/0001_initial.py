@@ -64,6 +64,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("code", models.CharField(max_length=20, verbose_name="code")),
+                ("period", models.PositiveSmallIntegerField(default=1, verbose_name="period")),
                 ("closed_at", models.DateTimeField(null=True, verbose_name="closed out")),
                 ("version", models.PositiveIntegerField(default=1)),
                 (
