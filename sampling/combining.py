@@ -104,6 +104,15 @@ def combine_neighbours(
     return _units(frame, id, members, sizes, minimums)
 
 
+def given_units(frame: pd.DataFrame, *, id: str, size: str, unit: str) -> Units:
+    """The units that a column already names, each called after its largest area."""
+    sizes = measures_of_size(column(frame, size))
+    order = sort_order(frame, id=id)
+    order = order[np.argsort(-sizes[order], kind="stable")]
+    members = [order[rows] for rows in group_rows(frame.iloc[order], [unit]).values()]
+    return _units(frame, id, members, sizes, np.zeros(len(frame)))
+
+
 def describe_units(
     frame: pd.DataFrame,
     units: Units,

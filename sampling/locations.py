@@ -1,4 +1,4 @@
-"""A first-stage sample of equal workloads: certainty PSUs, nested strata and periods.
+"""A first-stage sample of locations: certainty PSUs, strata, workloads and periods.
 
 Reference: Vital and Health Statistics 2(155), "Stratification and selection of PSUs".
 """
@@ -6,16 +6,17 @@ Reference: Vital and Health Statistics 2(155), "Stratification and selection of 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sampling.checks import measures_of_size, require_counts, require_known, require_rates
+from sampling.checks import measures_of_size, require_counts, require_rates
 from sampling.errors import SamplingError
 from sampling.ordering import sort_order
 from sampling.periods import allocate_periods
 from sampling.probabilities import TOLERANCE
-from sampling.selection import Sample, draw_sample, plan_sample
+from sampling.selection import Sample, Stratum, draw_sample, plan_sample
 from sampling.strata import nested_strata
 from tabular.errors import some
 from tabular.values import Floats, Integers, column, texts
@@ -27,13 +28,15 @@ UNEVEN = 0.25
 class LocationPlan:
     """All of the sample that is not random.
 
-    `psus` has psu, size, major, stratum, locations (if it is selected), probability and workload:
-    a location's size ÷ probability, over the noncertainty `interval`. A certainty PSU is its own
-    stratum and major stratum. `takes` are the PSUs to draw in each stratum.
+    `psus` has psu, size, major, stratum, locations (if it is selected), probability, stands_for
+    (a location's share of its stratum's size) and workload: a location's size ÷ probability, over
+    the noncertainty `interval`. A PSU that is set aside as certain is its own stratum and major
+    stratum. `strata` point into the PSUs that have a size; `options` are those of `draw_sample`.
     """
 
     psus: pd.DataFrame
-    takes: dict[str, int]
+    strata: list[Stratum]
+    options: dict[str, Any]
     interval: float
     warnings: tuple[str, ...]
 
@@ -47,11 +50,13 @@ class LocationSample:
     warnings: tuple[str, ...]
 
 
-def certainty_locations(sizes: Floats, *, n: int, certainty: float = 1.0) -> Integers:
+def certainty_locations(
+    sizes: Floats, *, n: int, certainty: float = 1.0, several: bool = True
+) -> Integers:
     """The locations of each certainty PSU, and 0 for the others.
 
     A PSU is certain if it reaches `certainty` times the first interval ΣM/n, or the whole of a
-    later one. It gets M/interval locations, rounded, and at least one.
+    later one. It gets one location or, with `several`, M/interval of them, rounded.
     """
     require_counts(n=n)
     require_rates(certainty=certainty)
@@ -69,7 +74,7 @@ def certainty_locations(sizes: Floats, *, n: int, certainty: float = 1.0) -> Int
         reached = rest & (quotas >= share * TOLERANCE)
         if not reached.any():
             return locations
-        locations[reached] = np.maximum(1, np.floor(quotas[reached] + 0.5))
+        locations[reached] = np.maximum(1, np.floor(quotas[reached] + 0.5)) if several else 1
         share = 1.0
 
 
@@ -80,26 +85,51 @@ def plan_locations(
     size: str,
     n: int,
     certainty: float = 1.0,
+    several: bool = True,
+    stratum: str | None = None,
     minor_per_major: int = 1,
     per_stratum: int = 1,
     major_sort: Sequence[str] = (),
     minor_sort: Sequence[str] = (),
+    method: str = "systematic",
+    sort: Sequence[str] = (),
+    serpentine: bool = False,
+    controls: Sequence[str] = (),
     top_rate: float | None = None,
 ) -> LocationPlan:
     """Set certainty PSUs aside, and cut the others into strata for the locations that are left.
 
     What does not divide evenly goes to the end: the last major stratum has fewer minor ones, and
     the last minor one more PSUs to draw. PSUs whose probability is below `top_rate` are reported.
+
+    With a `stratum` column, its strata share the locations by size, with at least `per_stratum`
+    each. Unless a PSU may have `several` locations, certainty is then settled within each.
     """
     require_counts(minor_per_major=minor_per_major, per_stratum=per_stratum)
     frame = frame.iloc[sort_order(frame, id=id)]
     ids, sizes = texts(column(frame, id)), measures_of_size(column(frame, size))
-    locations = certainty_locations(sizes, n=n, certainty=certainty)
+    locations = np.zeros(len(frame), dtype=np.intp)
+    if several or stratum is None:
+        locations = certainty_locations(sizes, n=n, certainty=certainty, several=several)
+        certainty = 1.0
     rest, left = locations == 0, n - int(locations.sum())
     major = ("certainty " + ids).to_numpy(copy=True)
-    stratum = major.copy()
-    takes = dict.fromkeys(stratum[~rest], 1)
-    if left:
+    minor = major.copy()
+    takes = dict.fromkeys(minor[~rest], 1)
+    if not left:
+        major[rest] = minor[rest] = minor[~rest][0]  # Only PSUs of size zero are left.
+    elif stratum is not None:
+        major[rest] = minor[rest] = texts(column(frame, stratum))[rest]
+        shared = plan_sample(
+            frame[rest],
+            n=left,
+            id=id,
+            size=size,
+            strata=[stratum],
+            minimum_per_stratum=per_stratum,
+        )
+        takes |= {each.name: each.n for each in shared if each.n}
+    else:
         layout = _layout(left, per_stratum, minor_per_major)
         strata = nested_strata(
             frame[rest],
@@ -109,52 +139,42 @@ def plan_locations(
             major_sort=major_sort,
             minor_sort=minor_sort,
         ).astype("str")
-        major[rest], stratum[rest] = strata["major"], strata["major"] + "-" + strata["minor"]
+        major[rest], minor[rest] = strata["major"], strata["major"] + "-" + strata["minor"]
         for number, own in enumerate(layout, 1):
-            takes |= {f"{number}-{minor}": take for minor, take in enumerate(own, 1)}
-    else:
-        major[rest] = stratum[rest] = stratum[~rest][0]  # Only PSUs of size zero are left.
+            takes |= {f"{number}-{place}": take for place, take in enumerate(own, 1)}
     psus = pd.DataFrame(
-        {"psu": ids, "size": sizes, "major": major, "stratum": stratum, "locations": locations}
-    ).assign(locations=np.maximum(locations, 1))
-    probability = np.zeros(len(psus))
-    for part in plan_sample(psus, per_stratum=takes, id="psu", size="size", strata=["stratum"]):
-        probability[part.rows] = part.probabilities
-    interval = float(sizes[rest].sum() / left if left else sizes.sum() / n)
-    psus["probability"] = probability
-    psus["workload"] = psus["size"] / psus["locations"] / psus["probability"] / interval
-    return LocationPlan(psus, takes, interval, _warnings(psus, top_rate))
+        {
+            **{name: column(frame, name) for name in (*sort, *controls)},
+            **{"psu": ids, "size": sizes, "major": major, "stratum": minor},
+            "locations": np.maximum(locations, 1),
+        }
+    )
+    options: dict[str, Any] = {
+        **{"per_stratum": takes, "id": "psu", "size": "size", "strata": ["stratum"]},
+        **{"sort": sort, "serpentine": serpentine, "method": method, "certainty": certainty},
+    }
+    planned = plan_sample(psus[sizes > 0], **options)
+    interval = _add_probabilities(psus, planned)
+    notes = _warnings(psus, top_rate)
+    return LocationPlan(psus, planned, {**options, "controls": controls}, interval, notes)
 
 
 def draw_locations(
-    plan: LocationPlan,
-    *,
-    seed: int,
-    periods: int = 1,
-    method: str = "systematic",
-    target: float | None = None,
+    plan: LocationPlan, *, seed: int, periods: int = 1, target: float | None = None
 ) -> LocationSample:
     """Draw the plan's PSUs, and share the locations among periods.
 
     A location's own target is the `target` of an average one times its workload. `probability`
     is for the whole study; a location falls in a given period with the chance 1/periods.
     """
-    require_known("method for locations", [method], ("systematic", "sampford"))
-    draw = draw_sample(
-        plan.psus.drop(columns="probability"),
-        seed=seed,
-        per_stratum=plan.takes,
-        id="psu",
-        size="size",
-        strata=["stratum"],
-        method=method,
-    )
+    sized = plan.psus[plan.psus["size"] > 0].drop(columns="probability")
+    draw = draw_sample(sized, seed=seed, **plan.options)
     drawn = draw.table.iloc[draw.order].query("selected == 1").drop(columns="selected")
     table = drawn.iloc[np.repeat(np.arange(len(drawn)), drawn["locations"])].reset_index(drop=True)
     table["part"] = table.groupby("psu").cumcount() + 1
     table.insert(0, "location", table["psu"] + "-" + table["part"].astype("str"))
     # Certainty PSUs with one location are paired with each other, by size.
-    alone = table["major"].str.startswith("certainty") & (table["locations"] == 1)
+    alone = (table["probability"] == 1) & (table["locations"] == 1)
     table["period"] = allocate_periods(
         table.assign(
             major=table["major"].mask(alone, "certainty"),
@@ -167,16 +187,41 @@ def draw_locations(
         sort=["place"],
     )
     table["target"] = table["workload"] * (np.nan if target is None else target)
-    notes = plan.warnings
-    if len(table) % periods:
-        notes += (f"{len(table)} locations do not divide evenly among {periods} periods.",)
+    notes = plan.warnings + draw.warnings + period_warnings(len(table), periods)
     return LocationSample(table, draw, notes)
+
+
+def period_warnings(locations: int, periods: int) -> tuple[str, ...]:
+    message = f"{locations} locations do not divide evenly among {periods} periods."
+    return (message,) if locations % periods else ()
 
 
 def _layout(count: int, per_stratum: int, minor_per_major: int) -> list[list[int]]:
     takes = [per_stratum] * max(1, count // per_stratum)
     takes[-1] += count - sum(takes)
     return [takes[at : at + minor_per_major] for at in range(0, len(takes), minor_per_major)]
+
+
+def _add_probabilities(psus: pd.DataFrame, strata: list[Stratum]) -> float:
+    """Add probability, stands_for and workload, and return the noncertainty interval."""
+    sized = np.flatnonzero(psus["size"] > 0)
+    probability, stands_for = np.zeros((2, len(psus)))
+    for part in strata:
+        probability[sized[part.rows]] = part.probabilities
+        stands_for[sized[part.rows]] = np.where(
+            part.probabilities == 1, part.sizes, part.interval or 0
+        )
+    left = sum(part.n - part.certainties for part in strata)
+    uncertain = probability < 1
+    interval = float(
+        psus["size"][uncertain].sum() / left
+        if left
+        else psus["size"].sum() / psus["locations"][~uncertain].sum()
+    )
+    psus["probability"] = probability
+    psus["stands_for"] = stands_for / psus["locations"]
+    psus["workload"] = psus["size"] / psus["locations"] / psus["probability"] / interval
+    return interval
 
 
 def _warnings(psus: pd.DataFrame, top_rate: float | None) -> tuple[str, ...]:

@@ -19,7 +19,7 @@ from sampling.errors import SamplingError
 from sampling.ordering import group_rows
 from tabular.errors import some
 from tabular.numbers import numbers
-from tabular.values import Floats, column, refuse_rows
+from tabular.values import Floats, Mask, column, refuse_rows
 
 BLANK_RULES = ("refuse", "zero", "mean")
 # Percentages that were rounded one by one can add up to a little over 100.
@@ -57,20 +57,13 @@ def group_counts(
     A blank percentage is refused, or read as "zero", or as the "mean" (weighted by the total) of
     the units that have one, in the same value of `within` if that is given.
     """
-    require_known("rule for blanks", [blanks], BLANK_RULES)
     totals = measures_of_size(column(frame, total))
     counts, filled, notes = {}, [], []
     for group, name in percentages.items():
-        values = column(frame, name)
-        percent = numbers(values, allow_blank=True).copy()
-        refuse_rows(values, (percent < 0) | (percent > 100), "is not a percentage from 0 to 100")
-        if (blank := np.isnan(percent)).any():
-            if blanks == "refuse":
-                refuse_rows(values, blank, "needs a rule for blanks (zero or mean): it is blank")
-            percent[blank] = (
-                0 if blanks == "zero" else _means(frame, percent, totals, within)[blank]
-            )
-            refuse_rows(values, np.isnan(percent), "is blank, with no value to take a mean of,")
+        percent, blank = fill_blanks(frame, name, weights=totals, rule=blanks, within=within)
+        faulty = ~blank & ((percent < 0) | (percent > 100))
+        refuse_rows(column(frame, name), faulty, "is not a percentage from 0 to 100")
+        if blank.any():
             rows = frame.index[blank]
             filled += [(row, name, value) for row, value in zip(rows, percent[blank], strict=True)]
             notes.append(f"Column '{name}' is blank in row {some(rows)}: the rule was '{blanks}'.")
@@ -80,6 +73,21 @@ def group_counts(
         raise SamplingError(f"The percentages add up to over 100 in row {some(frame.index[over])}.")
     table = pd.DataFrame({**counts, rest: remainder.clip(min=0)}, index=frame.index)
     return GroupCounts(table, pd.DataFrame(filled, columns=["row", "column", "value"]), (*notes,))
+
+
+def fill_blanks(
+    frame: pd.DataFrame, name: str, *, weights: Floats, rule: str, within: str | None = None
+) -> tuple[Floats, Mask]:
+    """A column of numbers with its blanks settled by a rule of `group_counts`, and which were."""
+    require_known("rule for blanks", [rule], BLANK_RULES)
+    values = column(frame, name)
+    found = numbers(values, allow_blank=True).copy()
+    if (blank := np.isnan(found)).any():
+        if rule == "refuse":
+            refuse_rows(values, blank, "needs a rule for blanks (zero or mean): it is blank")
+        found[blank] = 0 if rule == "zero" else _means(frame, found, weights, within)[blank]
+        refuse_rows(values, np.isnan(found), "is blank, with no value to take a mean of,")
+    return found, blank
 
 
 def composite_size(

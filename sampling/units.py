@@ -37,3 +37,23 @@ def join_in_order(
             closed[-1] += pending
         groups += closed or [pending]
     return groups
+
+
+def join_to_minimums(sizes: Sequence[float], minimums: Sequence[float]) -> list[list[int]]:
+    """Group consecutive units until each group reaches the largest of its members' minimums.
+
+    What is left at the end joins the groups before it.
+    """
+
+    def short(group: list[int]) -> bool:
+        return sum(sizes[at] for at in group) < max(minimums[at] for at in group)
+
+    groups: list[list[int]] = []
+    for position in range(len(sizes)):
+        if groups and short(groups[-1]):
+            groups[-1].append(position)
+        else:
+            groups.append([position])
+    while len(groups) > 1 and short(groups[-1]):
+        groups[-2:] = [groups[-2] + groups[-1]]
+    return groups

@@ -9,7 +9,7 @@ UPLOADED = ("study", "version", "original", "rows", "total", "created_by", "crea
 @admin.register(Frame)
 class FrameAdmin(ScopedAdmin[Frame]):
     list_display = UPLOADED
-    fields = (*UPLOADED, "columns", "psu_count", "stratum_count")
+    fields = (*UPLOADED, "use", "columns", "psu_count", "stratum_count")
 
 
 @admin.register(ControlTotals)

@@ -1,57 +1,152 @@
 """From a user's table to an area frame: one row for each smallest area, such as a block."""
 
 import re
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from sampling.selection import measures_of_size
+from sampling.sizes import ROUNDING, fill_blanks
 from surveyops.common.errors import Refusal
-from tabular.documents import Document
+from surveyops.frames.columns import LEVELS, MOST_DENSITY_STRATA, Use
+from surveyops.frames.columns import FrameColumns as FrameColumns
 from tabular.errors import some
-from tabular.values import categories, column, find_column, identifiers, refuse_rows
+from tabular.numbers import numbers
+from tabular.values import (
+    Floats,
+    categories,
+    column,
+    find_column,
+    identifiers,
+    plain,
+    refuse_rows,
+    texts,
+)
 
-LEVELS = ("stratum", "psu", "boundary", "neighbourhood")
+# Prefixes that keep the user's column names apart from ours.
+GROUP, VARIABLE = "group ", "variable "
+# Whole numbers with more values than this are a measurement, and not the codes of classes.
+MOST_CLASSES = 100
 
 
-class FrameColumns(Document):
-    """Each level is a column, or `column:N` for the first N characters of one."""
+@dataclass
+class AreaReader:
+    """`filled` lists each blank that the rule settled: its row, id and column, and the value."""
 
-    id: str
-    size: str
-    psu: str
-    stratum: str | None = None
-    boundary: str | None = None
-    neighbourhood: str | None = None
+    table: pd.DataFrame
+    columns: FrameColumns
+    filled: list[dict[str, Any]] = field(default_factory=list)
 
+    def read(self) -> pd.DataFrame:
+        """The frame's units, checked, in geographic order."""
+        table, columns = self.table, self.columns
+        ids = identifiers(column(table, columns.id)).astype("str")
+        frame = pd.DataFrame({"id": ids, "size": measures_of_size(column(table, columns.size))})
+        if not frame["size"].any() and columns.use not in (Use.PERMITS, Use.SUPPLEMENTAL):
+            raise Refusal(f"Column '{columns.size}' is zero in every row.")
+        keys: list[NDArray[np.integer]] = []
+        for level in LEVELS:
+            source = getattr(columns, level) or (columns.id if level == "psu" else None)
+            values = level_of(table, source) if source else pd.Series("all", table.index)
+            found = categories(values, exact=True)
+            frame[level] = np.asarray(found.labels)[found.codes]
+            keys.append(found.codes)
 
-def read_area_frame(table: pd.DataFrame, columns: FrameColumns) -> pd.DataFrame:
-    """The frame's units, checked, in geographic order."""
-    ids = identifiers(column(table, columns.id)).astype("str")
-    frame = pd.DataFrame({"id": ids, "size": measures_of_size(column(table, columns.size))})
-    if not frame["size"].any():
-        raise Refusal(f"Column '{columns.size}' is zero in every row.")
-    keys: list[NDArray[np.integer]] = []
-    for level in LEVELS:
-        source = getattr(columns, level)
-        values = _level(table, source) if source else pd.Series("all", table.index)
-        found = categories(values, exact=True)
-        frame[level] = np.asarray(found.labels)[found.codes]
-        keys.append(found.codes)
+        strata_of_psu = frame.groupby("psu")["stratum"].nunique()
+        if split := list(strata_of_psu.index[strata_of_psu > 1]):
+            raise Refusal(
+                f"PSU {some(split)} lies in more than one stratum. If PSU codes start again in "
+                "each stratum, use a column that is unique across the frame."
+            )
+        if columns.latitude and columns.longitude:
+            frame["latitude"] = _degrees(column(table, columns.latitude), 90)
+            frame["longitude"] = _degrees(column(table, columns.longitude), 180)
+        if columns.density:
+            frame["density"] = self._density(frame, column(table, columns.density))
+        self._add_groups(frame)
+        for name in columns.variables:
+            frame[VARIABLE + name] = self._variable(frame, name)
+        # Shorter first, so that 9 comes before 10.
+        keys += [ids.str.len().to_numpy(np.intp), pd.factorize(ids, sort=True)[0]]
+        return frame.iloc[np.lexsort(keys[::-1])].reset_index(drop=True)
 
-    strata_of_psu = frame.groupby("psu")["stratum"].nunique()
-    if split := list(strata_of_psu.index[strata_of_psu > 1]):
-        raise Refusal(
-            f"PSU {some(split)} lies in more than one stratum. If PSU codes start again in each "
-            "stratum, use a column that is unique across the frame."
+    def _density(self, frame: pd.DataFrame, values: pd.Series) -> NDArray[np.intp]:
+        found = measures_of_size(values)
+        if not self.columns.density_starts:
+            strange = ~np.isin(found, range(1, MOST_DENSITY_STRATA + 1))
+            refuse_rows(values, strange, f"is no density stratum from 1 to {MOST_DENSITY_STRATA}")
+            return found.astype(np.intp)
+        refuse_rows(values, found > frame["size"], f"is above '{self.columns.size}'")
+        place = ["psu", "boundary", "neighbourhood"] if self.columns.neighbourhood else ["id"]
+        totals = frame.assign(own=found).groupby(place)[["own", "size"]].transform("sum")
+        percent = (100 * totals["own"] / totals["size"]).fillna(0)
+        return np.searchsorted(self.columns.density_starts, percent, side="right") + 1
+
+    def _add_groups(self, frame: pd.DataFrame) -> None:
+        total = rest = frame["size"].to_numpy()
+        kinds = {group.kind for group in self.columns.groups}
+        for step in (("count", "percent"), ("percent_of_rest",), ("rest",)):
+            base = rest
+            for group in (each for each in self.columns.groups if each.kind in step):
+                if group.kind == "rest":
+                    counts = base
+                elif group.kind == "count":
+                    counts = measures_of_size(column(self.table, group.name))
+                else:
+                    counts = base * self._percent(frame, group.name) / 100
+                frame[GROUP + group.name], rest = counts, rest - counts
+            # Counts of people may exceed a size in households, where nothing is left to share.
+            if kinds != {"count"}:
+                over = rest < -total * ROUNDING / 100
+                size = column(self.table, self.columns.size)
+                refuse_rows(size, over, "is less than its groups add up to")
+            rest = rest.clip(min=0)
+
+    def _percent(self, frame: pd.DataFrame, name: str) -> Floats:
+        values = column(self.table, name)
+        given = numbers(values, allow_blank=True)
+        refuse_rows(values, (given < 0) | (given > 100), "is not a percentage from 0 to 100")
+        return self._numbers(frame, name)
+
+    def _variable(self, frame: pd.DataFrame, name: str) -> NDArray[Any]:
+        """A measurement as numbers, and classes as text."""
+        values = column(self.table, name)
+        distinct = pd.Series(texts(values).map(plain).unique())
+        numeric = distinct.str.fullmatch(r"[-+]?[\d.,]*\d").mean() > 0.5
+        measured = len(distinct) > MOST_CLASSES or distinct.str.contains(r"\d[.,]\d").any()
+        if numeric and measured and not distinct.str.match(r"0\d").any():
+            return self._numbers(frame, name)
+        found = categories(values)
+        return np.asarray(found.labels)[found.codes]
+
+    def _numbers(self, frame: pd.DataFrame, name: str) -> Floats:
+        values, blank = fill_blanks(
+            self.table,
+            name,
+            weights=frame["size"].to_numpy(),
+            rule=self.columns.blanks,
+            within=self.columns.blanks_within,
         )
-    # Shorter first, so that 9 comes before 10.
-    keys += [ids.str.len().to_numpy(np.intp), pd.factorize(ids, sort=True)[0]]
-    return frame.iloc[np.lexsort(keys[::-1])].reset_index(drop=True)
+        if all(each["column"] != name for each in self.filled):
+            self.filled += [
+                {"row": int(row), "id": area, "column": name, "value": value}
+                for row, area, value in zip(
+                    frame.index[blank], frame["id"][blank], values[blank].tolist(), strict=True
+                )
+            ]
+        return values
 
 
-def _level(table: pd.DataFrame, source: str) -> pd.Series:
+def _degrees(values: pd.Series, bound: int) -> Floats:
+    found = numbers(values)
+    refuse_rows(values, abs(found) > bound, f"is beyond {bound} degrees")
+    return found
+
+
+def level_of(table: pd.DataFrame, source: str) -> pd.Series:
     prefix = re.fullmatch(r"(.+):([1-9]\d*)", source)
     if prefix is None or find_column(table, source):
         return identifiers(column(table, source), unique=False)

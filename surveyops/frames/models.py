@@ -1,8 +1,11 @@
+from collections import Counter
+
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.accounts.models import User
 from surveyops.files.models import StoredFile
+from surveyops.frames.columns import FrameColumns, Use
 from surveyops.studies.models import Study
 
 
@@ -22,16 +25,59 @@ class UploadedTable(models.Model):
 
 
 class Frame(UploadedTable):
-    """The latest version is the one drawn from."""
+    """PSUs are drawn from the latest of the first stage. Later ones serve the PSUs in `covers`."""
 
     study = models.ForeignKey(Study, models.PROTECT, related_name="frames")
+    use = models.CharField(_("use"), max_length=20, choices=Use, default=Use.AREAS)
     columns = models.JSONField(_("columns"))
+    covers = models.JSONField(_("codes of the PSU frame"), default=list)
+    report = models.JSONField(_("blanks and empty areas"), default=dict)
     psu_count = models.PositiveIntegerField(_("PSUs"))
     stratum_count = models.PositiveIntegerField(_("strata"))
 
     class Meta:
         ordering = ("-version",)
         constraints = (models.UniqueConstraint(fields=["study", "version"], name="frame_version"),)
+
+    def __str__(self) -> str:
+        return f"{self.original.name} (v{self.version})"
+
+    @property
+    def mapping(self) -> FrameColumns:
+        return FrameColumns.from_dict(self.columns)
+
+    @property
+    def roles(self) -> list[tuple[str, str]]:
+        """What each column was taken for."""
+        named = {**self.columns, "groups": [group.name for group in self.mapping.groups]}
+        return [
+            (role, ", ".join(map(str, source)) if isinstance(source, list) else source)
+            for role, source in named.items()
+            if source and role != "use"
+        ]
+
+    @property
+    def notes(self) -> list[str]:
+        notes = []
+        if self.report["empty"]:
+            notes.append(_("Empty areas: %(empty)s (%(empty_ids)s).") % self.report)
+        for column, count in Counter(each["column"] for each in self.report["filled"]).items():
+            facts = {"column": column, "count": count, "rule": self.mapping.blanks}
+            notes.append(_("Blanks in '%(column)s': %(count)s, read as %(rule)s.") % facts)
+        return notes
+
+
+class Adjacency(UploadedTable):
+    """Pairs of the frame's PSUs that touch. The latest version is the one used."""
+
+    study = models.ForeignKey(Study, models.PROTECT, related_name="adjacencies")
+
+    class Meta:
+        verbose_name = _("table of neighbours")
+        ordering = ("-version",)
+        constraints = (
+            models.UniqueConstraint(fields=["study", "version"], name="adjacency_version"),
+        )
 
     def __str__(self) -> str:
         return f"{self.original.name} (v{self.version})"

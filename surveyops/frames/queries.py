@@ -1,5 +1,27 @@
-from surveyops.frames.models import ControlTotals
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from surveyops.common.errors import Refusal
+from surveyops.frames.columns import FIRST_STAGE
+from surveyops.frames.models import ControlTotals, Frame
 from surveyops.studies.models import Study
+
+
+def psu_frames(study: Study) -> QuerySet[Frame]:
+    """Frames of the first stage, the latest first."""
+    return study.frames.filter(use__in=FIRST_STAGE)
+
+
+def current_frame(study: Study) -> Frame:
+    frame = psu_frames(study).first()
+    if frame is None:
+        raise Refusal(_("Upload a frame first."))
+    return frame
+
+
+def later_frames(frame: Frame) -> QuerySet[Frame]:
+    """The frames of blocks and permits that go with the current frame, the latest first."""
+    return Frame.objects.filter(study=frame.study_id, version__gt=frame.version)
 
 
 def current_controls(study: Study) -> dict[str, ControlTotals]:

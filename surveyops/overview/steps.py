@@ -6,6 +6,7 @@ from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.fieldwork.worklist import location_summaries
+from surveyops.frames.queries import psu_frames
 from surveyops.studies.models import Study
 
 
@@ -19,7 +20,7 @@ class Step:
 
 
 def steps_of(study: Study, user: User) -> list[Step]:
-    frame, run, release = study.frames.first(), study.runs.first(), study.releases.first()
+    frame, run, release = psu_frames(study).first(), study.runs.first(), study.releases.first()
     locations = location_summaries(user, study)
     facts = {
         "psus": study.design.psus.count,
@@ -35,12 +36,14 @@ def steps_of(study: Study, user: User) -> list[Step]:
     }
     selected = bool(locations) and all(each.segments for each in locations)
     worked = selected and not facts["unfinished"] and not facts["idle"]
-    weighted = run is not None and not run.interim and not run.out_of_date
+    weighted = run is not None and not (run.interim or run.periods or run.out_of_date)
     published = weighted and release is not None and release.run == run
     if run is None:
         weights = _("No run yet.")
     elif run.out_of_date:
         weights = _("Run %(run)s is out of date.")
+    elif run.periods and not run.interim:
+        weights = _("Run %(run)s is of some of the periods.")
     else:
         weights = _("Run %(run)s is interim.") if run.interim else _("Run %(run)s is final.")
     fieldwork = _("%(cases)s cases, %(unfinished)s unfinished.")
@@ -65,7 +68,11 @@ def steps_of(study: Study, user: User) -> list[Step]:
             _("Selection"),
             "selection",
             selected,
-            (_("%(locations)s PSUs and %(segments)s segments.") if locations else _("Not drawn."))
+            (
+                _("%(locations)s locations and %(segments)s segments.")
+                if locations
+                else _("Not drawn.")
+            )
             % facts,
             _("See the sample")
             if selected

@@ -9,4 +9,5 @@ urlpatterns = [
     path("accounts/password/", PasswordChange.as_view(), name="password_change"),
     path("new-study/", new_study, name="new_study"),
     path("studies/<slug:code>/", views.study, name="study"),
+    path("studies/<slug:code>/verify/", views.verify, name="verify"),
 ]

@@ -1,10 +1,12 @@
 from django.contrib.auth.decorators import login_not_required
 from django.db import DatabaseError
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
 
 from surveyops.accounts.models import UserRequest
 from surveyops.overview.steps import steps_of
+from surveyops.overview.tasks import start_verification
 from surveyops.studies.access import StudyRequest, is_administrator, studies_for, study_page
 from surveyops.studies.models import Role, Study
 
@@ -31,6 +33,16 @@ def study(request: StudyRequest) -> HttpResponse:
         "jobs": request.study.jobs.all()[:RECENT_JOBS],
     }
     return render(request, "overview/study.html", context)
+
+
+@study_page(Role.ADMINISTRATOR)
+@require_POST
+def verify(request: StudyRequest) -> HttpResponse:
+    draw = None
+    if number := request.POST.get("draw"):
+        known = request.study.draws.only("study")
+        draw = get_object_or_404(known, pk=number if number.isdecimal() else None)
+    return redirect(start_verification(actor=request.user, study=request.study, draw=draw))
 
 
 @login_not_required

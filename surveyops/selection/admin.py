@@ -27,7 +27,7 @@ class DrawAdmin(ScopedAdmin[Draw]):
 
 class LocationInline(Inline):
     model = Location
-    fields = ("code",)
+    fields = ("code", "part", "period")
     show_change_link = True
 
 

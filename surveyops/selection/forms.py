@@ -1,8 +1,206 @@
+from typing import Any, cast
+
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from surveyops.common.forms import Form
+from surveyops.common.forms import Form, VersionedForm
+from surveyops.frames.queries import psu_frames
+from surveyops.studies.models import Study
+from surveyops.studies.study_file import StudyFile
+from tabular.errors import suggest
+from tabular.values import fold
 
 
 class VoidForm(Form):
     reason = forms.CharField(label=_("Reason for voiding"), max_length=500)
+
+
+class PeriodForm(Form):
+    period = forms.IntegerField(required=False, min_value=1, max_value=1000)
+
+
+class TargetForm(VersionedForm):
+    target = forms.IntegerField(
+        label=_("Its own target"),
+        required=False,
+        min_value=1,
+        help_text=_("Persons who complete the last stage. Leave empty for the usual target."),
+    )
+
+
+class LatePermitsForm(VersionedForm):
+    dwellings = forms.IntegerField(
+        label=_("Dwellings permitted after the draw"),
+        min_value=0,
+        help_text=_("In this location, up to the start of its fieldwork."),
+    )
+
+
+class VariablesField(forms.CharField):
+    """Some of the frame's variables, in order."""
+
+    known: list[str] | None = None
+
+    def __init__(self, label: Any, help_text: Any) -> None:
+        super().__init__(label=label, help_text=help_text, required=False)
+
+    def prepare_value(self, value: Any) -> Any:
+        return ", ".join(value) if isinstance(value, list) else value
+
+    def clean(self, value: Any) -> list[str]:
+        text = super().clean(self.prepare_value(value))
+        names = [name.strip() for name in text.split(",") if name.strip()]
+        if self.known is None:
+            return names
+        spelling = {fold(name): name for name in self.known}
+        for name in names:
+            if fold(name) not in spelling:
+                message = _("The frame keeps no variable '%(name)s'.") % {"name": name}
+                raise forms.ValidationError(f"{message} {suggest(name, self.known)}")
+        return list(dict.fromkeys(spelling[fold(name)] for name in names))
+
+
+class SettingsForm(VersionedForm):
+    """A field named `table__key` stands for that key of the study file."""
+
+    psus__count = forms.IntegerField(
+        label=_("PSUs to draw"),
+        min_value=2,
+        help_text=_("Or locations, if a PSU may have several."),
+    )
+    psus__periods = forms.IntegerField(
+        label=_("Periods"), min_value=1, help_text=_("Years or phases that share the locations.")
+    )
+    psus__certainty = forms.FloatField(
+        label=_("Certainty threshold"),
+        min_value=0,
+        max_value=1,
+        help_text=_("A PSU this large, as a share of the sampling interval, is always taken."),
+    )
+    psus__several_locations = forms.BooleanField(
+        label=_("Give a very large PSU several locations"), required=False
+    )
+
+    psus__combine = forms.BooleanField(label=_("Join small PSUs to a neighbour"), required=False)
+    psus__minimum_size = forms.FloatField(
+        label=_("Smallest PSU"),
+        min_value=0,
+        help_text=_("In the measure of size. It is raised to what the rates need."),
+    )
+    psus__prefer_within = forms.ChoiceField(label=_("Join within the same"), required=False)
+    psus__max_kilometres = forms.FloatField(
+        label=_("Greatest span in kilometres"), required=False, min_value=0
+    )
+
+    psus__strata = forms.ChoiceField(
+        label=_("Strata"),
+        choices=[("frame", _("The frame's own")), ("nested", _("Nested, of equal size"))],
+    )
+    psus__minimum_per_stratum = forms.IntegerField(
+        label=_("At least, in each stratum"), min_value=1, help_text=_("Of the frame's own.")
+    )
+    psus__minor_per_major = forms.IntegerField(
+        label=_("Minor strata in each major one"), min_value=1, help_text=_("If nested.")
+    )
+    psus__per_stratum = forms.IntegerField(
+        label=_("PSUs in each minor stratum"), min_value=1, help_text=_("If nested.")
+    )
+    psus__major_sort = VariablesField(_("Cut major strata along"), _("If nested."))
+    psus__minor_sort = VariablesField(_("Cut minor strata along"), _("If nested."))
+
+    psus__method = forms.ChoiceField(
+        label=_("Method"),
+        choices=[
+            ("systematic", _("Systematic")),
+            ("sampford", _("Sampford")),
+            ("lahiri", _("Lahiri")),
+            ("controlled", _("Controlled selection")),
+        ],
+    )
+    psus__controls = VariablesField(
+        _("Controls"), _("For controlled selection, the main one first.")
+    )
+    psus__sort = VariablesField(_("Sort by"), _("Within a stratum. The PSU's code comes last."))
+    psus__serpentine = forms.BooleanField(label=_("Sort in serpentine order"), required=False)
+
+    segments__per_location = forms.IntegerField(label=_("Segments in each location"), min_value=1)
+    segments__minimum_size = forms.FloatField(
+        label=_("Smallest segment"),
+        min_value=0,
+        help_text=_("In the measure of size. It is raised to what the rates need."),
+    )
+    segments__first_phase = forms.IntegerField(
+        label=_("Segments in a first phase"),
+        required=False,
+        min_value=1,
+        help_text=_("These are counted in the field, and then subsampled by growth."),
+    )
+    segments__size_per_dwelling = forms.FloatField(
+        label=_("Size of one dwelling"),
+        required=False,
+        min_value=0,
+        help_text=_("In the frame's size column: about 2.4 for people, 1 for households."),
+    )
+    dwellings__take = forms.IntegerField(
+        label=_("Fixed take of dwellings in a segment"),
+        required=False,
+        min_value=1,
+        help_text=_(
+            "Leave empty to sample dwellings at a fixed rate, the highest of the domains'."
+        ),
+    )
+    segments__follow_target = forms.BooleanField(
+        label=_("Give a location segments in proportion to its target"), required=False
+    )
+
+    segments__permit = forms.IntegerField(label=_("Building-permit segments"), min_value=0)
+    segments__permit_minimum = forms.FloatField(
+        label=_("Fewest dwellings in a permit segment"), min_value=0
+    )
+    segments__supplemental = forms.IntegerField(
+        label=_("Supplemental segments"),
+        min_value=0,
+        help_text=_("Blocks that are searched for dwellings which the frame missed."),
+    )
+
+    # The field that begins each section.
+    SECTIONS = {  # noqa: RUF012
+        "psus__count": _("PSUs and locations"),
+        "psus__combine": _("Small PSUs"),
+        "psus__strata": _("Strata of PSUs"),
+        "psus__method": _("Drawing PSUs"),
+        "segments__per_location": _("Segments"),
+        "segments__permit": _("Added segments, in each location"),
+    }
+
+    def __init__(self, data: Any, *, study: Study) -> None:
+        super().__init__(data, initial={"version": study.version})
+        self.current, frame = study.design, psu_frames(study).first()
+        self.variables = frame.mapping.variables if frame else None
+        self.settings = [name.split("__") for name in self.fields if "__" in name]
+        for table, key in self.settings:
+            field = self.fields[f"{table}__{key}"]
+            field.initial = getattr(getattr(self.current, table), key)
+            field.disabled = study.design_locked
+            if isinstance(field, VariablesField):
+                field.known = self.variables
+        within = dict.fromkeys(["", *(self.variables or []), self.current.psus.prefer_within or ""])
+        choice = cast(forms.ChoiceField, self.fields["psus__prefer_within"])
+        choice.choices = [(name, name) for name in within]
+
+    def sections(self) -> list[tuple[Any, list[forms.BoundField]]]:
+        sections: list[tuple[Any, list[forms.BoundField]]] = []
+        for field in self.visible_fields():
+            if field.name in self.SECTIONS:
+                sections.append((self.SECTIONS[field.name], []))
+            sections[-1][1].append(field)
+        return sections
+
+    def design(self) -> StudyFile:
+        """Only what was changed is written, so that the study file stays short."""
+        document = self.current.to_dict()
+        for table, key in self.settings:
+            given = self.cleaned_data[f"{table}__{key}"]
+            if (value := None if given == "" else given) != self.fields[f"{table}__{key}"].initial:
+                document.setdefault(table, {})[key] = value
+        return StudyFile.from_dict(document)

@@ -3,8 +3,12 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.accounts.models import User
+from surveyops.files.models import StoredFile
 from surveyops.frames.models import Frame
+from surveyops.studies.design.attributes import Domain
 from surveyops.studies.models import Membership, Study
+
+IN_THE_FRAME = _("By the frame's size column. A composite size is in the record of the draw.")
 
 
 def is_probability(field: str = "probability") -> Q:
@@ -54,7 +58,10 @@ class PSU(models.Model):
     draw = models.ForeignKey(Draw, models.PROTECT, related_name="psus")
     code = models.CharField(_("code in the frame"), max_length=200)
     order = models.PositiveIntegerField(_("selection order"))
-    stratum = models.CharField(_("stratum"), max_length=200)
+    stratum = models.CharField(_("stratum"), max_length=220)
+    major_stratum = models.CharField(_("major stratum"), max_length=220)
+    areas = models.JSONField(_("codes combined in it"))
+    size_in_frame = models.FloatField(_("total of the frame's size column"))
     measure_of_size = models.FloatField(_("measure of size"))
     probability = models.FloatField(_("probability"))
 
@@ -76,6 +83,30 @@ class PSU(models.Model):
         return self.probability == 1
 
 
+class SegmentKind(models.TextChoices):
+    AREA = "area", _("Area")
+    PERMIT = "permit", _("Building permit")
+    SUPPLEMENTAL = "supplemental", _("Supplemental")
+
+
+class PsuFrame(models.Model):
+    """The frame that a PSU's first draw of segments used, which its other locations must too.
+
+    `parts` gives each area's location, where there are several.
+    """
+
+    psu = models.ForeignKey(PSU, models.CASCADE, related_name="frames_used")
+    kind = models.CharField(max_length=20, choices=SegmentKind)
+    frame = models.ForeignKey(Frame, models.PROTECT, related_name="+")
+    parts = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=["psu", "kind"], name="one_frame_a_psu"),)
+
+    def __str__(self) -> str:
+        return f"{self.psu} {self.kind}"
+
+
 class Location(models.Model):
     """A PSU's share of fieldwork. Its code, and those made from it, tell nothing of the place."""
 
@@ -83,6 +114,11 @@ class Location(models.Model):
     psu = models.ForeignKey(PSU, models.PROTECT, related_name="locations", verbose_name=_("PSU"))
     code = models.CharField(_("code"), max_length=20)
     period = models.PositiveSmallIntegerField(_("period"), default=1)
+    part = models.PositiveSmallIntegerField(_("part of its PSU"), default=1)
+    stands_for = models.FloatField(_("measure of size that it stands for"))
+    workload = models.FloatField(_("workload"), help_text=_("1 in an average location."))
+    own_target = models.PositiveIntegerField(_("own target"), null=True)
+    late_permits = models.PositiveIntegerField(_("dwellings permitted after the draw"), default=0)
     supervisors = models.ManyToManyField(Membership, related_name="locations", blank=True)
     closed_at = models.DateTimeField(_("closed out"), null=True)
     version = models.PositiveIntegerField(default=1)
@@ -102,6 +138,22 @@ class Location(models.Model):
         """Over the whole study. A PSU's locations partition it, and all of them are fielded."""
         return self.psu.probability
 
+    @property
+    def usual_target(self) -> float:
+        """The domains' targets, for a location of this one's workload."""
+        design = self.study.design
+        level = design.dwellings.take and not design.segments.follow_target
+        return sum(each.target or 0 for each in design.domains) * (1 if level else self.workload)
+
+    @property
+    def target(self) -> int:
+        return self.own_target or round(self.usual_target)
+
+    def target_of(self, domain: Domain) -> int | None:
+        """A domain's share of the location's target."""
+        whole = sum(each.target or 0 for each in self.study.design.domains)
+        return round(domain.target * self.target / whole) if domain.target else None
+
 
 class FirstPhaseSegment(models.Model):
     """A segment whose dwellings are counted, so that the second phase can follow its growth."""
@@ -111,8 +163,8 @@ class FirstPhaseSegment(models.Model):
     code = models.CharField(_("code"), max_length=30)
     order = models.PositiveIntegerField(_("selection order"))
     areas = models.JSONField(_("areas of the frame"))
-    measure_of_size = models.FloatField(_("measure of size"))
-    probability = models.FloatField(_("probability"), help_text=_("Within its PSU."))
+    measure_of_size = models.FloatField(_("measure of size"), help_text=IN_THE_FRAME)
+    probability = models.FloatField(_("probability"), help_text=_("Within its location."))
     rates = models.JSONField(_("overall rates"), help_text=_("By domain, fixed at the draw."))
     quick_count = models.PositiveIntegerField(_("dwellings counted"), null=True)
 
@@ -133,10 +185,12 @@ class Segment(models.Model):
     code = models.CharField(_("code"), max_length=30, db_index=True)
     order = models.PositiveIntegerField(_("selection order"))
     areas = models.JSONField(_("areas of the frame"))
-    measure_of_size = models.FloatField(_("measure of size"))
-    probability = models.FloatField(_("probability"), help_text=_("Within its PSU."))
+    kind = models.CharField(_("kind"), max_length=20, choices=SegmentKind, default=SegmentKind.AREA)
+    measure_of_size = models.FloatField(_("measure of size"), help_text=IN_THE_FRAME)
+    probability = models.FloatField(_("probability"), help_text=_("Within its location."))
     rates = models.JSONField(_("overall rates"), help_text=_("By domain, fixed at the draw."))
     second_phase_probability = models.FloatField(_("second-phase probability"), default=1)
+    new_construction_factor = models.FloatField(_("new-construction factor"), default=1)
     # Drawn at random. The halves of a certainty PSU are its two variance units.
     half = models.PositiveSmallIntegerField(_("half"))
     listed_at = models.DateTimeField(_("listing completed"), null=True)
@@ -158,6 +212,21 @@ class Segment(models.Model):
 
     def get_absolute_url(self) -> str:
         return self.location.study.url("segment", self.code)
+
+    @property
+    def listing_rule(self) -> str:
+        """Which dwellings to list, where that is not all: each must have just one chance."""
+        plan = self.location.study.design.segments
+        if self.kind == SegmentKind.PERMIT:
+            return str(_("List only the dwellings built under these permits."))
+        rules = []
+        if self.kind == SegmentKind.SUPPLEMENTAL:
+            rules.append(_("List only dwellings that are not on the frame's list of addresses."))
+        elif plan.supplemental:
+            rules.append(_("List only dwellings that are on the frame's list of addresses."))
+        if plan.permit:
+            rules.append(_("Leave out dwellings built under a permit since the frame was made."))
+        return " ".join(map(str, rules))
 
 
 class ReleaseGroup(models.Model):

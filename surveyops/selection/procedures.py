@@ -3,122 +3,237 @@
 What goes in and comes out is plain JSON, so a draw can be stored and replayed.
 """
 
+import math
+from dataclasses import dataclass
+from itertools import groupby
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from sampling.locations import LocationPlan, draw_locations, plan_locations
 from sampling.probabilities import inclusion_probabilities
-from sampling.randomness import Stream
-from sampling.selection import Stratum, plan_sample
+from sampling.randomness import Stream, derive_seed
 from sampling.systematic import systematic
-from sampling.units import join_in_order
+from sampling.units import join_in_order, join_to_minimums
+from surveyops.frames.area_frame import VARIABLE
+from surveyops.selection.forming import psu_candidates as psu_candidates
 from surveyops.studies.design import Design
 
 Record = dict[str, Any]
 # Leaves room for a first-phase segment to have shrunk since the frame was made.
 FIRST_PHASE_MARGIN = 1.25
+AREA = "area"
 
 
-def psu_candidates(frame: pd.DataFrame) -> list[Record]:
-    sizes = frame.groupby(["stratum", "psu"], sort=False)["size"].sum()
-    return [
-        {"code": psu, "stratum": stratum, "size": size}
-        for (stratum, psu), size in zip(sizes.index, sizes.tolist(), strict=True)
-    ]
+def plan_psus(candidates: list[Record], parameters: Record) -> LocationPlan:
+    def variables(key: str) -> list[str]:
+        return [VARIABLE + name for name in parameters[key]]
 
-
-def plan_psus(candidates: list[Record], parameters: Record) -> list[Stratum]:
-    return plan_sample(
+    nested = parameters["strata"] == "nested"
+    return plan_locations(
         pd.DataFrame(candidates),
-        n=parameters["count"],
         id="code",
         size="size",
-        strata=["stratum"],
-        sort=["code"],
+        n=parameters["count"],
         certainty=parameters["certainty"],
-        minimum_per_stratum=parameters["minimum_per_stratum"],
+        several=parameters["several_locations"],
+        stratum=None if nested else "stratum",
+        per_stratum=parameters["per_stratum" if nested else "minimum_per_stratum"],
+        minor_per_major=parameters["minor_per_major"],
+        major_sort=["stratum", *variables("major_sort")],
+        minor_sort=variables("minor_sort"),
+        method=parameters["method"],
+        sort=[*variables("sort"), "code"],
+        serpentine=parameters["serpentine"],
+        controls=variables("controls"),
+        top_rate=parameters.get("top_rate"),
     )
 
 
 def select_psus(candidates: list[Record], parameters: Record, seed: int) -> Record:
-    selected, strata = [], []
-    for stratum in plan_psus(candidates, parameters):
-        taken = stratum.draw(seed)
-        for row, probability in zip(stratum.rows[taken], stratum.probabilities[taken], strict=True):
-            selected.append({**candidates[row], "probability": float(probability)})
-        start = stratum.start(seed)
-        strata.append(
-            {"stratum": stratum.name, "n": stratum.n, "interval": stratum.interval, "start": start}
-        )
-    return {"selected": selected, "passes": strata}
+    """Draw PSUs, and give each of their locations a period."""
+    plan = plan_psus(candidates, parameters)
+    sample = draw_locations(plan, seed=seed, periods=parameters["periods"])
+    kept = ["major", "stratum", "size", "probability", "stands_for", "workload"]
+    selected = [
+        {"code": code, **_records(own[kept])[0], "periods": own["period"].tolist()}
+        for code, own in sample.locations.groupby("psu", sort=False)
+    ]
+    result: Record = {"selected": selected, "passes": _records(sample.draw.strata)}
+    if drawn := sample.draw.controlled:
+        result["pattern"] = {"number": drawn.pattern, "probability": drawn.pattern_probability}
+        result["controls"] = _records(drawn.margins)
+    return result
 
 
-def segment_parameters(design: Design, *, psu_size: float, psu_probability: float) -> Record:
-    """The minimum size is raised, if need be, so that no dwelling rate has to exceed 1."""
-    count, minimum = design.segments.per_location, design.segments.minimum_size
-    if design.dwellings.take is None:
-        minimum = max(minimum, design.top_rate * psu_size / (psu_probability * count))
-    if design.segments.first_phase:
-        count, minimum = design.segments.first_phase, minimum * FIRST_PHASE_MARGIN
-    return {"count": count, "minimum_size": minimum}
+def segment_parameters(
+    design: Design,
+    *,
+    psu_size: float,
+    psu_probability: float,
+    workload: float = 1,
+    scale: float = 1,
+    density_strata: int = 1,
+) -> Record:
+    """A location's numbers of segments and, by density stratum, its rates and minimum sizes.
+
+    `psu_size` is its part of the PSU, and `scale` its own target over its usual one. The minimum
+    is raised, if need be, so that no dwelling rate has to exceed 1.
+    """
+    plan, fixed_take = design.segments, design.dwellings.take is not None
+    share = workload * scale if plan.follow_target else scale if fixed_take else 1
+    count = max(1, round(plan.per_location * share))
+    rates = [
+        {name: rate * (1 if fixed_take else scale) for name, rate in design.rates(stratum).items()}
+        for stratum in range(1, density_strata + 1)
+    ]
+    # The chance within the location that a segment needs, for its dwellings to reach the top rate.
+    needed = [0 if fixed_take else max(each.values()) / psu_probability for each in rates]
+    parameters: Record = {"count": count, "rates": rates, "needed": needed}
+    parameters |= {"interval": psu_size / count, "minimum_size": plan.minimum_size}
+    if plan.first_phase:
+        first_phase = max(count, round(plan.first_phase * share))
+        parameters |= {"count": first_phase, "keep": count, "margin": FIRST_PHASE_MARGIN}
+    added = {"permit": (plan.permit, plan.permit_minimum), "supplemental": (plan.supplemental, 0)}
+    return parameters | {
+        kind: {"count": number, "minimum_size": minimum}
+        for kind, (number, minimum) in added.items()
+        if number
+    }
+
+
+@dataclass(frozen=True)
+class SegmentFrame:
+    """A location's segments of one kind, in sort order, each with its probability."""
+
+    kind: str
+    segments: list[Record]
+    asked: int
+    n: int
+
+    @property
+    def summary(self) -> Record:
+        uncertain = [each["size"] for each in self.segments if each["probability"] < 1]
+        left = self.n - (len(self.segments) - len(uncertain))
+        return {
+            "kind": self.kind,
+            "areas": sum(len(each["areas"]) for each in self.segments),
+            "size": math.fsum(each["size"] for each in self.segments),
+            "formed": len(self.segments),
+            "below the minimum": sum(each["size"] < each["minimum"] for each in self.segments),
+            "asked": self.asked,
+            "n": self.n,
+            "certainties": self.n - left,
+            "interval": math.fsum(uncertain) / left if left else None,
+        }
+
+
+def plan_segments(candidates: list[Record], parameters: Record) -> list[SegmentFrame]:
+    """Join a location's areas into segments. One with too few gives them all."""
+    frames = []
+    for kind, found in groupby(candidates, key=lambda area: area.get("kind", AREA)):
+        areas, own = list(found), parameters if kind == AREA else parameters[kind]
+        interval = own.get("interval") or math.fsum(area["size"] for area in areas) / own["count"]
+        segments = []
+        for density, alike in groupby(sorted(areas, key=_density), key=_density):
+            minimum = max(own["minimum_size"], parameters["needed"][density - 1] * interval)
+            segments += _join(list(alike), minimum * own.get("margin", 1), whole="whole" in own)
+        sizes = [each["size"] for each in segments]
+        n = min(own["count"], sum(size > 0 for size in sizes))
+        chances = inclusion_probabilities(sizes, n).tolist() if n else sizes
+        for segment, chance in zip(segments, chances, strict=True):
+            segment |= {"kind": kind, "probability": chance}
+        frames.append(SegmentFrame(kind, segments, own["count"], n))
+    return frames
 
 
 def select_segments(candidates: list[Record], parameters: Record, seed: int) -> Record:
-    """Join a PSU's areas into segments and draw some. A PSU with too few gives them all."""
-    groups = join_in_order(
-        [area["size"] for area in candidates],
-        minimum=parameters["minimum_size"],
-        boundaries=[area["boundary"] for area in candidates],
-        neighbourhoods=[area["neighbourhood"] for area in candidates],
-    )
-    sizes = [sum(candidates[position]["size"] for position in group) for group in groups]
-    count = min(parameters["count"], sum(size > 0 for size in sizes))
-    start, taken = _take(sizes, count, seed)
-    selected = [
-        {
-            "areas": [candidates[position]["id"] for position in groups[segment]],
-            "size": sizes[segment],
-            "probability": probability,
-            "half": half,
-        }
-        for segment, probability, half in taken
-    ]
-    summary = {
-        "segments formed": len(groups),
-        "below the minimum": sum(size < parameters["minimum_size"] for size in sizes),
-        "n": count,
-        "start": start,
-    }
-    return {"selected": selected, "passes": [summary]}
+    """One systematic pass through the segments of each kind."""
+    selected, passes = [], []
+    for frame in plan_segments(candidates, parameters):
+        own_seed = seed if frame.kind == AREA else derive_seed(seed, frame.kind)
+        start, taken = _take([each["probability"] for each in frame.segments], own_seed)
+        # An odd area segment is in half 1, as its variance unit expects. Others fall either way.
+        turn = frame.kind != AREA and Stream(own_seed, "turn").uniform() < 0.5
+        selected += [
+            {**frame.segments[at], "half": 3 - half if turn else half} for at, half in taken
+        ]
+        passes.append({**frame.summary, "start": start})
+    return {"selected": selected, "passes": passes}
 
 
 def select_second_phase(candidates: list[Record], parameters: Record, seed: int) -> Record:
     """Keep counted segments by size × growth ÷ first-phase probability.
 
     The two phases together then follow size × growth. Both counts are floored at 1, so a segment
-    that looked empty keeps a chance.
+    that looked empty keeps a chance. One that would fall short of the probability `needed` for
+    its dwellings' rate joins the next, and they are kept or dropped together.
     """
     growths = [
         max(each["counted"], 1) / max(each["size"] / parameters["size_per_dwelling"], 1)
         for each in candidates
     ]
     sizes = [
-        each["size"] * growth / each["first_phase"]
+        each.get("composite", each["size"]) * growth / each["first_phase"]
         for each, growth in zip(candidates, growths, strict=True)
     ]
-    count = min(parameters["count"], len(candidates))
-    start, taken = _take(sizes, count, seed)
+    interval = math.fsum(sizes) / parameters["count"]
+    groups = join_to_minimums(
+        sizes, [min(1, each.get("needed", 0)) * interval for each in candidates]
+    )
+    count = min(parameters["count"], len(groups))
+    totals = [math.fsum(sizes[at] for at in group) for group in groups]
+    chances = inclusion_probabilities(totals, count).tolist()
+    start, taken = _take(chances, seed)
     selected = [
-        {"code": candidates[at]["code"], "growth": growths[at], "probability": chance, "half": half}
-        for at, chance, half in taken
+        {
+            "code": candidates[at]["code"],
+            "growth": growths[at],
+            "group": group + 1,
+            "probability": chances[group],
+            "half": half,
+        }
+        for group, half in taken
+        for at in groups[group]
     ]
-    return {"selected": selected, "passes": [{"n": count, "start": start}]}
+    summary = {"counted": len(candidates), "groups": len(groups), "n": count, "start": start}
+    return {"selected": selected, "passes": [summary]}
 
 
-def _take(sizes: list[float], count: int, seed: int) -> tuple[float, list[tuple[int, float, int]]]:
-    """Systematic PPS: the start, and each segment's position, probability and random half."""
-    probabilities = inclusion_probabilities(sizes, count)
+def _density(area: Record) -> int:
+    return int(area.get("density", 1))
+
+
+def _join(areas: list[Record], minimum: float, *, whole: bool) -> list[Record]:
+    groups = [list(range(len(areas)))]
+    if not whole:
+        groups = join_in_order(
+            [area["size"] for area in areas],
+            minimum=minimum,
+            boundaries=[area["boundary"] for area in areas],
+            neighbourhoods=[area["neighbourhood"] for area in areas],
+        )
+    return [
+        {
+            "areas": [areas[at]["id"] for at in group],
+            "size": sum(areas[at]["size"] for at in group),
+            "count": sum(areas[at].get("count", areas[at]["size"]) for at in group),
+            "density": _density(areas[0]),
+            "minimum": minimum,
+        }
+        for group in groups
+    ]
+
+
+def _take(probabilities: list[float], seed: int) -> tuple[float, list[tuple[int, int]]]:
+    """A systematic sample: the start, and each unit's position and random half."""
     start = Stream(seed, "start").uniform()
-    taken = systematic(probabilities, start).nonzero()[0].tolist()
-    halves = (Stream(seed, "halves").permutation(count) % 2 + 1).tolist()
-    return start, list(zip(taken, probabilities[taken].tolist(), halves, strict=True))
+    taken = systematic(np.array(probabilities), start).nonzero()[0].tolist()
+    halves = (Stream(seed, "halves").permutation(len(taken)) % 2 + 1).tolist()
+    return start, list(zip(taken, halves, strict=True))
+
+
+def _records(table: pd.DataFrame) -> list[Record]:
+    rows = table.astype(object).where(table.notna(), None).to_numpy().tolist()
+    return [dict(zip(table.columns, row, strict=True)) for row in rows]

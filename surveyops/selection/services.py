@@ -2,166 +2,195 @@ from collections.abc import Collection
 
 import pandas as pd
 from django.db import transaction
-from django.db.models import ProtectedError
 from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal, StaleEdit
-from surveyops.files.services import read_stored_table
-from surveyops.selection import procedures
-from surveyops.selection.draws import DrawKind
-from surveyops.selection.models import PSU, Draw, FirstPhaseSegment, Location, Segment
-from surveyops.selection.queries import current_frame
+from surveyops.files.services import store_table
+from surveyops.frames.columns import Use
+from surveyops.frames.queries import current_frame
+from surveyops.selection.inputs import Source, psu_input, segment_input
+from surveyops.selection.kinds import PSUS, SEGMENTS
+from surveyops.selection.kinds import SECOND_PHASE as SECOND_PHASE
+from surveyops.selection.kinds import hold as hold
+from surveyops.selection.models import PSU, Draw, FirstPhaseSegment, Location, Segment, SegmentKind
 from surveyops.studies import audit
 from surveyops.studies.models import Membership, Role, Study
 from surveyops.studies.services import lock_study
 
 WHOLE_FRAME = "the frame"
-
-
-def hold(location: Location, *, even_if_closed: bool = False) -> None:
-    """Make other writers in this location wait until the transaction ends."""
-    held = Location.objects.select_for_update(no_key=True).filter(pk=location.pk)
-    if any(held.values_list("closed_at", flat=True)) and not even_if_closed:
-        raise Refusal(
-            _("Location %(code)s is closed out. An administrator can reopen it.")
-            % {"code": location}
-        )
-
-
-def _undo_psus(draw: Draw) -> None:
-    if draw.study.draws.filter(kind=SEGMENTS.name, voided_at=None).exists():
-        raise Refusal(_("Segments have been drawn in these PSUs. Void those draws first."))
-    Location.objects.filter(psu__draw=draw).delete()
-    draw.psus.all().delete()
-    Study.objects.filter(pk=draw.study_id).update(design_locked=False)
-
-
-def _undo_segments(draw: Draw) -> None:
-    hold(draw.study.locations.get(code=draw.scope))
-    refusal = Refusal(_("Listing has begun in these segments, so they must stand."))
-    if draw.segments.exclude(listed_at=None).exists():
-        raise refusal
-    if draw.first_phase.exclude(quick_count=None).exists():
-        raise Refusal(_("Counting has begun in these segments, so they must stand."))
-    draw.first_phase.all().delete()
-    try:
-        draw.segments.all().delete()
-    except ProtectedError:
-        raise refusal from None
-
-
-def _second_phase_recorded(draw: Draw) -> list[float]:
-    """Of the segments that also hold the probability of their first phase."""
-    first = {each["code"]: each["first_phase"] for each in draw.candidates}
-    return [
-        each.second_phase_probability
-        for each in draw.segments.all()
-        if each.probability == first.get(each.code)
-    ]
-
-
-PSUS = DrawKind(
-    "PSUs",
-    "stratified systematic PPS",
-    procedures.select_psus,
-    recorded=lambda draw: [psu.probability for psu in draw.psus.all()],
-    undo=_undo_psus,
-)
-SEGMENTS = DrawKind(
-    "segments",
-    "systematic PPS",
-    procedures.select_segments,
-    recorded=lambda draw: [
-        each.probability for each in draw.first_phase.all() or draw.segments.all()
-    ],
-    undo=_undo_segments,
-)
-SECOND_PHASE = DrawKind(
-    "second phase",
-    "systematic PPS by growth",
-    procedures.select_second_phase,
-    recorded=_second_phase_recorded,
-    undo=_undo_segments,
-)
+MOST_PERSONS = MOST_PERMITS = 10_000_000
 
 
 def plan_in_force(study: Study) -> str:
-    """Names the versions of the design and frame, so that a draw can match its preview."""
-    return f"{study.version}.{current_frame(study).version}"
+    """Names the versions of the design and the frames, so that a draw can match its preview."""
+    current_frame(study)
+    counts = (study.version, study.frames.count(), study.adjacencies.count())
+    return ".".join(str(count) for count in counts if count)
+
+
+def _require_plan(study: Study, plan: str) -> None:
+    if plan != plan_in_force(study):
+        raise Refusal(_("The design or the frame has changed. Check the preview, and draw again."))
 
 
 @transaction.atomic
 def draw_psus(*, actor: User, study: Study, plan: str) -> Draw:
-    """Draw the PSUs, give each a location, and lock the design."""
+    """Draw the PSUs, give them locations and those a period, and lock the design."""
     study = lock_study(study, actor=actor)
     if existing := PSUS.current(study, WHOLE_FRAME):
         return existing
-    if plan != plan_in_force(study):
-        raise Refusal(_("The design or the frame has changed. Check the preview, and draw again."))
-    frame = current_frame(study)
+    _require_plan(study, plan)
+    given = psu_input(study)
     draw = PSUS.draw(
         actor=actor,
         study=study,
         scope=WHOLE_FRAME,
-        candidates=procedures.psu_candidates(read_stored_table(frame.table)),
-        parameters=study.design.psus.model_dump(),
+        candidates=given.candidates,
+        parameters=given.parameters,
     )
-    psus = PSU.objects.bulk_create(
-        PSU(
-            study=study,
-            frame=frame,
+    formed = {each["code"]: each for each in given.candidates}
+    digits, number = max(2, len(str(study.design.psus.count))), 0
+    for order, unit in enumerate(draw.result["selected"], start=1):
+        psu = study.psus.create(
+            frame=given.frame,
             draw=draw,
             order=order,
             code=unit["code"],
             stratum=unit["stratum"],
+            major_stratum=unit["major"],
+            areas=formed[unit["code"]].get("areas", [unit["code"]]),
+            size_in_frame=formed[unit["code"]]["count"],
             measure_of_size=unit["size"],
             probability=unit["probability"],
         )
-        for order, unit in enumerate(draw.result["selected"], start=1)
-    )
-    digits = max(2, len(str(len(psus))))
-    Location.objects.bulk_create(
-        Location(study=study, psu=psu, code=f"L{psu.order:0{digits}}") for psu in psus
-    )
+        for part, period in enumerate(unit["periods"], start=1):
+            number += 1
+            study.locations.create(
+                psu=psu,
+                code=f"L{number:0{digits}}",
+                part=part,
+                period=period,
+                stands_for=unit["stands_for"],
+                workload=unit["workload"],
+            )
     study.design_locked = True
     study.save(update_fields=["design_locked"])
     return draw
 
 
 @transaction.atomic
-def draw_segments(*, actor: User, location: Location, frame: pd.DataFrame) -> Draw:
-    """Form and draw a location's segments. `frame` is its PSU's frame, read once by the caller."""
+def draw_segments(
+    *, actor: User, location: Location, frame: pd.DataFrame | None = None, plan: str | None = None
+) -> Draw:
+    """Form and draw a location's segments, and fix their rates from the design now in force.
+
+    A caller that draws many may pass the table of the PSU's `source_frame`, with the `plan` that
+    was in force before it was read.
+    """
     study = lock_study(location.study, actor=actor)
     if existing := SEGMENTS.current(study, location.code):
         return existing
-    psu = location.psu
-    areas = frame.loc[frame["psu"] == psu.code, ["id", "size", "boundary", "neighbourhood"]]
+    if plan is not None:
+        _require_plan(study, plan)
+    location, design = study.locations.get(pk=location.pk), study.design
+    given = segment_input(location, design, frame)
     draw = SEGMENTS.draw(
         actor=actor,
         study=study,
         scope=location.code,
-        candidates=areas.to_dict("records"),  # type: ignore[arg-type]
-        parameters=procedures.segment_parameters(
-            study.design, psu_size=psu.measure_of_size, psu_probability=psu.probability
-        ),
+        candidates=given.candidates,
+        parameters=given.parameters,
     )
+    for kind, source in given.sources.items():
+        _keep_to(location.psu, kind, source)
     for order, unit in enumerate(draw.result["selected"], start=1):
+        per_dwelling = design.segments.size_per_dwelling if unit["kind"] == "permit" else None
         drawn = {
             "location": location,
             "draw": draw,
             "code": f"{location.code}-S{order}",
             "order": order,
             "areas": unit["areas"],
-            "measure_of_size": unit["size"],
+            "measure_of_size": unit["count"] * (per_dwelling or 1),
             "probability": unit["probability"],
-            "rates": study.design.rates(),
+            "rates": given.parameters["rates"][unit["density"] - 1],
         }
-        if study.design.segments.first_phase:
+        if design.segments.first_phase:
             FirstPhaseSegment.objects.create(**drawn)
         else:
-            Segment.objects.create(**drawn, half=unit["half"])
+            Segment.objects.create(**drawn, kind=unit["kind"], half=unit["half"])
     return draw
+
+
+def _keep_to(psu: PSU, kind: SegmentKind, source: Source) -> None:
+    """Were a PSU cut up afresh for a later location, some areas would have two chances or none."""
+    if not psu.frames_used.filter(kind=kind).exists():
+        parts = None
+        if psu.locations.count() > 1:
+            parts = store_table(study=psu.study, name="parts", table=source.areas[["id", "part"]])
+        psu.frames_used.create(kind=kind, frame=source.frame, parts=parts)
+
+
+@transaction.atomic
+def set_target(*, actor: User, location: Location, target: int | None, version: int) -> None:
+    """Give a location its own target, or with None its usual one. Its draw will follow that."""
+    study = lock_study(location.study, actor=actor)
+    location = study.locations.get(pk=location.pk)
+    if target == location.own_target:
+        return
+    if SEGMENTS.current(study, location.code):
+        raise Refusal(_("The segments of this location are drawn, so its rates are fixed."))
+    if target is not None and not 1 <= target <= MOST_PERSONS:
+        raise Refusal(_("A target is a whole number from 1 to %(most)s.") % {"most": MOST_PERSONS})
+    if not location.usual_target:
+        raise Refusal(_("The design's domains have no targets to measure this one against."))
+    if location.psu.frame.use == Use.CLUSTERS and study.design.dwellings.take:
+        raise Refusal(_("One segment with a fixed take cannot follow a target."))
+    _change(location, "own_target", target, action="set target", actor=actor, version=version)
+
+
+@transaction.atomic
+def record_late_permits(*, actor: User, location: Location, dwellings: int, version: int) -> None:
+    """Let the permit segments stand for the dwellings permitted after they were drawn, too.
+
+    The new-construction factor is (drawn from + late) ÷ drawn from.
+    """
+    study = lock_study(location.study, actor=actor)
+    hold(location)
+    location = study.locations.get(pk=location.pk)
+    if dwellings == location.late_permits:
+        return
+    if not 0 <= dwellings <= MOST_PERMITS:
+        raise Refusal(_("A count is a whole number from 0 to %(most)s.") % {"most": MOST_PERMITS})
+    segments = location.segments.filter(kind=SegmentKind.PERMIT)
+    if (segment := segments.first()) is None:
+        raise Refusal(_("This location has no permit segment to stand for them."))
+    [drawn_from] = (
+        each["size"] for each in segment.draw.result["passes"] if each["kind"] == "permit"
+    )
+    _change(
+        location,
+        "late_permits",
+        dwellings,
+        action="record late permits",
+        actor=actor,
+        version=version,
+    )
+    segments.update(new_construction_factor=(drawn_from + dwellings) / drawn_from)
+
+
+def _change(
+    location: Location, name: str, value: int | None, *, action: str, actor: User, version: int
+) -> None:
+    before = {name: getattr(location, name)}
+    itself = Location.objects.filter(pk=location.pk, version=version)
+    if not itself.update(**{name: value}, version=version + 1):
+        saved = [] if before[name] is None else [str(before[name])]
+        raise StaleEdit(version=location.version, saved=saved)
+    audit.log(
+        action, location, actor=actor, study=location.study, before=before, after={name: value}
+    )
 
 
 @transaction.atomic

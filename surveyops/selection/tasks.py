@@ -2,13 +2,13 @@ from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
-from surveyops.files.services import read_stored_table
 from surveyops.jobs.models import Job
 from surveyops.jobs.running import Progress, job_task
 from surveyops.jobs.services import submit
 from surveyops.selection import services
+from surveyops.selection.inputs import FrameTables, NoFrameYet
+from surveyops.selection.kinds import SEGMENTS
 from surveyops.selection.models import Location
-from surveyops.selection.queries import current_frame
 from surveyops.studies.models import Study
 from tabular.errors import located, some
 
@@ -18,31 +18,47 @@ def draw_psus(job: Job, progress: Progress) -> str:
     progress(0.1, _("Drawing PSUs"))
     draw = services.draw_psus(actor=job.created_by, study=job.study, plan=job.arguments["plan"])
     counts = {"all": draw.psus.count(), "certain": draw.psus.filter(probability=1).count()}
-    return _("%(all)s PSUs are drawn, %(certain)s of them with certainty.") % counts
+    message = _("%(all)s PSUs are drawn, %(certain)s of them with certainty.") % counts
+    if (locations := job.study.locations.count()) > counts["all"]:
+        message += " " + _("They have %(count)s locations.") % {"count": locations}
+    return message
 
 
 @job_task
 def draw_segments(job: Job, progress: Progress) -> str:
-    locations = job.study.locations.select_related("psu")
+    locations = job.study.locations.select_related("psu__frame")
+    if not locations.exists():
+        raise Refusal(_("Draw PSUs first."))
     if job.arguments["location"]:
         locations = locations.filter(pk=job.arguments["location"])
+    if period := job.arguments.get("period"):
+        locations = locations.filter(period=period)
     if not locations:
-        raise Refusal(_("Draw PSUs first."))
-    frame = read_stored_table(current_frame(job.study).table)
-    drawn, short = 0, []
+        raise Refusal(_("There is no such location or period."))
+    plan = job.arguments.get("plan") or services.plan_in_force(job.study)
+    tables, drawn, short, waiting = FrameTables(), [], [], {}
     for done, location in enumerate(locations):
         progress(done / len(locations), _("Location %(code)s") % {"code": location})
-        with located(location.code):
-            draw = services.draw_segments(actor=job.created_by, location=location, frame=frame)
-        [summary] = draw.result["passes"]
-        drawn += summary["n"]
-        if summary["below the minimum"] or summary["n"] < draw.parameters["count"]:
+        try:
+            with located(location.code):
+                draw = SEGMENTS.current(job.study, location.code) or services.draw_segments(
+                    actor=job.created_by, location=location, frame=tables.of(location), plan=plan
+                )
+        except NoFrameYet as reason:
+            waiting[location.code] = str(reason)
+            continue
+        drawn.append(len(draw.result["selected"]))
+        if any(of["below the minimum"] or of["n"] < of["asked"] for of in draw.result["passes"]):
             short.append(location)
+    if not drawn:
+        raise Refusal(some(waiting.values(), separator=" "))
     message = _("%(segments)s segments are drawn in %(locations)s locations.")
-    message %= {"segments": drawn, "locations": len(locations)}
+    message %= {"segments": sum(drawn), "locations": len(drawn)}
     if short:
         warning = _("Too small for all the segments asked, or for their minimum size: %(codes)s.")
         message += " " + warning % {"codes": some(short)}
+    if waiting:
+        message += " " + _("Waiting for a frame: %(codes)s.") % {"codes": some(waiting)}
     return message
 
 
@@ -57,8 +73,15 @@ def start_psu_draw(*, actor: User, study: Study, plan: str) -> Job:
     )
 
 
-def start_segment_draw(*, actor: User, study: Study, location: Location | None = None) -> Job:
-    """Draw segments in one location, or in every location that has none."""
+def start_segment_draw(
+    *,
+    actor: User,
+    study: Study,
+    location: Location | None = None,
+    period: int | None = None,
+    plan: str | None = None,
+) -> Job:
+    """Draw segments in one location, or in all (of a period) that have a frame and no segments."""
     return submit(
         draw_segments,
         actor=actor,
@@ -66,4 +89,6 @@ def start_segment_draw(*, actor: User, study: Study, location: Location | None =
         title=_("Draw segments"),
         next_url=study.url("selection"),
         location=location.pk if location else None,
+        period=period,
+        plan=plan,
     )

@@ -1,10 +1,13 @@
 from django.urls import path
 
-from surveyops.selection import views
+from surveyops.selection.views import draws, locations, sample
 
 urlpatterns = [
-    path("selection/", views.selection, name="selection"),
-    path("selection/psus/", views.draw_psus, name="draw_psus"),
-    path("selection/segments/", views.draw_segments, name="draw_segments"),
-    path("draws/<int:pk>/", views.draw, name="draw"),
+    path("selection/", sample.selection, name="selection"),
+    path("selection/settings/", sample.settings, name="selection_settings"),
+    path("selection/psus/", sample.draw_psus, name="draw_psus"),
+    path("selection/segments/", sample.draw_segments, name="draw_segments"),
+    path("selection/segments/preview/", sample.segment_preview, name="segment_preview"),
+    path("selection/locations/<slug:location>/", locations.location_sample, name="location_sample"),
+    path("draws/<int:pk>/", draws.draw, name="draw"),
 ]

@@ -57,6 +57,13 @@ BASE_FACTORS = (
         "dwelling",
         actions=("add missed dwelling",),
     ),
+    BaseFactor(
+        "new_construction_factor",
+        _("Permits issued after the draw"),
+        "segment",
+        actions=("record late permits",),
+    ),
+    BaseFactor("period_factor", _("Share of the periods weighted"), "location", draw="PSUs"),
     BaseFactor("unstarted_factor", _("Locations not yet started"), "location"),
 )
 

@@ -13,6 +13,7 @@ class WeightingRun(models.Model):
     study = models.ForeignKey(Study, models.PROTECT, related_name="runs")
     number = models.PositiveIntegerField(_("number"))
     interim = models.BooleanField(_("interim"))
+    periods = models.JSONField(_("periods"), default=list, help_text=_("Empty for all of them."))
     revision = models.PositiveIntegerField()
     software = models.CharField(_("software version"), max_length=50)
     recipe = models.JSONField(_("recipe"))
@@ -28,7 +29,7 @@ class WeightingRun(models.Model):
         constraints = (
             models.UniqueConstraint(fields=["study", "number"], name="run_number"),
             models.UniqueConstraint(
-                fields=["study", "revision", "interim", "software"], name="same_run_once"
+                fields=["study", "revision", "interim", "periods", "software"], name="same_run_once"
             ),
         )
 

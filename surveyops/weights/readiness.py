@@ -1,28 +1,47 @@
 """What stands between a study and its weights."""
 
+from collections.abc import Collection
+
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils.translation import gettext as _
 
+from surveyops.common.errors import Refusal
 from surveyops.fieldwork.models import IS_CASE, DwellingUnit, SampledPerson
 from surveyops.fieldwork.queries import due_at
 from surveyops.selection.models import Location, ReleaseGroup
 from surveyops.studies.models import Study
 from tabular.errors import some
 
+# None at all stands for every period.
+Periods = Collection[int]
 
-def started_locations(study: Study) -> QuerySet[Location]:
+
+def chosen_periods(study: Study, periods: Periods) -> list[int]:
+    """The periods in order, checked. All of them come back as none."""
+    count = study.design.psus.periods
+    if strange := sorted(set(periods) - set(range(1, count + 1))):
+        message = _("There is no period %(given)s: the design has %(count)s.")
+        raise Refusal(message % {"given": some(strange), "count": count})
+    return sorted(set(periods)) if len(set(periods)) < count else []
+
+
+def locations_in(study: Study, periods: Periods = ()) -> QuerySet[Location]:
+    return study.locations.filter(period__in=periods) if periods else study.locations.all()
+
+
+def started_locations(study: Study, periods: Periods = ()) -> QuerySet[Location]:
     """Locations that have released a dwelling, or whose draw gave none to release."""
     sampled = DwellingUnit.objects.filter(release_group__location=OuterRef("pk"))
     drawn = Exists(ReleaseGroup.objects.filter(location=OuterRef("pk")))
-    return study.locations.filter(
+    return locations_in(study, periods).filter(
         drawn, Exists(sampled.exclude(released_at=None)) | ~Exists(sampled)
     )
 
 
-def missing_inputs(study: Study) -> list[str]:
+def missing_inputs(study: Study, periods: Periods = ()) -> list[str]:
     """What stops any run."""
     problems = []
-    if not released_dwellings(study).exists():
+    if not released_dwellings(study, periods).exists():
         problems.append(_("No dwelling has been released yet."))
     uploaded = set(study.control_totals.values_list("name", flat=True))
     problems += [
@@ -33,17 +52,15 @@ def missing_inputs(study: Study) -> list[str]:
     return problems
 
 
-def unfinished_work(study: Study) -> list[tuple[str, list[str]]]:
+def unfinished_work(study: Study, periods: Periods = ()) -> list[tuple[str, list[str]]]:
     """What stops a final run: a description of each kind, and the codes concerned."""
-    design = study.design
-    persons = SampledPerson.objects.filter(
-        member__household__dwelling__in=released_dwellings(study)
-    )
+    design, cases = study.design, released_dwellings(study, periods)
+    persons = SampledPerson.objects.filter(member__household__dwelling__in=cases)
     kinds = {
-        _("Locations with nothing released"): study.locations.exclude(
+        _("Locations with nothing released"): locations_in(study, periods).exclude(
             pk__in=started_locations(study)
         ),
-        _("Cases with no screener outcome"): released_dwellings(study).filter(disposition=""),
+        _("Cases with no screener outcome"): cases.filter(disposition=""),
         **{
             _("Persons with no outcome at '%(stage)s'") % {"stage": stage.name}: persons.filter(
                 due_at(design, stage)
@@ -55,9 +72,10 @@ def unfinished_work(study: Study) -> list[tuple[str, list[str]]]:
     return [(kind, codes) for kind, codes in found if codes]
 
 
-def describe_unfinished(study: Study) -> list[str]:
-    return [f"{kind}: {len(codes):,} ({some(codes)})." for kind, codes in unfinished_work(study)]
+def describe_unfinished(study: Study, periods: Periods = ()) -> list[str]:
+    work = unfinished_work(study, periods)
+    return [f"{kind}: {len(codes):,} ({some(codes)})." for kind, codes in work]
 
 
-def released_dwellings(study: Study) -> QuerySet[DwellingUnit]:
-    return DwellingUnit.objects.filter(IS_CASE, segment__location__study=study)
+def released_dwellings(study: Study, periods: Periods = ()) -> QuerySet[DwellingUnit]:
+    return DwellingUnit.objects.filter(IS_CASE, segment__location__in=locations_in(study, periods))

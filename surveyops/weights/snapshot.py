@@ -8,13 +8,15 @@ from typing import Any
 
 import pandas as pd
 from django.db import connection, transaction
-from django.db.models import Count, QuerySet
+from django.db.models import Count, Q, QuerySet
 from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
 from surveyops.fieldwork.models import DwellingUnit, HouseholdMember, Outcome, SampledPerson
 from surveyops.files.services import read_stored_table
 from surveyops.frames.queries import current_controls
+from surveyops.selection.kinds import SECOND_PHASE
+from surveyops.selection.models import SegmentKind
 from surveyops.studies import audit
 from surveyops.studies.design import SCREENER, Design, Stage
 from surveyops.studies.design.whole import HOUSEHOLD_SIZE
@@ -22,6 +24,7 @@ from surveyops.studies.models import Study
 from surveyops.studies.study_file import DWELLINGS, StudyFile
 from surveyops.weights import readiness
 from surveyops.weights.base_weights import with_base_weights
+from surveyops.weights.readiness import Periods
 from surveyops.weights.variance_units import variance_units
 
 PERSONS, UNITS = "persons", "variance units"
@@ -34,15 +37,17 @@ class Snapshot:
     design: StudyFile
     tables: dict[str, pd.DataFrame]
     notes: list[str]
+    periods: list[int]
 
 
-def take_snapshot(study: Study, *, interim: bool) -> Snapshot:
+def take_snapshot(study: Study, *, interim: bool, periods: Periods = ()) -> Snapshot:
+    """Of the locations in some periods, or else of all."""
     with _one_moment():
         study = Study.objects.get(pk=study.pk)
-        design = study.design
-        if problems := readiness.missing_inputs(study):
+        design, periods = study.design, readiness.chosen_periods(study, periods)
+        if problems := readiness.missing_inputs(study, periods):
             raise Refusal(" ".join(problems))
-        if not interim and (unfinished := readiness.describe_unfinished(study)):
+        if not interim and (unfinished := readiness.describe_unfinished(study, periods)):
             advice = _("Finish them, or make an interim run, which counts them as nonresponse.")
             raise Refusal(" ".join([_("Fieldwork is unfinished."), *unfinished, advice]))
         controls = current_controls(study)
@@ -50,10 +55,13 @@ def take_snapshot(study: Study, *, interim: bool) -> Snapshot:
             name: read_stored_table(controls[name].table)
             for name in design.weighting.control_tables()
         }
-        units = _units(study)
-        dwellings = _dwellings(study, units)
-        tables |= {UNITS: units, DWELLINGS: dwellings, PERSONS: _persons(study, dwellings)}
-        return Snapshot(audit.revision(study), design, tables, list(_notes(study)))
+        locations = _locations(study, periods)
+        units = variance_units(locations, design.weighting, every_period=not periods)
+        dwellings = _dwellings(study, periods, locations, units)
+        persons = _persons(study, periods, dwellings)
+        tables |= {UNITS: units, DWELLINGS: dwellings, PERSONS: persons}
+        notes = list(_notes(study, periods))
+        return Snapshot(audit.revision(study), design, tables, notes, periods)
 
 
 @contextmanager
@@ -75,17 +83,24 @@ def _table(rows: QuerySet[Any], **columns: str) -> pd.DataFrame:
     return table.sort_values(next(iter(columns)), ignore_index=True)
 
 
-def _units(study: Study) -> pd.DataFrame:
+def _locations(study: Study, periods: Periods) -> pd.DataFrame:
+    """In selection order. Segments that were kept or dropped together count as one."""
+    areas = Count("segments", filter=Q(segments__kind=SegmentKind.AREA))
     locations = _table(
-        readiness.started_locations(study).annotate(parts=Count("segments")),
-        order="psu__order",
+        readiness.started_locations(study, periods).annotate(parts=areas),
         location="code",
+        psu="psu__code",
         stratum="psu__stratum",
+        major="psu__major_stratum",
         psu_probability="psu__probability",
-        psu_size="psu__measure_of_size",
+        stands_for="stands_for",
         segments="parts",
     )
-    return variance_units(locations, study.design.weighting)
+    second = study.draws.filter(kind=SECOND_PHASE.name, voided_at=None)
+    kept = {
+        code: result["passes"][0]["n"] for code, result in second.values_list("scope", "result")
+    }
+    return locations.assign(segments=locations["location"].map(kept).fillna(locations["segments"]))
 
 
 def _status(stage: Stage, dispositions: pd.Series) -> pd.Series:
@@ -94,14 +109,14 @@ def _status(stage: Stage, dispositions: pd.Series) -> pd.Series:
     return dispositions.astype("str").fillna("").map({**statuses, "": "nonrespondent"})
 
 
-def _unstarted_factor(study: Study) -> float:
+def _unstarted_factor(study: Study, periods: Periods) -> float:
     """In an interim run, the locations that have started stand in for those that have not."""
 
     def represented(locations: QuerySet[Any]) -> float:
-        sizes = locations.values_list("psu__measure_of_size", "psu__probability")
-        return math.fsum(size / probability for size, probability in sizes)
+        return math.fsum(locations.values_list("stands_for", flat=True))
 
-    return represented(study.locations.all()) / represented(readiness.started_locations(study))
+    started = readiness.started_locations(study, periods)
+    return represented(readiness.locations_in(study, periods)) / represented(started)
 
 
 def _chance_kept(retentions: pd.Series) -> pd.Series:
@@ -109,18 +124,23 @@ def _chance_kept(retentions: pd.Series) -> pd.Series:
     return pd.Series(chances, retentions.index, dtype=float)
 
 
-def _dwellings(study: Study, units: pd.DataFrame) -> pd.DataFrame:
+def _dwellings(
+    study: Study, periods: Periods, locations: pd.DataFrame, units: pd.DataFrame
+) -> pd.DataFrame:
+    weighted = readiness.locations_in(study, periods)
     sampled = _table(
-        DwellingUnit.objects.filter(segment__location__study=study, draw__isnull=False),
+        DwellingUnit.objects.filter(segment__location__in=weighted, draw__isnull=False),
         dwelling="code",
         segment="segment__code",
         location="segment__location__code",
         stratum="segment__location__psu__stratum",
+        period="segment__location__period",
         release_group="release_group__name",
         psu_probability="segment__location__psu__probability",
         segment_probability="segment__probability",
         second_phase_probability="segment__second_phase_probability",
         dwelling_probability="probability",
+        new_construction_factor="segment__new_construction_factor",
         missed_factor="missed_factor",
         retention="retention",
         deselected="deselected_by",
@@ -132,13 +152,14 @@ def _dwellings(study: Study, units: pd.DataFrame) -> pd.DataFrame:
     )
     flags = {name: sampled[name].notna() for name in ("released", "missed", "deselected")}
     sampled["deselection_factor"] = 1 / _chance_kept(sampled.pop("retention"))
+    # Every location had the same chance of each period.
+    sampled["period_factor"] = study.design.psus.periods / len(periods) if periods else 1.0
     dwellings = with_base_weights(
-        sampled.assign(**flags, unstarted_factor=_unstarted_factor(study)),
+        sampled.assign(**flags, unstarted_factor=_unstarted_factor(study, periods)),
         release_cap=study.design.weighting.release_cap,
     )
     # Where a location is a single segment, its dwellings are halved instead.
-    undivided = study.locations.annotate(parts=Count("segments")).filter(parts=1)
-    whole = dwellings["location"].isin([location.code for location in undivided])
+    whole = dwellings["location"].isin(locations["location"][locations["segments"] == 1])
     dwellings["half"] = dwellings["half"].mask(whole, dwellings["release_order"] % 2 + 1)
     dwellings[study.design.screener.outcome_column] = dwellings[SCREENER]
     dwellings[SCREENER] = _status(study.design.screener, dwellings[SCREENER])
@@ -146,10 +167,10 @@ def _dwellings(study: Study, units: pd.DataFrame) -> pd.DataFrame:
     return dwellings.drop(columns=["half", "release_order", *flags])
 
 
-def _persons(study: Study, dwellings: pd.DataFrame) -> pd.DataFrame:
-    design = study.design
+def _persons(study: Study, periods: Periods, dwellings: pd.DataFrame) -> pd.DataFrame:
+    design, weighted = study.design, readiness.locations_in(study, periods)
     persons = _table(
-        SampledPerson.objects.filter(location__study=study, deselected_by=None),
+        SampledPerson.objects.filter(location__in=weighted, deselected_by=None),
         person="code",
         dwelling="member__household__dwelling__code",
         domain="domain",
@@ -220,13 +241,17 @@ def analysis_variables(design: Design, persons: pd.DataFrame) -> pd.DataFrame:
     return persons[["person", "domain", HOUSEHOLD_SIZE, *design.variable_names]]
 
 
-def _notes(study: Study) -> Iterator[str]:
+def _notes(study: Study, periods: Periods) -> Iterator[str]:
     if study.synthetic:
         yield _("Synthetic data: these weights describe no real population.")
-    for kind, codes in readiness.unfinished_work(study):
+    if periods:
+        facts = {"periods": ", ".join(map(str, periods)), "count": study.design.psus.periods}
+        yield _("Periods weighted: %(periods)s, of the design's %(count)s.") % facts
+    for kind, codes in readiness.unfinished_work(study, periods):
         yield f"{kind}: {len(codes):,}."
     if study.design.persons.method == "one_per_domain":
-        cases = readiness.released_dwellings(study).filter(release_group__take_everyone=False)
+        cases = readiness.released_dwellings(study, periods)
+        cases = cases.filter(release_group__take_everyone=False)
         late = HouseholdMember.objects.filter(household__dwelling__in=cases, added_late=True)
         if count := late.count():
             yield _(

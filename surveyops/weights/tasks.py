@@ -5,19 +5,24 @@ from surveyops.jobs.models import Job
 from surveyops.jobs.running import Progress, job_task
 from surveyops.jobs.services import submit
 from surveyops.studies.models import Study
+from surveyops.weights.readiness import Periods, chosen_periods
 from surveyops.weights.services import runs
 
 
 @job_task
 def weight_study(job: Job, progress: Progress) -> str:
     run = runs.weight_study(
-        actor=job.created_by, study=job.study, interim=job.arguments["interim"], progress=progress
+        actor=job.created_by,
+        study=job.study,
+        interim=job.arguments["interim"],
+        periods=job.arguments["periods"],
+        progress=progress,
     )
     facts = {"number": run.number, "replicates": run.summary["replicates"]}
     return _("Run %(number)s is ready, with %(replicates)s replicates.") % facts
 
 
-def start_weighting(*, actor: User, study: Study, interim: bool) -> Job:
+def start_weighting(*, actor: User, study: Study, interim: bool, periods: Periods = ()) -> Job:
     return submit(
         weight_study,
         actor=actor,
@@ -25,4 +30,5 @@ def start_weighting(*, actor: User, study: Study, interim: bool) -> Job:
         title=_("Make interim weights") if interim else _("Make final weights"),
         next_url=study.url("weights"),
         interim=interim,
+        periods=chosen_periods(study, periods),
     )

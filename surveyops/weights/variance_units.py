@@ -1,5 +1,8 @@
 """A study's variance strata and units, from frame data alone."""
 
+from collections import Counter
+from collections.abc import Hashable
+
 import numpy as np
 import pandas as pd
 
@@ -9,19 +12,22 @@ from weighting.variance.forming import combine, form_strata
 PAIRED_METHODS = ("brr", "fay", "jk2")
 
 
-def variance_units(locations: pd.DataFrame, recipe: StudyRecipe) -> pd.DataFrame:
+def variance_units(
+    locations: pd.DataFrame, recipe: StudyRecipe, *, every_period: bool = True
+) -> pd.DataFrame:
     """The variance stratum and unit of each half of each location, given in selection order.
 
     A noncertainty location is one unit. A certainty location is a stratum whose units are its
     random halves. One noncertainty location alone has no partner, so joins the first of those.
+    No location is certain unless `every_period` is weighted, since each drew its period.
     A unit's size is the part of the frame that it stands for, so that unequal partners (strata
     of unequal size, or halves of an odd number of segments) add no false variance.
     """
-    certain = (locations["psu_probability"] == 1).to_numpy()
-    stands_for = locations["psu_size"] / locations["psu_probability"]
+    certain = (locations["psu_probability"] == 1).to_numpy() & every_period
+    stands_for = locations["stands_for"]
     stratum = np.zeros(len(locations), dtype=np.intp)
     pairs = recipe.variance.method in PAIRED_METHODS
-    stratum[~certain] = form_strata(list(locations["stratum"][~certain]), pairs=pairs)
+    stratum[~certain] = form_strata(_partners(locations[~certain]), pairs=pairs)
     formed = stratum[~certain].max() + 1 if (~certain).sum() > 1 else 0
     stratum[certain] = formed + np.array(
         combine(list(stands_for[certain]), recipe.certainty_strata)
@@ -41,3 +47,23 @@ def variance_units(locations: pd.DataFrame, recipe: StudyRecipe) -> pd.DataFrame
     # Rounded, so that partners of one size get factors of exactly 1 ± (1−ρ).
     halves[SIZE] = [float(f"{size:.10g}") for size in sizes]
     return halves.drop(columns=["unit", "size"]).reset_index(drop=True)
+
+
+def _partners(locations: pd.DataFrame) -> list[Hashable]:
+    """What each location shares with those it may be paired with.
+
+    That is its stratum or, if it is alone there, its neighbour in its major stratum. A certainty
+    PSU is its own stratum, and all of them together are a major one.
+    """
+    of_certain = locations["psu_probability"] == 1
+    strata = locations["stratum"].mask(of_certain, locations["psu"])
+    keys: list[Hashable] = list(zip(of_certain, strata, strict=True))
+    counts = Counter(keys)
+    alone: dict[str | None, list[int]] = {}
+    for at, (certain, major) in enumerate(zip(of_certain, locations["major"], strict=True)):
+        if counts[keys[at]] == 1:
+            alone.setdefault(None if certain else major, []).append(at)
+    for positions in alone.values():
+        for at, pair in zip(positions, form_strata(positions, pairs=True), strict=True):
+            keys[at] = positions[2 * pair]
+    return keys

@@ -139,9 +139,11 @@ def test_a_sample_of_locations():
 
 def test_two_psus_a_stratum_leave_a_triple_at_the_end():
     frame = pd.DataFrame({"id": range(50), "size": 1})
-    plan = plan_locations(frame, id="id", size="size", n=5, per_stratum=2, minor_per_major=2)
-    assert plan.takes == {"1-1": 2, "1-2": 3}
-    sample = draw_locations(plan, seed=1, periods=2, method="sampford")
+    plan = plan_locations(
+        frame, id="id", size="size", n=5, per_stratum=2, minor_per_major=2, method="sampford"
+    )
+    assert {each.name: each.n for each in plan.strata} == {"1-1": 2, "1-2": 3}
+    sample = draw_locations(plan, seed=1, periods=2)
     assert sample.locations["probability"].tolist() == pytest.approx([0.1] * 5)
     assert sample.warnings == ("5 locations do not divide evenly among 2 periods.",)
 

@@ -7,6 +7,7 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
+        ("files", "0001_initial"),
         ("frames", "0001_initial"),
         ("studies", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
@@ -65,6 +66,27 @@ class Migration(migrations.Migration):
                 ),
                 ("code", models.CharField(max_length=20, verbose_name="code")),
                 ("period", models.PositiveSmallIntegerField(default=1, verbose_name="period")),
+                (
+                    "part",
+                    models.PositiveSmallIntegerField(default=1, verbose_name="part of its PSU"),
+                ),
+                (
+                    "stands_for",
+                    models.FloatField(verbose_name="measure of size that it stands for"),
+                ),
+                (
+                    "workload",
+                    models.FloatField(
+                        help_text="1 in an average location.", verbose_name="workload"
+                    ),
+                ),
+                ("own_target", models.PositiveIntegerField(null=True, verbose_name="own target")),
+                (
+                    "late_permits",
+                    models.PositiveIntegerField(
+                        default=0, verbose_name="dwellings permitted after the draw"
+                    ),
+                ),
                 ("closed_at", models.DateTimeField(null=True, verbose_name="closed out")),
                 ("version", models.PositiveIntegerField(default=1)),
                 (
@@ -98,10 +120,16 @@ class Migration(migrations.Migration):
                 ("code", models.CharField(max_length=30, verbose_name="code")),
                 ("order", models.PositiveIntegerField(verbose_name="selection order")),
                 ("areas", models.JSONField(verbose_name="areas of the frame")),
-                ("measure_of_size", models.FloatField(verbose_name="measure of size")),
+                (
+                    "measure_of_size",
+                    models.FloatField(
+                        help_text="By the frame's size column. A composite size is in the record of the draw.",
+                        verbose_name="measure of size",
+                    ),
+                ),
                 (
                     "probability",
-                    models.FloatField(help_text="Within its PSU.", verbose_name="probability"),
+                    models.FloatField(help_text="Within its location.", verbose_name="probability"),
                 ),
                 (
                     "rates",
@@ -145,7 +173,13 @@ class Migration(migrations.Migration):
                 ),
                 ("code", models.CharField(max_length=200, verbose_name="code in the frame")),
                 ("order", models.PositiveIntegerField(verbose_name="selection order")),
-                ("stratum", models.CharField(max_length=200, verbose_name="stratum")),
+                ("stratum", models.CharField(max_length=220, verbose_name="stratum")),
+                ("major_stratum", models.CharField(max_length=220, verbose_name="major stratum")),
+                ("areas", models.JSONField(verbose_name="codes combined in it")),
+                (
+                    "size_in_frame",
+                    models.FloatField(verbose_name="total of the frame's size column"),
+                ),
                 ("measure_of_size", models.FloatField(verbose_name="measure of size")),
                 ("probability", models.FloatField(verbose_name="probability")),
                 (
@@ -188,6 +222,53 @@ class Migration(migrations.Migration):
                 to="selection.psu",
                 verbose_name="PSU",
             ),
+        ),
+        migrations.CreateModel(
+            name="PsuFrame",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("area", "Area"),
+                            ("permit", "Building permit"),
+                            ("supplemental", "Supplemental"),
+                        ],
+                        max_length=20,
+                    ),
+                ),
+                (
+                    "frame",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="frames.frame",
+                    ),
+                ),
+                (
+                    "parts",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="files.storedfile",
+                    ),
+                ),
+                (
+                    "psu",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="frames_used",
+                        to="selection.psu",
+                    ),
+                ),
+            ],
         ),
         migrations.CreateModel(
             name="ReleaseGroup",
@@ -238,10 +319,29 @@ class Migration(migrations.Migration):
                 ("code", models.CharField(db_index=True, max_length=30, verbose_name="code")),
                 ("order", models.PositiveIntegerField(verbose_name="selection order")),
                 ("areas", models.JSONField(verbose_name="areas of the frame")),
-                ("measure_of_size", models.FloatField(verbose_name="measure of size")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("area", "Area"),
+                            ("permit", "Building permit"),
+                            ("supplemental", "Supplemental"),
+                        ],
+                        default="area",
+                        max_length=20,
+                        verbose_name="kind",
+                    ),
+                ),
+                (
+                    "measure_of_size",
+                    models.FloatField(
+                        help_text="By the frame's size column. A composite size is in the record of the draw.",
+                        verbose_name="measure of size",
+                    ),
+                ),
                 (
                     "probability",
-                    models.FloatField(help_text="Within its PSU.", verbose_name="probability"),
+                    models.FloatField(help_text="Within its location.", verbose_name="probability"),
                 ),
                 (
                     "rates",
@@ -252,6 +352,10 @@ class Migration(migrations.Migration):
                 (
                     "second_phase_probability",
                     models.FloatField(default=1, verbose_name="second-phase probability"),
+                ),
+                (
+                    "new_construction_factor",
+                    models.FloatField(default=1, verbose_name="new-construction factor"),
                 ),
                 ("half", models.PositiveSmallIntegerField(verbose_name="half")),
                 ("listed_at", models.DateTimeField(null=True, verbose_name="listing completed")),
@@ -327,6 +431,10 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="location",
             constraint=models.UniqueConstraint(fields=("study", "code"), name="location_code"),
+        ),
+        migrations.AddConstraint(
+            model_name="psuframe",
+            constraint=models.UniqueConstraint(fields=("psu", "kind"), name="one_frame_a_psu"),
         ),
         migrations.AddConstraint(
             model_name="releasegroup",

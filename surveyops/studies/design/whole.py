@@ -31,6 +31,7 @@ RESERVED_NAMES = (
         "uncapped_release_factor",
         "unstarted_factor",
     ),
+    *("period", "period_factor", "new_construction_factor"),
     HOUSEHOLD_SIZE,
 )
 

@@ -24,6 +24,12 @@ class Migration(migrations.Migration):
                 ),
                 ("number", models.PositiveIntegerField(verbose_name="number")),
                 ("interim", models.BooleanField(verbose_name="interim")),
+                (
+                    "periods",
+                    models.JSONField(
+                        default=list, help_text="Empty for all of them.", verbose_name="periods"
+                    ),
+                ),
                 ("revision", models.PositiveIntegerField()),
                 ("software", models.CharField(max_length=50, verbose_name="software version")),
                 ("recipe", models.JSONField(verbose_name="recipe")),
@@ -121,7 +127,7 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="weightingrun",
             constraint=models.UniqueConstraint(
-                fields=("study", "revision", "interim", "software"), name="same_run_once"
+                fields=("study", "revision", "interim", "periods", "software"), name="same_run_once"
             ),
         ),
         migrations.AddConstraint(

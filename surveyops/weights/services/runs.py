@@ -23,6 +23,7 @@ from surveyops.studies.study_file import DWELLINGS
 from surveyops.studies.study_recipe import StudyRecipe
 from surveyops.weights import archives
 from surveyops.weights.models import WeightingRun
+from surveyops.weights.readiness import Periods
 from surveyops.weights.snapshot import PERSONS, UNITS, Snapshot, analysis_variables, take_snapshot
 from tabular.errors import some
 from weighting.output.summaries import describe_stage
@@ -45,20 +46,27 @@ def weigh_tables(
     )
 
 
-def try_weighting(*, actor: User, study: Study) -> list[str]:
+def try_weighting(*, actor: User, study: Study, periods: Periods = ()) -> list[str]:
     """Weight the fieldwork so far and keep nothing. Raise what would stop a run; list warnings."""
     require_role(actor, study, Role.ADMINISTRATOR)
-    snapshot = take_snapshot(study, interim=True)
+    snapshot = take_snapshot(study, interim=True, periods=periods)
     result = weigh_tables(snapshot.design.weighting, snapshot.tables)
     return [*_capped_releases(snapshot), *result.warnings]
 
 
-def weight_study(*, actor: User, study: Study, interim: bool, progress: Progress) -> WeightingRun:
+def weight_study(
+    *, actor: User, study: Study, interim: bool, progress: Progress, periods: Periods = ()
+) -> WeightingRun:
     """Weight the fieldwork as it stands. If nothing has changed, the earlier run is the answer."""
     require_role(actor, study, Role.ADMINISTRATOR)
     progress(0.05, _("Reading the fieldwork"))
-    snapshot = take_snapshot(study, interim=interim)
-    identity = {"revision": snapshot.revision, "interim": interim, "software": __version__}
+    snapshot = take_snapshot(study, interim=interim, periods=periods)
+    identity = {
+        "revision": snapshot.revision,
+        "interim": interim,
+        "periods": snapshot.periods,
+        "software": __version__,
+    }
     if existing := study.runs.filter(**identity).first():
         return existing
 

@@ -1,4 +1,4 @@
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
@@ -6,7 +6,7 @@ from surveyops.common.pages import refusals_as_messages
 from surveyops.frames.queries import current_controls
 from surveyops.studies import audit
 from surveyops.studies.access import StudyRequest, study_page
-from surveyops.studies.models import Role
+from surveyops.studies.models import Role, Study
 from surveyops.weights import readiness
 from surveyops.weights.forms import METHODS
 from surveyops.weights.services.releases import publish
@@ -15,13 +15,22 @@ from surveyops.weights.tasks import start_weighting
 from tabular import InputError
 
 
+def _periods(study: Study, given: QueryDict) -> list[int]:
+    numbers = {str(number): number for number in range(1, study.design.psus.periods + 1)}
+    if not numbers.keys() >= set(given.getlist("period")):
+        raise Http404
+    return readiness.chosen_periods(study, [numbers[each] for each in given.getlist("period")])
+
+
 @study_page(Role.ADMINISTRATOR)
 def weights(request: StudyRequest) -> HttpResponse:
-    study = request.study
+    study, periods = request.study, _periods(request.study, request.GET)
     context = {
         "method": METHODS[study.design.weighting.variance.method],
-        "missing": readiness.missing_inputs(study),
-        "unfinished": readiness.describe_unfinished(study),
+        "missing": readiness.missing_inputs(study, periods),
+        "unfinished": readiness.describe_unfinished(study, periods),
+        "periods": periods,
+        "all_periods": range(1, study.design.psus.periods + 1),
         "controls": current_controls(study).values(),
         "runs": study.runs.select_related("release"),
         "revision": audit.revision(study),
@@ -32,8 +41,9 @@ def weights(request: StudyRequest) -> HttpResponse:
 @study_page(Role.ADMINISTRATOR)
 def check(request: StudyRequest) -> HttpResponse:
     """A part of the weights page that loads after it, since it weights the whole study."""
+    periods = _periods(request.study, request.GET)
     try:
-        warnings = try_weighting(actor=request.user, study=request.study)
+        warnings = try_weighting(actor=request.user, study=request.study, periods=periods)
     except InputError as problem:
         return render(request, "weights/check.html", {"problem": problem})
     return render(request, "weights/check.html", {"warnings": warnings})
@@ -42,8 +52,11 @@ def check(request: StudyRequest) -> HttpResponse:
 @study_page(Role.ADMINISTRATOR)
 @require_POST
 def start(request: StudyRequest) -> HttpResponse:
-    interim = "interim" in request.POST
-    return redirect(start_weighting(actor=request.user, study=request.study, interim=interim))
+    study, interim = request.study, "interim" in request.POST
+    periods = _periods(study, request.POST)
+    return redirect(
+        start_weighting(actor=request.user, study=study, interim=interim, periods=periods)
+    )
 
 
 @study_page(Role.ADMINISTRATOR)

@@ -3,7 +3,7 @@ import pytest
 from surveyops.common.errors import Refusal
 from surveyops.files.services import read_stored
 from surveyops.frames import services
-from surveyops.frames.area_frame import FrameColumns, read_area_frame
+from surveyops.frames.area_frame import AreaReader, FrameColumns
 from tabular import InputError, read_table
 from tests.studies import COLUMNS, CONTROLS, FRAME
 
@@ -11,7 +11,7 @@ BY_PREFIX = FrameColumns(id="geoid", size="people", psu="geoid:4", stratum="geoi
 
 
 def read(text, columns=BY_PREFIX):
-    return read_area_frame(read_table(text.encode()), columns)
+    return AreaReader(read_table(text.encode()), columns).read()
 
 
 def test_levels_can_be_the_start_of_a_code():

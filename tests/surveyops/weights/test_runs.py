@@ -184,7 +184,9 @@ def test_only_a_certainty_psu_is_split_into_halves(probabilities, expected):
             "location": range(len(probabilities)),
             "stratum": "s",
             "psu_probability": probabilities,
-            "psu_size": 10,
+            "psu": range(len(probabilities)),
+            "major": "s",
+            "stands_for": 10,
             "segments": 4,
         }
     )
@@ -210,7 +212,9 @@ def test_unequal_partners_add_no_false_variance(method):
             "location": list("abcde"),
             "stratum": list("sstuv"),
             "psu_probability": [1, 1, 0.5, 0.1, 1],
-            "psu_size": [300, 500, 100, 70, 90],
+            "psu": list("abcde"),
+            "major": list("sstuv"),
+            "stands_for": [300, 500, 200, 700, 90],
             "segments": [3, 5, 4, 4, 3],
         }
     )

@@ -18,6 +18,7 @@ class Command(StudyCommand):
         start.add_argument(
             "--interim", action="store_true", help="unfinished cases are nonresponse"
         )
+        start.add_argument("--periods", type=int, nargs="+", default=[], metavar="N")
         self.action("publish", self.publish).add_argument("run", type=int)
         download = self.action("download", self.download)
         source = download.add_mutually_exclusive_group(required=True)
@@ -27,7 +28,9 @@ class Command(StudyCommand):
 
     def start(self, given: Namespace) -> None:
         """Weight the study by its recipe."""
-        job = start_weighting(actor=self.actor, study=self.study(), interim=given.interim)
+        job = start_weighting(
+            actor=self.actor, study=self.study(), interim=given.interim, periods=given.periods
+        )
         self.stdout.write(wait(job).message)
 
     def publish(self, given: Namespace) -> None:

@@ -1,0 +1,204 @@
+"""The form on which a user says what a frame's columns mean."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from surveyops.common.errors import Refusal
+from surveyops.common.forms import Form
+from surveyops.frames.columns import FIRST_STAGE, FrameColumns, Use
+from surveyops.frames.composite import check_groups
+from surveyops.frames.queries import psu_frames
+from surveyops.studies.models import Study
+
+GROUP_ROWS = 6
+LEVELS = {
+    "psu": (_("PSU"), _("The one that each row lies in. Leave empty if each row is a PSU.")),
+    "stratum": (_("Stratum"), _("Optional. PSUs are drawn separately in each.")),
+    "boundary": (_("Segment boundary"), _("Optional. An area that no segment may cross.")),
+    "neighbourhood": (_("Neighbourhood"), _("Optional. Segments stay within one if they can.")),
+}
+KINDS = [
+    ("", ""),
+    ("count", _("A count")),
+    ("percent", _("A percentage of the size")),
+    ("percent_of_rest", _("A percentage of what those leave")),
+    ("rest", _("All the rest (no column)")),
+]
+PLAIN = ("use", "id", "size", "latitude", "longitude", "density", "blanks", "blanks_within")
+
+
+class ColumnField(forms.ChoiceField):
+    """One of the file's columns."""
+
+
+class NumbersField(forms.CharField):
+    def prepare_value(self, value: Any) -> Any:
+        return " ".join(f"{each:g}" for each in value) if isinstance(value, list) else value
+
+    def clean(self, value: Any) -> list[float]:
+        parts = re.split(r"[,;]?\s+|;", super().clean(value))
+        return [forms.FloatField().clean(part) for part in parts if part]
+
+
+class ColumnsForm(Form):
+    use = forms.ChoiceField(label=_("What the frame is for"))
+    id = ColumnField(label=_("Identifier"), help_text=_("Different in every row."))
+    size = ColumnField(label=_("Measure of size"), help_text=_("Such as people or households."))
+    variables = forms.MultipleChoiceField(
+        label=_("Variables to sort, stratify or control PSUs by"),
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+    )
+    latitude = ColumnField(
+        label=_("Latitude"), required=False, help_text=_("For the map, and for distances.")
+    )
+    longitude = ColumnField(label=_("Longitude"), required=False)
+    density = ColumnField(
+        label=_("Density stratum"),
+        required=False,
+        help_text=_("A column of 1, 2, 3…, or else the count of the group that decides it."),
+    )
+    density_starts = NumbersField(
+        label=_("Density strata start at"),
+        required=False,
+        help_text=_("For a count: its percentages of the neighbourhood, such as 10 30 60."),
+    )
+    blanks = forms.ChoiceField(
+        label=_("Blank percentages and measurements"),
+        choices=[
+            ("refuse", _("Stop, and name their rows")),
+            ("mean", _("Read as the mean of the others")),
+            ("zero", _("Read as zero")),
+        ],
+    )
+    blanks_within = ColumnField(label=_("Take that mean within"), required=False)
+
+    def __init__(self, data: Any, *, names: Sequence[str], study: Study) -> None:
+        super().__init__(data)
+        self.design = study.design
+        for level, (label, explanation) in LEVELS.items():
+            self.fields[level] = ColumnField(label=label, help_text=explanation, required=False)
+            self.fields[f"{level}_length"] = forms.IntegerField(
+                label=_("%(level)s: first characters only") % {"level": label},
+                min_value=1,
+                required=False,
+            )
+        uses = [use for use in Use if use in FIRST_STAGE and not study.design_locked]
+        uses += [use for use in Use if use not in FIRST_STAGE and psu_frames(study).exists()]
+        alike = (each.mapping for each in study.frames.filter(use__in=uses).defer("report"))
+        earlier = next((each for each in alike if each.id in names), None)
+        self.group_count = max(GROUP_ROWS, len(earlier.groups) if earlier else 0)
+        self._add_groups()
+        choices: dict[str, list[tuple[str, Any]]] = {
+            "use": [(use.value, use.label) for use in uses],
+            "variables": [(name, name) for name in names],
+        }
+        for name, field in self.fields.items():
+            if isinstance(field, ColumnField):
+                field.choices = [("", ""), *choices["variables"]]
+            elif isinstance(field, forms.ChoiceField) and name in choices:
+                field.choices = choices[name]
+        if earlier:
+            self._start_from(earlier)
+
+    def _add_groups(self) -> None:
+        numbers = range(1, self.group_count + 1)
+        for number in numbers:
+            facts = {"number": number}
+            self.fields[f"kind_{number}"] = forms.ChoiceField(
+                label=_("Group %(number)s is") % facts, choices=KINDS, required=False
+            )
+            self.fields[f"column_{number}"] = ColumnField(
+                label=_("Group %(number)s: column") % facts, required=False
+            )
+            self.fields[f"shares_{number}"] = NumbersField(
+                label=_("Group %(number)s: density shares") % facts, required=False
+            )
+        for place, domain in enumerate(self.design.domains):
+            named = {"domain": domain.name}
+            self.fields[f"group_of_{place}"] = forms.ChoiceField(
+                label=_("%(domain)s: group") % named,
+                choices=[("", ""), *((number, str(number)) for number in numbers)],
+                required=False,
+            )
+            self.fields[f"people_{place}"] = forms.FloatField(
+                label=_("%(domain)s: population") % named, required=False, min_value=1e-9
+            )
+
+    def _start_from(self, earlier: FrameColumns) -> None:
+        """The choices for the last such file, since the next PSU's usually looks the same."""
+        self.initial = earlier.model_dump(mode="json")
+        for level in LEVELS:
+            if prefix := re.fullmatch(r"(.+):(\d+)", getattr(earlier, level) or ""):
+                self.initial |= {level: prefix[1], f"{level}_length": prefix[2]}
+        for number, group in enumerate(earlier.groups, start=1):
+            self.initial |= {f"kind_{number}": group.kind, f"column_{number}": group.column}
+            if len(group.density_shares) > 1:
+                self.initial[f"shares_{number}"] = group.density_shares
+            for place, domain in enumerate(self.design.domains):
+                if people := group.domains.get(domain.name):
+                    self.initial |= {f"group_of_{place}": number, f"people_{place}": people}
+
+    def rows(self) -> list[list[forms.BoundField]]:
+        return [[self["id"], self["size"]], *([self[one], self[f"{one}_length"]] for one in LEVELS)]
+
+    def further_rows(self) -> list[list[forms.BoundField]]:
+        pairs = (
+            ("latitude", "longitude"),
+            ("density", "density_starts"),
+            ("blanks", "blanks_within"),
+        )
+        return [[self[name] for name in pair] for pair in pairs]
+
+    def group_rows(self) -> list[list[forms.BoundField]]:
+        numbers = range(1, self.group_count + 1)
+        return [[self[f"{part}_{n}"] for part in ("kind", "column", "shares")] for n in numbers]
+
+    def domain_rows(self) -> list[list[forms.BoundField]]:
+        places = range(len(self.design.domains))
+        return [[self[f"group_of_{place}"], self[f"people_{place}"]] for place in places]
+
+    def has_groups(self) -> bool:
+        return any(field.value() for row in self.group_rows() + self.domain_rows() for field in row)
+
+    def clean(self) -> None:
+        for level in LEVELS:
+            if self.cleaned_data.get(f"{level}_length") and self.cleaned_data.get(level) == "":
+                self.add_error(level, _("Choose the column whose first characters are meant."))
+
+    def columns(self) -> FrameColumns:
+        given = self.cleaned_data
+        chosen = {name: given[name] for name in (*PLAIN, "variables", "density_starts")}
+        for level in LEVELS:
+            length = given[f"{level}_length"]
+            chosen[level] = f"{given[level]}:{length}" if length else given[level]
+        groups = (self._group(number) for number in range(1, self.group_count + 1))
+        chosen["groups"] = [group for group in groups if group]
+        columns = FrameColumns.from_dict({name: each for name, each in chosen.items() if each})
+        check_groups(columns.groups, self.design)
+        return columns
+
+    def _group(self, number: int) -> dict[str, Any] | None:
+        given, facts = self.cleaned_data, {"number": number}
+        people = {
+            domain.name: given[f"people_{place}"]
+            for place, domain in enumerate(self.design.domains)
+            if given[f"group_of_{place}"] == str(number)
+        }
+        kind, column = given[f"kind_{number}"], given[f"column_{number}"]
+        if not (kind or column or people):
+            return None
+        if not (kind and people):
+            raise Refusal(_("Say what group %(number)s is, and put a domain in it.") % facts)
+        if any(people.values()) and not all(people.values()):
+            raise Refusal(_("In group %(number)s, give every domain's population or none.") % facts)
+        return {
+            "kind": kind,
+            "column": column or None,
+            "domains": {name: count or 1 for name, count in people.items()},
+            "density_shares": given[f"shares_{number}"] or [1],
+        }

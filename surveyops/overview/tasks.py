@@ -1,0 +1,26 @@
+from django.utils.translation import gettext as _
+
+from surveyops.accounts.models import User
+from surveyops.jobs.models import Job
+from surveyops.jobs.running import Progress, job_task
+from surveyops.jobs.services import submit
+from surveyops.overview.verification import verify
+from surveyops.selection.models import Draw
+from surveyops.studies.models import Study
+
+
+@job_task
+def verify_study(job: Job, progress: Progress) -> str:
+    only = job.arguments["draw"]
+    return verify(actor=job.created_by, study=job.study, progress=progress, only=only)
+
+
+def start_verification(*, actor: User, study: Study, draw: Draw | None = None) -> Job:
+    return submit(
+        verify_study,
+        actor=actor,
+        study=study,
+        title=_("Replay a draw") if draw else _("Replay every draw and run"),
+        next_url=draw.get_absolute_url() if draw else study.url("selection"),
+        draw=draw.pk if draw else None,
+    )

@@ -1,0 +1,195 @@
+"""What the next draw of areas would be made from. A preview and its draw both read this."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from django.utils.translation import gettext as _
+
+from sampling.strata import partition
+from surveyops.common.errors import Refusal
+from surveyops.files.services import read_stored_table
+from surveyops.frames.columns import Use
+from surveyops.frames.composite import with_measures
+from surveyops.frames.models import Frame
+from surveyops.frames.queries import current_frame, later_frames
+from surveyops.selection.forming import COORDINATES, combined_candidates, psu_candidates
+from surveyops.selection.models import PSU, Location, SegmentKind
+from surveyops.selection.procedures import Record, segment_parameters
+from surveyops.studies.design import Design
+from surveyops.studies.models import Study
+from tabular.errors import some, suggest
+
+USES = {
+    SegmentKind.AREA: Use.BLOCKS,
+    SegmentKind.PERMIT: Use.PERMITS,
+    SegmentKind.SUPPLEMENTAL: Use.SUPPLEMENTAL,
+}
+
+
+class NoFrameYet(Refusal):
+    """A location waits for a frame of its blocks or permits."""
+
+
+@dataclass(frozen=True)
+class PsuInput:
+    frame: Frame
+    candidates: list[Record]
+    parameters: Record
+
+
+@dataclass(frozen=True)
+class Source:
+    """A PSU's rows of one frame, each with the `part` of the PSU that it belongs to."""
+
+    frame: Frame
+    areas: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class SegmentInput:
+    sources: dict[SegmentKind, Source]
+    candidates: list[Record]
+    parameters: Record
+
+
+def psu_input(study: Study) -> PsuInput:
+    frame, design = current_frame(study), study.design
+    plan, mapping = design.psus, frame.mapping
+    for name in plan.variables:
+        if name not in mapping.variables:
+            message = _("The frame keeps no variable '%(name)s'.") % {"name": name}
+            raise Refusal(f"{message} {suggest(name, mapping.variables)}")
+    if frame.use == Use.CLUSTERS and (plan.several_locations or design.segments.first_phase):
+        raise Refusal(_("PSUs that are themselves segments have one location and one phase."))
+    areas = with_measures(read_stored_table(frame.table), mapping.groups, design)
+    parameters, minimum = plan.model_dump(), plan.minimum_size
+    if design.dwellings.take is None:
+        top = max(max([each.rate, *each.density_rates]) for each in design.domains)
+        parameters["top_rate"] = top
+        minimum = max(minimum, top * math.fsum(areas["size"]) / plan.count)
+    parameters["minimum_size"] = minimum
+    if not plan.combine:
+        return PsuInput(frame, psu_candidates(areas, plan.variables), parameters)
+    adjacency = study.adjacencies.first()
+    if adjacency is None:
+        raise Refusal(_("Combining small PSUs needs a table of neighbours. Upload one."))
+    pairs = read_stored_table(adjacency.table)
+    return PsuInput(frame, combined_candidates(areas, pairs, plan, minimum=minimum), parameters)
+
+
+def source_frame(psu: PSU, kind: SegmentKind = SegmentKind.AREA) -> Frame:
+    """The frame that the PSU has drawn from already, or else the latest that has its areas."""
+    if used := psu.frames_used.filter(kind=kind).first():
+        return used.frame
+    facts = {"psu": psu.code, "codes": some(psu.areas), "use": USES[kind].label}
+    for frame in later_frames(psu.frame).filter(use=USES[kind]).defer("report"):
+        missing = sorted(set(psu.areas) - set(frame.covers))
+        if not missing:
+            return frame
+        if len(missing) < len(psu.areas):
+            message = _("%(frame)s has part of PSU %(psu)s, and lacks %(codes)s.")
+            raise NoFrameYet(message % {**facts, "frame": frame, "codes": some(missing)})
+    if kind == SegmentKind.AREA and psu.frame.use != Use.PSUS:
+        return psu.frame
+    message = _("Upload a frame of '%(use)s' with the rows of %(codes)s.") % facts
+    if kind != SegmentKind.AREA:
+        message += " " + _("Where there are none, give one row of size 0.")
+    raise NoFrameYet(message)
+
+
+def segment_input(location: Location, design: Design, table: pd.DataFrame | None) -> SegmentInput:
+    """`table` is that of the PSU's `source_frame`, if the caller has read it."""
+    plan, psu = design.segments, location.psu
+    blocks = _source(psu, SegmentKind.AREA, design, table)
+    sources = {SegmentKind.AREA: blocks}
+    for kind in (SegmentKind.PERMIT, SegmentKind.SUPPLEMENTAL):
+        if getattr(plan, kind):
+            sources[kind] = _source(psu, kind, design, None, beside=blocks)
+    own = {kind: each.areas[each.areas["part"] == location.part] for kind, each in sources.items()}
+    size = math.fsum(own[SegmentKind.AREA]["size"])
+    if not size:
+        raise Refusal(_("Its areas in %(frame)s all have a size of 0.") % {"frame": blocks.frame})
+    candidates = [area for kind, areas in own.items() for area in _candidates(areas, kind)]
+    usual = location.usual_target
+    parameters = segment_parameters(
+        design,
+        psu_size=size,
+        psu_probability=location.probability,
+        workload=location.workload,
+        scale=location.own_target / usual if location.own_target and usual else 1,
+        density_strata=max(area.get("density", 1) for area in candidates),
+    )
+    if over := sorted({name for of in parameters["rates"] for name in of if of[name] > 1}):
+        raise Refusal(
+            _("Its own target needs a rate above 1 in %(names)s.") % {"names": some(over)}
+        )
+    if blocks.frame.use == Use.CLUSTERS:
+        parameters |= {"whole": True, "count": 1, "interval": size, "minimum_size": 0}
+    return SegmentInput(sources, candidates, parameters)
+
+
+class FrameTables:
+    """Keeps the table last read, since the next location often draws from the same."""
+
+    def __init__(self) -> None:
+        self._last: tuple[int, pd.DataFrame] | None = None
+
+    def of(self, location: Location) -> pd.DataFrame:
+        frame = source_frame(location.psu)
+        if self._last is None or self._last[0] != frame.pk:
+            self._last = frame.pk, read_stored_table(frame.table)
+        return self._last[1]
+
+
+def _source(
+    psu: PSU,
+    kind: SegmentKind,
+    design: Design,
+    table: pd.DataFrame | None,
+    beside: Source | None = None,
+) -> Source:
+    frame = source_frame(psu, kind)
+    table = read_stored_table(frame.table) if table is None else table
+    areas = with_measures(table[table["psu"].isin(psu.areas)], frame.mapping.groups, design)
+    if len(psu.areas) > 1:
+        # The codes of tracts may start again in each county.
+        areas["boundary"] = areas["psu"] + " " + areas["boundary"]
+    used = psu.frames_used.filter(kind=kind).first()
+    if used and used.parts:
+        parts = areas["id"].map(read_stored_table(used.parts).set_index("id")["part"])
+    else:
+        parts = _parts(areas, psu.locations.count(), beside)
+    return Source(frame, areas.assign(part=parts))
+
+
+def _parts(areas: pd.DataFrame, count: int, beside: Source | None) -> pd.Series:
+    """Runs of whole tracts if there are enough, or else of areas. Permits follow their tracts."""
+    populated = areas[areas["size"] > 0]
+    if beside is not None:
+        tracts = beside.areas.groupby("boundary")["part"].agg(["min", "max"]).query("min == max")
+        if areas["boundary"].isin(tracts.index).all():
+            return areas["boundary"].map(tracts["min"])
+        count = min(count, len(populated))
+    if count <= 1:
+        return pd.Series(1, areas.index)
+    if len(populated) < count:
+        message = _("The PSU has %(count)s locations, and only %(areas)s areas to share out.")
+        raise Refusal(message % {"count": count, "areas": len(populated)})
+    return partition(
+        areas.assign(place=np.arange(len(areas))),
+        id="id",
+        size="size",
+        parts=count,
+        whole=["boundary"] if populated["boundary"].nunique() >= count else [],
+        sort=["place"],
+    )
+
+
+def _candidates(areas: pd.DataFrame, kind: SegmentKind) -> list[Record]:
+    names = ["id", "size", "boundary", "neighbourhood"]
+    names += [name for name in ("density", *COORDINATES) if name in areas]
+    names += [] if areas["count"].equals(areas["size"]) else ["count"]
+    table = areas[names] if kind == SegmentKind.AREA else areas[names].assign(kind=kind.value)
+    return table.to_dict("records")  # type: ignore[return-value]

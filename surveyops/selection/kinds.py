@@ -1,0 +1,113 @@
+"""The kinds of draw of areas: what each leaves in the database, and how it is taken back."""
+
+from django.db.models import ProtectedError
+from django.utils.translation import gettext as _
+
+from surveyops.accounts.models import User
+from surveyops.common.errors import Refusal
+from surveyops.selection import procedures
+from surveyops.selection.draws import DrawKind
+from surveyops.selection.models import Draw, FirstPhaseSegment, Location, Segment
+from surveyops.selection.procedures import Record
+from surveyops.studies.models import Study
+
+
+def hold(location: Location, *, even_if_closed: bool = False) -> None:
+    """Make other writers in this location wait until the transaction ends."""
+    held = Location.objects.select_for_update(no_key=True).filter(pk=location.pk)
+    if any(held.values_list("closed_at", flat=True)) and not even_if_closed:
+        raise Refusal(
+            _("Location %(code)s is closed out. An administrator can reopen it.")
+            % {"code": location}
+        )
+
+
+def _undo_psus(draw: Draw) -> None:
+    if draw.study.draws.filter(kind=SEGMENTS.name, voided_at=None).exists():
+        raise Refusal(_("Segments have been drawn in these PSUs. Void those draws first."))
+    Location.objects.filter(psu__draw=draw).delete()
+    draw.psus.all().delete()
+    Study.objects.filter(pk=draw.study_id).update(design_locked=False)
+
+
+def _undo_segments(draw: Draw) -> None:
+    location = draw.study.locations.get(code=draw.scope)
+    hold(location)
+    refusal = Refusal(_("Listing has begun in these segments, so they must stand."))
+    if draw.segments.exclude(listed_at=None).exists():
+        raise refusal
+    if draw.first_phase.exclude(quick_count=None).exists():
+        raise Refusal(_("Counting has begun in these segments, so they must stand."))
+    draw.first_phase.all().delete()
+    try:
+        draw.segments.all().delete()
+    except ProtectedError:
+        raise refusal from None
+    Location.objects.filter(pk=location.pk).update(late_permits=0)
+    if location.psu.locations.filter(segments=None, first_phase=None).count() == (
+        location.psu.locations.count()
+    ):
+        location.psu.frames_used.all().delete()
+
+
+def _psus_recorded(draw: Draw) -> list[float]:
+    """Of the PSUs whose locations are also in the periods drawn."""
+    periods = {each["code"]: each["periods"] for each in draw.result["selected"]}
+    return [
+        psu.probability
+        for psu in draw.psus.prefetch_related("locations")
+        if [location.period for location in psu.locations.all()] == periods.get(psu.code)
+    ]
+
+
+def _segments_recorded(draw: Draw) -> list[float]:
+    """Of the segments that also hold the rates of the draw."""
+    rates = [draw.parameters["rates"][each["density"] - 1] for each in draw.result["selected"]]
+    segments: list[FirstPhaseSegment | Segment] = [*(draw.first_phase.all() or draw.segments.all())]
+    return [
+        each.probability for each in segments if [each.rates] == rates[each.order - 1 : each.order]
+    ]
+
+
+def _second_phase_recorded(draw: Draw) -> list[float]:
+    """Of the segments that also hold the probability of their first phase."""
+    first = {each["code"]: each["first_phase"] for each in draw.candidates}
+    return [
+        each.second_phase_probability
+        for each in draw.segments.all()
+        if each.probability == first.get(each.code)
+    ]
+
+
+class SecondPhase(DrawKind):
+    def draw(
+        self, *, actor: User, study: Study, scope: str, candidates: list[Record], parameters: Record
+    ) -> Draw:
+        """The field gives the counts. The sizes, rates and number to keep are the first phase's."""
+        first = study.draws.defer("candidates").get(kind=SEGMENTS.name, scope=scope, voided_at=None)
+        needed = first.parameters["needed"]
+        candidates = [
+            {
+                **counted,
+                "composite": drawn["size"],
+                "needed": needed[drawn["density"] - 1] / drawn["probability"],
+            }
+            for counted, drawn in zip(candidates, first.result["selected"], strict=True)
+        ]
+        parameters = {**parameters, "count": first.parameters["keep"]}
+        return super().draw(
+            actor=actor, study=study, scope=scope, candidates=candidates, parameters=parameters
+        )
+
+
+PSUS = DrawKind("PSUs", "stratified PPS", procedures.select_psus, _psus_recorded, _undo_psus)
+SEGMENTS = DrawKind(
+    "segments", "systematic PPS", procedures.select_segments, _segments_recorded, _undo_segments
+)
+SECOND_PHASE = SecondPhase(
+    "second phase",
+    "systematic PPS by growth",
+    procedures.select_second_phase,
+    _second_phase_recorded,
+    _undo_segments,
+)

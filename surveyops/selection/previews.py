@@ -1,0 +1,156 @@
+"""What a draw of areas would do, short of its random numbers."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+from django.utils.translation import gettext as _
+
+from sampling.locations import LocationPlan, period_warnings
+from surveyops.frames.columns import Use
+from surveyops.frames.models import Frame
+from surveyops.selection.inputs import FrameTables, PsuInput, SegmentInput, psu_input, segment_input
+from surveyops.selection.models import Location, SegmentKind
+from surveyops.selection.procedures import AREA, Record, SegmentFrame, plan_psus, plan_segments
+from surveyops.studies.design import Design
+from surveyops.studies.models import Study
+from tabular import InputError
+from tabular.errors import some
+
+# A frame of blocks whose total is further than this from the PSU frame's may be cut short.
+FAR = 1.25
+
+
+@dataclass(frozen=True)
+class PsuPreview:
+    """`expected` has a label and a number for each figure of the whole sample."""
+
+    frame: Frame
+    psus: int
+    plan: LocationPlan
+    expected: list[tuple[str, float]]
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class SegmentPreview:
+    location: Location
+    problem: str = ""
+    frame: Frame | None = None
+    passes: list[Record] = field(default_factory=list)
+    top_rates: list[float] = field(default_factory=list)
+    expected: tuple[str, float] | None = None
+    warnings: list[str] = field(default_factory=list)
+
+
+def preview_psus(study: Study) -> PsuPreview:
+    given, design = psu_input(study), study.design
+    plan = plan_psus(given.candidates, given.parameters)
+    certain = plan.psus[plan.psus["probability"] == 1]
+    expected = [
+        (_("Locations"), float(design.psus.count)),
+        (_("Certainty PSUs"), len(certain)),
+        (_("Their locations"), certain["locations"].sum()),
+    ]
+    if design.psus.periods > 1:
+        expected.append((_("Locations a period"), design.psus.count / design.psus.periods))
+    warnings = psu_warnings(given.candidates, given.parameters, plan)
+    expected += _expected_in_all(given, design)
+    return PsuPreview(given.frame, len(given.candidates), plan, expected, warnings)
+
+
+def psu_warnings(candidates: list[Record], parameters: Record, plan: LocationPlan) -> list[str]:
+    warnings = [*plan.warnings, *period_warnings(parameters["count"], parameters["periods"])]
+    if small := [psu["code"] for psu in candidates if 0 < psu["size"] < parameters["minimum_size"]]:
+        message = _("PSUs below the minimum size of %(size).4g: %(count)s (%(codes)s).")
+        facts = {"size": parameters["minimum_size"], "count": len(small), "codes": some(small)}
+        warnings.append(message % facts)
+    return warnings
+
+
+def _expected_in_all(given: PsuInput, design: Design) -> Iterator[tuple[str, float]]:
+    if design.dwellings.take:
+        each = 1 if given.frame.use == Use.CLUSTERS else design.segments.per_location
+        yield _("Dwellings to expect"), design.psus.count * each * design.dwellings.take
+    elif given.frame.mapping.groups:
+        yield _("Persons to expect"), math.fsum(psu["size"] for psu in given.candidates)
+    else:
+        yield _in_dwellings(given.frame.total * design.top_rate, design)
+
+
+def _in_dwellings(size: float, design: Design) -> tuple[str, float]:
+    if per_dwelling := design.segments.size_per_dwelling:
+        return _("Dwellings to expect"), size / per_dwelling
+    return _("Size in the sampled dwellings"), size
+
+
+def preview_segments(study: Study, locations: Iterable[Location]) -> Iterator[SegmentPreview]:
+    tables, design = FrameTables(), study.design
+    for location in locations:
+        try:
+            given = segment_input(location, design, tables.of(location))
+            frames = plan_segments(given.candidates, given.parameters)
+        except InputError as problem:
+            yield SegmentPreview(location, str(problem))
+            continue
+        warnings = segment_warnings(given.candidates, given.parameters, frames)
+        source = given.sources[SegmentKind.AREA]
+        totals = {"blocks": source.areas["count"].sum(), "psu": location.psu.size_in_frame}
+        if not totals["psu"] / FAR <= totals["blocks"] <= totals["psu"] * FAR:
+            message = _("The PSU's blocks add up to %(blocks).0f, and its own size was %(psu).0f.")
+            warnings.append(message % totals)
+        yield SegmentPreview(
+            location,
+            frame=source.frame,
+            passes=[each.summary for each in frames],
+            top_rates=[max(each.values()) for each in given.parameters["rates"]],
+            expected=_expected_in_location(given, frames, design),
+            warnings=warnings,
+        )
+
+
+def segment_warnings(
+    candidates: list[Record], parameters: Record, frames: list[SegmentFrame]
+) -> list[str]:
+    warnings, segments = [], [each for frame in frames for each in frame.segments]
+    faults = {
+        _("Segments below the minimum size: %(count)s (%(codes)s)."): [
+            each for each in segments if each["size"] < each["minimum"]
+        ],
+        _("Segments of size 0, which cannot be drawn: %(count)s (%(codes)s)."): [
+            each for each in segments if not each["size"]
+        ],
+        _("Segments whose dwelling rate would be capped at 1: %(count)s (%(codes)s)."): [
+            each
+            for each in segments
+            if 0 < each["probability"] < parameters["needed"][each["density"] - 1] * (1 - 1e-9)
+        ],
+    }
+    for message, found in faults.items():
+        if found:
+            codes = some(each["areas"][0] for each in found)
+            warnings.append(message % {"count": len(found), "codes": codes})
+    warnings += [
+        _("Only %(n)s of the %(asked)s %(kind)s segments can be drawn.") % frame.summary
+        for frame in frames
+        if frame.n < frame.asked
+    ]
+    empty = sum(area.get("kind", AREA) == AREA and not area["size"] for area in candidates)
+    if empty:
+        warnings.append(_("Empty areas, each kept in a segment: %(count)s.") % {"count": empty})
+    return warnings
+
+
+def _expected_in_location(
+    given: SegmentInput, frames: list[SegmentFrame], design: Design
+) -> tuple[str, float]:
+    """Of the area segments, if every release group is released."""
+    if design.dwellings.take:
+        count = min(frames[0].n, given.parameters.get("keep", frames[0].n))
+        return _("Dwellings to expect"), count * design.dwellings.take
+    needed = given.parameters["needed"]
+    size = math.fsum(
+        each["count"] * min(needed[each["density"] - 1], each["probability"])
+        for each in frames[0].segments
+    )
+    return _in_dwellings(size, design)

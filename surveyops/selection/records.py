@@ -1,0 +1,75 @@
+"""A draw of areas laid out for a reviewer: every unit of its frame, in the order of the draw."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from surveyops.frames.area_frame import VARIABLE
+from surveyops.selection.forming import COORDINATES
+from surveyops.selection.kinds import PSUS, SEGMENTS
+from surveyops.selection.models import Draw
+from surveyops.selection.previews import psu_warnings, segment_warnings
+from surveyops.selection.procedures import AREA, plan_psus, plan_segments
+
+
+@dataclass(frozen=True)
+class FrameRecord:
+    """`units` has order, stratum, size, cumulated, probability and selected, among others."""
+
+    units: pd.DataFrame
+    sort: list[str]
+    warnings: list[str]
+
+
+def frame_record(draw: Draw) -> FrameRecord | None:
+    describe = {PSUS.name: _psus, SEGMENTS.name: _segments}.get(draw.kind)
+    return describe(draw) if describe else None
+
+
+def _psus(draw: Draw) -> FrameRecord:
+    plan = plan_psus(draw.candidates, draw.parameters)
+    sized = plan.psus[plan.psus["size"] > 0]
+    ordered = [sized.iloc[each.rows] for each in plan.strata]
+    units = pd.concat([*ordered, plan.psus[plan.psus["size"] == 0]], ignore_index=True)
+    units = units[["psu", "major", "stratum", "size", "probability", "locations"]]
+    periods = {each["code"]: each["periods"] for each in draw.result["selected"]}
+    units = _numbered(units, units["psu"].isin(periods))
+    units["periods"] = [" ".join(map(str, periods.get(code, []))) for code in units["psu"]]
+    described = pd.DataFrame(draw.candidates).drop(columns=["stratum", "size"]).set_index("code")
+    if "areas" in described:
+        described["areas"] = described["areas"].map(" ".join)
+    sort = [name.removeprefix(VARIABLE) for name in plan.options["sort"]]
+    warnings = psu_warnings(draw.candidates, draw.parameters, plan)
+    return FrameRecord(units.join(described, on="psu"), ["stratum", *sort], warnings)
+
+
+def _segments(draw: Draw) -> FrameRecord:
+    frames = plan_segments(draw.candidates, draw.parameters)
+    units = pd.DataFrame([each for frame in frames for each in frame.segments])
+    keys = list(zip(units["kind"], units["areas"].str[0], strict=True))
+    codes = {
+        (each["kind"], each["areas"][0]): f"{draw.scope}-S{order}"
+        for order, each in enumerate(draw.result["selected"], start=1)
+    }
+    units = units.rename(columns={"kind": "stratum"})
+    units = units[["stratum", "density", "count", "minimum", "size", "probability", "areas"]]
+    units = _numbered(units, pd.Series([key in codes for key in keys]))
+    units.insert(1, "segment", [codes.get(key, "") for key in keys])
+    if "latitude" in draw.candidates[0]:
+        areas = {(area.get("kind", AREA), area["id"]): area for area in draw.candidates}
+        for name in COORDINATES:
+            units[name] = [areas[key].get(name, np.nan) for key in keys]
+    units["areas"] = units.pop("areas").map(" ".join)
+    warnings = segment_warnings(draw.candidates, draw.parameters, frames)
+    return FrameRecord(units, ["density stratum", "boundary", "neighbourhood", "id"], warnings)
+
+
+def _numbered(units: pd.DataFrame, selected: pd.Series) -> pd.DataFrame:
+    """Certain units stay out of the cumulated size, as they do in a systematic pass."""
+    uncertain = units["size"].where(units["probability"] < 1)
+    units = units.assign(
+        cumulated=uncertain.groupby(units["stratum"]).cumsum(), selected=selected.astype(int)
+    )
+    units.insert(0, "order", np.arange(1, len(units) + 1))
+    return units

@@ -1,0 +1,76 @@
+from django.contrib import messages
+from django.http import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+
+from surveyops.common.forms import refusals_on
+from surveyops.common.pages import posted
+from surveyops.frames.views import table_download
+from surveyops.selection.draws import KINDS, void_draw
+from surveyops.selection.figures import sample_chart, sample_map
+from surveyops.selection.forms import VoidForm
+from surveyops.selection.procedures import Record
+from surveyops.selection.records import frame_record
+from surveyops.studies.access import StudyRequest, study_page
+from surveyops.studies.models import Role
+from tabular.errors import some
+
+# Whoever keys in a screener must not be able to foresee its selection.
+NEVER_SHOWN = "selection_number"
+FIRST = ("code", "kind", "control", "class", "major", "stratum", "areas", "units", "size", "n")
+
+
+@study_page(Role.ADMINISTRATOR)
+def draw(request: StudyRequest, pk: int) -> HttpResponseBase:
+    record = get_object_or_404(request.study.draws.defer("candidates"), pk=pk)
+    form = VoidForm(posted(request))
+    if form.is_valid():
+        with refusals_on(form):
+            void_draw(actor=request.user, draw=record, reason=form.cleaned_data["reason"])
+            messages.success(request, _("The draw is void, and stays on record."))
+            return redirect(request.study.url("selection"))
+    frame = frame_record(record)
+    if frame and "download" in request.GET:
+        return table_download(frame.units, f"{request.study.code}-draw-{record.pk}")
+    tables = {
+        _("Passes through the list"): _table(record.result.get("passes", [])),
+        _("Controls"): _table(record.result.get("controls", [])),
+        _("Selected"): _table(record.result["selected"]),
+    }
+    given = {**record.parameters, "pattern": record.result.get("pattern")}
+    voidable = KINDS[record.kind].undo is not None and not record.voided_at
+    context = {
+        "draw": record,
+        "parameters": [pair for pair in zip(*_table([given]), strict=True) if pair[1]],
+        "tables": tables,
+        "form": form if voidable else None,
+    }
+    if frame:
+        names = frame.units["psu" if "psu" in frame.units else "segment"]
+        context |= {
+            "frame": frame,
+            "map": sample_map(frame.units, names),
+            "chart": sample_chart(frame.units, names),
+            "highest": frame.units["probability"].max(),
+        }
+    return render(request, "selection/draw.html", context)
+
+
+def _table(records: list[Record]) -> list[list[str]]:
+    """A header row, then a row for each record."""
+    found = {name for record in records for name in record} - {NEVER_SHOWN}
+    names = [name for name in FIRST if name in found] + sorted(found - set(FIRST))
+    rows = [[_cell(record.get(name)) for name in names] for record in records]
+    return [[name.replace("_", " ") for name in names], *rows] if names else []
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key} {_cell(part)}" for key, part in sorted(value.items()))
+    if isinstance(value, list):
+        if all(isinstance(each, str) for each in value):
+            return some(value)
+        return "; ".join(map(_cell, value))
+    if isinstance(value, bool):
+        return _("yes") if value else _("no")
+    return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)

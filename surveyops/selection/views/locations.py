@@ -1,0 +1,46 @@
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+
+from surveyops.common.forms import refusals_on
+from surveyops.selection import services, tasks
+from surveyops.selection.forms import LatePermitsForm, TargetForm
+from surveyops.selection.kinds import SEGMENTS
+from surveyops.selection.models import SegmentKind
+from surveyops.selection.previews import preview_segments
+from surveyops.studies.access import StudyRequest, study_page
+from surveyops.studies.models import Role
+
+
+@study_page(Role.ADMINISTRATOR)
+def location_sample(request: StudyRequest, location: str) -> HttpResponse:
+    """A location's target and preview or, once they are drawn, its segments."""
+    study, actor, sent = request.study, request.user, request.POST
+    place = get_object_or_404(study.locations, code=location)
+    if "draw" in sent:
+        plan = sent.get("plan")
+        return redirect(
+            tasks.start_segment_draw(actor=actor, study=study, location=place, plan=plan)
+        )
+    saved = {"version": place.version, "target": place.own_target, "dwellings": place.late_permits}
+    target = TargetForm(sent if "target" in sent else None, initial=saved)
+    permits = LatePermitsForm(sent if "dwellings" in sent else None, initial=saved)
+    for form, service in ((target, services.set_target), (permits, services.record_late_permits)):
+        if form.is_valid():
+            with refusals_on(form):
+                service(actor=actor, location=place, **form.cleaned_data)
+                messages.success(request, _("Saved."))
+                return redirect(request.path)
+    draw = SEGMENTS.current(study, place.code)
+    context = {
+        "location": place,
+        "draw": draw,
+        "plan": services.plan_in_force(study),
+        "preview": None if draw else next(preview_segments(study, [place])),
+        "segments": place.segments.all() or place.first_phase.all(),
+        "permit_segment": place.segments.filter(kind=SegmentKind.PERMIT).first(),
+        "target": target,
+        "permits": permits,
+    }
+    return render(request, "selection/location.html", context)
