@@ -1,0 +1,109 @@
+"""The tables that these studies upload, and the part that each column plays."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+from django.db import models
+from django.utils.functional import Promise
+from django.utils.translation import gettext_lazy as _
+
+from surveyops.common.errors import Refusal
+from surveyops.studies.design import SCREENER, Design
+from tabular.errors import some, suggest
+from tabular.values import column, find_column
+
+SORT = ("sort_1", "sort_2", "sort_3")
+
+
+class ListUse(models.TextChoices):
+    ADDRESSES = "addresses", _("Addresses")
+    BENCHMARKS = "benchmarks", _("Dwellings by county")
+    BLOCKS = "listed-blocks", _("Blocks of the counties to list")
+    PEOPLE = "people", _("People")
+
+
+USES = {
+    "addresses": (ListUse.ADDRESSES, ListUse.BENCHMARKS, ListUse.BLOCKS),
+    "people": (ListUse.PEOPLE,),
+}
+
+
+@dataclass(frozen=True)
+class Role:
+    label: str | Promise
+    required: bool = False
+    help: str | Promise = ""
+
+
+ID = {"id": Role(_("Identifier"), True, _("It must stay the same from one version to the next."))}
+PLACE = {"state": Role(_("State"), True), "county": Role(_("County"), True)}
+DWELLINGS = {"dwellings": Role(_("Dwellings"), True)}
+ORDER = dict(
+    zip(SORT, (Role(_("Sort by")), Role(_("Then by")), Role(_("And then by"))), strict=True)
+)
+ADDRESS = {
+    "stratum": Role(_("Stratum"), help=_("Within a state, such as urban and rural.")),
+    "street": Role(_("Street"), True, _("Or the whole first line of the address.")),
+    "number": Role(_("House number")),
+    "unit": Role(_("Apartment or unit")),
+    "locality": Role(_("Town or postal code")),
+    "latitude": Role(_("Latitude")),
+    "longitude": Role(_("Longitude")),
+}
+PERSON = {
+    "area": Role(_("Area"), help=_("Such as a postal code. Waves are balanced across areas.")),
+    "name": Role(_("Name")),
+    "last_name": Role(_("Last name"), help=_("If it has a column of its own.")),
+    "address": Role(_("Address")),
+    "locality": Role(_("Town or postal code")),
+    "phone": Role(_("Phone")),
+}
+
+
+def attribute_role(name: str) -> str:
+    """An attribute may share its name with another role."""
+    return f"{name}_attribute" if name in {*ID, *PERSON, *ORDER} else name
+
+
+def roles_of(use: str, design: Design) -> dict[str, Role]:
+    if use not in USES.get(design.frame_kind, ()):
+        raise Refusal(_("This study's design takes no table of %(use)s.") % {"use": use})
+    if use == ListUse.ADDRESSES:
+        return ID | PLACE | ADDRESS | ORDER
+    if use != ListUse.PEOPLE:
+        return (ID if use == ListUse.BLOCKS else {}) | PLACE | DWELLINGS
+    attributes = {
+        attribute_role(each.name): Role(each.label, not each.from_birth_date)
+        for each in design.attributes_of(SCREENER)
+    }
+    if design.age:
+        about = _("Gives the age on each wave's reference date, in place of a column of ages.")
+        attributes = {"birth_date": Role(_("Date of birth"), help=about)} | attributes
+    return ID | attributes | PERSON | ORDER
+
+
+def guess_columns(table: pd.DataFrame, roles: Mapping[str, Role]) -> dict[str, str]:
+    """The columns that are named as a role, or as its label."""
+    found = {
+        name: find_column(table, name) or find_column(table, str(role.label))
+        for name, role in roles.items()
+    }
+    return {name: own for name, own in found.items() if own}
+
+
+def checked_columns(
+    table: pd.DataFrame, given: Mapping[str, str], *, use: str, design: Design
+) -> dict[str, str]:
+    """A choice of columns in the table's own spelling, with none missing."""
+    roles = roles_of(use, design)
+    for name in given.keys() - roles.keys():
+        message = _("No column plays the part '%(name)s'.") % {"name": name}
+        raise Refusal(f"{message} {suggest(name, roles)}")
+    chosen = {name: str(column(table, own).name) for name, own in given.items() if own}
+    needed = [name for name, role in roles.items() if role.required]
+    if use == ListUse.PEOPLE and design.age and attribute_role(design.age.name) not in chosen:
+        needed.append("birth_date")
+    if missing := [name for name in needed if name not in chosen]:
+        raise Refusal(_("Choose the column for %(names)s.") % {"names": some(missing)})
+    return chosen

@@ -1,0 +1,192 @@
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django import forms
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from surveyops.common.forms import Form, VersionedForm
+from surveyops.frames.forms import UploadForm
+from surveyops.registers.columns import USES, Role
+from surveyops.registers.queries import address_plan, people_plan
+from surveyops.registers.rows import BLANK
+from surveyops.studies.design.registers import FrameRule
+from surveyops.studies.models import Study
+
+UPDATE = "update"
+
+
+def _column_field(label: Any, names: Sequence[str], **options: Any) -> forms.ChoiceField:
+    return forms.ChoiceField(
+        label=label, choices=[("", "—"), *zip(names, names, strict=True)], **options
+    )
+
+
+class ListUploadForm(UploadForm):
+    use = forms.ChoiceField(label=_("The file holds"))
+    field_order = ("use", "file")
+
+    def __init__(self, *args: Any, study: Study, has_list: bool) -> None:
+        super().__init__(*args)
+        choices = [(use.value, use.label) for use in USES[study.design.frame_kind]]
+        if has_list:
+            choices[:1] = [(UPDATE, _("Updates to the list")), (choices[0][0], _("A whole new list"))]
+        self.fields["use"].choices = choices  # type: ignore[attr-defined]
+
+
+class ColumnsForm(Form):
+    def __init__(
+        self, data: Any, *, roles: Mapping[str, Role], names: Sequence[str], initial: dict[str, str]
+    ) -> None:
+        super().__init__(data, initial=initial)
+        for name, role in roles.items():
+            self.fields[name] = _column_field(
+                role.label, names, required=role.required, help_text=role.help
+            )
+
+
+class RuleForm(VersionedForm):
+    reason = forms.CharField(label=_("Reason"), max_length=100)
+    CONDITIONS = (
+        ("when", _("Leave out rows where"), _("is one of")),
+        ("also", _("And where"), _("is also one of")),
+        ("unless", _("Unless"), _("is instead one of")),
+    )
+
+    def __init__(self, data: Any, *, study: Study, names: Sequence[str]) -> None:
+        super().__init__(data, initial={"version": study.version})
+        hint = _("Put commas between values. Write %(blank)s for an empty cell.") % {"blank": BLANK}
+        for key, label, values in self.CONDITIONS:
+            first = key == "when"
+            self.fields[key] = _column_field(label, names, required=first)
+            self.fields[f"{key}_values"] = forms.CharField(
+                label=values, required=first, help_text=hint if first else ""
+            )
+        if study.design.people:
+            self.fields["at_random"] = forms.BooleanField(
+                label=_("They were chosen at random, as for another survey"),
+                required=False,
+                help_text=_("The others of their domain and area then stand for them."),
+            )
+
+    def clean(self) -> None:
+        given = self.cleaned_data
+        for key in ("also", "unless"):
+            if bool(given.get(key)) != bool(given.get(f"{key}_values")):
+                self.add_error(f"{key}_values", _("Give both a column and its values, or neither."))
+        if given.get("also") and given["also"] == given.get("when"):
+            self.add_error("also", _("Choose another column than the first."))
+
+    def rule(self) -> FrameRule:
+        given = self.cleaned_data
+
+        def condition(key: str) -> dict[str, list[str]]:
+            values = filter(None, (each.strip() for each in given[f"{key}_values"].split(",")))
+            wanted = ["" if each.casefold() == BLANK else each for each in values]
+            return {given[key]: wanted} if given[key] else {}
+
+        rule = {
+            "reason": given["reason"],
+            "when": condition("when") | condition("also"),
+            "unless": [condition("unless")] if given["unless"] else None,
+            "at_random": given.get("at_random"),
+        }
+        return FrameRule.from_dict({key: value for key, value in rule.items() if value})
+
+
+class PeopleSettingsForm(VersionedForm):
+    waves = forms.IntegerField(
+        label=_("Waves"),
+        min_value=1,
+        help_text=_("The list is dealt into this many random subsets, one for each wave."),
+    )
+
+    def __init__(self, data: Any, *, study: Study) -> None:
+        super().__init__(data, initial={"version": study.version, "waves": people_plan(study).waves})
+
+    def settings(self) -> dict[str, Any]:
+        return {"waves": self.cleaned_data["waves"]}
+
+
+class AddressSettingsForm(VersionedForm):
+    years = forms.IntegerField(label=_("Years"), min_value=1)
+    cluster_size = forms.IntegerField(
+        label=_("Addresses in a cluster"), min_value=1, help_text=_("Over all the years.")
+    )
+    panels = forms.IntegerField(label=_("Panels"), min_value=1)
+    reserve = forms.FloatField(
+        label=_("Room to grow"),
+        min_value=1,
+        help_text=_("With 2, a state's sample can later be doubled."),
+    )
+    coverage_threshold = forms.FloatField(
+        label=_("Coverage threshold"),
+        help_text=_("A county is listed if its addresses are a smaller share of its dwellings."),
+    )
+    listing_minimum = forms.FloatField(label=_("Fewest dwellings in a listed segment"), min_value=0)
+    rate = forms.FloatField(
+        label=_("Rate"),
+        required=False,
+        help_text=_("The share of addresses in one year, in each state with no rate of its own."),
+    )
+
+    def __init__(self, data: Any, *, study: Study, states: Sequence[str]) -> None:
+        plan = address_plan(study)
+        super().__init__(data, initial={"version": study.version, **plan.model_dump()})
+        self.keys = [name for name in self.fields if name != "version"]
+        self.states = {f"rate_{state}": state for state in dict.fromkeys([*states, *plan.rates])}
+        for name, state in self.states.items():
+            self.fields[name] = forms.FloatField(
+                label=_("Rate in %(state)s") % {"state": state},
+                required=False,
+                initial=plan.rates.get(state),
+            )
+
+    def settings(self) -> dict[str, Any]:
+        given = self.cleaned_data
+        rates = {state: given[name] for name, state in self.states.items() if given[name] is not None}
+        return {name: given[name] for name in self.keys} | {"rates": rates}
+
+
+class RateForm(VersionedForm):
+    rate = forms.FloatField(
+        label=_("Rate"), help_text=_("The share of addresses in one year, with every panel.")
+    )
+
+
+class YearForm(Form):
+    panels = forms.TypedMultipleChoiceField(
+        label=_("Panels to field"), coerce=int, widget=forms.CheckboxSelectMultiple
+    )
+
+    def __init__(self, data: Any, *, study: Study) -> None:
+        every = list(range(1, address_plan(study).panels + 1))
+        super().__init__(data or {"panels": every})
+        self.fields["panels"].choices = [(each, each) for each in every]  # type: ignore[attr-defined]
+
+
+class WaveForm(Form):
+    reference_date = forms.DateField(
+        label=_("Reference date"),
+        widget=forms.DateInput({"type": "date"}),
+        help_text=_("Ages are as on this day."),
+    )
+
+    def __init__(self, data: Any, *, study: Study, wave: int) -> None:
+        day = people_plan(study).wave(wave).reference_date or timezone.localdate()
+        super().__init__(data.dict() if data else {"reference_date": day.isoformat()})
+        self.domains = {f"take_{at}": each.name for at, each in enumerate(study.design.domains)}
+        for name, domain in self.domains.items():
+            self.fields[name] = forms.IntegerField(
+                label=_("Take: %(domain)s") % {"domain": domain},
+                required=False,
+                min_value=1,
+                max_value=10**7,
+            )
+
+    def takes(self) -> dict[str, int]:
+        given = self.cleaned_data
+        return {domain: given[name] for name, domain in self.domains.items() if given[name]}
+
+    def show(self, takes: Mapping[str, int]) -> None:
+        self.data = {**self.data, **{name: takes.get(of) for name, of in self.domains.items()}}

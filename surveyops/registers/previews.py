@@ -1,0 +1,112 @@
+"""What the next draw from a list would give. None of it looks at a random number."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from datetime import date
+
+import pandas as pd
+from django.utils.translation import gettext as _
+
+from surveyops.files.services import read_stored_table
+from surveyops.registers import queries
+from surveyops.registers.address_list import address_list, blocks_to_list, planned_rates
+from surveyops.registers.person_list import person_list
+from surveyops.registers.services.addresses import checked_panels
+from surveyops.registers.services.waves import takes_of
+from surveyops.studies.models import Study
+from tabular.errors import some
+
+
+@dataclass(frozen=True)
+class Preview:
+    """A table of text for a page or a terminal, with a row of totals."""
+
+    table: pd.DataFrame
+    warnings: list[str]
+
+    @property
+    def rows(self) -> list[list[str]]:
+        return [list(self.table.columns), *self.table.to_numpy().tolist()]
+
+
+def _written(title: str, counts: pd.DataFrame, rates: Mapping[str, float]) -> pd.DataFrame:
+    table = pd.concat([counts, counts.sum().to_frame(_("All")).T]).map("{:,.0f}".format)
+    table.insert(1, _("Rate"), [*(f"{rates[name]:.6g}" for name in counts.index), ""])
+    return table.rename_axis(title).reset_index()
+
+
+def _few_clusters(clusters: pd.Series) -> list[str]:
+    few = clusters.index[(clusters > 0) & (clusters < 2)]
+    message = _("State %(codes)s can expect fewer than two clusters: too few for its own variance.")
+    return [message % {"codes": some(few)}] if len(few) else []
+
+
+def preview_super_sample(study: Study) -> Preview:
+    design, addresses = queries.address_plan(study), address_list(study)
+    rates = pd.Series(planned_rates(study, addresses.states))
+    counts = addresses.units["state"].value_counts().reindex(rates.index, fill_value=0)
+    clusters = counts * rates * design.years / design.cluster_size
+    table = {
+        _("Addresses"): counts,
+        _("Expected a year"): counts * rates,
+        _("Clusters"): clusters,
+        _("In the super sample"): counts * rates.map(design.super_rate),
+        _("Counties to list"): [len(addresses.listed.get(each, [])) for each in rates.index],
+    }
+    warnings = [*addresses.warnings, *_few_clusters(clusters)]
+    if listed := [each for own in addresses.listed.values() for each in own]:
+        message = _("Below the coverage threshold, and so covered by listing: %(codes)s.")
+        warnings.append(message % {"codes": some(listed)})
+    return Preview(_written(_("State"), pd.DataFrame(table), rates.to_dict()), warnings)  # type: ignore[arg-type]
+
+
+def preview_year(study: Study, panels: Collection[int] | None) -> Preview:
+    design, addresses = queries.address_plan(study), address_list(study)
+    share = len(checked_panels(study, panels)) / design.panels
+    rates = pd.Series({str(each): each.rate * share for each in queries.states_of(study)})
+    blocks = blocks_to_list(study, [each for own in addresses.listed.values() for each in own])
+    counts = addresses.units["state"].value_counts().reindex(rates.index, fill_value=0)
+    unlisted = blocks.groupby("state")["size"].sum().reindex(rates.index, fill_value=0)
+    table = {
+        _("Addresses"): counts,
+        _("Expected from the list"): counts * rates,
+        _("Expected from listing"): unlisted.astype(float) * rates,
+    }
+    warnings = _few_clusters(counts * rates * design.years / design.cluster_size)
+    if gone := [each for each in rates.index if each not in addresses.states]:
+        warnings.append(_("The list has no address left in %(codes)s.") % {"codes": some(gone)})
+    return Preview(_written(_("State"), pd.DataFrame(table), rates.to_dict()), warnings)  # type: ignore[arg-type]
+
+
+def preview_wave(
+    study: Study, wave: int, reference_date: date, given: Mapping[str, int]
+) -> tuple[Preview, dict[str, int]]:
+    """With the takes that it assumes."""
+    people, waves = person_list(study, reference_date), queries.people_plan(study).waves
+    takes, units = pd.Series(takes_of(study, wave, people, given)), people.units
+    last = study.allotments.first()
+    dealt = read_stored_table(last.table).set_index("id")["wave"] if last else pd.Series()
+    subset = dealt.reindex(units.index)
+    each = {
+        "eligible": 1,
+        "new": subset.isna(),
+        "subset": (subset == wave) + subset.isna() / waves,
+        "represented": 1 / units["available"],
+    }
+    sums = pd.DataFrame(each, units.index).groupby(units["domain"]).sum().reindex(takes.index)
+    table = {
+        _("Eligible"): sums["eligible"],
+        _("New entrants"): sums["new"],
+        _("Expected in the wave's subset"): sums["subset"],
+        _("Take"): takes,
+    }
+    warnings = list(people.warnings)
+    if len(over := takes.index[takes > sums["subset"]]):
+        message = _("The take is more than the wave's subset can be expected to hold in %(names)s.")
+        warnings.append(message % {"names": some(over)})
+    if people.outside:
+        message = _("People in no domain on this date, who cannot be drawn: %(count)s.")
+        warnings.append(message % {"count": f"{people.outside:,}"})
+    rates = {str(name): rate for name, rate in (takes / sums["represented"]).items()}
+    preview = Preview(_written(_("Domain"), pd.DataFrame(table), rates), warnings)
+    return preview, {str(name): int(take) for name, take in takes.items()}

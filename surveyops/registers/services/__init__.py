@@ -1,0 +1,1 @@
+"""The only code that writes to a list frame or draws from one."""

@@ -1,0 +1,150 @@
+"""Importing and updating lists, and setting the rules that filter them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from sampling.maintenance import apply_updates
+from surveyops.accounts.models import User
+from surveyops.common.errors import Refusal
+from surveyops.files.models import StoredFile
+from surveyops.files.services import read_stored_table, store_table
+from surveyops.frames.models import Frame
+from surveyops.frames.services import read_upload
+from surveyops.registers.address_list import address_list, read_benchmarks, read_blocks
+from surveyops.registers.columns import ListUse, checked_columns
+from surveyops.registers.person_list import person_list
+from surveyops.registers.queries import current_list, latest, rules_of
+from surveyops.registers.rows import Rows
+from surveyops.studies import audit
+from surveyops.studies.design.registers import FrameRule
+from surveyops.studies.models import Study
+from surveyops.studies.services import change_design, lock_study
+from surveyops.studies.study_file import StudyFile
+from tabular.errors import located
+from tabular.values import column, identifiers, texts
+
+
+def _as_text(table: pd.DataFrame, id_column: str | None) -> pd.DataFrame:
+    """Text throughout, so that a later file of another format agrees with this one."""
+    written = pd.DataFrame({name: texts(table[name]) for name in table.columns})
+    if id_column:
+        ids = column(table, id_column)
+        written[ids.name] = texts(identifiers(ids))
+    return written
+
+
+def import_list(
+    *, actor: User, original: StoredFile, use: str, columns: Mapping[str, str]
+) -> Frame:
+    """Make an upload the latest version of its use, unless it is that already."""
+    given = read_upload(original)
+    with located(original.name):
+        chosen = checked_columns(given, columns, use=use, design=original.study.design)
+        rows = Rows(_as_text(given, chosen.get("id")), chosen)
+        if use in (ListUse.BENCHMARKS, ListUse.BLOCKS):
+            (read_blocks if use == ListUse.BLOCKS else read_benchmarks)(rows)
+    with transaction.atomic():
+        study = lock_study(original.study, actor=actor)
+        before = latest(study, use)
+        if before and (before.original.sha256, before.columns) == (original.sha256, chosen):
+            return before
+        if use == ListUse.BENCHMARKS and study.design_locked:
+            raise Refusal(_("The super sample has fixed which counties are listed."))
+        report = {}
+        if before and use == study.design.frame_kind:
+            report = _differences(Rows.of(before), rows.by_id())
+            if study.design_locked and report["deleted"] == before.rows:
+                raise Refusal(
+                    _("No id in %(name)s is on the list so far. Is the right column chosen?")
+                    % {"name": original.name}
+                )
+        return _keep(actor, study, original, use, rows, report)
+
+
+@transaction.atomic
+def update_list(*, actor: User, original: StoredFile) -> Frame:
+    """Apply a file of the list's columns, with an `action` of add, change or delete in each row."""
+    study = lock_study(original.study, actor=actor)
+    before = current_list(study)
+    if before.original.sha256 == original.sha256 and before.report.get("update"):
+        return before
+    given, id_column = read_upload(original), before.columns["id"]
+    with located(original.name):
+        updates = _as_text(given, id_column)
+        updated = apply_updates(read_stored_table(before.table), updates=updates, id=id_column)
+        if updated.frame.empty:
+            raise Refusal(_("It would delete every row."))
+    report = {name: len(getattr(updated, name)) for name in ("added", "changed", "deleted")}
+    rows = Rows(updated.frame, before.columns)
+    return _keep(actor, study, original, before.use, rows, {**report, "update": True})
+
+
+def _differences(old: Rows, new: Rows) -> dict[str, int]:
+    both = old.table.index.intersection(new.table.index)
+    shared = old.table.columns.intersection(new.table.columns)
+    changed = (old.table.loc[both, shared] != new.table.loc[both, shared]).any(axis="columns")
+    return {
+        "added": len(new.table) - len(both),
+        "changed": int(changed.sum()),
+        "deleted": len(old.table) - len(both),
+    }
+
+
+def _keep(
+    actor: User, study: Study, original: StoredFile, use: str, rows: Rows, report: dict[str, int]
+) -> Frame:
+    # Until the first draw, a faulty row may yet be left out by a rule.
+    if study.design_locked and use == study.design.frame_kind:
+        with located(_("%(name)s, by id") % {"name": original.name}):
+            if use == ListUse.ADDRESSES:
+                address_list(study, rows.by_id())
+            else:
+                person_list(study, timezone.localdate(), rows.by_id())
+    newest = study.frames.first()
+    frame = study.frames.create(
+        version=newest.version + 1 if newest else 1,
+        original=original,
+        table=store_table(study=study, name=use, table=rows.table),
+        use=use,
+        columns=rows.columns,
+        report={**report, "names": list(rows.table.columns)},
+        rows=len(rows.table),
+        total=len(rows.table),
+        psu_count=0,
+        stratum_count=0,
+        created_by=actor,
+    )
+    after = {"sha256": original.sha256, "columns": frame.columns, "rows": frame.rows, **report}
+    # It moves no weight until a draw uses it.
+    audit.log("import frame", frame, actor=actor, study=study, after=after, affects_weights=False)
+    return frame
+
+
+def change_plan(*, actor: User, study: Study, version: int, settings: Mapping[str, Any]) -> None:
+    """Change keys of the study file's [addresses] or [people]."""
+    study.refresh_from_db()
+    document = study.design.to_dict()
+    document[study.design.frame_kind].update(settings)
+    change_design(actor=actor, study=study, design=StudyFile.from_dict(document), version=version)
+
+
+def add_rule(*, actor: User, study: Study, version: int, rule: FrameRule) -> None:
+    study.refresh_from_db()
+    rules = rules_of(study)
+    if rule in rules:
+        return
+    if any(each.reason == rule.reason for each in rules):
+        raise Refusal(_("Another rule has the reason '%(reason)s'.") % {"reason": rule.reason})
+    settings = {"rule": [each.to_dict() for each in (*rules, rule)]}
+    change_plan(actor=actor, study=study, version=version, settings=settings)
+
+
+def remove_rule(*, actor: User, study: Study, version: int, reason: str) -> None:
+    study.refresh_from_db()
+    settings = {"rule": [each.to_dict() for each in rules_of(study) if each.reason != reason]}
+    change_plan(actor=actor, study=study, version=version, settings=settings)

@@ -1,0 +1,175 @@
+"""Drawing a wave from a list of people."""
+
+import math
+from collections.abc import Mapping
+from datetime import date
+
+import pandas as pd
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from surveyops.accounts.models import User
+from surveyops.common.errors import Refusal
+from surveyops.fieldwork.models import HouseholdMember, SampledPerson
+from surveyops.files.services import read_stored_table, store_table
+from surveyops.registers import queries
+from surveyops.registers.kinds import SUBSETS, WAVE, named
+from surveyops.registers.models import ListedPerson
+from surveyops.registers.person_list import PersonList, birth_dates, details, person_list
+from surveyops.registers.procedures import place_people
+from surveyops.registers.services.batches import allot, sort_columns
+from surveyops.selection.models import PSU, Draw, Location
+from surveyops.studies.design import Design, Values
+from surveyops.studies.design.field import RANDOM_GROUPS
+from surveyops.studies.models import Study
+from surveyops.studies.services import lock_study
+from tabular.errors import some, suggest
+
+WHOLE_LIST = "the list"
+
+
+def takes_of(study: Study, wave: int, people: PersonList, given: Mapping[str, int]) -> dict[str, int]:
+    """For each domain with people: the take given, else the one planned, else that of its rate."""
+    rates, sizes = study.design.rates(), (1 / people.units["available"]).groupby(people.units["domain"]).sum()
+    wanted = {**queries.people_plan(study).wave(wave).takes, **given}
+    for name in wanted.keys() - rates.keys():
+        message = _("There is no domain '%(name)s'.") % {"name": name}
+        raise Refusal(f"{message} {suggest(name, rates)}")
+    if empty := [name for name, take in wanted.items() if take < 1]:
+        raise Refusal(_("Take at least one person from %(names)s.") % {"names": some(empty)})
+    return {
+        name: wanted.get(name) or max(1, round(rate * sizes[name]))
+        for name, rate in rates.items()
+        if name in sizes
+    }
+
+
+@transaction.atomic
+def draw_wave(
+    *,
+    actor: User,
+    study: Study,
+    wave: int,
+    reference_date: date,
+    takes: Mapping[str, int],
+    plan: str | None = None,
+) -> Draw:
+    """Deal new entrants to subsets, draw from this wave's, and lock the design."""
+    study = lock_study(study, actor=actor)
+    waves, code = queries.people_plan(study).waves, f"W{wave}"
+    if not 1 <= wave <= waves:
+        message = _("There is no wave %(wave)s: the design has %(count)s.")
+        raise Refusal(message % {"wave": wave, "count": waves})
+    if existing := WAVE.current(study, code):
+        return existing
+    queries.require_plan(study, plan)
+    frame, people = queries.current_list(study), person_list(study, reference_date)
+    takes = takes_of(study, wave, people, takes)
+    register = _register(actor, study, people).set_index("id")
+    units = people.units.join(register["wave"])
+    draw = WAVE.draw(
+        actor=actor,
+        study=study,
+        scope=code,
+        candidates=named(store_table(study=study, name=code, table=units)),
+        parameters={
+            "wave": wave,
+            "waves": waves,
+            "takes": takes,
+            "reference_date": reference_date.isoformat(),
+            "frame": str(frame),
+            "eligible": units["domain"].value_counts().to_dict(),
+            "sort": ["domain", *sort_columns(frame, "area")],
+        },
+    )
+    fields = {"psu": _whole_list(study), "period": wave, "workload": 1}
+    location, _created = study.locations.update_or_create(
+        code=code, defaults={**fields, "stands_for": math.fsum(1 / units["available"])}
+    )
+    _create_persons(draw, location, people, register["batch"])
+    return draw
+
+
+def _register(actor: User, study: Study, people: PersonList) -> pd.DataFrame:
+    """Everyone who was ever eligible keeps their subset, so that nobody is drawn twice."""
+    last = study.allotments.first()
+    standing, new = None, people.units
+    if last:
+        standing = read_stored_table(last.table)
+        new = new[~new["id"].isin(standing["id"])]
+        if new.empty:
+            return standing
+    allotment = allot(
+        actor=actor,
+        study=study,
+        frame=queries.current_list(study),
+        kind=SUBSETS,
+        place=place_people,
+        standing=standing,
+        new=new[["id", "domain", "area"]],
+        parameters={"waves": queries.people_plan(study).waves},
+    )
+    return read_stored_table(allotment.table)
+
+
+def _whole_list(study: Study) -> PSU:
+    first = study.allotments.order_by("id")[0]
+    return study.psus.get_or_create(
+        code=WHOLE_LIST,
+        defaults={
+            "frame": first.frame,
+            "draw": first.draw,
+            "order": 1,
+            "stratum": WHOLE_LIST,
+            "major_stratum": WHOLE_LIST,
+            "areas": [],
+            "size_in_frame": first.frame.rows,
+            "measure_of_size": first.frame.rows,
+            "probability": 1,
+        },
+    )[0]
+
+
+def _subsamples(design: Design, values: Values, group: int) -> dict[str, float]:
+    groups = {each.name: each.groups_for(values) for each in design.subsamples}
+    return {name: len(own) / RANDOM_GROUPS for name, own in groups.items() if group in own}
+
+
+def _create_persons(draw: Draw, location: Location, people: PersonList, batches: pd.Series) -> None:
+    study, selected = draw.study, draw.result["selected"]
+    rows = people.rows.only([each["id"] for each in selected])
+    written = details(rows)
+    if "birth_date" in rows.columns:
+        written["birth_date"] = birth_dates(rows)
+    values = people.values.loc[rows.table.index].to_dict("records")
+    members = HouseholdMember.objects.bulk_create(
+        HouseholdMember(line=1, values=own, **{str(name): text for name, text in each.items()})
+        for own, each in zip(values, written.to_dict("records"), strict=True)
+    )
+    digits = len(str(len(selected)))
+    persons = SampledPerson.objects.bulk_create(
+        SampledPerson(
+            member=member,
+            location=location,
+            draw=draw,
+            code=f"{location.code}-P{order:0{digits}}",
+            domain=unit["domain"],
+            probability=unit["probability"],
+            random_group=unit["random_group"],
+            subsamples=_subsamples(study.design, member.values, unit["random_group"]),
+        )
+        for order, (unit, member) in enumerate(zip(selected, members, strict=True), start=1)
+    )
+    dealt = dict(study.draws.filter(kind=SUBSETS.name, voided_at=None).values_list("scope", "pk"))
+    ListedPerson.objects.bulk_create(
+        ListedPerson(
+            person=person,
+            identifier=unit["id"],
+            order=order,
+            area=unit["area"],
+            subset_draw_id=dealt[batches[unit["id"]]],
+            available_probability=unit["available"],
+            take_probability=unit["within_subset"],
+        )
+        for order, (unit, person) in enumerate(zip(selected, persons, strict=True), start=1)
+    )

@@ -1,0 +1,131 @@
+from collections.abc import Collection, Mapping
+from datetime import date
+
+from django.utils.translation import gettext as _
+
+from surveyops.accounts.models import User
+from surveyops.fieldwork.models import DwellingUnit
+from surveyops.files.models import StoredFile
+from surveyops.frames.models import Frame
+from surveyops.jobs.models import Job
+from surveyops.jobs.running import JobKind, Progress, job_task
+from surveyops.jobs.services import submit
+from surveyops.registers.services import addresses, lists, waves
+from surveyops.studies.models import Study
+from tabular.errors import some
+
+
+def _imported(frame: Frame) -> str:
+    message = _("%(frame)s has %(rows)s rows.") % {"frame": frame, "rows": f"{frame.rows:,}"}
+    if "added" in frame.report:
+        changes = _("Added: %(added)s. Changed: %(changed)s. Deleted: %(deleted)s.")
+        message += " " + changes % frame.report
+    return message
+
+
+@job_task
+def import_list(job: Job, progress: Progress) -> str:
+    progress(0.1, _("Reading and checking the file"))
+    given = job.arguments
+    original = job.study.files.get(pk=given["file"])
+    return _imported(
+        lists.import_list(
+            actor=job.created_by, original=original, use=given["use"], columns=given["columns"]
+        )
+    )
+
+
+@job_task
+def update_list(job: Job, progress: Progress) -> str:
+    progress(0.1, _("Reading and checking the file"))
+    original = job.study.files.get(pk=job.arguments["file"])
+    return _imported(lists.update_list(actor=job.created_by, original=original))
+
+
+@job_task
+def draw_super_sample(job: Job, progress: Progress) -> str:
+    progress(0.1, _("Forming and drawing clusters"))
+    draw = addresses.draw_super_sample(actor=job.created_by, study=job.study, **job.arguments)
+    return _("The super sample has %(addresses)s addresses in %(clusters)s clusters.") % {
+        "addresses": f"{draw.result['selected'][0]['rows']:,}",
+        "clusters": f"{sum(each['selected'] for each in draw.result['passes']):,}",
+    }
+
+
+@job_task
+def field_year(job: Job, progress: Progress) -> str:
+    progress(0.1, _("Making the year's locations"))
+    locations = addresses.field_year(actor=job.created_by, study=job.study, **job.arguments)
+    count = DwellingUnit.objects.filter(segment__location__in=locations, segment__location__part=1)
+    message = _("Year %(year)s has %(addresses)s addresses from the list.")
+    message %= {"year": job.arguments["year"], "addresses": f"{count.count():,}"}
+    if listed := [each for each in locations if each.part == 2]:
+        message += " " + _("Segments must be listed in %(codes)s.") % {"codes": some(listed)}
+    return message
+
+
+@job_task
+def draw_wave(job: Job, progress: Progress) -> str:
+    progress(0.1, _("Drawing the wave"))
+    given = {**job.arguments, "reference_date": date.fromisoformat(job.arguments["reference_date"])}
+    draw = waves.draw_wave(actor=job.created_by, study=job.study, **given)
+    message = _("Wave %(wave)s has %(count)s persons.")
+    message %= {"wave": given["wave"], "count": f"{draw.persons.count():,}"}
+    return " ".join([message, *draw.result["warnings"]])
+
+
+def _start_import(kind: JobKind, actor: User, original: StoredFile, **arguments: object) -> Job:
+    return submit(
+        kind,
+        actor=actor,
+        study=original.study,
+        title=_("Import %(name)s") % {"name": original.name},
+        next_url=original.study.url("list_frame"),
+        file=original.pk,
+        **arguments,
+    )
+
+
+def start_import(*, actor: User, original: StoredFile, use: str, columns: Mapping[str, str]) -> Job:
+    return _start_import(import_list, actor, original, use=use, columns=dict(columns))
+
+
+def start_update(*, actor: User, original: StoredFile) -> Job:
+    return _start_import(update_list, actor, original)
+
+
+def _start_draw(kind: JobKind, actor: User, study: Study, title: str, **arguments: object) -> Job:
+    next_url = study.url("list_sample")
+    return submit(kind, actor=actor, study=study, title=title, next_url=next_url, **arguments)
+
+
+def start_super_sample(*, actor: User, study: Study, plan: str | None = None) -> Job:
+    return _start_draw(draw_super_sample, actor, study, _("Draw the super sample"), plan=plan)
+
+
+def start_year(
+    *, actor: User, study: Study, year: int, panels: Collection[int] | None, plan: str | None = None
+) -> Job:
+    title, chosen = _("Field year %(year)s") % {"year": year}, addresses.checked_panels(study, panels)
+    return _start_draw(field_year, actor, study, title, year=year, panels=chosen, plan=plan)
+
+
+def start_wave(
+    *,
+    actor: User,
+    study: Study,
+    wave: int,
+    reference_date: date,
+    takes: Mapping[str, int],
+    plan: str | None = None,
+) -> Job:
+    return _start_draw(
+        draw_wave,
+        actor,
+        study,
+        _("Draw wave %(wave)s") % {"wave": wave},
+        wave=wave,
+        reference_date=reference_date.isoformat(),
+        takes=dict(takes),
+        plan=plan,
+    )

@@ -1,0 +1,1 @@
+"""The Frame and Selection tabs of a study of addresses or people."""

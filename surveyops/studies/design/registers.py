@@ -1,0 +1,87 @@
+"""How a list of addresses or of people is sampled. See docs/registers.md."""
+
+from datetime import date
+from typing import Annotated, Self
+
+import pydantic
+
+from tabular.documents import Document
+
+MONTHS = tuple(f"M{number:02}" for number in range(1, 13))
+Rate = Annotated[float, pydantic.Field(gt=0, le=1)]
+Conditions = Annotated[
+    dict[str, Annotated[list[str], pydantic.Field(min_length=1)]], pydantic.Field(min_length=1)
+]
+
+
+class FrameRule(Document):
+    """Leaves out the rows that meet all of `when`, except those that meet one of `unless`.
+
+    People left out `at_random`, as for another survey, are represented by those who stay.
+    """
+
+    reason: str = pydantic.Field(min_length=1, max_length=100)
+    when: Conditions
+    unless: list[Conditions] = pydantic.Field(default_factory=list)
+    at_random: bool = False
+
+
+class AddressPlan(Document):
+    """A rate is the share of a state's addresses in one year, with every panel.
+
+    `rate` serves the states that `rates` does not name. The super sample holds `reserve` times
+    as many, which is how far a state can grow. `cluster_size` is over all the years.
+    """
+
+    years: int = pydantic.Field(1, ge=1, le=50)
+    cluster_size: int = pydantic.Field(ge=1, le=10_000)
+    panels: int = pydantic.Field(4, ge=1, le=24)
+    rate: Rate | None = None
+    rates: dict[str, Rate] = pydantic.Field(default_factory=dict)
+    reserve: float = pydantic.Field(2, ge=1)
+    coverage_threshold: Rate = 0.85
+    listing_minimum: float = pydantic.Field(50, ge=0)
+    rules: list[FrameRule] = pydantic.Field(alias="rule", default_factory=list)
+
+    def super_rate(self, rate: float) -> float:
+        """The share of a state's addresses in the super sample, over all the years."""
+        return min(1.0, rate * self.years * self.reserve)
+
+    @pydantic.model_validator(mode="after")
+    def _is_sound(self) -> Self:
+        if self.cluster_size < self.years:
+            raise ValueError("A cluster needs at least one address for each year.")
+        for rate in (self.rate or 0, *self.rates.values()):
+            if rate * self.years > 1:
+                raise ValueError(f"A rate of {rate:g} for {self.years} years is above 1 in all.")
+        if any(rule.at_random for rule in self.rules):
+            raise ValueError("Only people can be left out 'at_random'.")
+        return self
+
+
+class WavePlan(Document):
+    """What a wave's form starts from. `takes` are by domain."""
+
+    reference_date: date | None = None
+    takes: dict[str, pydantic.PositiveInt] = pydantic.Field(default_factory=dict)
+
+
+class PeoplePlan(Document):
+    waves: int = pydantic.Field(1, ge=1, le=100)
+    planned: list[WavePlan] = pydantic.Field(alias="wave", default_factory=list)
+    rules: list[FrameRule] = pydantic.Field(alias="rule", default_factory=list)
+
+    def wave(self, number: int) -> WavePlan:
+        return self.planned[number - 1] if number <= len(self.planned) else WavePlan()
+
+
+# What each kind of study adds to its weighting tables, for use in cells.
+LIST_VARIABLES = {
+    "addresses": ("state", "area", "quarter", "month", "panel"),
+    "people": ("wave", "area"),
+}
+LIST_COLUMNS = (
+    *("cluster", "listed", "cluster_probability", "panel_probability", "year_probability"),
+    *("available_probability", "subset_probability", "take_probability", "subset_batch"),
+    *("sampling_fraction", "variance_size"),
+)
