@@ -126,7 +126,10 @@ class ColumnsForm(Form):
                 required=False,
             )
             self.fields[f"people_{place}"] = forms.FloatField(
-                label=_("%(domain)s: population") % named, required=False, min_value=1e-9
+                label=_("%(domain)s: population") % named,
+                required=False,
+                min_value=1e-9,
+                initial=domain.model_dump().get("population"),
             )
 
     def _start_from(self, earlier: FrameColumns) -> None:
@@ -163,7 +166,7 @@ class ColumnsForm(Form):
         return [[self[f"group_of_{place}"], self[f"people_{place}"]] for place in places]
 
     def has_groups(self) -> bool:
-        return any(field.value() for row in self.group_rows() + self.domain_rows() for field in row)
+        return any(row[0].value() for row in self.group_rows() + self.domain_rows())
 
     def clean(self) -> None:
         for level in LEVELS:

@@ -76,3 +76,51 @@ def test_control_totals_are_versioned_and_checked(team):
     with pytest.raises(InputError, match="Did you mean 'age_group'"):
         team.load_controls("agegroup,total\n61+,5\n")
     assert team.study.control_totals.first().total == 1650
+
+
+def group(kind, column=None):
+    return {"kind": kind, "column": column, "domains": {"Children": 1}}
+
+
+GROUPED = FrameColumns(
+    id="id",
+    size="people",
+    psu="id:1",
+    neighbourhood="id:2",
+    density="own",
+    density_starts=[10, 30],
+    latitude="lat",
+    longitude="lat",
+    variables=["poor"],
+    groups=[
+        group("rest"),
+        group("percent_of_rest", "poor"),
+        group("count", "own"),
+        group("percent", "pct"),
+    ],
+)
+HEADER = "id,people,own,pct,poor,lat\n"
+
+
+def test_groups_and_density_strata_by_hand():
+    frame = read(HEADER + "111,100,0,20,50.5,0\n112,100,20,0,25,0\n121,50,15,10,0,0\n", GROUPED)
+    counts = frame[["group own", "group pct", "group poor", "group rest"]].to_numpy().tolist()
+    assert counts == [[0, 20, 40.4, 39.6], [20, 0, 20, 60], [15, 5, 0, 30]]
+    assert list(frame["density"]) == [2, 2, 3]
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("112,many,0,0,0,0", "'people' is not a number in row 3"),
+        ("112,10,11,0,0,0", "'own' is above 'people' in row 3"),
+        ("112,10,6,50,0,0", "'people' is less than its groups add up to in row 3"),
+        ("112,10,0,101,0,0", "'pct' is not a percentage from 0 to 100 in row 3"),
+        ("112,10,0,,0,0", "'pct' needs a rule for blanks .* in row 3"),
+        ("112,10,0,0,0,91", "'lat' is beyond 90 degrees in row 3"),
+        (",10,0,0,0,0", "'id' is blank in row 3"),
+    ],
+)
+def test_faulty_groups_and_places_are_refused_by_row(row, message):
+    with pytest.raises(InputError, match=message):
+        read(f"{HEADER}111,100,0,20,50.5,0\n{row}\n", GROUPED)
