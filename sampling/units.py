@@ -10,29 +10,34 @@ def join_in_order(
     minimum: float,
     boundaries: Sequence[str],
     neighbourhoods: Sequence[str],
+    counts: Sequence[float] | None = None,
+    fewest: float = 0,
 ) -> list[list[int]]:
     """Group consecutive units until each group's size is above zero and reaches `minimum`.
 
     A group never crosses a boundary (a tract, say), and leaves a neighbourhood (a block group)
     only where that is too small as a whole. Every position ends in exactly one group, empty
     units too. A boundary that is too small as a whole gives one group below the minimum.
+
+    Where sizes are composite, a group may also have to reach `fewest` in plain `counts`.
     """
+    counts = sizes if counts is None else counts
     groups: list[list[int]] = []
     for _, bounded in groupby(range(len(sizes)), key=boundaries.__getitem__):
         closed: list[list[int]] = []
         pending: list[int] = []
-        total = 0.0
+        total = count = 0.0
         for _, neighbours in groupby(bounded, key=neighbourhoods.__getitem__):
             closed_before = len(closed)
             for position in neighbours:
                 pending.append(position)
-                total += sizes[position]
-                if total >= minimum and total > 0:
+                total, count = total + sizes[position], count + counts[position]
+                if total >= minimum and total > 0 and count >= fewest:
                     closed.append(pending)
-                    pending, total = [], 0.0
+                    pending, total, count = [], 0.0, 0.0
             if len(closed) > closed_before:
                 closed[-1] += pending
-                pending, total = [], 0.0
+                pending, total, count = [], 0.0, 0.0
         if closed:
             closed[-1] += pending
         groups += closed or [pending]

@@ -127,7 +127,7 @@ class SettingsForm(VersionedForm):
     segments__minimum_size = forms.FloatField(
         label=_("Smallest segment"),
         min_value=0,
-        help_text=_("In the measure of size. It is raised to what the rates need."),
+        help_text=_("In the frame's size column. It is raised to what the rates need."),
     )
     segments__first_phase = forms.IntegerField(
         label=_("Segments in a first phase"),

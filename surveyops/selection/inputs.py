@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from sampling.strata import partition
 from surveyops.common.errors import Refusal
@@ -26,15 +27,23 @@ USES = {
     SegmentKind.PERMIT: Use.PERMITS,
     SegmentKind.SUPPLEMENTAL: Use.SUPPLEMENTAL,
 }
+CONTENTS = {
+    SegmentKind.AREA: gettext_lazy("blocks"),
+    SegmentKind.PERMIT: gettext_lazy("building permits"),
+    SegmentKind.SUPPLEMENTAL: gettext_lazy("supplemental blocks"),
+}
 
 
-class NoFrameYet(Refusal):
-    """A location waits for a frame of its blocks or permits."""
+class NotReady(Refusal):
+    """One location cannot be drawn yet, which need not stop the others."""
 
 
 @dataclass(frozen=True)
 class PsuInput:
+    """`screened` is the part of the frame's size column that the top rates would sample."""
+
     frame: Frame
+    screened: float
     candidates: list[Record]
     parameters: Record
 
@@ -71,32 +80,35 @@ def psu_input(study: Study) -> PsuInput:
         minimum = max(minimum, top * math.fsum(areas["size"]) / plan.count)
     parameters["minimum_size"] = minimum
     if not plan.combine:
-        return PsuInput(frame, psu_candidates(areas, plan.variables), parameters)
-    adjacency = study.adjacencies.first()
-    if adjacency is None:
+        candidates = psu_candidates(areas, plan.variables)
+    elif adjacency := study.adjacencies.first():
+        pairs = read_stored_table(adjacency.table)
+        candidates = combined_candidates(areas, pairs, plan, minimum=minimum)
+    else:
         raise Refusal(_("Combining small PSUs needs a table of neighbours. Upload one."))
-    pairs = read_stored_table(adjacency.table)
-    return PsuInput(frame, combined_candidates(areas, pairs, plan, minimum=minimum), parameters)
+    totals = areas["count"].groupby(areas.get("density", np.ones(len(areas), dtype=int))).sum()
+    screened = sum(max(design.rates(at).values()) * totals[at] for at in totals.index)
+    return PsuInput(frame, screened, candidates, parameters)
 
 
 def source_frame(psu: PSU, kind: SegmentKind = SegmentKind.AREA) -> Frame:
     """The frame that the PSU has drawn from already, or else the latest that has its areas."""
     if used := psu.frames_used.filter(kind=kind).first():
         return used.frame
-    facts = {"psu": psu.code, "codes": some(psu.areas), "use": USES[kind].label}
+    facts = {"psu": psu.code, "codes": some(psu.areas), "use": CONTENTS[kind]}
     for frame in later_frames(psu.frame).filter(use=USES[kind]).defer("report"):
         missing = sorted(set(psu.areas) - set(frame.covers))
         if not missing:
             return frame
         if len(missing) < len(psu.areas):
             message = _("%(frame)s has part of PSU %(psu)s, and lacks %(codes)s.")
-            raise NoFrameYet(message % {**facts, "frame": frame, "codes": some(missing)})
+            raise NotReady(message % {**facts, "frame": frame, "codes": some(missing)})
     if kind == SegmentKind.AREA and psu.frame.use != Use.PSUS:
         return psu.frame
-    message = _("Upload a frame of '%(use)s' with the rows of %(codes)s.") % facts
+    message = _("Upload a frame of %(use)s with the rows of %(codes)s.") % facts
     if kind != SegmentKind.AREA:
         message += " " + _("Where there are none, give one row of size 0.")
-    raise NoFrameYet(message)
+    raise NotReady(message)
 
 
 def segment_input(location: Location, design: Design, table: pd.DataFrame | None) -> SegmentInput:
@@ -110,7 +122,7 @@ def segment_input(location: Location, design: Design, table: pd.DataFrame | None
     own = {kind: each.areas[each.areas["part"] == location.part] for kind, each in sources.items()}
     size = math.fsum(own[SegmentKind.AREA]["size"])
     if not size:
-        raise Refusal(_("Its areas in %(frame)s all have a size of 0.") % {"frame": blocks.frame})
+        raise NotReady(_("Its areas in %(frame)s all have a size of 0.") % {"frame": blocks.frame})
     candidates = [area for kind, areas in own.items() for area in _candidates(areas, kind)]
     usual = location.usual_target
     parameters = segment_parameters(
@@ -122,7 +134,7 @@ def segment_input(location: Location, design: Design, table: pd.DataFrame | None
         density_strata=max(area.get("density", 1) for area in candidates),
     )
     if over := sorted({name for of in parameters["rates"] for name in of if of[name] > 1}):
-        raise Refusal(
+        raise NotReady(
             _("Its own target needs a rate above 1 in %(names)s.") % {"names": some(over)}
         )
     if blocks.frame.use == Use.CLUSTERS:
@@ -176,7 +188,7 @@ def _parts(areas: pd.DataFrame, count: int, beside: Source | None) -> pd.Series:
         return pd.Series(1, areas.index)
     if len(populated) < count:
         message = _("The PSU has %(count)s locations, and only %(areas)s areas to share out.")
-        raise Refusal(message % {"count": count, "areas": len(populated)})
+        raise NotReady(message % {"count": count, "areas": len(populated)})
     return partition(
         areas.assign(place=np.arange(len(areas))),
         id="id",

@@ -75,7 +75,7 @@ def _expected_in_all(given: PsuInput, design: Design) -> Iterator[tuple[str, flo
     elif given.frame.mapping.groups:
         yield _("Persons to expect"), math.fsum(psu["size"] for psu in given.candidates)
     else:
-        yield _in_dwellings(given.frame.total * design.top_rate, design)
+        yield _in_dwellings(given.screened, design)
 
 
 def _in_dwellings(size: float, design: Design) -> tuple[str, float]:
@@ -115,7 +115,7 @@ def segment_warnings(
     warnings, segments = [], [each for frame in frames for each in frame.segments]
     faults = {
         _("Segments below the minimum size: %(count)s (%(codes)s)."): [
-            each for each in segments if each["size"] < each["minimum"]
+            each for each in segments if each["small"]
         ],
         _("Segments of size 0, which cannot be drawn: %(count)s (%(codes)s)."): [
             each for each in segments if not each["size"]

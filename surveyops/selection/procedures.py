@@ -76,10 +76,10 @@ def segment_parameters(
     scale: float = 1,
     density_strata: int = 1,
 ) -> Record:
-    """A location's numbers of segments and, by density stratum, its rates and minimum sizes.
+    """A location's numbers of segments and, by density stratum, its rates.
 
-    `psu_size` is its part of the PSU, and `scale` its own target over its usual one. The minimum
-    is raised, if need be, so that no dwelling rate has to exceed 1.
+    `psu_size` is its part of the PSU, and `scale` its own target over its usual one. A segment
+    must reach `needed` × `interval`, so that no dwelling rate has to exceed 1.
     """
     plan, fixed_take = design.segments, design.dwellings.take is not None
     share = workload * scale if plan.follow_target else scale if fixed_take else 1
@@ -121,7 +121,7 @@ class SegmentFrame:
             "areas": sum(len(each["areas"]) for each in self.segments),
             "size": math.fsum(each["size"] for each in self.segments),
             "formed": len(self.segments),
-            "below the minimum": sum(each["size"] < each["minimum"] for each in self.segments),
+            "below the minimum": sum(each["small"] for each in self.segments),
             "asked": self.asked,
             "n": self.n,
             "certainties": self.n - left,
@@ -135,10 +135,11 @@ def plan_segments(candidates: list[Record], parameters: Record) -> list[SegmentF
     for kind, found in groupby(candidates, key=lambda area: area.get("kind", AREA)):
         areas, own = list(found), parameters if kind == AREA else parameters[kind]
         interval = own.get("interval") or math.fsum(area["size"] for area in areas) / own["count"]
-        segments = []
+        segments, margin = [], own.get("margin", 1)
         for density, alike in groupby(sorted(areas, key=_density), key=_density):
-            minimum = max(own["minimum_size"], parameters["needed"][density - 1] * interval)
-            segments += _join(list(alike), minimum * own.get("margin", 1), whole="whole" in own)
+            minimum = parameters["needed"][density - 1] * interval * margin
+            fewest = own["minimum_size"] * margin
+            segments += _join(list(alike), minimum, fewest, whole="whole" in own)
         sizes = [each["size"] for each in segments]
         n = min(own["count"], sum(size > 0 for size in sizes))
         chances = inclusion_probabilities(sizes, n).tolist() if n else sizes
@@ -205,25 +206,33 @@ def _density(area: Record) -> int:
     return int(area.get("density", 1))
 
 
-def _join(areas: list[Record], minimum: float, *, whole: bool) -> list[Record]:
+def _join(areas: list[Record], minimum: float, fewest: float, *, whole: bool) -> list[Record]:
+    """`minimum` is what the rates need of the measure of size; `fewest` is of the size column."""
+    sizes = [area["size"] for area in areas]
+    counts: list[float] = [area.get("count", area["size"]) for area in areas]
     groups = [list(range(len(areas)))]
     if not whole:
         groups = join_in_order(
-            [area["size"] for area in areas],
+            sizes,
             minimum=minimum,
+            counts=counts,
+            fewest=fewest,
             boundaries=[area["boundary"] for area in areas],
             neighbourhoods=[area["neighbourhood"] for area in areas],
         )
-    return [
-        {
-            "areas": [areas[at]["id"] for at in group],
-            "size": sum(areas[at]["size"] for at in group),
-            "count": sum(areas[at].get("count", areas[at]["size"]) for at in group),
-            "density": _density(areas[0]),
-            "minimum": minimum,
-        }
-        for group in groups
-    ]
+    segments = []
+    for group in groups:
+        size, count = sum(sizes[at] for at in group), sum(counts[at] for at in group)
+        segments.append(
+            {
+                "areas": [areas[at]["id"] for at in group],
+                "size": size,
+                "count": count,
+                "density": _density(areas[0]),
+                "small": size < minimum or count < fewest,
+            }
+        )
+    return segments
 
 
 def _take(probabilities: list[float], seed: int) -> tuple[float, list[tuple[int, int]]]:

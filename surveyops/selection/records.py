@@ -53,7 +53,7 @@ def _segments(draw: Draw) -> FrameRecord:
         for order, each in enumerate(draw.result["selected"], start=1)
     }
     units = units.rename(columns={"kind": "stratum"})
-    units = units[["stratum", "density", "count", "minimum", "size", "probability", "areas"]]
+    units = units[["stratum", "density", "count", "small", "size", "probability", "areas"]]
     units = _numbered(units, pd.Series([key in codes for key in keys]))
     units.insert(1, "segment", [codes.get(key, "") for key in keys])
     if "latitude" in draw.candidates[0]:

@@ -6,7 +6,7 @@ from surveyops.jobs.models import Job
 from surveyops.jobs.running import Progress, job_task
 from surveyops.jobs.services import submit
 from surveyops.selection import services
-from surveyops.selection.inputs import FrameTables, NoFrameYet
+from surveyops.selection.inputs import FrameTables, NotReady
 from surveyops.selection.kinds import SEGMENTS
 from surveyops.selection.models import Location
 from surveyops.studies.models import Study
@@ -44,7 +44,7 @@ def draw_segments(job: Job, progress: Progress) -> str:
                 draw = SEGMENTS.current(job.study, location.code) or services.draw_segments(
                     actor=job.created_by, location=location, frame=tables.of(location), plan=plan
                 )
-        except NoFrameYet as reason:
+        except NotReady as reason:
             waiting[location.code] = str(reason)
             continue
         drawn.append(len(draw.result["selected"]))
@@ -58,7 +58,7 @@ def draw_segments(job: Job, progress: Progress) -> str:
         warning = _("Too small for all the segments asked, or for their minimum size: %(codes)s.")
         message += " " + warning % {"codes": some(short)}
     if waiting:
-        message += " " + _("Waiting for a frame: %(codes)s.") % {"codes": some(waiting)}
+        message += " " + _("Not ready: %(codes)s.") % {"codes": some(waiting)}
     return message
 
 

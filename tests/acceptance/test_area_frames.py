@@ -154,7 +154,7 @@ def test_denver_blocks_come_later_and_none_is_lost(worker, record_property):
     actor, blocks = User.command_line(), read("denver_blocks_2020")
     document = nhanes_design().to_dict()
     document["psus"] = {"count": 5, "several_locations": True, "minimum_per_stratum": 1}
-    document["segments"]["minimum_size"] = 0.05
+    document["segments"]["minimum_size"] = 150
     study = create_study(actor=actor, code="denver", name="Denver", design=design(**document))
     counties = pd.DataFrame({"fips": ["08031", "a", "b"], "people": [715_522, 240_000, 240_000]})
     load(study, counties, use="psus", id="fips", size="people")
@@ -175,7 +175,7 @@ def test_denver_blocks_come_later_and_none_is_lost(worker, record_property):
     previews = list(preview_segments(study, denver))
     message = wait(start_segment_draw(actor=actor, study=study)).message
     assert message.startswith("72 segments are drawn in 3 locations.")
-    assert message.endswith("Waiting for a frame: L04, L05.")
+    assert message.endswith("Not ready: L04, L05.")
 
     records = [frame_record(study.draws.get(scope=location.code)) for location in denver]
     assert [each.warnings for each in previews] == [each.warnings for each in records]
@@ -185,7 +185,7 @@ def test_denver_blocks_come_later_and_none_is_lost(worker, record_property):
     assert segments["count"].sum() == 715_522
     assert members.str[:11].groupby(level=0).nunique().max() == 1
     assert segments["level_0"][members.index].groupby(members.str[:11].array).nunique().max() == 1
-    small = segments[segments["size"] < 0.05]
+    small = segments[segments["count"] < 150]
     reported = " ".join(each.warnings[0] for each in records)
     assert 0 < len(small) < 20
     assert all(areas.split()[0] in reported for areas in small["areas"])

@@ -66,6 +66,8 @@ def field(team, location, homes):
     for segment in location.segments.all():
         walk = [area for area in segment.areas for _ in range(homes[area])]
         listed = [new_dwelling(segment, line, line) for line in range(1, len(walk) + 1)]
+        for dwelling in listed:
+            dwelling.description = "A house"
         DwellingUnit.objects.bulk_create(listed)
         areas |= {dwelling.code: area for dwelling, area in zip(listed, walk, strict=True)}
     location.segments.update(listed_at=timezone.now())

@@ -61,7 +61,8 @@ def _table(records: list[Record]) -> list[list[str]]:
     found = {name for record in records for name in record} - {NEVER_SHOWN}
     names = [name for name in FIRST if name in found] + sorted(found - set(FIRST))
     rows = [[_cell(record.get(name)) for name in names] for record in records]
-    return [[name.replace("_", " ") for name in names], *rows] if names else []
+    header = [_("drawn") if name == "n" else name.replace("_", " ") for name in names]
+    return [header, *rows] if names else []
 
 
 def _cell(value: object) -> str:

@@ -24,7 +24,7 @@ from tabular import InputError
 from tests import counties
 from tests.counties import BLOCK_COLUMNS, PERMIT_COLUMNS, blocks, load, national_team
 from tests.pages import fields_of
-from tests.studies import ADULT, CHILD, Team
+from tests.studies import ADULT, CHILD, Team, design
 
 pytestmark = pytest.mark.django_db
 
@@ -133,7 +133,7 @@ def test_segments_of_later_frames_and_their_weights_by_period(client):
     office, study = Office(client, team), team.study
     team.draw_psus()
     *_, west, east = study.locations.all()
-    assert "L01: Upload a frame of 'Blocks" in office.post("draw_segments")
+    assert "L01: Upload a frame of blocks with the rows of" in office.post("draw_segments")
     with pytest.raises(InputError, match=r"no PSU of the frame in row 2 \('77'\)"):
         load(team, "block,people,density\n7700,5,1\n", BLOCK_COLUMNS)
     load(team, blocks("01"), BLOCK_COLUMNS)
@@ -149,7 +149,7 @@ def test_segments_of_later_frames_and_their_weights_by_period(client):
     # 400 dwellings at 2/50, and 400 at 2/25.
     assert [each.expected[1] for each in preview.context["ready"]] == [pytest.approx(48)]
     message = office.post("draw_segments", **fields_of(preview))
-    assert message.startswith("3 segments are drawn in 1 locations. Waiting for a frame: L0")
+    assert message.startswith("3 segments are drawn in 1 locations. Not ready: L0")
     late = client.post(study.url("location_sample", west.code), {"target": 5, "version": 2})
     assert "rates are fixed" in late.text
 
@@ -179,7 +179,7 @@ def test_segments_of_later_frames_and_their_weights_by_period(client):
         dwellings.draw_dwellings(actor=team.administrator, location=location)
         team.release(location, "ABZ")
     for case in team.cases():
-        for person in team.screen(case, CHILD, {**CHILD, "sex": "male"}, ADULT):
+        for person in team.screen(case, CHILD, ADULT):
             team.record(person, "interview", "complete")
             team.record(person, "examination", "complete")
     team.load_controls()
@@ -258,21 +258,31 @@ def test_more_psus_than_the_frame_has_are_refused():
 
 
 def test_a_first_phase_inflates_its_minimum_and_the_second_combines_what_shrank():
-    team = national_team(first_phase=4, size_per_dwelling=2.5, minimum_size=30)
+    team = national_team(first_phase=4, size_per_dwelling=2.5, minimum_size=90)
     team.draw_psus()
     load(team, blocks(), BLOCK_COLUMNS)
     location = team.study.locations.first()
     first = draw(team, location)
-    # The interval is 500, and the top rates over the PSU's probability are 0.04 and 0.08.
-    minimums = [each["minimum"] for each in first.result["selected"]]
-    assert minimums == pytest.approx([1.25 * 30] * 2 + [1.25 * 40] * 2)
-    counted = {f"L01-S{n}": count for n, count in enumerate([1, 39, 40, 0], start=1)}
+    # A block of 100 is short of 1.25 × 90, so each tract gives two segments, and all are drawn.
+    assert [each["size"] for each in first.result["selected"]] == [200, 300, 200, 300]
+    counted = {f"L01-S{n}": count for n, count in enumerate([0, 79, 80, 2], start=1)}
     counts.save_quick_counts(actor=team.administrator, location=location, counts=counted, version=1)
     second = counts.draw_second_phase(actor=team.administrator, location=location)
-    # Alone, the first would have 2/81 where it needs 0.04/0.4. There are two groups, both kept.
+    # Alone, the first would have 2/162 where it needs 0.04, and the last 4/162 for 0.08.
     assert [each["group"] for each in second.result["selected"]] == [1, 1, 2, 2]
     assert max(dwellings.dwelling_rates(location).values()) <= 1
     assert replay(second) is None
+
+
+@pytest.mark.parametrize(("first_phase", "formed"), [(None, 20), (4, 10)])
+def test_the_size_that_the_rates_need_is_inflated_for_a_first_phase(first_phase, formed):
+    """At a top rate of 1/8 in a PSU of probability 1/4, a segment needs half of the interval."""
+    plan = {"per_location": 2, "first_phase": first_phase, "size_per_dwelling": 1}
+    parameters = procedures.segment_parameters(
+        design(segments=plan), psu_size=200, psu_probability=1 / 4
+    )
+    areas = [{"id": n, "size": 50, "boundary": 1, "neighbourhood": 1} for n in range(20)]
+    assert len(procedures.plan_segments(areas, parameters)[0].segments) == formed
 
 
 def test_combined_second_phase_segments_keep_their_recorded_probabilities():
