@@ -28,6 +28,7 @@ INSTALLED_APPS = [
     "surveyops.jobs",
     "surveyops.frames",
     "surveyops.selection",
+    "surveyops.planning",
     "surveyops.fieldwork",
     "surveyops.weights",
     "surveyops.rehearsal",

@@ -3,7 +3,7 @@ from django.urls import include, path
 
 in_a_study = [
     path("", include(f"surveyops.{app}.urls"))
-    for app in ("studies", "jobs", "frames", "selection", "fieldwork", "weights")
+    for app in ("studies", "jobs", "frames", "selection", "planning", "fieldwork", "weights")
 ]
 
 urlpatterns = [

@@ -1,11 +1,11 @@
-from typing import Any
-
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.common.forms import Form, VersionedForm
-from surveyops.studies.models import Role, Study
+from surveyops.studies.models import Role
 from surveyops.studies.study_file import DEFAULT_TEMPLATE, StudyFile, template_names
+from tabular.errors import located
+from tabular.text import decode
 
 
 class NewStudyForm(Form):
@@ -34,65 +34,24 @@ class NewStudyForm(Form):
         return StudyFile.template(self.cleaned_data["template"])
 
 
-class DesignForm(VersionedForm):
-    """A field named `table__key` stands for that key of the study file."""
-
-    psus__count = forms.IntegerField(label=_("PSUs to draw"), min_value=2)
-    psus__minimum_per_stratum = forms.IntegerField(
-        label=_("At least, in each stratum"), min_value=1
+class StudyFileForm(VersionedForm):
+    upload = forms.FileField(
+        label=_("Load a file"), required=False, help_text=_("It takes the place of the text below.")
     )
-    psus__certainty = forms.FloatField(
-        label=_("Certainty threshold"),
-        help_text=_("A PSU this large, as a share of the sampling interval, is always taken."),
-    )
-    segments__per_location = forms.IntegerField(label=_("Segments in each location"), min_value=1)
-    segments__minimum_size = forms.FloatField(
-        label=_("Smallest segment"), min_value=0, help_text=_("In the frame's measure of size.")
-    )
-    dwellings__take = forms.IntegerField(
-        label=_("Fixed take of dwellings in a segment"),
+    text = forms.CharField(
+        label=_("Study file"),
         required=False,
-        min_value=1,
-        help_text=_("Leave empty to sample dwellings at the highest rate below."),
+        widget=forms.Textarea({"rows": 30, "spellcheck": "false"}),
     )
-    persons__method = forms.ChoiceField(
-        label=_("Persons in a household"),
-        choices=[
-            ("flags", _("At their domain's rate")),
-            ("one_per_domain", _("One from each domain")),
-            ("all", _("Everyone in a domain")),
-        ],
-    )
-
-    def __init__(self, data: Any, *, study: Study) -> None:
-        super().__init__(data, initial={"version": study.version})
-        self.current = study.design
-        self.settings = [name.split("__") for name in self.fields if "__" in name]
-        for table, key in self.settings:
-            self.initial[f"{table}__{key}"] = getattr(getattr(self.current, table), key)
-        for position, domain in enumerate(self.current.domains):
-            self.fields[f"rate_{position}"] = forms.FloatField(
-                label=_("Sampling rate: %(domain)s") % {"domain": domain.name},
-                initial=domain.rate,
-                min_value=0,
-                max_value=1,
-            )
-        for field in self.fields.values():
-            field.disabled = study.design_locked
 
     def design(self) -> StudyFile:
-        document = self.current.to_dict()
-        for table, key in self.settings:
-            document.setdefault(table, {})[key] = self.cleaned_data[f"{table}__{key}"]
-        for position, domain in enumerate(document["domain"]):
-            domain["rate"] = self.cleaned_data[f"rate_{position}"]
-        return StudyFile.from_dict(document)
-
-
-class StudyFileForm(VersionedForm):
-    text = forms.CharField(
-        label=_("Study file"), widget=forms.Textarea({"rows": 30, "spellcheck": "false"})
-    )
+        name = str(self.fields["text"].label)
+        if upload := self.cleaned_data["upload"]:
+            # A browser forgets a chosen file, so a refused one is kept as the text.
+            with located(name := upload.name):
+                self.cleaned_data["text"] = decode(upload.read())
+            self.data = {**dict(self.data.items()), "text": self.cleaned_data["text"]}
+        return StudyFile.parse(self.cleaned_data["text"], name=name)
 
 
 class MemberForm(Form):

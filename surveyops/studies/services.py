@@ -1,7 +1,7 @@
 import json
 import re
 import secrets
-from collections.abc import Iterator, Mapping
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
@@ -9,10 +9,15 @@ from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import COMMAND_LINE, User
 from surveyops.common.errors import Forbidden, Refusal, StaleEdit
-from surveyops.studies import audit
+from surveyops.studies import audit, recipe_needs
 from surveyops.studies.access import is_administrator, require_role
+from surveyops.studies.design.planning import DOMAIN_INPUTS
+from surveyops.studies.differences import differences
 from surveyops.studies.models import Membership, Role, Study
 from surveyops.studies.study_file import StudyFile
+from tabular.errors import some
+
+CHANGE_DESIGN = "change design"
 
 
 def lock_study(study: Study, *, actor: User) -> Study:
@@ -58,30 +63,60 @@ def create_study(
 
 @transaction.atomic
 def change_design(*, actor: User, study: Study, design: StudyFile, version: int) -> None:
-    """Replace the design and recipe. After the first draw only the recipe may differ."""
+    """Replace the design and recipe. After the first draw only the recipe and plan may differ."""
     study = lock_study(study, actor=actor)
-    before, after = study.design.model_dump(), design.model_dump()
-    if before == after:
+    if study.design.model_dump() == design.model_dump():
         return
+    require_version(study, version)
+    check_change(study, design)
+    store_design(actor=actor, study=study, design=design)
+
+
+def require_version(study: Study, version: int) -> None:
+    """Refuse an edit of an older design, saying what has changed since."""
     if version != study.version:
-        raise StaleEdit(version=study.version, saved=_differences(before, after))
-    if study.design_locked and {**before, "weighting": None} != {**after, "weighting": None}:
-        raise Refusal(_("The design was locked by the first draw. Only the recipe can change."))
-    old, new = study.design.to_dict(), design.to_dict()
-    study.definition = json.dumps(new)
+        since = study.log.filter(action=CHANGE_DESIGN)[: max(study.version - version, 0)]
+        now = study.design.to_dict()
+        opened = [now, *since.values_list("before", flat=True)][-1]
+        changes = list(differences(opened, now))
+        raise StaleEdit(version=study.version, saved=[some(changes, "; ")] if changes else [])
+
+
+def check_change(study: Study, design: StudyFile) -> None:
+    """Refuse a design, sound in itself, that cannot take the place of the study's."""
+    if study.design_locked and _drawn_from(study.design) != _drawn_from(design):
+        raise Refusal(
+            _(
+                "The design was locked by the first draw. Only the recipe and the plan can "
+                "change here. Rates and targets change on their own page, with a reason."
+            )
+        )
+    if broken := recipe_needs.broken_by(study.design, design):
+        raise Refusal(" ".join([*broken, _("Change the weighting recipe first.")]))
+
+
+def store_design(*, actor: User, study: Study, design: StudyFile) -> None:
+    """Write and log a design that has been checked, in a study that is held."""
+    old, new = study.design, design
+    study.definition = json.dumps(new.to_dict())
     study.version += 1
     study.save()
-    audit.log("change design", study, actor=actor, study=study, before=old, after=new)
+    audit.log(
+        CHANGE_DESIGN,
+        study,
+        actor=actor,
+        study=study,
+        before=old.to_dict(),
+        after=new.to_dict(),
+        # Once there is a sample, weights come from its recorded probabilities and the recipe.
+        affects_weights=not study.design_locked or old.weighting != new.weighting,
+    )
 
 
-def _differences(saved: object, given: object, place: str = "") -> Iterator[str]:
-    if isinstance(saved, list) and isinstance(given, list) and len(saved) == len(given):
-        saved, given = dict(enumerate(saved, start=1)), dict(enumerate(given, start=1))
-    if isinstance(saved, Mapping) and isinstance(given, Mapping):
-        for key, value in saved.items():
-            yield from _differences(value, given.get(key), f"{place} {key}".strip())
-    elif saved != given:
-        yield f"{place} = {saved}"
+def _drawn_from(design: StudyFile) -> dict[str, Any]:
+    """All but the recipe and what the rates were planned from."""
+    inputs = {"__all__": set(DOMAIN_INPUTS)}
+    return design.model_dump(exclude={"weighting": True, "planning": True, "domains": inputs})
 
 
 @transaction.atomic

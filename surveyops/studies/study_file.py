@@ -8,6 +8,7 @@ import pydantic
 from surveyops.common.errors import Refusal
 from surveyops.studies.design import Design
 from surveyops.studies.study_recipe import StudyRecipe
+from surveyops.studies.study_toml import write_study
 from tabular.documents import parse_toml
 from tabular.errors import located, suggest
 
@@ -29,6 +30,9 @@ class StudyFile(Design):
         if name not in template_names():
             raise Refusal(f"There is no template '{name}'. {suggest(name, template_names())}")
         return cls.parse((TEMPLATES / f"{name}.toml").read_bytes(), name=name)
+
+    def to_toml(self) -> str:
+        return write_study(self.to_dict())
 
     @pydantic.model_validator(mode="after")
     def _recipe_uses_the_recorded_probabilities(self) -> Self:

@@ -1,9 +1,21 @@
 from django.urls import path
 
 from surveyops.studies import views
+from surveyops.studies.design_pages import views as pages
 
 urlpatterns = [
-    path("design/", views.design, name="design"),
+    path("design/", pages.design, name="design"),
+    path("design/fieldwork/", pages.field_rules, name="field_rules"),
+    path("design/release-groups/", pages.release_groups, name="edit_release_groups"),
+    path("design/parts/<slug:part>/", pages.part_list, name="design_part"),
+    path("design/parts/<slug:part>/add/", pages.edit_item, name="add_design_item"),
+    path("design/parts/<slug:part>/<int:number>/", pages.edit_item, name="edit_design_item"),
+    path("design/parts/<slug:part>/<int:number>/move/", pages.move_item, name="move_design_item"),
+    path(
+        "design/parts/<slug:part>/<int:number>/remove/",
+        pages.remove_item,
+        name="remove_design_item",
+    ),
     path("design/file/", views.edit_study_file, name="edit_study_file"),
     path("design/study.toml", views.download_study_file, name="download_study_file"),
     path("staff/", views.staff, name="staff"),

@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.contrib import messages
 from django.contrib.auth.views import PasswordChangeView
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
@@ -8,7 +7,6 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse_lazy
 from django.utils.http import content_disposition_header
-from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
@@ -18,8 +16,8 @@ from surveyops.common.forms import refusals_on
 from surveyops.common.pages import posted, refusals_as_messages
 from surveyops.studies import audit, forms, services
 from surveyops.studies.access import StudyRequest, is_administrator, study_page
+from surveyops.studies.design_pages.views import save_design
 from surveyops.studies.models import Role
-from surveyops.studies.study_file import StudyFile
 
 
 class PasswordChange(PasswordChangeView):
@@ -50,29 +48,13 @@ def new_study(request: UserRequest) -> HttpResponse:
     return render(request, "studies/new.html", {"form": form})
 
 
-def _save_design(request: StudyRequest, design: StudyFile, version: int) -> HttpResponse:
-    services.change_design(actor=request.user, study=request.study, design=design, version=version)
-    messages.success(request, _("The design is saved."))
-    return redirect(request.study.url("design"))
-
-
-@study_page(Role.ADMINISTRATOR)
-def design(request: StudyRequest) -> HttpResponse:
-    form = forms.DesignForm(posted(request), study=request.study)
-    if form.is_valid():
-        with refusals_on(form):
-            return _save_design(request, form.design(), form.cleaned_data["version"])
-    return render(request, "studies/design.html", {"form": form, "design": request.study.design})
-
-
 @study_page(Role.ADMINISTRATOR)
 def edit_study_file(request: StudyRequest) -> HttpResponse:
     initial = {"text": request.study.design.to_toml(), "version": request.study.version}
-    form = forms.StudyFileForm(posted(request), initial=initial)
+    form = forms.StudyFileForm(posted(request), request.FILES or None, initial=initial)
     if form.is_valid():
         with refusals_on(form):
-            given = StudyFile.parse(form.cleaned_data["text"], name=_("Study file"))
-            return _save_design(request, given, form.cleaned_data["version"])
+            return save_design(request, form.design(), form, "design")
     return render(request, "studies/study_file.html", {"form": form})
 
 

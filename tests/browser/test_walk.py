@@ -10,12 +10,7 @@ from tests import studies
 
 pytestmark = pytest.mark.browser
 
-DESIGN = {
-    "PSUs to draw": 2,
-    "Segments in each location": 1,
-    "Smallest segment": 50,
-    "Fixed take of dwellings in a segment": 2,
-}
+DESIGN = {"Fixed take of dwellings in a segment": 2}
 
 
 def start_the_study(visitor, folder):
@@ -30,6 +25,9 @@ def start_the_study(visitor, folder):
     visitor.press("Save the design")
     visitor.inspect("design")
     visitor.follow("Edit the study file")
+    text = visitor.page.get_by_label("Study file").input_value().replace("count = 30", "count = 2")
+    text = text.replace("per_location = 4", "per_location = 1").replace("size = 100", "size = 50")
+    visitor.fill({"Study file": text})
     visitor.press("Save")
     visitor.sees("The design is saved")
 

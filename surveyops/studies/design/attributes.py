@@ -35,7 +35,7 @@ class Attribute(Document):
         if len(folded - {""}) < len(self.choices):
             raise ValueError("The choices must differ from each other, and none be blank.")
         if self.min > self.max:
-            raise ValueError("'min' is above 'max'.")
+            raise ValueError("The lowest value ('min') is above the highest ('max').")
         if self.from_birth_date and (self.choices or self.stage != SCREENER):
             raise ValueError("Only a number on the screener can come from a date of birth.")
         return self
@@ -114,7 +114,8 @@ class Domain(Group):
     """People sampled at one overall rate, if every release group is released.
 
     `density_rates` are its rates in density strata 2, 3 and so on, where they are higher.
-    `target` is how many should complete the last stage in each location.
+    `target` is how many should complete the last stage in each location. The rest is what
+    the rates are planned from: see `planning`.
     """
 
     name: str = pydantic.Field(min_length=1, max_length=100)
@@ -123,6 +124,12 @@ class Domain(Group):
         default_factory=list
     )
     target: int | None = pydantic.Field(None, ge=1)
+    population: float | None = pydantic.Field(None, gt=0)
+    annual_target: float | None = pydantic.Field(None, gt=0)
+    response_rate: float | None = pydantic.Field(None, gt=0, le=1)
+    density_multiples: list[Annotated[float, pydantic.Field(ge=1)]] = pydantic.Field(
+        default_factory=list
+    )
 
     def rate_in(self, density_stratum: int) -> float:
         return [self.rate, *self.density_rates][:density_stratum][-1]

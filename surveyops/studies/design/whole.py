@@ -9,9 +9,11 @@ import pydantic
 from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
+from surveyops.studies.design import coverage
 from surveyops.studies.design.areas import PsuPlan, SegmentPlan
 from surveyops.studies.design.attributes import Attribute, Band, Domain, Group, Range, Value, Values
 from surveyops.studies.design.field import Exclusion, FieldPlan, Subsample
+from surveyops.studies.design.planning import DensityGroup, Planning
 from surveyops.studies.design.stages import SCREENER, Stage
 from tabular.documents import Document
 from tabular.errors import some, suggest
@@ -67,6 +69,8 @@ class Design(Document):
     stages: list[Stage] = pydantic.Field(alias="stage", min_length=1)
     exclusions: list[Exclusion] = pydantic.Field(alias="exclusion", default_factory=list)
     subsamples: list[Subsample] = pydantic.Field(alias="subsample", default_factory=list)
+    out_of_scope: list[Group] = pydantic.Field(default_factory=list)
+    planning: Planning = Planning()
 
     @property
     def top_rate(self) -> float:
@@ -126,6 +130,13 @@ class Design(Document):
             return None
         return next((domain for domain in self.domains if domain.holds(values)), None)
 
+    def density_group_of(self, domain: Domain) -> DensityGroup | None:
+        return next((each for each in self.planning.density_groups if each.overlaps(domain)), None)
+
+    def who(self, group: Group) -> str:
+        """A group's conditions in words."""
+        return coverage.describe(group, self.attributes)
+
     def clean_values(self, stage: str, given: Mapping[str, object]) -> dict[str, Value]:
         """A stage's attributes, checked. Those of the screener decide selection, so are needed."""
         values = {}
@@ -151,7 +162,8 @@ class Design(Document):
         domains = [domain.name.casefold() for domain in self.domains]
         groups = [group.name.casefold() for group in self.release_groups]
         results = [result.code for result in self.fieldwork.contact_results]
-        for names in (columns, domains, groups, results, self.fieldwork.sessions):
+        dense = [group.name for group in self.planning.density_groups]
+        for names in (columns, domains, groups, results, dense, self.fieldwork.sessions):
             if repeated := [name for name, count in Counter(names).items() if count > 1]:
                 raise ValueError(f"The name {some(repeated)} is used twice.")
         return self
@@ -193,7 +205,43 @@ class Design(Document):
             self._check_conditions(exclusion, f"Exclusion '{exclusion.label}'")
         for one, other in combinations(self.domains, 2):
             if one.overlaps(other):
-                raise ValueError(f"Domains '{one.name}' and '{other.name}' overlap.")
+                both = self.who(coverage.shared(one, other))
+                raise ValueError(
+                    f"Domains '{one.name}' and '{other.name}' overlap: both hold {both}."
+                )
+        return self
+
+    @pydantic.model_validator(mode="after")
+    def _everyone_is_accounted_for(self) -> Self:
+        for group in self.out_of_scope:
+            self._check_conditions(group, "An out-of-scope group")
+            for domain in filter(group.overlaps, self.domains):
+                both = self.who(coverage.shared(group, domain))
+                raise ValueError(f"Domain '{domain.name}' holds {both}, who are out of scope.")
+        covering = [*self.domains, *self.exclusions, *self.out_of_scope]
+        if gaps := coverage.gaps(self.attributes_of(SCREENER), covering):
+            raise ValueError(
+                f"No domain covers {some(map(self.who, gaps), '; ')}. "
+                "Give them a domain, or list them under [[out_of_scope]]."
+            )
+        return self
+
+    @pydantic.model_validator(mode="after")
+    def _density_groups_hold_whole_domains(self) -> Self:
+        groups = self.planning.density_groups
+        for group in groups:
+            self._check_conditions(group, f"Density group '{group.name}'")
+            for domain in filter(group.overlaps, self.domains):
+                if not coverage.within(domain, group, self.attributes):
+                    raise ValueError(
+                        f"Density group '{group.name}' holds only part of domain '{domain.name}'."
+                    )
+        for one, other in combinations(groups, 2):
+            if one.overlaps(other):
+                raise ValueError(f"Density groups '{one.name}' and '{other.name}' overlap.")
+        raised = (domain for domain in self.domains if domain.density_multiples)
+        if outside := [domain.name for domain in raised if not self.density_group_of(domain)]:
+            raise ValueError(f"Domain {some(outside)} has density multiples, and no density group.")
         return self
 
     @pydantic.model_validator(mode="after")
@@ -219,7 +267,9 @@ class Design(Document):
             if isinstance(allowed, Range) == bool(known[name].choices):
                 wanted = "a list of choices" if known[name].choices else "a min and a max"
                 raise ValueError(f"{title} must give {wanted} for '{name}'.")
-            if not allowed or (isinstance(allowed, Range) and allowed.min > allowed.max):
+            if not allowed or (
+                isinstance(allowed, Range) and not coverage.extent(group, known[name])
+            ):
                 raise ValueError(f"Nobody has the '{name}' of {title[0].lower()}{title[1:]}.")
             for choice in allowed if isinstance(allowed, list) else ():
                 _require(choice, known[name].choices, f"{title} lists")

@@ -58,6 +58,7 @@ def test_each_page_admits_just_its_roles(drawn, client):
         "person": f"{case.code}-P1",
         "stage": "interview",
         "number": 1,
+        "part": "domains",
         "name": "load.R",
     }
 

@@ -1,5 +1,10 @@
+import random
+from itertools import product
+
 import pytest
 
+from surveyops.studies.design import coverage
+from surveyops.studies.design.attributes import Attribute, Group
 from surveyops.studies.study_file import StudyFile
 from tabular import InputError
 from tests.studies import design
@@ -11,13 +16,67 @@ def test_a_study_file_loads_back_as_it_was():
     assert StudyFile.parse(TEXT, name="study.toml") == StudyFile.template("health-exam")
 
 
+def test_the_export_is_laid_out_for_a_reader():
+    headers = [line for line in TEXT.splitlines() if line.startswith("[")]
+    assert list(dict.fromkeys(headers)) == [
+        *("[[attribute]]", "[[band]]", "[[domain]]", "[psus]", "[segments]", "[persons]"),
+        *("[fieldwork]", "[[stage]]", "[[subsample]]", "[weighting]", "[weighting.variance]"),
+        "[[weighting.stage]]",
+    ]
+    assert 'name = "Children"\nwhere = { age = { max = 17 } }\nrate = 0.006  # 1 in 167\n' in TEXT
+
+
+def test_awkward_text_and_numbers_survive_the_export():
+    awkward = design(
+        domain=[{"name": 'a "b" \\ # [c]\né', "rate": 1 / 3e7, "population": 1e20}],
+        subsample=[],
+        fieldwork={},
+        planning={"density_group": []},
+    )
+    assert StudyFile.parse(awkward.to_toml(), name="x").model_dump() == awkward.model_dump()
+
+
+def test_gaps_are_just_the_people_in_no_group():
+    attributes = [
+        Attribute(name="age", label="Age", min=2, max=9),
+        Attribute(name="kind", label="Kind", choices=list("abc")),
+        Attribute(name="rooms", label="Rooms", max=3),
+    ]
+    people = [
+        {"age": age, "kind": kind, "rooms": rooms}
+        for age, kind, rooms in product(range(2, 10), "abc", range(4))
+    ]
+    chance = random.Random(1)
+
+    def any_group():
+        low = chance.randint(0, 10)
+        where = {
+            "age": {"min": low, "max": low + chance.randint(0, 6)},
+            "kind": chance.sample("abc", chance.randint(1, 2)),
+            "rooms": {chance.choice(["min", "max"]): chance.randint(0, 3)},
+        }
+        return Group(where=dict(chance.sample(list(where.items()), chance.randint(1, 3))))
+
+    for _ in range(100):
+        groups = [any_group() for _ in range(chance.randint(0, 6))]
+        gaps = coverage.gaps(attributes, groups)
+        for person in people:
+            covered = any(group.holds(person) for group in groups)
+            assert sum(gap.holds(person) for gap in gaps) == (0 if covered else 1)
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
         ("per_location", "per_locaton", "segments: 'per_locaton' .* Did you mean 'per_location'"),
-        ("max = 17", "max = 18", "'Children' and 'Adults to 60' overlap"),
+        ("max = 17", "max = 18", "'Children' and 'Adults to 60' overlap: both hold .* Age 18"),
+        ("max = 17", "max = 15", "No domain covers people with Age 16 to 17. .*out_of_scope"),
+        ("min = 61", "min = 130", "Nobody has the 'age' of domain 'Over 60'"),
+        ("[psus]", "[[out_of_scope]]\nwhere = { age = { min = 90 } }\n[psus]", "who are out of sc"),
+        ("target = 8", "density_multiples = [2]", "Over 60 has density multiples, and no density"),
+        ("[psus]", "[planning]\nhousehold_shares = [0.5, 0.4]\n[psus]", "add up to 90%"),
         ("rate = 0.003", "rate = 3", "domain 2, rate: Input should be less than or equal to 1"),
-        ("percent = 50.0", "percent = 40.0", "add up to 90 percent"),
+        ("percent = 50", "percent = 40", "add up to 90 percent"),
         ('name = "sex"', 'name = "weight"', "uses the name weight itself"),
         ("age = {", "insured = {", "depends on 'insured', which is not avail"),
         ('after = "interview"', 'after = "examination"', "comes after 'examination'"),

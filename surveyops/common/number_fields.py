@@ -1,0 +1,117 @@
+"""Form fields for numbers, rates and lists of them, spelled as people type them."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from tabular import InputError
+from tabular.numbers import numbers
+
+# Beyond these, squares and quotients overflow.
+SMALLEST, LARGEST = 1e-15, 1e15
+
+
+def one_in(rate: float) -> str:
+    """A rate as it is spoken."""
+    interval = 1 / rate
+    rounded = f"{interval:,.0f}" if interval >= 100 else f"{interval:.3g}"
+    return _("1 in %(interval)s") % {"interval": rounded}
+
+
+def _number(text: str) -> float:
+    try:
+        # A page may hold hundreds of numbers, and the usual spelling needs no table.
+        plain = re.fullmatch(r"[0-9]+(\.[0-9]+)?", text)
+        number = float(text if plain else numbers(pd.Series([text], dtype="str"))[0])
+    except InputError:
+        raise ValidationError(_("'%(text)s' is not a number.") % {"text": text}) from None
+    if number and not SMALLEST <= abs(number) <= LARGEST:
+        raise ValidationError(_("%(text)s is too large or too small.") % {"text": text})
+    return number
+
+
+class NumberField(forms.Field):
+    """Takes what a table may hold: 1,182.5, 1 182,5 and so on."""
+
+    def __init__(
+        self, *, at_least: float | None = None, above: float | None = None, **options: Any
+    ) -> None:
+        super().__init__(**options)
+        self.at_least, self.above = at_least, above
+
+    def parse(self, text: str) -> float:
+        return _number(text)
+
+    def to_python(self, value: Any) -> float | None:
+        text = "" if value is None else str(value).strip()
+        if not text:
+            return None
+        number = self.parse(text)
+        if self.at_least is not None and number < self.at_least:
+            raise ValidationError(_("Enter %(limit)g or more.") % {"limit": self.at_least})
+        if self.above is not None and number <= self.above:
+            raise ValidationError(_("Enter a number above %(limit)g.") % {"limit": self.above})
+        return number
+
+    def prepare_value(self, value: Any) -> Any:
+        # Every digit, so that a form saved untouched changes nothing.
+        return np.format_float_positional(value, trim="-") if isinstance(value, float) else value
+
+
+class WholeNumberField(NumberField):
+    def parse(self, text: str) -> int:
+        if not (number := _number(text)).is_integer():
+            raise ValidationError(_("'%(text)s' is not a whole number.") % {"text": text})
+        return int(number)
+
+
+class PercentField(NumberField):
+    """A number of percent, with or without its sign."""
+
+    def parse(self, text: str) -> float:
+        return _number(text.removesuffix("%").strip())
+
+
+class RateField(NumberField):
+    """A number up to 1, typed as 0.02, 2%, 1 in 50 or 1/50."""
+
+    def __init__(self, *, allow_zero: bool = False, **options: Any) -> None:
+        super().__init__(at_least=0, above=None if allow_zero else 0, **options)
+
+    def parse(self, text: str) -> float:
+        if fraction := re.fullmatch(r"(.+?)(?: in |/)(.+)", text, re.IGNORECASE):
+            some, of = (_number(part.strip()) for part in fraction.groups())
+            rate = some / of if of else np.inf
+        elif text.endswith("%"):
+            rate = float(f"{_number(text[:-1].strip()) / 100:.15g}")
+        else:
+            rate = _number(text)
+        if rate > 1:
+            raise ValidationError(
+                _("'%(text)s' is above 1. Write it like 0.02, 2%% or 1 in 50.") % {"text": text}
+            )
+        return rate
+
+
+class NumbersField(forms.Field):
+    """Several numbers on one line. A comma inside a number does not part it, unless it is whole."""
+
+    def __init__(self, each: NumberField, **options: Any) -> None:
+        super().__init__(**options)
+        self.each = each
+
+    def to_python(self, value: Any) -> list[float | None]:
+        text = value or ""
+        comma = "," if isinstance(self.each, WholeNumberField) else r",\s"
+        parts = re.split(";" if ";" in text else comma, text)
+        return [self.each.to_python(part) for part in parts if part.strip()]
+
+    def prepare_value(self, value: Any) -> Any:
+        if isinstance(value, list):
+            return "; ".join(str(self.each.prepare_value(each)) for each in value)
+        return value

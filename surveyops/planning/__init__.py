@@ -1,0 +1,1 @@
+"""Targets, the rates that meet them, calculators, and changes of rate after the first draw."""

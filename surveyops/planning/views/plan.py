@@ -1,0 +1,94 @@
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from surveyops.common.forms import refusals_on
+from surveyops.common.number_fields import one_in
+from surveyops.common.pages import posted
+from surveyops.planning.forms import PlanForm
+from surveyops.planning.services import with_planned_rates
+from surveyops.studies.access import StudyRequest, study_page
+from surveyops.studies.models import Role
+from surveyops.studies.planned_rates import plan_rates
+from surveyops.studies.services import change_design
+from tabular import InputError
+from tabular.errors import some
+
+
+def _outlook(form: PlanForm) -> dict[str, Any]:
+    """What follows from the form as it stands, or what is in the way."""
+    if faults := form.faults:
+        return {"obstacles": faults}
+    try:
+        design = form.edited() if form.is_bound else form.design
+        found = plan_rates(design)
+    except InputError as refusal:
+        return {"obstacles": [str(refusal)]}
+    inputs, base, density = design.planning, found.base, found.density
+    rows = [
+        {
+            "planned": each,
+            "rate": one_in(each.rates[0]),
+            "density_rates": [one_in(rate) for rate in each.rates[1:]],
+            "in_force": one_in(each.domain.rate),
+            "error": 100 * each.precision.standard_error,
+            "relative_error": 100 * each.precision.relative_standard_error,
+        }
+        for each in found.domains
+    ]
+    outlook = {
+        "plan": found,
+        "rows": rows,
+        "screening_rate": one_in(base.screening_rate),
+        "annual_households": base.households_to_screen / inputs.years,
+        "households_drawn": base.households_to_screen * inputs.reserve,
+        "annual_respondents": sum(each.annual_respondents for each in found.domains),
+        "short": some((each.domain.name for each in found.domains if each.short), "; "),
+        "percent": 100 * inputs.proportion,
+        "dense": any(each.rates[1:] for each in found.domains),
+    }
+    if density:
+        gained = density.table["annual_respondents"] - base.table["annual_respondents"]
+        outlook["trade_off"] = {
+            "extra_percent": 100 * density.extra_households / base.households_to_screen,
+            "gained": gained.sum(),
+            "design_effect": density.table["design_effect"].max(),
+            "screening_rates": [one_in(rate) for rate in density.screening_rates],
+        }
+    return outlook
+
+
+@study_page(Role.ADMINISTRATOR)
+def plan(request: StudyRequest) -> HttpResponse:
+    study = request.study
+    form = PlanForm(posted(request), study=study)
+    outlook = _outlook(form)
+    if form.is_valid():
+        with refusals_on(form):
+            design, adopting = form.edited(), "adopt" in request.POST
+            adopted = with_planned_rates(design) if adopting else design
+            change_design(
+                actor=request.user,
+                study=study,
+                design=design if study.design_locked else adopted,
+                version=form.cleaned_data["version"],
+            )
+            if adopting and study.design_locked:
+                return redirect(f"{study.url('change_rates')}?planned")
+            saved = (
+                _("The plan's rates are now the design's.") if adopting else _("The plan is saved.")
+            )
+            messages.success(request, saved)
+            return redirect(request.path)
+    return render(request, "planning/plan.html", {"form": form, **outlook})
+
+
+@study_page(Role.ADMINISTRATOR)
+@require_POST
+def preview(request: StudyRequest) -> HttpResponse:
+    outlook = _outlook(PlanForm(request.POST, study=request.study))
+    return render(request, "planning/preview.html", {"unsaved": True, **outlook})
