@@ -26,8 +26,10 @@ def one_in(rate: float) -> str:
 def _number(text: str) -> float:
     try:
         # A page may hold hundreds of numbers, and the usual spelling needs no table.
-        plain = re.fullmatch(r"[0-9]+(\.[0-9]+)?", text)
-        number = float(text if plain else numbers(pd.Series([text], dtype="str"))[0])
+        plain = re.fullmatch(r"([0-9]+|[1-9][0-9]{0,2}(,[0-9]{3})+)(\.[0-9]+)?", text)
+        number = float(
+            text.replace(",", "") if plain else numbers(pd.Series([text], dtype="str"))[0]
+        )
     except InputError:
         raise ValidationError(_("'%(text)s' is not a number.") % {"text": text}) from None
     if number and not SMALLEST <= abs(number) <= LARGEST:
@@ -59,8 +61,10 @@ class NumberField(forms.Field):
         return number
 
     def prepare_value(self, value: Any) -> Any:
+        if not isinstance(value, float):
+            return value
         # Every digit, so that a form saved untouched changes nothing.
-        return np.format_float_positional(value, trim="-") if isinstance(value, float) else value
+        return f"{value:,.0f}" if value.is_integer() else np.format_float_positional(value)
 
 
 class WholeNumberField(NumberField):

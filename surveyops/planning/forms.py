@@ -79,7 +79,7 @@ def _shares(label: Any, **options: Any) -> NumbersField:
 
 class PlanForm(DomainTableForm, ScaleForm):
     proportion = RateField(
-        label=_("Show precision for a proportion of"), help_text=_("Such as 10%.")
+        label=_("Proportion"), help_text=_("To show precision for, such as 10%.")
     )
     design_effect = NumberField(
         label=_("Design effect"), above=0, help_text=_("Of clustering, within a domain.")
@@ -114,7 +114,10 @@ class PlanForm(DomainTableForm, ScaleForm):
         }
         if self.design.density_group_of(domain):
             fields["density_multiples"] = NumbersField(
-                NumberField(at_least=1), label=_("Density multiples"), required=False
+                NumberField(at_least=1),
+                label=_("Density multiples"),
+                required=False,
+                widget=forms.TextInput({"placeholder": _("no multiples")}),
             )
         return fields
 

@@ -100,9 +100,19 @@ def _domain(table: TargetTable, row: TargetRow, match: Domain | None) -> Table:
             settings["name"] = row.name
     if match:
         return updated(match.to_dict(), settings)
-    words = [words for _attribute, words in coverage.conditions(row.group, table.attributes)]
     # The rate stands in until the plan, which needs a whole design, gives the true one.
-    return updated({"name": ", ".join(words)[:100] or _("Everyone"), "rate": 1}, settings)
+    return updated({"name": _name(table, row), "rate": 1}, settings)
+
+
+def _name(table: TargetTable, row: TargetRow) -> str:
+    """Such as "rural, female, age 18 to 39", in the order of the table's columns."""
+    words = {
+        attribute.name: values if attribute.choices else f"{attribute.label.lower()} {values}"
+        for attribute, values in coverage.conditions(row.group, table.attributes)
+    }
+    named = (key if key in words else key.rpartition("_")[0] for key in table.keys)
+    ordered = (words[name] for name in dict.fromkeys(named) if name in words)
+    return ", ".join(ordered)[:100] or _("Everyone")
 
 
 def _density_groups(table: TargetTable, domains: list[Table]) -> list[DensityGroup]:

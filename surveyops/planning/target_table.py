@@ -10,6 +10,7 @@ import pandas as pd
 from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
+from surveyops.common.number_fields import LARGEST, SMALLEST
 from surveyops.studies.design import SCREENER, Attribute, Design, coverage
 from surveyops.studies.design.attributes import Group, Range
 from surveyops.studies.design.stages import NAME
@@ -73,6 +74,7 @@ class TargetTable:
         self.table, self.design = table, design
         self.numbers: list[int] = table.index.tolist()
         self.unread = {fold(header).replace(" ", "_"): str(header) for header in table.columns}
+        self.keys = list(self.unread)
         self.problems: defaultdict[int, list[str]] = defaultdict(list)
         self.new_attributes: list[Attribute] = []
         self.where: dict[int, Table] = {number: {} for number in self.numbers}
@@ -121,6 +123,8 @@ class TargetTable:
         for number, value in found.items():
             if value <= 0:
                 self._fault(number, header, _("is not above 0."))
+            elif not SMALLEST <= value <= LARGEST:
+                self._fault(number, header, _("is too large or too small."))
             elif rate and value > 1:
                 self._fault(number, header, _("is above 1. Write it like 0.87 or 87%."))
         return {number: value for number, value in found.items() if value > 0}

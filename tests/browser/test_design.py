@@ -79,5 +79,5 @@ def test_a_study_is_designed_without_a_study_file(visitor, tmp_path):
     visitor.follow("Change rates and targets")
     visitor.fill({"Rate: camp": "3%", "Reason for the change": "The camp has shrunk"})
     visitor.press("Save the change")
-    visitor.sees("camp: from 1 in 40, 1 in 20 to 1 in 33.3, 1 in 20")
+    visitor.sees("camp: was 1 in 40 (density strata: 1 in 20); became 1 in 33.3")
     visitor.inspect("d-rates")

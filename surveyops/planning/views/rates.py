@@ -17,8 +17,10 @@ from surveyops.studies.planned_rates import plan_rates
 
 
 def _in_words(domain: dict[str, Any]) -> str:
-    rates = ", ".join(map(one_in, [domain["rate"], *domain["density_rates"]]))
-    return f"{rates}; {_('target %(target)s') % domain}" if domain["target"] else rates
+    words = one_in(domain["rate"])
+    if dense := ", ".join(map(one_in, domain["density_rates"])):
+        words += " " + _("(density strata: %(rates)s)") % {"rates": dense}
+    return f"{words}, {_('target %(target)s') % domain}" if domain["target"] else words
 
 
 def _change(entry: AuditEntry) -> dict[str, Any]:

@@ -9,6 +9,7 @@ import pydantic
 from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
+from surveyops.common.number_fields import LARGEST, SMALLEST
 from surveyops.studies.design.stages import NAME, SCREENER
 from tabular.documents import Document
 from tabular.errors import suggest
@@ -16,6 +17,7 @@ from tabular.values import fold
 
 Value = int | str
 Values = Mapping[str, Value]
+Amount = Annotated[float, pydantic.Field(ge=SMALLEST, le=LARGEST)]
 
 
 class Attribute(Document):
@@ -124,9 +126,9 @@ class Domain(Group):
         default_factory=list
     )
     target: int | None = pydantic.Field(None, ge=1)
-    population: float | None = pydantic.Field(None, gt=0)
-    annual_target: float | None = pydantic.Field(None, gt=0)
-    response_rate: float | None = pydantic.Field(None, gt=0, le=1)
+    population: Amount | None = None
+    annual_target: Amount | None = None
+    response_rate: float | None = pydantic.Field(None, ge=SMALLEST, le=1)
     density_multiples: list[Annotated[float, pydantic.Field(ge=1)]] = pydantic.Field(
         default_factory=list
     )

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import pydantic
 
-from surveyops.studies.design.attributes import Condition, Group
+from surveyops.studies.design.attributes import Amount, Condition, Group
 from tabular.documents import Document
 
 # The keys of a domain that belong to the plan.
@@ -32,10 +32,10 @@ class DensityGroup(Group):
 class Planning(Document):
     """Precision is shown for a `proportion`, with the `design_effect` of clustering."""
 
-    households: float | None = pydantic.Field(None, gt=0)
-    years: float = pydantic.Field(1, gt=0)
+    households: Amount | None = None
+    years: Amount = 1
     reserve: float = pydantic.Field(1, ge=1)
     proportion: float = pydantic.Field(0.1, gt=0, lt=1)
-    design_effect: float = pydantic.Field(1.5, gt=0)
+    design_effect: Amount = 1.5
     household_shares: Shares = pydantic.Field(default_factory=list)
     density_groups: list[DensityGroup] = pydantic.Field(alias="density_group", default_factory=list)

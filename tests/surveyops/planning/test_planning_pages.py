@@ -39,8 +39,9 @@ def test_the_nhanes_design_from_its_published_table(designer):
 
     page = designer.open("plan")
     assert "Households to screen 60,639 " in words(page)
-    assert "with the reserve 1 in 1,182 The domain that drives it male, black, 16 to 19" in words(
-        page
+    assert (
+        "with the reserve 1 in 1,182 The domain that drives it black, male, age 16 to 19"
+        in words(page)
     )
     assert "Enter the shares of: mexican_american, households." in words(page)
     for stratum in (1, 2, 3, 4):
@@ -89,6 +90,8 @@ def test_rates_follow_the_plan_only_once_adopted(designer):
         ({"Annual target: Over 60": 500}, "target of Over 60 needs more people than there are"),
     ]:
         designer.refused(["plan"], changes | {"adopt": ""}, message)
+    designer.save(["design"], {"dwellings__take": 5})
+    assert "its rates do not set the size of the sample" in words(designer.open("plan"))
 
 
 def test_an_upload_lists_every_problem_by_row(designer):
@@ -119,7 +122,11 @@ def test_an_upload_lists_every_problem_by_row(designer):
     gap = "No domain covers people with Sex female, Age 40 to 44. Close the gap"
     designer.refused(["upload_targets"], {"confirmed": ""}, gap, preview)
     designer.save(["upload_targets"], {"confirmed": "", **accepting_gaps(preview)}, preview)
-    assert list(designer.design.rates()) == ["male", "female, 0 to 39", "female, 45 and over"]
+    assert list(designer.design.rates()) == [
+        "male",
+        "female, age 0 to 39",
+        "female, age 45 and over",
+    ]
 
 
 def test_a_change_of_rate_reaches_only_locations_not_yet_drawn(team, client):
@@ -154,8 +161,8 @@ def test_a_change_of_rate_reaches_only_locations_not_yet_drawn(team, client):
     assert rates == {"L01": 0.125, "L02": 0.125, "L03": 0.1}
     history = (
         "small-administrator: Too many children "
-        "Children: from 1 in 8; target 10 to 1 in 10; target 10 "
-        "Over 60: from 1 in 8; target 8 to 1 in 8; target 9 "
+        "Children: was 1 in 8, target 10; became 1 in 10, target 10 "
+        "Over 60: was 1 in 8, target 8; became 1 in 8, target 9 "
         "Not yet drawn then: L03, L04. Already drawn: L01, L02."
     )
     assert words(designer.open(*page)).count(history) == 1

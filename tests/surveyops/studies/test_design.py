@@ -28,7 +28,7 @@ def test_the_export_is_laid_out_for_a_reader():
 
 def test_awkward_text_and_numbers_survive_the_export():
     awkward = design(
-        domain=[{"name": 'a "b" \\ # [c]\né', "rate": 1 / 3e7, "population": 1e20}],
+        domain=[{"name": 'a "b" \\ # [c]\né', "rate": 1 / 3e7, "population": 1e15}],
         subsample=[],
         fieldwork={},
         planning={"density_group": []},
