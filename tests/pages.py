@@ -2,6 +2,9 @@
 
 from html.parser import HTMLParser
 
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
 
 class _Fields(HTMLParser):
     def __init__(self):
@@ -27,3 +30,13 @@ def fields_of(response):
     parser = _Fields()
     parser.feed(response.text)
     return parser.values
+
+
+def query_counts(client, pages):
+    """How many queries each page makes."""
+    counts = {}
+    for page in pages:
+        with CaptureQueriesContext(connection) as queries:
+            assert client.get(page).status_code == 200, page
+        counts[page] = len(queries)
+    return counts

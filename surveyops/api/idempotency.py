@@ -35,7 +35,7 @@ def once(handler: Callable[..., Response], request: Request, **arguments: Any) -
     with transaction.atomic():
         # A twin that arrives meanwhile waits here, on the unique constraint.
         kept, is_new = KeptAnswer.objects.get_or_create(
-            user=request.user, key=key, defaults={"request_checksum": asked}
+            user_id=request.user.pk, key=key, defaults={"request_checksum": asked}
         )
         if is_new:
             response = handler(request, **arguments)

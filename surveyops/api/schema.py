@@ -11,7 +11,7 @@ from surveyops.api.idempotency import HEADER
 
 
 class Schema(AutoSchema):
-    def get_description(self) -> str:
+    def get_description(self) -> str:  # type: ignore[override]
         text = super().get_description()
         if roles_for := getattr(self.view, "roles_for", None):
             text += f"\n\nRoles: {', '.join(roles_for(self.method))}."

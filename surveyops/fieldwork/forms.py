@@ -108,10 +108,10 @@ class SupervisorsForm(VersionedForm):
 
 
 class AssignForm(Form):
-    def __init__(self, data: Any, *, study: Study, cases: QuerySet[DwellingUnit]) -> None:
+    def __init__(self, data: Any, *, study: Study, cases: QuerySet[Any]) -> None:
         super().__init__(data)
         self.fields["interviewer"] = forms.ModelChoiceField(
-            staff_in_role(study, Role.INTERVIEWER), label=_("Assign the ticked cases to")
+            staff_in_role(study, Role.INTERVIEWER), label=_("Assign to")
         )
         self.fields["cases"] = forms.ModelMultipleChoiceField(
             cases, error_messages={"required": _("Tick the cases to assign.")}

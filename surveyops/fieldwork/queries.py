@@ -6,7 +6,14 @@ from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
-from surveyops.fieldwork.models import IS_CASE, Assignment, DwellingUnit, Outcome, SampledPerson
+from surveyops.fieldwork.models import (
+    IS_CASE,
+    Assignment,
+    ContactAttempt,
+    DwellingUnit,
+    Outcome,
+    SampledPerson,
+)
 from surveyops.selection.models import ReleaseGroup, Segment
 from surveyops.selection.queries import locations_for
 from surveyops.studies.access import studies_for
@@ -32,12 +39,40 @@ def cases_for(user: User, study: Study) -> QuerySet[DwellingUnit]:
 
 def persons_for(user: User, study: Study) -> QuerySet[SampledPerson]:
     """The persons of the user's cases and locations, less those deselected."""
+    assigned = Assignment.objects.filter(interviewer=user, ended_at=None).values("person")
+    interviewing = Q(location__study__in=studies_for(user, Role.INTERVIEWER))
     return SampledPerson.objects.filter(
         Q(location__in=locations_for(user))
-        | Q(member__household__dwelling__in=cases_for(user, study)),
+        | Q(member__household__dwelling__in=cases_for(user, study))
+        | interviewing & Q(pk__in=assigned),
         location__study=study,
         deselected_by=None,
     ).select_related("location__study", "member__household__dwelling__segment__location__study")
+
+
+def contacts_for(user: User, study: Study) -> QuerySet[ContactAttempt]:
+    return ContactAttempt.objects.filter(
+        Q(dwelling__in=cases_for(user, study))
+        | Q(dwelling=None, person__in=persons_for(user, study))
+    ).select_related(
+        "interviewer",
+        "location__study",
+        "dwelling__segment__location__study",
+        "person__location__study",
+        "person__member",
+    )
+
+
+def samples_from_list(study: Study) -> bool:
+    """Whether the study's cases are persons, with no dwellings and no screener."""
+    return SampledPerson.objects.filter(location__study=study, member__household=None).exists()
+
+
+def listed_at_same_address(dwelling: DwellingUnit) -> QuerySet[DwellingUnit]:
+    """What the missed-dwelling question is asked against."""
+    return dwelling.segment.dwellings.filter(
+        number__iexact=dwelling.number, street__iexact=dwelling.street
+    )
 
 
 def due_at(design: Design, stage: Stage) -> Q:
@@ -50,12 +85,18 @@ def due_at(design: Design, stage: Stage) -> Q:
     return due & Q(Exists(outcomes.filter(stage=stage.after, disposition__in=responses)))
 
 
-def unfinished(design: Design) -> Q:
-    """Cases that await their screener, or an outcome for one of their persons."""
+def due_at_any_stage(design: Design) -> Q:
     due = Q(pk__in=[])
     for stage in design.person_stages:
         due |= due_at(design, stage)
-    persons = SampledPerson.objects.filter(due, member__household__dwelling=OuterRef("pk"))
+    return due
+
+
+def unfinished(design: Design) -> Q:
+    """Dwellings that await their screener, or an outcome for one of their persons."""
+    persons = SampledPerson.objects.filter(
+        due_at_any_stage(design), member__household__dwelling=OuterRef("pk")
+    )
     return Q(disposition="") | Q(Exists(persons))
 
 
@@ -74,6 +115,12 @@ class StageProgress:
         return (
             self.outcome is not None and self.stage.disposition(self.outcome.disposition).responded
         )
+
+    @property
+    def open_to_contact(self) -> bool:
+        """A refusal stays open to attempts at conversion."""
+        ended = self.outcome and self.stage.disposition(self.outcome.disposition)
+        return self.reached and (not ended or ended.aapor == "R")
 
 
 def progress_of(person: SampledPerson, design: Design) -> dict[str, StageProgress]:

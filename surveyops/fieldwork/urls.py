@@ -8,6 +8,7 @@ from surveyops.fieldwork.views import (
     quality,
     release,
     uploads,
+    visits,
     worklist,
 )
 
@@ -27,7 +28,7 @@ urlpatterns = [
     path("locations/<location>/thin/", release.thin, name="thin"),
     path("locations/<location>/recontacts/", quality.recontacts, name="recontacts"),
     path("cases/<case>/recontact/", quality.recontact, name="recontact"),
-    path("cases/<case>/contact/", cases.contact, name="contact"),
+    path("cases/<case>/contact/", visits.contact, name="contact"),
     path("cases/<case>/review/", cases.review, name="review"),
     path("outcomes/import/", uploads.outcomes, name="import_outcomes"),
     path("cases/", worklist.cases, name="cases"),
@@ -35,6 +36,8 @@ urlpatterns = [
     path("cases/<case>/roster/", cases.roster, name="roster"),
     path("cases/<case>/confirm/", cases.confirm_roster, name="confirm_roster"),
     path("cases/<case>/missed/", cases.missed_dwelling, name="missed_dwelling"),
+    path("cases/<case>/missed/none/", cases.withdraw_missed, name="withdraw_missed"),
+    path("persons/<person>/contacts/new/", visits.person_contact, name="person_contact"),
     path("persons/<person>/", persons.person, name="person"),
     path("persons/<person>/<stage>/", persons.outcome, name="outcome"),
 ]

@@ -1,16 +1,22 @@
 """Forms for contacts, reviews and the running of a location."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.common.forms import Form, VersionedForm
+from surveyops.fieldwork.caseload import NEEDS, Caseload
 from surveyops.fieldwork.models import DwellingUnit, Finding, Mode, SampledPerson
-from surveyops.fieldwork.queries import progress_of
-from surveyops.fieldwork.worklist import NEEDS
+from surveyops.fieldwork.queries import progress_of, segments_for
 from surveyops.selection.models import Location
+from surveyops.selection.queries import locations_for
+from surveyops.studies.design import SCREENER
+
+Subject = DwellingUnit | SampledPerson
 
 
 def _moment(label: Any, **options: Any) -> forms.Field:
@@ -18,29 +24,45 @@ def _moment(label: Any, **options: Any) -> forms.Field:
     return forms.DateTimeField(label=label, widget=widget, **options)
 
 
-class ContactForm(Form):
-    """`aims` holds each person and stage that an attempt can still be made for."""
+def choice_filter(label: Any, choices: Iterable[tuple[str, Any]]) -> forms.Field:
+    return forms.ChoiceField(label=label, choices=[("", _("All")), *choices], required=False)
 
+
+def contact_aims(case: Subject) -> dict[str, tuple[Subject, str, str]]:
+    """Each subject and stage that an attempt can still be made for, with its label."""
+    design, aims = case.study.design, dict[str, tuple[Subject, str, str]]()
+    if isinstance(case, SampledPerson):
+        persons = [case]
+    else:
+        if not case.disposition or design.screener.disposition(case.disposition).aapor == "R":
+            aims[SCREENER] = case, SCREENER, design.screener.label
+        sampled = SampledPerson.objects.filter(member__household__dwelling=case, deselected_by=None)
+        persons = list(sampled.select_related("member").prefetch_related("outcomes"))
+    for person in persons:
+        for stage, now in progress_of(person, design).items():
+            if now.open_to_contact:
+                aims[f"{person} {stage}"] = person, stage, f"{person.member}: {now.stage.label}"
+    return aims
+
+
+class ContactForm(Form):
     at = _moment(_("When"), initial=timezone.now)
     mode = forms.ChoiceField(label=_("How"), choices=Mode.choices)
     appointment_at = _moment(_("Appointment"), required=False)
     note = forms.CharField(label=_("Note"), max_length=500, required=False)
 
-    def __init__(self, data: Any, *, case: DwellingUnit) -> None:
+    def __init__(self, data: Any, *, case: Subject) -> None:
         super().__init__(data)
-        design, labels = case.study.design, {}
-        results = [(each.code, each.label) for each in design.fieldwork.contact_results]
+        self.aims = contact_aims(case)
+        self.fields["aim"] = forms.ChoiceField(
+            label=_("For"),
+            choices=[(key, label) for key, (*_aim, label) in self.aims.items()],
+            error_messages=dict.fromkeys(
+                ("required", "invalid_choice"), _("That stage has ended, so it takes no attempt.")
+            ),
+        )
+        results = [(each.code, each.label) for each in case.study.design.fieldwork.contact_results]
         self.fields["result"] = forms.ChoiceField(label=_("Result"), choices=results)
-        self.aims: dict[str, tuple[DwellingUnit | SampledPerson, str]] = {}
-        for person in SampledPerson.objects.filter(
-            member__household__dwelling=case, deselected_by=None
-        ):
-            for stage, now in progress_of(person, design).items():
-                if now.reached and not now.responded:
-                    self.aims[f"{person} {stage}"] = person, stage
-                    labels[f"{person} {stage}"] = f"{person.member}: {now.stage.label}"
-        if labels:
-            self.fields["aim"] = forms.ChoiceField(label=_("For"), choices=list(labels.items()))
         self.order_fields(["aim", "result"])
 
 
@@ -91,9 +113,39 @@ class CountsForm(VersionedForm):
 
 
 class CaseFilters(Form):
-    show = forms.ChoiceField(
-        label=_("Show"), choices=[("", _("All")), *NEEDS.items()], required=False
-    )
-    search = forms.CharField(label=_("Segment, case or street"), required=False)
-    location = forms.CharField(widget=forms.HiddenInput, required=False)
-    interviewer = forms.CharField(widget=forms.HiddenInput, required=False)
+    search = forms.CharField(label=_("Code, name or address"), required=False)
+
+    def __init__(self, data: Any, *, load: Caseload, supervising: bool) -> None:
+        super().__init__(data, auto_id="filter_%s")
+        self.load = load
+        self.fields["show"] = choice_filter(_("Show"), [(key, NEEDS[key]) for key in load.needs()])
+        if supervising:
+            places = locations_for(load.user).filter(study=load.study)
+            self.fields["location"] = choice_filter(
+                _("Location"), places.values_list("code", "code")
+            )
+            if not load.of_persons:
+                segments = segments_for(load.user, load.study)
+                if place := data.get("location"):
+                    segments = segments.filter(location__code=place)
+                self.fields["segment"] = choice_filter(
+                    _("Segment"), segments.values_list("code", "code")
+                )
+            names = load.interviewers.values_list("user__username", "user__username")
+            self.fields["interviewer"] = choice_filter(_("Interviewer"), names)
+
+    def cases(self) -> QuerySet[Any]:
+        """A filter that cannot be read matches nothing, or "assign all" would take every case."""
+        load, cases = self.load, self.load.with_state()
+        if not self.is_valid():
+            return cases.none()
+        given = self.cleaned_data
+        paths = {
+            "location": f"{load.location}__code",
+            "segment": "segment__code",
+            "interviewer": "interviewer",
+        }
+        cases = cases.filter(**{path: given[key] for key, path in paths.items() if given.get(key)})
+        if given["show"]:
+            cases = cases.filter(load.needs()[given["show"]])
+        return load.search(cases, given["search"]) if given["search"] else cases

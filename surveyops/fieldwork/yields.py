@@ -8,7 +8,7 @@ from django.db.models import Count, Q, QuerySet
 
 from surveyops.fieldwork.models import IS_CASE, DwellingUnit, Outcome, SampledPerson
 from surveyops.fieldwork.projection import Outlook, Projection, Step
-from surveyops.fieldwork.queries import due_at
+from surveyops.fieldwork.queries import due_at, samples_from_list
 from surveyops.selection.models import Location, ReleaseGroup
 from surveyops.studies.design import SCREENER, Design, Stage
 
@@ -82,7 +82,8 @@ def domain_yields(location: Location) -> list[DomainYield]:
     unscreened = DwellingUnit.objects.filter(
         IS_CASE, segment__location=location, disposition=""
     ).count()
-    screeners, takes = _screening_record(location)
+    # A list has no screeners, and one that selected nobody adds nobody to a projection.
+    screeners, takes = (1, []) if samples_from_list(study) else _screening_record(location)
 
     def outlook(domain: str) -> Outlook:
         steps = []

@@ -34,8 +34,14 @@ def list_segments(visitor, folder):
 def screen_through_a_dropped_connection(visitor):
     visitor.follow("Record an attempt")
     visitor.fill({"Result": "Busy, come back"})
+    visitor.inspect("f-contact")
     visitor.press("Save")
     visitor.follow("Enter the roster")
+    visitor.fill({"How many people live here?": 25})
+    expect(visitor.page.get_by_label("Name", exact=True)).to_have_count(25)
+    visitor.page.reload()
+    visitor.press("Discard it")
+    expect(visitor.page.get_by_label("Name", exact=True)).to_have_count(3)
     visitor.press("Add a person")
     visitor.fill({"Name": "<b>Nguyễn</b>", "Age": 35, "Sex": "male"}, row=3)
     visitor.page.context.set_offline(True)
@@ -46,7 +52,10 @@ def screen_through_a_dropped_connection(visitor):
     visitor.sees("It is restored below")
     visitor.fill({"Name": "O'Brien", "Age": 70, "Sex": "male"})
     visitor.inspect("f-roster")
-    visitor.press("Save and review")
+    visitor.page.get_by_role("button", name="Save and review").dblclick()
+    visitor.sees("Is this everyone")
+    visitor.page.wait_for_load_state()
+    assert visitor.page.evaluate("localStorage.length") == 0
     visitor.page.get_by_label("An adult who lives here").check()
     visitor.page.get_by_label("No", exact=True).check()
     visitor.inspect("f-confirm")
@@ -54,6 +63,21 @@ def screen_through_a_dropped_connection(visitor):
     visitor.press("Approve")
     visitor.sees("· Approved")
     assert [each.name for each in HouseholdMember.objects.all()] == ["O'Brien", "<b>Nguyễn</b>"]
+
+
+def monitor(visitor):
+    visitor.follow("Progress and rates")
+    visitor.inspect("f-progress")
+    visitor.follow("Rates")
+    visitor.fill({"Break down by": "Interviewer", "Weights": "Base weights"})
+    visitor.press("Show")
+    visitor.follow("RR1")
+    visitor.inspect("f-rates")
+    with visitor.page.expect_download() as download:
+        visitor.follow("Download as CSV")
+    assert download.value.path().read_text().startswith("interviewer,stage,cases")
+    visitor.follow("Interviewers")
+    visitor.inspect("f-interviewers")
 
 
 def test_a_location_from_listing_to_close_out(visitor, tmp_path):
@@ -68,7 +92,7 @@ def test_a_location_from_listing_to_close_out(visitor, tmp_path):
     visitor.follow("Release A")
     visitor.press("Release the group")
     visitor.follow("Open the cases (3)")
-    visitor.fill({"Assign the ticked cases to": team.interviewer.username})
+    visitor.fill({"Assign to": team.interviewer.username})
     visitor.press("Assign all 3")
     visitor.inspect("f-cases")
     visitor.page.locator("tbody a").first.click()
@@ -103,3 +127,4 @@ def test_a_location_from_listing_to_close_out(visitor, tmp_path):
     visitor.press("Close the location out")
     visitor.sees("This location is closed out")
     visitor.inspect("f-location")
+    monitor(visitor)

@@ -2,7 +2,7 @@ from functools import partial
 from typing import Any
 
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.db.models import Count, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from surveyops.accounts.models import User
 from surveyops.fieldwork.forms import supervisors_field
+from surveyops.fieldwork.listing_checks import warnings_on
 from surveyops.fieldwork.models import ADDRESS_FIELDS, DwellingUnit
 from surveyops.fieldwork.queries import describe_release
 from surveyops.fieldwork.services import dwellings, listing
@@ -125,9 +126,19 @@ class SegmentAdmin(EditingAdmin[Segment]):
         version = form.cleaned_data["version"]
         listing.save_listing(actor=actor, segment=form.instance, entries=entries, version=version)
 
+    def response_change(self, request: HttpRequest, obj: Segment) -> HttpResponse:
+        self._warn(request, obj, whole=False)
+        return super().response_change(request, obj)
+
+    def _warn(self, request: HttpRequest, segment: Segment, *, whole: bool) -> None:
+        for warning in warnings_on(segment, list(segment.dwellings.all()), whole=whole):
+            self.message_user(request, f"{segment}: {warning}", messages.WARNING)
+
     @admin.action(description=_("Mark the listing complete"))
     def complete_listing(self, request: HttpRequest, segments: QuerySet[Segment]) -> None:
         self._mark(request, segments, complete=True)
+        for segment in segments:
+            self._warn(request, segment, whole=True)
 
     @admin.action(description=_("Reopen the listing"))
     def reopen_listing(self, request: HttpRequest, segments: QuerySet[Segment]) -> None:

@@ -8,6 +8,7 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.accounts.models import User
+from surveyops.common.errors import Refusal
 from surveyops.fieldwork.forms import (
     attribute_fields,
     birth_date_field,
@@ -17,6 +18,7 @@ from surveyops.fieldwork.forms import (
 )
 from surveyops.fieldwork.models import (
     Assignment,
+    ContactAttempt,
     DwellingUnit,
     Household,
     HouseholdMember,
@@ -24,7 +26,7 @@ from surveyops.fieldwork.models import (
     SampledPerson,
 )
 from surveyops.fieldwork.queries import progress_of
-from surveyops.fieldwork.services import outcomes, screening
+from surveyops.fieldwork.services import contacts, outcomes, screening
 from surveyops.studies.admin_base import (
     EditingAdmin,
     Happened,
@@ -42,6 +44,32 @@ class AssignmentInline(Inline):
     fields = readonly_fields = ("interviewer", "started_at", "ended_at")
 
 
+class ContactRow(RowForm):
+    """Attempts can be added, and never changed."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for field in self.fields.values():
+            field.disabled = self.instance.pk is not None
+
+
+class ScreenerContactInline(Inline):
+    model = ContactAttempt
+    editable = True
+    extra = 2
+    fields = ("at", "result", "mode", "appointment_at", "note")
+    verbose_name_plural = _("contact attempts for the screener")
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[ContactAttempt]:
+        return super().get_queryset(request).filter(stage=SCREENER).order_by("at")
+
+    def get_formset(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> Any:
+        results = [(each.code, each.label) for each in obj.study.design.fieldwork.contact_results]
+        result = forms.ChoiceField(label=_("Result"), choices=[("", ""), *results])
+        form = with_fields(ContactRow, {"result": result})
+        return super().get_formset(request, obj, **{**kwargs, "form": form})
+
+
 @admin.register(DwellingUnit)
 class DwellingUnitAdmin(EditingAdmin[DwellingUnit]):
     study_path = "segment__location__study"
@@ -54,7 +82,7 @@ class DwellingUnitAdmin(EditingAdmin[DwellingUnit]):
     )
     search_fields = ("code", "street", "number", "description")
     readonly_fields = ("segment", "found_at", "group_quarters", *list_display)
-    inlines = (AssignmentInline,)
+    inlines = (ScreenerContactInline, AssignmentInline)
     actions = ("open_roster",)
 
     def lookup_allowed(self, lookup: str, value: str, request: Any = None) -> bool:
@@ -74,6 +102,11 @@ class DwellingUnitAdmin(EditingAdmin[DwellingUnit]):
 
     def submit(self, actor: User, form: Any, rows: list[Any]) -> None:
         given = form.cleaned_data
+        for row in rows:
+            if row.instance.pk is None:
+                typed = {name: row.cleaned_data[name] for name in ScreenerContactInline.fields}
+                attempt = contacts.Contact(**typed)
+                contacts.record_contact(actor=actor, subject=form.instance, contact=attempt)
         screening.close_screener(
             actor=actor,
             dwelling=form.instance,
@@ -168,14 +201,13 @@ class HouseholdAdmin(EditingAdmin[Household]):
             version = screening.save_roster(
                 actor=actor, dwelling=dwelling, entries=entries, version=version
             ).version
-        if form.cleaned_data["confirm"]:
-            screening.confirm_roster(
-                actor=actor,
-                dwelling=dwelling,
-                version=version,
-                informant=form.cleaned_data.get("informant", ""),
-                other_dwellings=form.cleaned_data.get("other_dwellings"),
-            )
+        if form.cleaned_data["confirm"] and not form.instance.confirmed_at:
+            answers = {name: form.cleaned_data[name] for name in ("informant", "other_dwellings")}
+            if not answers["informant"] or answers["other_dwellings"] is None:
+                raise Refusal(
+                    _("To confirm, give the informant and say if there are unlisted dwellings.")
+                )
+            screening.confirm_roster(actor=actor, dwelling=dwelling, version=version, **answers)
 
 
 @admin.register(SampledPerson)
@@ -184,7 +216,8 @@ class SampledPersonAdmin(EditingAdmin[SampledPerson]):
     list_display = ("code", "member", "domain", "probability", "outcomes_so_far")
     list_filter = ("domain", related("location"))
     search_fields = ("code", "member__name")
-    readonly_fields = ("code", "member", "domain", "probability", "draw")
+    list_select_related = ("member",)
+    readonly_fields = ("code", "member", "address", "domain", "probability", "draw")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[SampledPerson]:
         return super().get_queryset(request).prefetch_related("outcomes")

@@ -172,38 +172,6 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="Assignment",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("started_at", models.DateTimeField(auto_now_add=True, verbose_name="from")),
-                ("ended_at", models.DateTimeField(null=True, verbose_name="until")),
-                (
-                    "interviewer",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="assignments",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
-                (
-                    "dwelling",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="assignments",
-                        to="fieldwork.dwellingunit",
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ("id",),
-            },
-        ),
-        migrations.CreateModel(
             name="Household",
             fields=[
                 (
@@ -255,6 +223,7 @@ class Migration(migrations.Migration):
                 ),
                 ("line", models.PositiveIntegerField(verbose_name="line")),
                 ("name", models.CharField(blank=True, max_length=200, verbose_name="name")),
+                ("address", models.CharField(blank=True, max_length=500, verbose_name="address")),
                 (
                     "birth_date",
                     models.DateField(blank=True, null=True, verbose_name="date of birth"),
@@ -497,6 +466,48 @@ class Migration(migrations.Migration):
                 "ordering": ("-at", "-id"),
             },
         ),
+        migrations.CreateModel(
+            name="Assignment",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("started_at", models.DateTimeField(auto_now_add=True, verbose_name="from")),
+                ("ended_at", models.DateTimeField(null=True, verbose_name="until")),
+                (
+                    "interviewer",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="assignments",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "dwelling",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="assignments",
+                        to="fieldwork.dwellingunit",
+                    ),
+                ),
+                (
+                    "person",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="assignments",
+                        to="fieldwork.sampledperson",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ("id",),
+            },
+        ),
         migrations.AddConstraint(
             model_name="dwellingunit",
             constraint=models.UniqueConstraint(
@@ -554,14 +565,6 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddConstraint(
-            model_name="assignment",
-            constraint=models.UniqueConstraint(
-                condition=models.Q(("ended_at", None)),
-                fields=("dwelling",),
-                name="one_interviewer_at_a_time",
-            ),
-        ),
-        migrations.AddConstraint(
             model_name="householdmember",
             constraint=models.UniqueConstraint(fields=("household", "line"), name="roster_line"),
         ),
@@ -587,6 +590,29 @@ class Migration(migrations.Migration):
                     _connector="OR",
                 ),
                 name="contact_has_its_subject",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="assignment",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("dwelling", None), ("person", None), _connector="XOR"),
+                name="assignment_has_one_case",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="assignment",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("ended_at", None)),
+                fields=("dwelling",),
+                name="one_interviewer_at_a_time",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="assignment",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("ended_at", None)),
+                fields=("person",),
+                name="one_interviewer_a_person",
             ),
         ),
     ]

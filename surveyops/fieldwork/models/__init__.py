@@ -2,7 +2,6 @@ from surveyops.fieldwork.models.dwellings import (
     ADDRESS_FIELDS,
     DRAWN_FIELDS,
     IS_CASE,
-    Assignment,
     DwellingUnit,
     Review,
 )
@@ -13,7 +12,7 @@ from surveyops.fieldwork.models.persons import (
     Outcome,
     SampledPerson,
 )
-from surveyops.fieldwork.models.visits import ContactAttempt, Finding, Mode, Recontact
+from surveyops.fieldwork.models.visits import Assignment, ContactAttempt, Finding, Mode, Recontact
 
 __all__ = [
     "ADDRESS_FIELDS",

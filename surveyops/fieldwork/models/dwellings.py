@@ -123,21 +123,3 @@ class DwellingUnit(models.Model):
     def outcome(self) -> str:
         """The label of the screener's disposition."""
         return self.disposition and self.study.design.screener.disposition(self.disposition).label
-
-
-class Assignment(models.Model):
-    dwelling = models.ForeignKey(DwellingUnit, models.PROTECT, related_name="assignments")
-    interviewer = models.ForeignKey(User, models.PROTECT, related_name="assignments")
-    started_at = models.DateTimeField(_("from"), auto_now_add=True)
-    ended_at = models.DateTimeField(_("until"), null=True)
-
-    class Meta:
-        ordering = ("id",)
-        constraints = (
-            models.UniqueConstraint(
-                fields=["dwelling"], condition=Q(ended_at=None), name="one_interviewer_at_a_time"
-            ),
-        )
-
-    def __str__(self) -> str:
-        return self.interviewer.username

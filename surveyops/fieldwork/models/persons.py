@@ -37,6 +37,8 @@ class HouseholdMember(models.Model):
     household = models.ForeignKey(Household, models.PROTECT, null=True, related_name="members")
     line = models.PositiveIntegerField(_("line"))
     name = models.CharField(_("name"), max_length=200, blank=True)
+    # How to reach someone who has no household.
+    address = models.CharField(_("address"), max_length=500, blank=True)
     birth_date = models.DateField(_("date of birth"), null=True, blank=True)
     values = models.JSONField(_("attributes"))
     added_late = models.BooleanField(_("added after selection"), default=False)
@@ -46,7 +48,7 @@ class HouseholdMember(models.Model):
         constraints = (models.UniqueConstraint(fields=["household", "line"], name="roster_line"),)
 
     def __str__(self) -> str:
-        return f"{self.line}. {self.name}".strip()
+        return f"{self.line}. {self.name}".strip() if self.household_id else self.name
 
 
 class SampledPerson(models.Model):
@@ -86,6 +88,15 @@ class SampledPerson(models.Model):
     def dwelling(self) -> DwellingUnit | None:
         household = self.member.household
         return household.dwelling if household else None
+
+    @property
+    def case(self) -> "DwellingUnit | SampledPerson":
+        """What is assigned and visited. Someone taken from a list is a case of their own."""
+        return self.dwelling or self
+
+    @property
+    def address(self) -> str:
+        return self.dwelling.address if self.dwelling else self.member.address
 
 
 class Outcome(models.Model):

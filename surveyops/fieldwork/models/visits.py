@@ -9,6 +9,35 @@ from surveyops.selection.models import Draw, Location
 from surveyops.studies.design import SCREENER
 
 
+class Assignment(models.Model):
+    """Of a dwelling with all its persons, or of a person who has no dwelling."""
+
+    dwelling = models.ForeignKey(
+        DwellingUnit, models.PROTECT, null=True, related_name="assignments"
+    )
+    person = models.ForeignKey(SampledPerson, models.PROTECT, null=True, related_name="assignments")
+    interviewer = models.ForeignKey(User, models.PROTECT, related_name="assignments")
+    started_at = models.DateTimeField(_("from"), auto_now_add=True)
+    ended_at = models.DateTimeField(_("until"), null=True)
+
+    class Meta:
+        ordering = ("id",)
+        constraints = (
+            models.CheckConstraint(
+                condition=Q(dwelling=None) ^ Q(person=None), name="assignment_has_one_case"
+            ),
+            models.UniqueConstraint(
+                fields=["dwelling"], condition=Q(ended_at=None), name="one_interviewer_at_a_time"
+            ),
+            models.UniqueConstraint(
+                fields=["person"], condition=Q(ended_at=None), name="one_interviewer_a_person"
+            ),
+        )
+
+    def __str__(self) -> str:
+        return self.interviewer.username
+
+
 class Mode(models.TextChoices):
     VISIT = "visit", _("Visit")
     PHONE = "phone", _("Telephone")
@@ -43,6 +72,10 @@ class ContactAttempt(models.Model):
 
     def __str__(self) -> str:
         return f"{self.person or self.dwelling} {self.stage}: {self.result}"
+
+    @property
+    def case(self) -> DwellingUnit | SampledPerson | None:
+        return self.dwelling or self.person
 
     @property
     def label(self) -> str:

@@ -6,19 +6,24 @@ from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
-from surveyops.fieldwork.models import DwellingUnit
-from surveyops.fieldwork.services.locks import lock_case, lock_location
+from surveyops.fieldwork.models import DwellingUnit, SampledPerson
+from surveyops.fieldwork.services.locks import lock_case, lock_location, lock_person
 from surveyops.studies import audit
 from surveyops.studies.models import Membership, Role
 
 
 @transaction.atomic
-def assign(*, actor: User, cases: Iterable[DwellingUnit], interviewer: Membership) -> None:
+def assign(
+    *, actor: User, cases: Iterable[DwellingUnit | SampledPerson], interviewer: Membership
+) -> None:
     """Give cases to an interviewer. Earlier assignments end, and stay on record."""
     # Locations are always locked in one order, so two such calls cannot deadlock.
     for case in sorted(cases, key=lambda each: each.code):
         lock_location(case.location, actor=actor)
-        lock_case(case, actor=actor)
+        if isinstance(case, DwellingUnit):
+            lock_case(case, actor=actor)
+        elif lock_person(case, actor=actor).dwelling:
+            raise Refusal(_("%(code)s goes with their dwelling. Assign that.") % {"code": case})
         if (interviewer.study_id, interviewer.role) != (case.study.pk, Role.INTERVIEWER):
             raise Refusal(
                 _("%(user)s is not an interviewer in this study.") % {"user": interviewer}

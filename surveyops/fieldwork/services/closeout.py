@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
 from surveyops.fieldwork.models import IS_CASE, DwellingUnit, Review
-from surveyops.fieldwork.queries import due_at
+from surveyops.fieldwork.queries import due_at, samples_from_list
 from surveyops.fieldwork.services.locks import lock_location
 from surveyops.selection.models import Location
 from surveyops.selection.services import hold
@@ -37,9 +37,10 @@ def unfinished_in(location: Location) -> list[Unfinished]:
     cases = dwellings.filter(IS_CASE)
     itself = Location.objects.filter(pk=location.pk)
     idle = dwellings.exclude(draw=None).exists() and not cases.exists()
+    undrawn = itself.none() if samples_from_list(location.study) else itself
     kinds: list[tuple[str, str, QuerySet[Any]]] = [
         (_("Segments to list"), "segment", location.segments.filter(listed_at=None)),
-        (_("Dwellings not drawn"), "location", itself.filter(release_groups=None)),
+        (_("Dwellings not drawn"), "location", undrawn.filter(release_groups=None)),
         (_("Nothing released"), "location", itself if idle else itself.none()),
         (_("Cases with no screener outcome"), "case", cases.filter(disposition="")),
         (

@@ -55,7 +55,7 @@ def record_contact(
     attempt.pending = not earlier.filter(at__gt=contact.at).exists()
     if attempt.pending:
         earlier.update(pending=False)
-    attempt.interviewer_id = worker_id(attempt.dwelling, actor)
+    attempt.interviewer_id = worker_id(attempt.dwelling or subject, actor)
     attempt.save()
     after = {"stage": stage, **{key: str(value or "") for key, value in asdict(contact).items()}}
     audit.log(

@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -64,11 +64,7 @@ def deselect_cases(*, actor: User, location: Location, drop: int, turn: int) -> 
 
     `turn` is `DESELECTION.next_turn`, as the caller saw it, so a repeat drops no more.
     """
-    draw = _drop(DESELECTION, actor, location, unworked_cases(location), drop, turn)
-    Assignment.objects.filter(dwelling__deselected_by=draw, ended_at=None).update(
-        ended_at=timezone.now()
-    )
-    return draw
+    return _drop(DESELECTION, actor, location, unworked_cases(location), drop, turn)
 
 
 @transaction.atomic
@@ -106,6 +102,9 @@ def _drop(
         else:
             unit.deselected_by = draw
     at_risk.model.objects.bulk_update(units, ["retention", "deselected_by"], batch_size=200)
+    Assignment.objects.filter(
+        Q(dwelling__deselected_by=draw) | Q(person__deselected_by=draw), ended_at=None
+    ).update(ended_at=timezone.now())
     after = {"at risk": len(units), "kept": len(kept), "draw": draw.pk}
     action = "deselect" if kind is DESELECTION else "thin"
     audit.log(action, location, actor=actor, study=study, after=after)

@@ -2,7 +2,7 @@ from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Forbidden, Refusal
-from surveyops.fieldwork.models import Assignment, DwellingUnit, SampledPerson
+from surveyops.fieldwork.models import DwellingUnit, SampledPerson
 from surveyops.selection.models import Location
 from surveyops.selection.services import hold
 from surveyops.studies.access import role_of
@@ -22,16 +22,20 @@ def lock_location(location: Location, *, actor: User, even_if_closed: bool = Fal
         raise Forbidden(_("You do not supervise location %(code)s.") % {"code": location})
 
 
+def _hold_case(case: DwellingUnit | SampledPerson, actor: User) -> None:
+    hold(case.location)
+    role = role_of(actor, case.study)
+    if role == Role.INTERVIEWER:
+        allowed = case.assignments.filter(interviewer=actor, ended_at=None).exists()
+    else:
+        allowed = _runs(actor, role, case.location)
+    if not allowed:
+        raise Forbidden(_("Case %(code)s is not yours.") % {"code": case})
+
+
 def lock_case(dwelling: DwellingUnit, *, actor: User) -> DwellingUnit:
     """A released dwelling as it is now, held for someone who may work on it."""
-    hold(dwelling.location)
-    role = role_of(actor, dwelling.study)
-    if role == Role.INTERVIEWER:
-        allowed = dwelling.assignments.filter(interviewer=actor, ended_at=None).exists()
-    else:
-        allowed = _runs(actor, role, dwelling.location)
-    if not allowed:
-        raise Forbidden(_("Case %(code)s is not yours.") % {"code": dwelling})
+    _hold_case(dwelling, actor)
     current = dwelling.segment.dwellings.get(pk=dwelling.pk)
     if current.released_at is None:
         raise Refusal(_("Dwelling %(code)s has not been released.") % {"code": dwelling})
@@ -45,14 +49,14 @@ def lock_person(person: SampledPerson, *, actor: User) -> SampledPerson:
     if dwelling := person.dwelling:
         lock_case(dwelling, actor=actor)
     else:
-        lock_location(person.location, actor=actor)
+        _hold_case(person, actor)
     current = person.location.persons.get(pk=person.pk)
     if current.deselected_by_id:
         raise Refusal(_("%(code)s has been deselected.") % {"code": person})
     return current
 
 
-def worker_id(dwelling: DwellingUnit | None, actor: User) -> int:
+def worker_id(case: DwellingUnit | SampledPerson, actor: User) -> int:
     """Whose work an entry is. Office staff and supervisors key in for the assigned interviewer."""
-    holders = Assignment.objects.filter(dwelling=dwelling, ended_at=None)
+    holders = case.assignments.filter(ended_at=None)
     return holders.values_list("interviewer", flat=True).first() or actor.pk

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
 from surveyops.fieldwork import procedures
-from surveyops.fieldwork.models import DwellingUnit
+from surveyops.fieldwork.models import DwellingUnit, Household
 from surveyops.fieldwork.services.listing import Address, new_dwelling, snapshot
 from surveyops.fieldwork.services.locks import lock_case
 from surveyops.selection.draws import DrawKind
@@ -70,6 +70,25 @@ def add_missed_dwellings(
     if new:
         _take_some(actor, host, new)
     return [known[address.key] for address in addresses]
+
+
+@transaction.atomic
+def withdraw_missed_report(*, actor: User, dwelling: DwellingUnit, reason: str) -> None:
+    """Take back a screener's report of an unlisted dwelling, which would stop the close-out."""
+    dwelling = lock_case(dwelling, actor=actor)
+    if not reason.strip():
+        raise Refusal(_("Say why there is no dwelling to add."))
+    reported = Household.objects.filter(dwelling=dwelling, other_dwellings=True)
+    if not dwelling.missed.exists() and reported.update(other_dwellings=False):
+        audit.log(
+            "withdraw missed dwelling",
+            dwelling,
+            actor=actor,
+            study=dwelling.study,
+            before={"other_dwellings": True},
+            after={"other_dwellings": False, "reason": reason.strip()},
+            affects_weights=False,
+        )
 
 
 def _take_some(actor: User, host: DwellingUnit, new: list[DwellingUnit]) -> None:

@@ -29,7 +29,7 @@ def record_outcome(
     An empty disposition clears the outcome. With no `version`, none may be replaced.
     Replacing one needs a `reason`, unless a refusal is converted.
     """
-    dwelling, study = person.dwelling, person.study
+    case, study = person.case, person.study
     person, design = lock_person(person, actor=actor), study.design
     found = design.person_stage(stage).disposition(disposition) if disposition else None
     progress = progress_of(person, design)
@@ -62,7 +62,7 @@ def record_outcome(
         outcome.delete()
     else:
         if found.code != outcome.disposition:
-            outcome.interviewer_id, outcome.recorded_at = worker_id(dwelling, actor), timezone.now()
+            outcome.interviewer_id, outcome.recorded_at = worker_id(case, actor), timezone.now()
             outcome.converted = converted or (outcome.converted and responded)
             person.contacts.filter(stage=stage, pending=True).update(pending=False)
         outcome.disposition, outcome.values = found.code, recorded

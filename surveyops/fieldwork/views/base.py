@@ -5,8 +5,8 @@ from django.shortcuts import get_object_or_404
 
 from surveyops.accounts.views import resend
 from surveyops.common.errors import Forbidden
-from surveyops.fieldwork.models import DwellingUnit
-from surveyops.fieldwork.queries import cases_for
+from surveyops.fieldwork.models import DwellingUnit, SampledPerson
+from surveyops.fieldwork.queries import cases_for, persons_for
 from surveyops.selection.models import Location
 from surveyops.selection.queries import locations_for
 from surveyops.studies.access import StudyRequest, View, study_page
@@ -23,11 +23,7 @@ def field_page(view: View) -> View:
         try:
             return view(request, **named)
         except (Http404, Forbidden):
-            code = named.get("case") or named.get("person", "").rpartition("-")[0]
-            held = request.user.assignments.filter(
-                dwelling__code=code, dwelling__segment__location__study=request.study
-            )
-            if request.method == "POST" and held.exists() and not held.filter(ended_at=None):
+            if request.POST.keys() - {"csrfmiddlewaretoken"}:
                 return resend(request, "fieldwork/kept.html")
             raise
 
@@ -40,3 +36,7 @@ def location_of(request: StudyRequest, code: str) -> Location:
 
 def case_of(request: StudyRequest, code: str) -> DwellingUnit:
     return get_object_or_404(cases_for(request.user, request.study), code=code)
+
+
+def person_of(request: StudyRequest, code: str) -> SampledPerson:
+    return get_object_or_404(persons_for(request.user, request.study), code=code)

@@ -8,11 +8,14 @@ from surveyops.common.forms import VersionedForm, refusals_on
 from surveyops.common.pages import posted
 from surveyops.fieldwork import forms, queries
 from surveyops.fieldwork.models import DwellingUnit, Household
-from surveyops.fieldwork.services import contacts, missed, quality, screening
+from surveyops.fieldwork.services import missed, quality, screening
 from surveyops.fieldwork.views.base import case_of, field_page
-from surveyops.fieldwork.visit_forms import ContactForm, ReviewForm
+from surveyops.fieldwork.views.visits import history_of, member_row
+from surveyops.fieldwork.visit_forms import ReasonForm, ReviewForm
 from surveyops.studies.access import StudyRequest
-from surveyops.studies.design import SCREENER
+
+# Tells the next page that the copy of a roster on the device is no longer needed.
+ROSTER_SAVED = "roster saved"
 
 
 @field_page
@@ -38,34 +41,17 @@ def _show(request: StudyRequest, dwelling: DwellingUnit, **bound: object) -> Htt
     design = request.study.design
     household = Household.objects.filter(dwelling=dwelling).first()
     members = household.members.prefetch_related("sampled__outcomes") if household else []
-    roster = [
-        {
-            "member": member,
-            "attributes": design.describe(member.values),
-            "person": (person := getattr(member, "sampled", None)),
-            "stages": queries.progress_of(person, design).values()
-            if person and not person.deselected_by_id
-            else [],
-            "subsamples": [
-                each.label
-                for each in design.subsamples
-                if person and each.name in person.subsamples
-            ],
-            "exclusion": design.exclusion_of(member.values),
-        }
-        for member in members
-    ]
+    roster = [member_row(member, design) for member in members]
     context = {
-        "case": dwelling,
+        **history_of(dwelling),
         "form": forms.ScreenerForm(None, case=dwelling),
         "confirm": forms.ConfirmForm(
             initial={"version": household and household.version}, auto_id="confirm_%s"
         ),
         "review": ReviewForm(initial={"version": dwelling.version}, auto_id="review_%s"),
-        "contacts": dwelling.contacts.select_related(
-            "interviewer", "location__study", "person__member"
-        ),
-        "assignments": dwelling.assignments.select_related("interviewer"),
+        "withdrawal": ReasonForm(auto_id="withdrawal_%s"),
+        "listed_here": queries.listed_at_same_address(dwelling),
+        "roster_saved": request.session.pop(ROSTER_SAVED, None),
         "missed": dwelling.missed.all(),
         "refused": dwelling.disposition
         and design.screener.disposition(dwelling.disposition).aapor == "R",
@@ -94,6 +80,7 @@ def roster(request: StudyRequest, case: str) -> HttpResponse:
                 entries=[forms.roster_entry(row, row["line"]) for row in rows],
                 version=form.cleaned_data["version"],
             )
+            request.session[ROSTER_SAVED] = dwelling.pk
             return redirect(dwelling)
         if household:
             merged = forms.with_saved_members(request.POST, household)
@@ -132,27 +119,6 @@ def review(request: StudyRequest, case: str) -> HttpResponse:
 
 
 @field_page
-def contact(request: StudyRequest, case: str) -> HttpResponse:
-    dwelling = case_of(request, case)
-    form = ContactForm(posted(request), case=dwelling)
-    if form.is_valid():
-        subject, stage = form.aims.get(form.cleaned_data.pop("aim", ""), (dwelling, SCREENER))
-        with refusals_on(form):
-            attempt = contacts.Contact(**form.cleaned_data)
-            contacts.record_contact(
-                actor=request.user, subject=subject, stage=stage, contact=attempt
-            )
-            return redirect(dwelling)
-    context = {
-        "form": form,
-        "title": _("A contact attempt"),
-        "lead": dwelling.address,
-        "back": dwelling,
-    }
-    return render(request, "forms/page.html", context)
-
-
-@field_page
 def missed_dwelling(request: StudyRequest, case: str) -> HttpResponse:
     host = case_of(request, case)
     form = forms.AddressesForm(
@@ -171,3 +137,14 @@ def missed_dwelling(request: StudyRequest, case: str) -> HttpResponse:
         "back": host,
     }
     return render(request, "forms/page.html", context)
+
+
+@field_page
+@require_POST
+def withdraw_missed(request: StudyRequest, case: str) -> HttpResponse:
+    host, form = case_of(request, case), ReasonForm(request.POST, auto_id="withdrawal_%s")
+    if form.is_valid():
+        with refusals_on(form):
+            missed.withdraw_missed_report(actor=request.user, dwelling=host, **form.cleaned_data)
+            return redirect(host)
+    return _show(request, host, withdrawal=form)

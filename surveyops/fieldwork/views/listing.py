@@ -41,13 +41,14 @@ def segment(request: StudyRequest, segment: str) -> HttpResponse:
             )
             return redirect(area)
     drawn = area.location.release_groups.exists()
+    warnings = listing_checks.warnings_on(area, dwellings, whole=bool(area.listed_at))
     context = {
         "segment": area,
         "dwellings": dwellings,
         "form": form,
         "drawn": drawn,
         "last": last,
-        "warnings": list(listing_checks.warnings_on(area, dwellings, whole=bool(area.listed_at))),
+        "warnings": [] if drawn else list(warnings),
         "map": maps.segment_map(dwellings, tile_url=settings.MAP_TILES),
         "states": maps.STATES,
         "credit": settings.MAP_CREDIT,

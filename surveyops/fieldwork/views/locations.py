@@ -8,6 +8,7 @@ from django.views.decorators.http import require_POST
 from surveyops.common.forms import refusals_on
 from surveyops.common.pages import posted, refusals_as_messages
 from surveyops.fieldwork import worklist
+from surveyops.fieldwork.caseload import caseload_of
 from surveyops.fieldwork.forms import SupervisorsForm
 from surveyops.fieldwork.services import closeout, counts, dwellings
 from surveyops.fieldwork.tasks import start_dwelling_draw
@@ -22,11 +23,8 @@ from surveyops.studies.models import Role
 @supervisors_page
 def locations(request: StudyRequest) -> HttpResponse:
     rows = worklist.location_summaries(request.user, request.study)
-    return render(
-        request,
-        "fieldwork/locations.html",
-        {"rows": rows, "appointments": worklist.appointments_due(request.user, request.study)},
-    )
+    appointments = caseload_of(request.user, request.study).appointments_due()
+    return render(request, "fieldwork/locations.html", {"rows": rows, "appointments": appointments})
 
 
 @supervisors_page

@@ -1,17 +1,18 @@
 from django.http import Http404, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 
 from surveyops.common.forms import refusals_on
 from surveyops.common.pages import posted
 from surveyops.fieldwork import forms, queries
 from surveyops.fieldwork.services import outcomes
-from surveyops.fieldwork.views.base import field_page
+from surveyops.fieldwork.views.base import field_page, person_of
+from surveyops.fieldwork.views.visits import history_of, member_row
 from surveyops.studies.access import StudyRequest
 
 
 @field_page
 def outcome(request: StudyRequest, person: str, stage: str) -> HttpResponse:
-    sampled = get_object_or_404(queries.persons_for(request.user, request.study), code=person)
+    sampled = person_of(request, person)
     design = request.study.design
     now = queries.progress_of(sampled, design).get(stage)
     if now is None:
@@ -30,17 +31,20 @@ def outcome(request: StudyRequest, person: str, stage: str) -> HttpResponse:
                 version=form.cleaned_data["version"],
                 reason=form.cleaned_data["reason"],
             )
-            return redirect(sampled.dwelling or sampled)
+            return redirect(sampled.case)
     context = {
         "form": form,
         "title": f"{now.stage.label}: {sampled.member.name or sampled.code}",
         "lead": design.describe(sampled.member.values),
-        "back": sampled.dwelling,
+        "back": sampled.case,
     }
     return render(request, "forms/page.html", context)
 
 
 @field_page
 def person(request: StudyRequest, person: str) -> HttpResponse:
-    sampled = get_object_or_404(queries.persons_for(request.user, request.study), code=person)
-    return redirect(sampled.dwelling or sampled.location)
+    sampled = person_of(request, person)
+    if sampled.dwelling:
+        return redirect(sampled.dwelling)
+    context = {**history_of(sampled), "roster": [member_row(sampled.member, request.study.design)]}
+    return render(request, "fieldwork/person.html", context)

@@ -102,6 +102,7 @@ def listing(request: StudyRequest, segment: str) -> HttpResponse:
         request,
         form,
         title=title,
+        back=area,
         lead=lead % {"names": ", ".join(address_sheets.PARTS)},
         rows=rows,
         notes=notes,

@@ -1,13 +1,12 @@
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
 from surveyops.common.forms import refusals_on
 from surveyops.common.pages import posted
-from surveyops.fieldwork import queries, worklist
+from surveyops.fieldwork.caseload import caseload_of
 from surveyops.fieldwork.forms import AssignForm
 from surveyops.fieldwork.services import assignment
 from surveyops.fieldwork.views.base import field_page
@@ -20,34 +19,24 @@ CASES_A_PAGE, CASES_A_PRINTOUT = 100, 5000
 
 @field_page
 def cases(request: StudyRequest) -> HttpResponse:
-    user, study, filters = request.user, request.study, CaseFilters(request.GET)
-    mine = queries.cases_for(user, study)
-    shown = worklist.with_state(mine, study.design)
-    filters.full_clean()
-    given = filters.cleaned_data
-    if location := given.get("location"):
-        shown = shown.filter(segment__location__code=location)
-    if need := given.get("show"):
-        shown = shown.filter(worklist.needing(study.design)[need])
-    if text := given.get("search"):
-        # The hyphen keeps segment S1 apart from S10.
-        shown = shown.filter(
-            Q(code__iexact=text) | Q(code__istartswith=f"{text}-") | Q(street__icontains=text)
-        )
-    if name := given.get("interviewer"):
-        shown = shown.filter(interviewer=name)
-
-    printing, form = "print" in request.GET, None
-    if request.role != Role.INTERVIEWER and not printing:
-        form = AssignForm(posted(request), study=study, cases=mine)
+    study, load = request.study, caseload_of(request.user, request.study)
+    supervising, printing = request.role != Role.INTERVIEWER, "print" in request.GET
+    filters = CaseFilters(request.GET, load=load, supervising=supervising)
+    shown, form = filters.cases(), None
+    if supervising and not printing:
+        form = AssignForm(posted(request), study=study, cases=load.cases)
         form.fields["cases"].required = ticked = "everything" not in request.POST
         if form.is_valid():
-            chosen = form.cleaned_data["cases"] if ticked else shown
+            chosen = list(form.cleaned_data["cases"] if ticked else shown)
+            interviewer = form.cleaned_data["interviewer"]
             with refusals_on(form):
-                assignment.assign(
-                    actor=user, cases=chosen, interviewer=form.cleaned_data["interviewer"]
-                )
-                messages.success(request, _("The cases are assigned."))
+                assignment.assign(actor=request.user, cases=chosen, interviewer=interviewer)
+                if chosen:
+                    messages.success(
+                        request,
+                        _("Cases assigned to %(name)s: %(count)s.")
+                        % {"name": interviewer, "count": len(chosen)},
+                    )
                 return redirect(request.get_full_path())
     page = Paginator(shown, CASES_A_PRINTOUT if printing else CASES_A_PAGE).get_page(
         request.GET.get("page")
@@ -57,9 +46,11 @@ def cases(request: StudyRequest) -> HttpResponse:
     context = {
         "page": page,
         "form": form,
+        "ticked": request.POST.getlist("cases"),
         "filters": filters,
-        "location": location,
-        "appointments": worklist.appointments_due(user, study),
-        "workloads": worklist.workloads(user, study) if form else [],
+        "of_persons": load.of_persons,
+        "appointments": load.appointments_due(),
+        "workloads": load.workloads() if form else [],
     }
-    return render(request, "fieldwork/cases.html", context)
+    template = "fieldwork/case_sheet.html" if printing else "fieldwork/cases.html"
+    return render(request, template, context)

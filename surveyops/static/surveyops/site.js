@@ -7,12 +7,27 @@ function addRow(prefix) {
   const rows = document.getElementById(prefix);
   total.value = rows.children.length + 1;
   rows.insertAdjacentHTML("beforeend", row.replaceAll("__prefix__", rows.children.length));
-  rows.lastElementChild.querySelector("input:not([type=hidden])").focus();
+  return rows.lastElementChild;
 }
+
+function growTo(prefix, count) {
+  while (document.getElementById(prefix).children.length < count) {
+    addRow(prefix);
+  }
+}
+
+document.querySelectorAll("[data-rows-of]").forEach((field) => {
+  const grow = () => growTo(field.dataset.rowsOf, Math.min(field.value, field.max));
+  field.addEventListener("input", grow);
+  field.addEventListener("keydown", (event) => event.key === "Enter" && event.preventDefault());
+});
 
 document.addEventListener("click", ({ target }) => {
   if (target.dataset.addRow) {
-    addRow(target.dataset.addRow);
+    addRow(target.dataset.addRow).querySelector("input:not([type=hidden])").focus();
+  }
+  if ("print" in target.dataset) {
+    window.print();
   }
   if (target.dataset.tickAll) {
     for (const box of document.getElementsByName(target.dataset.tickAll)) {
@@ -37,29 +52,28 @@ document.querySelector("[data-locate]")?.addEventListener("click", ({ target }) 
 function keepDraft(form) {
   const key = `draft:${form.dataset.draft}`;
   const draft = JSON.parse(localStorage.getItem(key));
-  // A draft that was sent, and has been followed by a newer version, is the one now saved.
-  if (draft?.sent && draft.values.version !== form.elements.version.value) {
-    localStorage.removeItem(key);
-  } else if (draft && !("sent" in form.dataset)) {
-    while (document.getElementById("roster").children.length < draft.values["roster-TOTAL_FORMS"]) {
-      addRow("roster");
-    }
+  if (draft && !("sent" in form.dataset)) {
+    growTo("roster", draft["roster-TOTAL_FORMS"]);
     for (const field of form.querySelectorAll("[name^=roster-], [name=version]")) {
       if (field.type === "checkbox") {
-        field.checked = field.name in draft.values;
+        field.checked = field.name in draft;
       } else if (!field.name.endsWith("_FORMS")) {
-        field.value = draft.values[field.name] ?? "";
+        field.value = draft[field.name] ?? "";
       }
     }
     document.getElementById("draft-restored").hidden = false;
   }
-  const keep = (sent) => {
+  document.getElementById("draft-discard").addEventListener("click", () => {
+    localStorage.removeItem(key);
+    location.replace(location.pathname);
+  });
+  const keep = () => {
     const { csrfmiddlewaretoken, ...values } = Object.fromEntries(new FormData(form));
-    localStorage.setItem(key, JSON.stringify({ sent, values }));
+    localStorage.setItem(key, JSON.stringify(values));
   };
-  form.addEventListener("input", () => keep(false));
+  form.addEventListener("input", keep);
   form.addEventListener("submit", (event) => {
-    keep(navigator.onLine);
+    keep();
     const notice = document.getElementById("draft-offline");
     notice.hidden = navigator.onLine;
     if (!navigator.onLine) {
@@ -70,4 +84,8 @@ function keepDraft(form) {
 }
 
 document.querySelectorAll("[data-draft]").forEach(keepDraft);
+// Only the server's word that a roster is saved removes its draft.
+document.querySelectorAll("[data-draft-saved]").forEach(({ dataset }) => {
+  localStorage.removeItem(`draft:${dataset.draftSaved}`);
+});
 document.querySelector("[data-forget-drafts]")?.addEventListener("submit", () => localStorage.clear());

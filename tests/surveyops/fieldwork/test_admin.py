@@ -47,6 +47,12 @@ def test_a_listing_is_keyed_in_as_an_inline_once(drawn, office):
     assert drawn.segment.probability == 0.5
 
 
+def test_a_keyed_listing_gets_the_same_warnings(drawn, office):
+    page = page_of(drawn.segment)
+    form = fields_of(office.get(page)) | {"dwellings-0-street": "Elm", "dwellings-1-street": "elm"}
+    assert "repeat an earlier address: 2" in office.post(page, form, follow=True).text
+
+
 def test_a_row_removed_meanwhile_is_no_dead_end(drawn, office):
     page = page_of(drawn.segment)
     office.post(page, fields_of(office.get(page)) | {"dwellings-0-street": "Elm"})
@@ -96,8 +102,23 @@ def test_a_paper_screener_selects_as_the_forms_do(fielded, office):
         "members-1-sex": "female",
     }
     page = page_of(Household.objects.get())
+    form = fields_of(opened) | typed | {"confirm": "on"}
+    assert "give the informant" in office.post(page, form).text
+    form |= {"informant": "proxy", "other_dwellings": "false"}
+    assert "Record 2 attempts" in office.post(page, form).text
+    attempts = fields_of(office.get(page_of(case)))
+    for row in range(2):
+        attempts |= {
+            f"contacts-{row}-at_0": "2020-05-01",
+            f"contacts-{row}-at_1": f"1{row}:00",
+            f"contacts-{row}-result": "not_home",
+        }
     for _ in range(2):
-        assert office.post(page, fields_of(opened) | typed | {"confirm": "on"}).status_code == 302
+        assert office.post(page_of(case), attempts).status_code == 302
+    assert office.post(page_of(case), fields_of(office.get(page_of(case)))).status_code == 302
+    assert fielded.study.log.filter(action="record contact").count() == case.contacts.count() == 2
+    for _ in range(2):
+        assert office.post(page, form).status_code == 302
     assert SampledPerson.objects.get().member.values == CHILD
     office.post(page, fields_of(office.get(page)) | {"members-0-age": 70})
     assert [each.values["age"] for each in Household.objects.get().members.all()] == [70, 7]

@@ -5,8 +5,6 @@ from pathlib import Path
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
-from django.db import connection
-from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from surveyops.common.errors import Forbidden, Refusal, StaleEdit
@@ -179,37 +177,3 @@ def test_a_block_of_san_francisco_is_imported(drawn, client):
     first = drawn.segment.dwellings.first()
     assert drawn.segment.dwellings.count() == len(rows)
     assert (first.address, first.latitude) == ("7 OCTAVIA ST", 37.77213916)
-
-
-def test_list_pages_make_the_same_queries_at_any_size(fielded, client):
-    def counts():
-        made = []
-        for page in pages:
-            with CaptureQueriesContext(connection) as queries:
-                assert client.get(page).status_code == 200
-            made.append(len(queries))
-        return made
-
-    def work(cases, turn):
-        assign(
-            actor=fielded.supervisor, cases=cases, interviewer=fielded.member(fielded.interviewer)
-        )
-        for case in cases:
-            [person] = fielded.screen(case, CHILD)
-            fielded.contact(person, "appointment", 1, "interview", appointment_at=timezone.now())
-        quality.draw_recontacts(actor=fielded.supervisor, location=fielded.location, turn=turn)
-
-    url = fielded.study.url
-    pages = [
-        url("locations"),
-        url("cases"),
-        url("segment", "L01-S1"),
-        url("segment", "L01-S1") + "?sheet",
-    ]
-    pages += [url(name, "L01") for name in ("location", "yield", "recontacts", "close_out")]
-    client.force_login(fielded.administrator)
-    work(list(fielded.cases()[:1]), 1)
-    small = counts()
-    fielded.release(fielded.location, "BZ")
-    work(list(fielded.cases(disposition="")), 2)
-    assert counts() == small

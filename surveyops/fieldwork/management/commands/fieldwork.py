@@ -8,6 +8,7 @@ from django.db import transaction
 
 from surveyops.common.lookup import find
 from surveyops.fieldwork import imports, queries
+from surveyops.fieldwork.caseload import caseload_of
 from surveyops.fieldwork.services import assignment, dwellings, listing
 from surveyops.fieldwork.tasks import start_dwelling_draw
 from surveyops.jobs.waiting import wait
@@ -78,8 +79,8 @@ class Command(StudyCommand):
 
     def assign(self, given: Namespace) -> None:
         """Give an interviewer every case in some locations."""
-        cases = queries.cases_for(self.actor, self._study())
-        cases = cases.filter(segment__location__in=self._locations(given))
+        load = caseload_of(self.actor, self._study())
+        cases = load.cases.filter(**{f"{load.location}__in": self._locations(given)})
         assignment.assign(actor=self.actor, cases=cases, interviewer=self._member(given))
         self.stdout.write(f"{len(cases)} cases are assigned to {given.username}.")
 

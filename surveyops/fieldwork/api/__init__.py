@@ -1,0 +1,25 @@
+"""Fieldwork for programs. Each write calls the service that the forms call."""
+
+from django.urls import path
+
+from surveyops.fieldwork.api import cases, codebook, contacts, listing, persons, rosters
+
+urlpatterns = [
+    path("codebook/", codebook.Codebook.as_view()),
+    path("segments/", listing.Segments.as_view()),
+    path("segments/<str:segment>/", listing.Listing.as_view()),
+    path("segments/<str:segment>/complete/", listing.Completion.as_view()),
+    path("cases/", cases.Cases.as_view()),
+    path("cases/<str:case>/", cases.Case.as_view()),
+    path("cases/<str:case>/outcome/", cases.ScreenerOutcome.as_view()),
+    path("cases/<str:case>/missed/", cases.MissedDwellings.as_view()),
+    path("cases/<str:case>/review/", cases.ScreenerReview.as_view()),
+    path("cases/<str:case>/roster/", rosters.Roster.as_view()),
+    path("cases/<str:case>/roster/confirm/", rosters.Confirmation.as_view()),
+    path("assignments/", cases.Assignments.as_view()),
+    path("contacts/", contacts.Contacts.as_view()),
+    path("persons/", persons.Persons.as_view()),
+    path("persons/<str:person>/", persons.Person.as_view()),
+    path("persons/<str:person>/outcomes/<str:stage>/", persons.StageOutcome.as_view()),
+    path("outcomes/", persons.Outcomes.as_view()),
+]

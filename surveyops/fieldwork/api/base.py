@@ -1,0 +1,66 @@
+from typing import Any, ClassVar
+
+import django_filters
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from surveyops.api.endpoints import Input, StudyEndpoint
+from surveyops.fieldwork import queries
+from surveyops.fieldwork.caseload import NEEDS, Caseload
+from surveyops.fieldwork.models import DwellingUnit
+from surveyops.studies.models import Role
+from tabular.errors import suggest
+
+SUPERVISING = (Role.ADMINISTRATOR, Role.SUPERVISOR)
+
+
+class FieldEndpoint(StudyEndpoint):
+    roles: ClassVar[tuple[Role, ...]] = (*SUPERVISING, Role.INTERVIEWER)
+
+    def dwelling(self, code: str) -> DwellingUnit:
+        return get_object_or_404(queries.cases_for(self.actor, self.study), code=code)
+
+
+class VersionedInput(Input):
+    version = serializers.IntegerField(
+        min_value=0, max_value=2**31 - 1, help_text="The version that you last read."
+    )
+
+
+@extend_schema_field(
+    {"type": "object", "additionalProperties": {"oneOf": [{"type": "string"}, {"type": "integer"}]}}
+)
+class ValuesField(serializers.DictField):
+    """The study's own attributes, by name."""
+
+
+def check_names(values: dict[str, Any], known: list[str]) -> dict[str, Any]:
+    """The services read only the attributes that they expect, so a misspelt one would be lost."""
+    for name in values:
+        if name not in known:
+            raise serializers.ValidationError(
+                f"'{name}' is not an attribute of this stage. {suggest(name, known)}"
+            )
+    return values
+
+
+class CaseFilters(django_filters.FilterSet):  # type: ignore[misc]
+    """For a view whose `load` is its caseload."""
+
+    interviewer = django_filters.CharFilter()
+    need = django_filters.ChoiceFilter(choices=list(NEEDS.items()), method="needing")
+    search = django_filters.CharFilter(method="matching", help_text="A code, name or address.")
+
+    @property
+    def load(self) -> Caseload:
+        load: Caseload = self.request.parser_context["view"].load
+        return load
+
+    def needing(self, cases: QuerySet[Any], name: str, need: str) -> QuerySet[Any]:
+        needs = self.load.needs()
+        return cases.filter(needs[need]) if need in needs else cases.none()
+
+    def matching(self, cases: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
+        return self.load.search(cases, text)

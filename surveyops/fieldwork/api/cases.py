@@ -1,0 +1,172 @@
+from functools import cached_property
+from typing import Any
+
+import django_filters
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.mixins import ListModelMixin
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from surveyops.api.endpoints import Input
+from surveyops.common.lookup import find
+from surveyops.fieldwork.api.base import SUPERVISING, CaseFilters, FieldEndpoint, VersionedInput
+from surveyops.fieldwork.api.listing import AddressInput
+from surveyops.fieldwork.caseload import DwellingCaseload, caseload_of
+from surveyops.fieldwork.models import ADDRESS_FIELDS, DwellingUnit, Review
+from surveyops.fieldwork.services import assignment, missed, quality, screening
+from surveyops.fieldwork.services.listing import Address
+
+
+class CaseSerializer(serializers.ModelSerializer[DwellingUnit]):
+    location = serializers.CharField(source="segment.location.code")
+    segment = serializers.CharField(source="segment.code")
+    outcome = serializers.CharField(source="disposition", help_text="Empty until it is screened.")
+    open = serializers.BooleanField(help_text="Whether any work on it is due.")
+    interviewer = serializers.CharField(allow_null=True)
+    interim = serializers.CharField(allow_null=True, help_text="The last attempt's result.")
+    appointment = serializers.DateTimeField(allow_null=True)
+    review = serializers.CharField(help_text="`approved`, `returned` or empty.")
+
+    class Meta:
+        model = DwellingUnit
+        fields = (
+            *("code", "location", "segment", *ADDRESS_FIELDS, "released_at", "interviewer"),
+            *("open", "interim", "appointment", "outcome", "screened_at", "converted"),
+            *("review", "review_note", "version"),
+        )
+
+
+class EndingInput(VersionedInput):
+    outcome = serializers.CharField(allow_blank=True, help_text="Empty to reopen the stage.")
+    reason = serializers.CharField(
+        default="",
+        allow_blank=True,
+        max_length=500,
+        help_text="Needed to reopen or replace an outcome, but not to convert a refusal.",
+    )
+
+
+class ReviewInput(VersionedInput):
+    verdict = serializers.ChoiceField(Review.choices)
+    note = serializers.CharField(default="", allow_blank=True, max_length=500)
+
+
+class MissedInput(Input):
+    addresses = AddressInput(many=True, allow_empty=False)
+
+
+class MissedSerializer(serializers.Serializer[Any]):
+    code = serializers.CharField()
+    address = serializers.CharField()
+    is_case = serializers.BooleanField(help_text="Past the study's limit, only some are taken.")
+
+
+class AssignmentSerializer(Input):
+    interviewer = serializers.CharField(help_text="A username.")
+    cases = serializers.ListField(
+        child=serializers.CharField(),
+        min_length=1,
+        max_length=1000,
+        help_text="Codes of dwellings or, in a study of a list, of persons.",
+    )
+
+
+class DwellingFilters(CaseFilters):
+    location = django_filters.CharFilter("segment__location__code")
+    segment = django_filters.CharFilter("segment__code")
+    outcome = django_filters.CharFilter("disposition")
+
+
+class CaseEndpoint(FieldEndpoint):
+    queryset = DwellingUnit.objects.none()
+
+    @cached_property
+    def load(self) -> DwellingCaseload:
+        return DwellingCaseload(self.actor, self.study)
+
+    def get_queryset(self) -> QuerySet[DwellingUnit]:
+        return self.load.with_state()
+
+    def show(self, case: str) -> Response:
+        return Response(CaseSerializer(get_object_or_404(self.get_queryset(), code=case)).data)
+
+
+class Cases(ListModelMixin, CaseEndpoint):
+    """Released dwellings: those of your locations or, for an interviewer, your own."""
+
+    serializer_class = CaseSerializer
+    filterset_class = DwellingFilters
+
+    @extend_schema(operation_id="list_cases", responses=CaseSerializer(many=True))
+    def get(self, request: Request, code: str) -> Response:
+        return self.list(request)
+
+
+class Case(CaseEndpoint):
+    """A released dwelling."""
+
+    @extend_schema(operation_id="read_case", responses=CaseSerializer)
+    def get(self, request: Request, code: str, case: str) -> Response:
+        return self.show(case)
+
+
+class ScreenerOutcome(CaseEndpoint):
+    """End a screener that gave no roster, or reopen it."""
+
+    @extend_schema(operation_id="end_screener", request=EndingInput, responses=CaseSerializer)
+    def put(self, request: Request, code: str, case: str) -> Response:
+        dwelling, given = self.dwelling(case), self.read(EndingInput)
+        screening.close_screener(
+            actor=self.actor, dwelling=dwelling, disposition=given.pop("outcome"), **given
+        )
+        return self.show(case)
+
+
+class ScreenerReview(CaseEndpoint):
+    """Approve a finished screener, or send it back."""
+
+    roles = SUPERVISING
+
+    @extend_schema(operation_id="review_screener", request=ReviewInput, responses=CaseSerializer)
+    def put(self, request: Request, code: str, case: str) -> Response:
+        dwelling, given = self.dwelling(case), self.read(ReviewInput)
+        quality.review_screener(actor=self.actor, dwelling=dwelling, **given)
+        return self.show(case)
+
+
+class MissedDwellings(FieldEndpoint):
+    """Record the dwellings at this address that the listing missed, all at once."""
+
+    pagination_class, filter_backends = None, ()
+
+    @extend_schema(
+        operation_id="add_missed_dwellings",
+        request=MissedInput,
+        responses=MissedSerializer(many=True),
+    )
+    def post(self, request: Request, code: str, case: str) -> Response:
+        host, given = self.dwelling(case), self.read(MissedInput)
+        addresses = [Address.among(each) for each in given["addresses"]]
+        found = missed.add_missed_dwellings(actor=self.actor, found_at=host, addresses=addresses)
+        return Response(MissedSerializer(found, many=True).data)
+
+
+class Assignments(FieldEndpoint):
+    """Give cases to an interviewer. Earlier assignments end, and stay on record."""
+
+    roles = SUPERVISING
+
+    @extend_schema(
+        operation_id="assign_cases", request=AssignmentSerializer, responses=AssignmentSerializer
+    )
+    def post(self, request: Request, code: str) -> Response:
+        given, load = self.read(AssignmentSerializer), caseload_of(self.actor, self.study)
+        assignment.assign(
+            actor=self.actor,
+            cases=[find(load.cases, "case", code=each) for each in given["cases"]],
+            interviewer=find(load.interviewers, "interviewer", user__username=given["interviewer"]),
+        )
+        return Response(given)

@@ -1,0 +1,44 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from surveyops.fieldwork.api.base import FieldEndpoint
+
+
+class CodeSerializer(serializers.Serializer[Any]):
+    code = serializers.CharField()
+    label = serializers.CharField()  # type: ignore[assignment]
+    aapor = serializers.CharField()
+
+
+class StageSerializer(serializers.Serializer[Any]):
+    name = serializers.CharField()
+    label = serializers.CharField()  # type: ignore[assignment]
+    after = serializers.CharField()
+    dispositions = CodeSerializer(many=True)
+
+
+class AttributeSerializer(serializers.Serializer[Any]):
+    name = serializers.CharField()
+    label = serializers.CharField()  # type: ignore[assignment]
+    stage = serializers.CharField()
+    choices = serializers.ListField(child=serializers.CharField(), help_text="Empty for a number.")
+    min = serializers.IntegerField()
+    max = serializers.IntegerField()
+
+
+class CodebookSerializer(serializers.Serializer[Any]):
+    stages = StageSerializer(many=True)
+    attributes = AttributeSerializer(many=True)
+    contact_results = CodeSerializer(many=True, source="fieldwork.contact_results")
+
+
+class Codebook(FieldEndpoint):
+    """The study's stages, outcomes, attributes and contact results."""
+
+    @extend_schema(operation_id="read_codebook", responses=CodebookSerializer)
+    def get(self, request: Request, code: str) -> Response:
+        return Response(CodebookSerializer(self.study.design).data)

@@ -1,0 +1,197 @@
+"""A user's cases and what each needs, in a fixed number of queries.
+
+A case is a released dwelling or, where a study samples from a list, a person.
+"""
+
+from abc import ABC, abstractmethod
+from datetime import datetime, time, timedelta
+from typing import Any
+
+from django.db.models import (
+    BooleanField,
+    Count,
+    Exists,
+    ExpressionWrapper,
+    OuterRef,
+    Q,
+    QuerySet,
+    Subquery,
+    Value,
+)
+from django.db.models.functions import Concat
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from surveyops.accounts.models import User
+from surveyops.fieldwork import queries
+from surveyops.fieldwork.models import (
+    Assignment,
+    ContactAttempt,
+    HouseholdMember,
+    Outcome,
+    Review,
+)
+from surveyops.studies.design import Stage
+from surveyops.studies.models import Role, Study
+
+NEEDS = {
+    "open": _("Unfinished"),
+    "unassigned": _("To assign"),
+    "appointments": _("Appointments due"),
+    "revisit": _("To revisit"),
+    "refusals": _("Refusals to convert"),
+    "review": _("To review"),
+    "recontact": _("To re-contact"),
+}
+
+
+def _end_of_today() -> datetime:
+    tomorrow = timezone.localdate() + timedelta(days=1)
+    return datetime.combine(tomorrow, time.min, timezone.get_current_timezone())
+
+
+def _refusals(stage: Stage) -> Q:
+    return Q(disposition__in=[each.code for each in stage.dispositions if each.aapor == "R"])
+
+
+class Caseload(ABC):
+    """What the two kinds of case share."""
+
+    of_persons: bool
+    cases: QuerySet[Any]
+    # The ways from a case to its location, and to a case from an attempt and from an outcome.
+    location: str
+    link: str
+    outcome_link: str
+
+    def __init__(self, user: User, study: Study) -> None:
+        self.user, self.study, self.design = user, study, study.design
+        self.interviewers = study.memberships.filter(role=Role.INTERVIEWER)
+        self.pending = ContactAttempt.objects.filter(**{self.link: OuterRef("pk")}, pending=True)
+        # The cases of someone who has left the study need assigning again.
+        self.holders = Assignment.objects.filter(
+            self.own_assignments(), ended_at=None, interviewer__in=self.interviewers.values("user")
+        )
+
+    @abstractmethod
+    def own_assignments(self) -> Q: ...
+
+    @abstractmethod
+    def unfinished(self) -> Q: ...
+
+    @abstractmethod
+    def search(self, cases: QuerySet[Any], text: str) -> QuerySet[Any]: ...
+
+    def needs(self) -> dict[str, Q]:
+        """The cases with each of the `NEEDS` that they can have."""
+        refused = Q(pk__in=[])
+        for stage in self.design.person_stages:
+            refused |= Q(_refusals(stage), stage=stage.name)
+        outcomes = Outcome.objects.filter(refused, **{self.outcome_link: OuterRef("pk")})
+        return {
+            "open": self.unfinished(),
+            "unassigned": self.unfinished() & Q(~Exists(self.holders)),
+            "appointments": Q(Exists(self.pending.filter(appointment_at__lt=_end_of_today()))),
+            "revisit": Q(Exists(self.pending.filter(appointment_at=None))),
+            "refusals": Q(Exists(outcomes)),
+        }
+
+    def with_state(self) -> QuerySet[Any]:
+        """Adds `open`, `interviewer`, `interim` (the last attempt's result) and `appointment`."""
+        booked = self.pending.exclude(appointment_at=None).order_by("appointment_at")
+        return self.cases.annotate(
+            open=ExpressionWrapper(self.unfinished(), BooleanField()),
+            interviewer=Subquery(self.holders.values("interviewer__username")),
+            interim=Subquery(self.pending.values("result")[:1]),
+            appointment=Subquery(booked.values("appointment_at")[:1]),
+        )
+
+    def count_needs(self, cases: QuerySet[Any], *, by: str) -> dict[int, dict[str, int]]:
+        """For each value of a field, its `cases` and how many of them have each need."""
+        needs = self.needs()
+        counts = [Count("pk"), *(Count("pk", filter=need) for need in needs.values())]
+        rows = cases.order_by().values_list(by)
+        rows = rows.annotate(**{f"count_{n}": count for n, count in enumerate(counts)})
+        return {key: dict(zip(["cases", *needs], rest, strict=True)) for key, *rest in rows}
+
+    def workloads(self) -> list[dict[str, Any]]:
+        """Each interviewer's share of the cases."""
+        held = self.cases.filter(assignments__isnull=False, assignments__ended_at=None)
+        by_user = self.count_needs(held, by="assignments__interviewer")
+        staff = self.interviewers.select_related("user")
+        return [{"name": str(each), **by_user.get(each.user_id, {})} for each in staff]
+
+    def appointments_due(self) -> QuerySet[ContactAttempt]:
+        """Today's, and those that were missed."""
+        return (
+            queries.contacts_for(self.user, self.study)
+            .filter(location__closed_at=None, pending=True, appointment_at__lt=_end_of_today())
+            .order_by("appointment_at")
+        )
+
+
+class DwellingCaseload(Caseload):
+    of_persons = False
+    location, link, outcome_link = (
+        "segment__location",
+        "dwelling",
+        "person__member__household__dwelling",
+    )
+
+    def __init__(self, user: User, study: Study) -> None:
+        super().__init__(user, study)
+        self.cases = queries.cases_for(user, study)
+
+    def own_assignments(self) -> Q:
+        return Q(dwelling=OuterRef("pk"))
+
+    def unfinished(self) -> Q:
+        return queries.unfinished(self.design) | Q(review=Review.RETURNED)
+
+    def needs(self) -> dict[str, Q]:
+        needs = super().needs()
+        needs["revisit"] |= Q(review=Review.RETURNED)
+        needs["refusals"] |= _refusals(self.design.screener)
+        needs["review"] = Q(review="") & ~Q(disposition="")
+        needs["recontact"] = Q(recontact__finding="")
+        return needs
+
+    def search(self, cases: QuerySet[Any], text: str) -> QuerySet[Any]:
+        named = HouseholdMember.objects.filter(
+            Q(name__icontains=text) | Q(sampled__code__iexact=text),
+            household__dwelling=OuterRef("pk"),
+        )
+        # The hyphen keeps segment S1 apart from S10.
+        return cases.alias(house=Concat("number", Value(" "), "street")).filter(
+            Q(code__iexact=text)
+            | Q(code__istartswith=f"{text}-")
+            | Q(house__icontains=text)
+            | Q(description__icontains=text)
+            | Q(Exists(named))
+        )
+
+
+class PersonCaseload(Caseload):
+    of_persons = True
+    location, link, outcome_link = "location", "person", "person"
+
+    def __init__(self, user: User, study: Study) -> None:
+        super().__init__(user, study)
+        self.cases = queries.persons_for(user, study)
+
+    def own_assignments(self) -> Q:
+        return Q(person=OuterRef("pk")) | Q(dwelling=OuterRef("member__household__dwelling"))
+
+    def unfinished(self) -> Q:
+        return queries.due_at_any_stage(self.design)
+
+    def search(self, cases: QuerySet[Any], text: str) -> QuerySet[Any]:
+        return cases.filter(
+            Q(code__iexact=text)
+            | Q(member__name__icontains=text)
+            | Q(member__address__icontains=text)
+        )
+
+
+def caseload_of(user: User, study: Study) -> Caseload:
+    return (PersonCaseload if queries.samples_from_list(study) else DwellingCaseload)(user, study)

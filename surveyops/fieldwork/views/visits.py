@@ -1,0 +1,68 @@
+"""What the page of a dwelling and the page of a person from a list have in common."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+
+from surveyops.common.forms import refusals_on
+from surveyops.common.pages import posted
+from surveyops.fieldwork.models import HouseholdMember
+from surveyops.fieldwork.queries import progress_of
+from surveyops.fieldwork.services import contacts
+from surveyops.fieldwork.views.base import case_of, field_page, person_of
+from surveyops.fieldwork.visit_forms import ContactForm, Subject, contact_aims
+from surveyops.studies.access import StudyRequest
+from surveyops.studies.design import Design
+
+
+def member_row(member: HouseholdMember, design: Design) -> dict[str, Any]:
+    person = getattr(member, "sampled", None)
+    row = {
+        "member": member,
+        "person": person,
+        "attributes": design.describe(member.values),
+        "exclusion": design.exclusion_of(member.values) if member.household_id else None,
+    }
+    if person and not person.deselected_by_id:
+        row["stages"] = progress_of(person, design).values()
+        row["subsamples"] = [e.label for e in design.subsamples if e.name in person.subsamples]
+    return row
+
+
+def history_of(case: Subject) -> dict[str, Any]:
+    return {
+        "case": case,
+        "contacts": case.contacts.select_related(
+            "interviewer", "location__study", "person__member"
+        ),
+        "open_to_contact": bool(contact_aims(case)) and not case.location.closed_at,
+        "assignments": case.assignments.select_related("interviewer"),
+    }
+
+
+@field_page
+def contact(request: StudyRequest, case: str) -> HttpResponse:
+    return _contact(request, case_of(request, case))
+
+
+@field_page
+def person_contact(request: StudyRequest, person: str) -> HttpResponse:
+    return _contact(request, person_of(request, person))
+
+
+def _contact(request: StudyRequest, case: Subject) -> HttpResponse:
+    form = ContactForm(posted(request), case=case)
+    if form.is_valid():
+        subject, stage, _label = form.aims[form.cleaned_data.pop("aim")]
+        with refusals_on(form):
+            attempt = contacts.Contact(**form.cleaned_data)
+            contacts.record_contact(
+                actor=request.user, subject=subject, stage=stage, contact=attempt
+            )
+            messages.success(request, _("The attempt is recorded."))
+            return redirect(case)
+    context = {"form": form, "title": _("A contact attempt"), "lead": case.address, "back": case}
+    return render(request, "forms/page.html", context)

@@ -1,0 +1,1 @@
+"""Outcome rates, progress and checks on interviewers. It writes nothing."""

@@ -1,0 +1,80 @@
+from typing import Any
+
+import pandas as pd
+from django import forms
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from surveyops.common.forms import Form
+from surveyops.fieldwork.visit_forms import choice_filter
+from surveyops.monitoring.records import stage_records
+from surveyops.selection.models import Location
+from surveyops.selection.queries import locations_for
+from surveyops.studies.access import StudyRequest
+from surveyops.studies.design import SCREENER
+
+GROUPINGS = {"location": _("Location"), "interviewer": _("Interviewer"), "domain": _("Domain")}
+
+
+def _option(label: Any, *choices: tuple[str, Any]) -> forms.Field:
+    return forms.ChoiceField(label=label, choices=choices, required=False)
+
+
+class PlaceFilter(Form):
+    """A filter that cannot be read matches nothing, so no table is mistaken for a filtered one."""
+
+    def __init__(self, request: StudyRequest) -> None:
+        super().__init__(request.GET)
+        self.study = request.study
+        self.own = locations_for(request.user).filter(study=request.study)
+        self.fields["location"] = choice_filter(_("Location"), self.own.values_list("code", "code"))
+
+    def given(self, name: str) -> str:
+        return str(self.cleaned_data[name]) if self.is_valid() else ""
+
+    def locations(self) -> QuerySet[Location]:
+        if not self.is_valid():
+            return self.own.none()
+        return self.own.filter(code=code) if (code := self.given("location")) else self.own
+
+
+class RecordFilter(PlaceFilter):
+    by = _option(_("Break down by"), ("", _("Stage alone")), *GROUPINGS.items())
+
+    def __init__(self, request: StudyRequest) -> None:
+        super().__init__(request)
+        design = self.study.design
+        self.every_record = stage_records(self.study, self.own)
+        names = sorted(set(self.every_record["interviewer"]) - {""})
+        self.fields["interviewer"] = choice_filter(_("Interviewer"), ((n, n) for n in names))
+        domains = ((each.name, each.name) for each in design.domains)
+        self.fields["domain"] = choice_filter(_("Domain"), domains)
+        stages = ((each.name, each.label) for each in design.stages)
+        self.fields["stage"] = choice_filter(_("Stage"), stages)
+
+    def records(self) -> pd.DataFrame:
+        """Of every stage, since cumulated rates need the earlier ones. Screeners have no domain."""
+        records = self.every_record if self.is_valid() else self.every_record.iloc[:0]
+        for name in GROUPINGS:
+            if value := self.given(name):
+                shared = (records["stage"] == SCREENER) & (name == "domain")
+                records = records[(records[name] == value) | shared]
+        return records
+
+    def of_stage(self, rows: pd.DataFrame) -> pd.DataFrame:
+        stage = self.given("stage")
+        return rows[rows["stage"] == stage] if stage and len(rows) else rows
+
+
+class RateFilter(RecordFilter):
+    show = _option(
+        _("Show"),
+        ("", _("Response rates")),
+        ("refusal", _("Refusal rates")),
+        ("contact", _("Contact rates")),
+        ("cooperation", _("Cooperation rates")),
+        ("classes", _("Totals by class")),
+    )
+    weights = _option(_("Weights"), ("", _("Unweighted")), ("base", _("Base weights")))
+    span = _option(_("Span"), ("", _("Each stage")), ("cumulated", _("Cumulated")))
+    unfinished = _option(_("Unfinished cases"), ("", _("As they stand")), ("omit", _("Left out")))

@@ -1,0 +1,129 @@
+"""Interviewers whose screeners differ from the others' by more than chance would explain."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+from scipy import stats
+
+from surveyops.fieldwork.models import DwellingUnit, HouseholdMember
+from surveyops.selection.models import Location
+from surveyops.studies.design import SCREENER, Attribute, Design, Values
+
+SIGNIFICANCE = 0.01
+YEARS_FROM_EDGE = 2
+FEWEST_ROSTERS = 5
+
+
+@dataclass
+class Work:
+    screeners: int = 0
+    vacant: int = 0
+    sizes: list[int] = field(default_factory=list)
+    inside: int = 0
+    outside: int = 0
+
+
+def side_of_edge(design: Design, rates: Mapping[str, float], values: Values) -> int:
+    """1 just outside a range of ages with a higher rate, -1 just inside one, and otherwise 0.
+
+    An age counts only if its mirror image across the edge is on the other side, so that honest
+    rosters fall about equally on each.
+    """
+    age = _age_attribute(design)
+    if age is None:
+        return 0
+
+    def rate_at(years: int) -> float:
+        if not age.min <= years <= age.max:
+            return math.nan
+        domain = design.domain_of({**values, age.name: years})
+        return rates[domain.name] if domain else 0
+
+    years = int(values[age.name])
+    own = rate_at(years)
+    for distance in range(1, YEARS_FROM_EDGE + 1):
+        for step in (-1, 1):
+            across = rate_at(years + step * distance)
+            if across != own and across == rate_at(years + step * (2 * distance - 1)):
+                return 1 if across > own else -1
+    return 0
+
+
+def _age_attribute(design: Design) -> Attribute | None:
+    numbers = [each for each in design.attributes_of(SCREENER) if not each.choices]
+    used = (each for each in numbers if any(each.name in d.where for d in design.domains))
+    return design.age or next(used, None)
+
+
+def work_by_interviewer(design: Design, locations: QuerySet[Location]) -> dict[str, Work]:
+    screened = DwellingUnit.objects.filter(
+        segment__location__in=locations, screened_by__isnull=False
+    )
+    work, rosters = defaultdict[str, Work](Work), defaultdict[tuple[str, int], int](int)
+    for name, disposition in screened.values_list("screened_by__username", "disposition"):
+        work[name].screeners += 1
+        work[name].vacant += design.screener.disposition(disposition).aapor == "NE"
+    members = HouseholdMember.objects.filter(
+        household__dwelling__in=screened, household__confirmed_at__isnull=False
+    ).values_list(
+        "household__dwelling__screened_by__username",
+        "household",
+        "household__dwelling__segment__rates",
+        "values",
+    )
+    sides: dict[str, int] = {}
+    for name, household, rates, values in members:
+        rosters[name, household] += design.is_member(values)
+        if (key := repr((rates, values))) not in sides:
+            sides[key] = side_of_edge(design, rates, values)
+        work[name].outside += sides[key] == 1
+        work[name].inside += sides[key] == -1
+    for (name, _household), size in rosters.items():
+        work[name].sizes.append(size)
+    return dict(work)
+
+
+def _p_of_sizes(own: list[int], others: list[int]) -> float:
+    if min(len(own), len(others)) < FEWEST_ROSTERS or len({*own, *others}) == 1:
+        return math.nan
+    # By ranks, since household sizes are skewed.
+    return float(stats.mannwhitneyu(own, others, method="asymptotic").pvalue)
+
+
+def compare(work: Mapping[str, Work]) -> pd.DataFrame:
+    """Each interviewer beside all the others, with the p-value of each difference."""
+    rows = []
+    for name, own in sorted(work.items()):
+        others = [each for other, each in work.items() if other != name]
+        screeners, vacant = sum(e.screeners for e in others), sum(e.vacant for e in others)
+        sizes = [size for each in others for size in each.sizes]
+        vacancy = [[own.vacant, own.screeners - own.vacant], [vacant, screeners - vacant]]
+        near = own.inside + own.outside
+        tests = {
+            "vacancy_p": float(stats.fisher_exact(vacancy)[1]) if screeners else math.nan,
+            "roster_size_p": _p_of_sizes(own.sizes, sizes),
+            "ages_p": float(stats.binom.sf(own.outside - 1, near, 0.5)) if near else math.nan,
+        }
+        labels = (_("Vacancy"), _("Roster size"), _("Ages"))
+        flags = (label for label, p in zip(labels, tests.values(), strict=True) if p < SIGNIFICANCE)
+        rows.append(
+            {
+                "interviewer": name,
+                "look_into": ", ".join(flags),
+                "screeners": own.screeners,
+                "vacancy": own.vacant / own.screeners if own.screeners else math.nan,
+                "others_vacancy": vacant / screeners if screeners else math.nan,
+                "roster_size": np.mean(own.sizes) if own.sizes else math.nan,
+                "others_roster_size": np.mean(sizes) if sizes else math.nan,
+                "ages_outside": own.outside,
+                "ages_inside": own.inside,
+                **tests,
+            }
+        )
+    return pd.DataFrame(rows)

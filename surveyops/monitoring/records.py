@@ -1,0 +1,111 @@
+"""Fieldwork as one table: a row for each case at each stage that it has reached."""
+
+import math
+from typing import Any
+
+import pandas as pd
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from surveyops.fieldwork.models import (
+    IS_CASE,
+    Assignment,
+    ContactAttempt,
+    DwellingUnit,
+    Outcome,
+    SampledPerson,
+)
+from surveyops.selection.models import Location
+from surveyops.studies.design import SCREENER, Stage
+from surveyops.studies.models import Study
+from surveyops.weights import snapshot
+
+COLUMNS = ("stage", "location", "interviewer", "domain", "weight", "aapor", "ended_on")
+
+
+def dwelling_weights(study: Study) -> dict[str, float]:
+    """The base weights that a weighting run would start from, by code."""
+    if not DwellingUnit.objects.filter(IS_CASE, segment__location__study=study).exists():
+        return {}
+    no_variance_units = pd.DataFrame(columns=["location", "half"])
+    dwellings = snapshot._dwellings(study, no_variance_units)
+    return dict(zip(dwellings["dwelling"], dwellings["base_weight"], strict=True))
+
+
+def stage_records(study: Study, locations: QuerySet[Location]) -> pd.DataFrame:
+    """An unfinished stage has no `ended_on`, and the class that it would have if it ended now.
+
+    That is the class of its last attempt. With none it is NC for someone whom an earlier stage
+    showed to be eligible, and otherwise U.
+    """
+    design = study.design
+    dwellings = list(
+        DwellingUnit.objects.filter(IS_CASE, segment__location__in=locations).values_list(
+            "code", "segment__location__code", "disposition", "screened_by__username", "screened_at"
+        )
+    )
+    persons = list(
+        SampledPerson.objects.filter(location__in=locations, deselected_by=None).values_list(
+            "code",
+            "location__code",
+            "domain",
+            "member__household__dwelling__code",
+            "probability",
+            "retention",
+            "location__psu__probability",
+        )
+    )
+    # Read after the cases, so that none released meanwhile is without its weight.
+    weights = dwelling_weights(study)
+    outcomes, interim, holders = _outcomes(locations), _interim(locations), _holders(study)
+
+    def state(stage: Stage, code: str, case: str, ended: Any, unworked: str) -> tuple[Any, ...]:
+        if ended:
+            disposition, interviewer, at = ended
+            return interviewer, stage.disposition(disposition).aapor, timezone.localdate(at)
+        result = interim.get((code, stage.name))
+        aapor = design.fieldwork.contact_result(result).aapor if result else unworked
+        return holders.get(case, ""), aapor, None
+
+    rows = []
+    for code, place, *ended in dwellings:
+        who, *rest = state(design.screener, code, code, ended[0] and ended, "U")
+        rows.append((SCREENER, place, who, "", weights.get(code, 0), *rest))
+    for code, place, domain, dwelling, probability, retention, psu_probability in persons:
+        weight = weights.get(dwelling, 0) if dwelling else 1 / psu_probability
+        weight /= probability * math.prod(retention.values())
+        responded = {SCREENER}
+        for stage in design.person_stages:
+            if stage.after in responded:
+                found = outcomes.get((code, stage.name))
+                unworked = "NC" if dwelling or stage.after != SCREENER else "U"
+                who, *rest = state(stage, code, dwelling or code, found, unworked)
+                rows.append((stage.name, place, who, domain, weight, *rest))
+                if found and found[0] in stage.responses:
+                    responded.add(stage.name)
+    return pd.DataFrame(rows, columns=COLUMNS).astype({"weight": float})
+
+
+def _outcomes(locations: QuerySet[Location]) -> dict[tuple[str, str], list[Any]]:
+    rows = Outcome.objects.filter(person__location__in=locations).values_list(
+        "person__code", "stage", "disposition", "interviewer__username", "recorded_at"
+    )
+    return {(code, stage): rest for code, stage, *rest in rows}
+
+
+def _interim(locations: QuerySet[Location]) -> dict[tuple[str, str], str]:
+    rows = ContactAttempt.objects.filter(location__in=locations, pending=True).values_list(
+        "person__code", "dwelling__code", "stage", "result"
+    )
+    return {(person or dwelling, stage): result for person, dwelling, stage, result in rows}
+
+
+def _holders(study: Study) -> dict[str, str]:
+    current = Assignment.objects.filter(ended_at=None)
+    return {
+        code: name
+        for case, path in (("dwelling", "dwelling__segment"), ("person", "person"))
+        for code, name in current.filter(**{f"{path}__location__study": study}).values_list(
+            f"{case}__code", "interviewer__username"
+        )
+    }

@@ -1,0 +1,72 @@
+"""Rates and progress, from the table of `records`."""
+
+import pandas as pd
+
+from surveyops.monitoring.rates import CLASSES, cumulate, outcome_rates
+from surveyops.studies.design import SCREENER, Design
+
+RESPONSES = ("I", "P")
+
+
+def rates_by(
+    records: pd.DataFrame,
+    design: Design,
+    *,
+    by: str,
+    weighted: bool,
+    cumulated: bool,
+    screened: bool = True,
+) -> pd.DataFrame:
+    """A row for each `group` and `stage`: its cases, its totals by class, and its rates.
+
+    Domains are not known before the screener, so all of them share its rates. A study of a
+    list is not `screened`, so its cumulated rates start at its persons' first stage.
+    """
+    records = records.assign(
+        group=records[by] if by else "",
+        amount=records["weight"] if weighted else 1,
+        unfinished=records["ended_on"].isna(),
+    )
+    parts, carried = [], dict[str, pd.DataFrame]()
+    for stage in design.stages:
+        here = records[records["stage"] == stage.name]
+        totals = here.groupby(["group", "aapor"])["amount"].sum().unstack(fill_value=0)
+        totals = totals.reindex(columns=CLASSES, fill_value=0)
+        rates = outcome_rates(totals)
+        is_first = stage.name == SCREENER or (stage.after == SCREENER and not screened)
+        if cumulated and not is_first:
+            shared = by == "domain" and stage.after == SCREENER
+            earlier = carried[stage.after].reindex([""] * len(rates) if shared else rates.index)
+            rates = cumulate(earlier.set_axis(rates.index), rates)
+        carried[stage.name] = rates
+        if len(here):
+            counts = here.groupby("group")["unfinished"].agg(cases="size", unfinished="sum")
+            parts.append(pd.concat([counts, totals, rates], axis=1).assign(stage=stage.name))
+    if not parts:
+        return pd.DataFrame()
+    return pd.concat(parts).sort_index(kind="stable").reset_index(names="group")
+
+
+def progress_by(records: pd.DataFrame, design: Design, *, by: str) -> pd.DataFrame:
+    """A row for each `group` and `stage`: how many cases have reached it, and how they stand."""
+    ended = records["ended_on"].notna()
+    states = records.assign(
+        group=records[by] if by else "",
+        stage=pd.Categorical(records["stage"], [stage.name for stage in design.stages]),
+        cases=1,
+        completed=ended & records["aapor"].isin(RESPONSES),
+        ended_otherwise=ended & ~records["aapor"].isin(RESPONSES),
+        unfinished=~ended,
+    )
+    counts = ["cases", "completed", "ended_otherwise", "unfinished"]
+    table = states.groupby(["group", "stage"], observed=True)[counts].sum().reset_index()
+    return table.assign(
+        stage=table["stage"].astype("str"), finished=1 - table["unfinished"] / table["cases"]
+    )
+
+
+def completed_by_day(records: pd.DataFrame, design: Design) -> pd.DataFrame:
+    """A running total for each stage, on each day on which any was completed."""
+    done = records[records["aapor"].isin(RESPONSES)]
+    days = pd.crosstab(done["ended_on"], done["stage"]).sort_index().cumsum()
+    return days[[stage.name for stage in design.stages if stage.name in days]]

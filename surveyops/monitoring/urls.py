@@ -1,0 +1,9 @@
+from django.urls import path
+
+from surveyops.monitoring import views
+
+urlpatterns = [
+    path("monitoring/", views.progress, name="progress"),
+    path("monitoring/rates/", views.rates, name="outcome_rates"),
+    path("monitoring/interviewers/", views.interviewers, name="interviewer_checks"),
+]

@@ -1,0 +1,106 @@
+from typing import Any
+
+import pandas as pd
+from django.http import HttpResponseBase
+from django.shortcuts import render
+from django.utils.translation import gettext as _
+
+from surveyops.fieldwork.queries import samples_from_list
+from surveyops.fieldwork.views.base import supervisors_page
+from surveyops.monitoring import charts, summaries
+from surveyops.monitoring.forms import GROUPINGS, PlaceFilter, RateFilter, RecordFilter
+from surveyops.monitoring.rates import CLASSES, FAMILIES
+from surveyops.monitoring.tables import Column, Table
+from surveyops.studies.access import StudyRequest
+
+
+def _labels(request: StudyRequest) -> dict[str, str]:
+    return {stage.name: stage.label for stage in request.study.design.stages}
+
+
+def _by_stage(
+    request: StudyRequest, name: str, rows: pd.DataFrame, by: str, columns: list[Column]
+) -> Table:
+    """A summary's rows, with the group and the stage named as users know them."""
+    if len(rows):
+        group, stage = rows.pop("group"), rows.pop("stage").map(_labels(request))
+        rows.insert(0, "stage", stage)
+        if by:
+            rows.insert(0, by, group)
+    leading = [Column(by, GROUPINGS[by])] if by else []
+    return Table(request, name, rows, [*leading, Column("stage", _("Stage")), *columns])
+
+
+def _page(request: StudyRequest, name: str, table: Table, **context: Any) -> HttpResponseBase:
+    return table.file() or render(request, f"monitoring/{name}.html", {"table": table, **context})
+
+
+@supervisors_page
+def progress(request: StudyRequest) -> HttpResponseBase:
+    filters, design, labels = RecordFilter(request), request.study.design, _labels(request)
+    records, by = filters.of_stage(filters.records()), filters.given("by")
+    columns = [
+        Column("cases", _("Cases"), 0),
+        Column("completed", _("Completed"), 0),
+        Column("ended_otherwise", _("Ended otherwise"), 0),
+        Column("unfinished", _("Unfinished"), 0),
+        Column("finished", _("Finished"), 0, percent=True),
+    ]
+    table = _by_stage(
+        request, "progress", summaries.progress_by(records, design, by=by), by, columns
+    )
+    days = summaries.completed_by_day(records, design)
+    daily = Table(
+        request,
+        "days",
+        days.set_axis(days.index.map(str)).reset_index(names="day"),
+        [Column("day", _("Day")), *(Column(str(n), labels[str(n)], 0) for n in days)],
+    )
+    if file := table.file() or daily.file():
+        return file
+    whole = _by_stage(request, "", summaries.progress_by(records, design, by=""), "", [])
+    images = {
+        "stages": len(records) and charts.state_of_stages(whole.rows),
+        "days": len(days) and charts.running_totals(days, labels),
+    }
+    return _page(request, "progress", table, filters=filters, daily=daily, charts=images)
+
+
+@supervisors_page
+def rates(request: StudyRequest) -> HttpResponseBase:
+    filters = RateFilter(request)
+    records, by, show = filters.records(), filters.given("by"), filters.given("show")
+    basis = {"weighted": bool(filters.given("weights")), "cumulated": bool(filters.given("span"))}
+    if filters.given("unfinished"):
+        records = records[records["ended_on"].notna()]
+    design, screened = request.study.design, not samples_from_list(request.study)
+    rows = filters.of_stage(summaries.rates_by(records, design, by=by, screened=screened, **basis))
+    if show == "classes":
+        columns = [Column(name, name, 0) for name in CLASSES]
+    else:
+        columns = [Column(name, name, 1, percent=True) for name in FAMILIES[show or "response"]]
+    columns += [Column("cases", _("Cases"), 0), Column("unfinished", _("Unfinished"), 0)]
+    table = _by_stage(request, "rates", rows.assign(**basis), by, columns)
+    return _page(request, "rates", table, filters=filters, **basis)
+
+
+@supervisors_page
+def interviewers(request: StudyRequest) -> HttpResponseBase:
+    # Imported here, since SciPy's tests take a second to load and no other page needs them.
+    from surveyops.monitoring import outliers
+
+    filters = PlaceFilter(request)
+    rows = outliers.compare(outliers.work_by_interviewer(request.study.design, filters.locations()))
+    columns = [
+        Column("interviewer", _("Interviewer")),
+        Column("look_into", _("Look into")),
+        Column("screeners", _("Screeners"), 0),
+        Column("vacancy", _("Vacancy"), 1, percent=True),
+        Column("others_vacancy", _("Others' vacancy"), 1, percent=True),
+        Column("roster_size", _("Roster size"), 2),
+        Column("others_roster_size", _("Others' size"), 2),
+        Column("ages_outside", _("Ages just outside"), 0),
+        Column("ages_inside", _("Ages just inside"), 0),
+    ]
+    table = Table(request, "interviewers", rows, columns)
+    return _page(request, "interviewers", table, filters=filters)

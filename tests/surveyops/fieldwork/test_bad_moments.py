@@ -1,0 +1,88 @@
+"""A supervisor's day, when taps double and answers are wrong."""
+
+import pytest
+
+from surveyops.fieldwork.models import HouseholdMember, SampledPerson
+from surveyops.fieldwork.services import deselection
+from surveyops.fieldwork.services.assignment import assign
+from surveyops.studies.services import remove_member
+from tests.pages import fields_of
+from tests.studies import ADULT, CHILD, ELDER, Team
+
+
+def roster_fields(*members):
+    typed = {f"roster-{n}-{k}": v for n, each in enumerate(members) for k, v in each.items()}
+    return typed | {"roster-TOTAL_FORMS": len(members)}
+
+
+def test_every_form_sent_twice_counts_once(fielded, client):
+    url, (case, vacant, *_) = fielded.study.url, fielded.cases()
+    client.force_login(fielded.supervisor)
+
+    def twice(page, typed, *, opened=None):
+        form = fields_of(client.get(opened or page)) | typed
+        before = fielded.study.log.count()
+        assert client.post(page, form).status_code == 302
+        after = fielded.study.log.count()
+        assert client.post(page, form).status_code == 302
+        assert before < after == fielded.study.log.count()
+
+    home, interviewer = case.get_absolute_url(), fielded.member(fielded.interviewer)
+    twice(url("release_group", "L01", "B") + "?up_to=2", {})
+    twice(url("cases") + "?segment=L01-S1", {"interviewer": interviewer.pk, "everything": ""})
+    assert fielded.interviewer.assignments.count() == fielded.cases(segment=fielded.segment).count()
+    twice(url("contact", case.code), {"result": "come_back"})
+    twice(url("roster", case.code), roster_fields(CHILD, ELDER))
+    answers = {"version": 1, "informant": "member", "other_dwellings": "yes"}
+    twice(url("confirm_roster", case.code), answers, opened=home)
+    assert "reported but not added" in client.get(url("close_out", "L01")).text
+    twice(url("withdraw_missed", case.code), {"reason": "It is line 2"}, opened=home)
+    assert "reported but not added" not in client.get(url("close_out", "L01")).text
+    twice(url("missed_dwelling", case.code), {"units": "A-B"})
+    twice(url("review", case.code), {"verdict": "approved"}, opened=home)
+    twice(url("outcome", f"{case}-P1", "interview"), {"outcome": "complete"})
+    twice(vacant.get_absolute_url(), {"outcome": "vacant"})
+    twice(url("recontacts", "L01"), {})
+    twice(url("deselect", "L01"), {"drop": 2})
+    assert (SampledPerson.objects.count(), case.contacts.count()) == (2, 1)
+
+
+@pytest.mark.parametrize(
+    ("method", "taken", "chance"),
+    [("flags", 12, 1), ("one_per_domain", 2, 1 / 12), ("all", 24, 1)],
+)
+def test_a_household_of_25_under_each_method(db, client, method, taken, chance):
+    away = {"label": "Lives elsewhere", "member": False, "where": {"age": {"min": 70}}}
+    team = Team(persons={"method": method}, exclusion=[away])
+    team.draw_areas()
+    team.prepare(team.location)
+    team.release(team.location, "A")
+    case = team.cases(selection_number__gte=0.5).first()
+    client.force_login(team.supervisor)
+    page = team.study.url("roster", case.code)
+    client.post(page, fields_of(client.get(page)) | roster_fields(*[CHILD, ADULT] * 12, ELDER))
+    answers = {"version": 1, "informant": "member", "other_dwellings": "no"}
+    shown = client.post(team.study.url("confirm_roster", case.code), answers, follow=True).text
+    assert f"{taken} people are selected" in shown
+    assert ("Lives elsewhere" in shown, HouseholdMember.objects.count()) == (True, 25)
+    assert set(SampledPerson.objects.values_list("probability", flat=True)) == {chance}
+
+
+def test_a_roster_for_a_case_deselected_meanwhile_is_handed_back(fielded, client):
+    cases = list(fielded.cases())
+    deselection.deselect_cases(actor=fielded.supervisor, location=fielded.location, drop=1, turn=1)
+    [dropped] = set(cases) - set(fielded.cases())
+    client.force_login(fielded.supervisor)
+    kept = client.post(fielded.study.url("roster", dropped.code), {"roster-0-name": "Nguyễn"})
+    assert (kept.status_code, "Nguyễn" in kept.text) == (403, True)
+
+
+def test_a_mistyped_filter_assigns_nothing_and_a_leavers_cases_need_assigning(fielded, client):
+    page, interviewer = fielded.study.url("cases"), fielded.member(fielded.interviewer)
+    client.force_login(fielded.supervisor)
+    client.post(f"{page}?segment=L01-S9", {"interviewer": interviewer.pk, "everything": ""})
+    assert not fielded.interviewer.assignments.exists()
+    assign(actor=fielded.supervisor, cases=fielded.cases(), interviewer=interviewer)
+    assert len(client.get(f"{page}?show=unassigned").context["page"]) == 0
+    remove_member(actor=fielded.administrator, membership=interviewer)
+    assert len(client.get(f"{page}?show=unassigned").context["page"]) == 8
