@@ -1,14 +1,21 @@
 from django.contrib import admin
 from django.urls import include, path
 
+from surveyops.api.views import tokens
+
 in_a_study = [
     path("", include(f"surveyops.{app}.urls"))
-    for app in ("studies", "jobs", "frames", "selection", "planning", "fieldwork", "weights")
+    for app in (
+        *("studies", "jobs", "frames", "selection", "planning"),
+        *("fieldwork", "registers", "weights", "monitoring"),
+    )
 ]
 
 urlpatterns = [
     path("", include("surveyops.overview.urls")),
     path("accounts/", include("surveyops.accounts.urls")),
+    path("accounts/tokens/", tokens, name="tokens"),
+    path("api/v1/", include("surveyops.api.urls")),
     path("studies/<slug:code>/", include(in_a_study)),
     path("admin/", admin.site.urls),
 ]
