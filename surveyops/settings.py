@@ -27,6 +27,8 @@ INSTALLED_APPS = [
     "surveyops.api",
     "surveyops.files",
     "surveyops.jobs",
+    # Before the two apps whose commands it extends, since the first of a name is the one used.
+    "surveyops.registers",
     "surveyops.frames",
     "surveyops.selection",
     "surveyops.planning",

@@ -40,6 +40,8 @@ def import_frame(*, actor: User, original: StoredFile, columns: FrameColumns) ->
         units = reader.read()
     with transaction.atomic():
         study = lock_study(original.study, actor=actor)
+        if study.design.frame_kind != "areas":
+            raise Refusal(_("This study is drawn from a list, and not from areas."))
         newest = study.frames.first()
         latest = psu_frames(study).first() if first_stage else newest
         if latest and (latest.original.sha256, latest.mapping) == (original.sha256, columns):

@@ -13,7 +13,7 @@ from surveyops.frames import forms, services
 from surveyops.frames.columns_form import ColumnsForm
 from surveyops.frames.queries import current_controls, later_frames, psu_frames
 from surveyops.frames.tasks import start_adjacency_import, start_frame_import
-from surveyops.studies.access import StudyRequest, study_page
+from surveyops.studies.access import StudyRequest, frame_page, study_page
 from surveyops.studies.models import Role
 from tabular import InputError, write_table
 from tabular.values import as_text
@@ -28,7 +28,7 @@ def table_download(table: pd.DataFrame, name: str) -> FileResponse:
     return FileResponse(content, as_attachment=True, filename=f"{name}.csv")
 
 
-@study_page(Role.ADMINISTRATOR)
+@frame_page("areas", instead="list_frame")
 def frame(request: StudyRequest) -> HttpResponse:
     sent, of_neighbours = (posted(request), request.FILES or None), "neighbours" in request.POST
     form = forms.UploadForm(*(() if of_neighbours else sent))
@@ -62,7 +62,7 @@ def frame_table(request: StudyRequest, number: int) -> FileResponse:
     return table_download(read_stored_table(found.table), name)
 
 
-@study_page(Role.ADMINISTRATOR)
+@frame_page("areas", instead="list_frame")
 def frame_columns(request: StudyRequest, file: int) -> HttpResponse:
     original = get_object_or_404(request.study.files, pk=file)
     try:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
-from surveyops.fieldwork.worklist import location_summaries
+from surveyops.fieldwork.worklist import LocationSummary, location_summaries
 from surveyops.frames.queries import psu_frames
+from surveyops.registers import queries as lists
 from surveyops.studies.models import Study
 
 
@@ -20,21 +21,18 @@ class Step:
 
 
 def steps_of(study: Study, user: User) -> list[Step]:
-    frame, run, release = psu_frames(study).first(), study.runs.first(), study.releases.first()
+    run, release = study.runs.first(), study.releases.first()
     locations = location_summaries(user, study)
+    of_areas = study.design.frame_kind == "areas"
+    sampling = _area_steps(study, locations) if of_areas else _list_steps(study)
     facts = {
-        "psus": study.design.psus.count,
-        "each": study.design.segments.per_location,
-        "rows": f"{frame.rows:,}" if frame else 0,
-        "locations": len(locations),
-        "segments": sum(each.segments for each in locations),
         "cases": sum(each.cases for each in locations),
         "unfinished": sum(each.unfinished for each in locations),
         "idle": sum(not each.cases for each in locations),
         "run": run and run.number,
         "release": release and release.number,
     }
-    selected = bool(locations) and all(each.segments for each in locations)
+    selected = sampling[-1].done
     worked = selected and not facts["unfinished"] and not facts["idle"]
     weighted = run is not None and not (run.interim or run.periods or run.out_of_date)
     published = weighted and release is not None and release.run == run
@@ -49,6 +47,43 @@ def steps_of(study: Study, user: User) -> list[Step]:
     fieldwork = _("%(cases)s cases, %(unfinished)s unfinished.")
     if facts["idle"]:
         fieldwork += " " + _("Locations with none yet: %(idle)s.")
+    return [
+        *sampling,
+        Step(
+            _("Fieldwork"),
+            "locations",
+            worked,
+            (fieldwork if selected else _("Not begun.")) % facts,
+            _("Open the locations"),
+        ),
+        Step(
+            _("Weights"),
+            "weights",
+            weighted,
+            weights % facts,
+            _("See the runs") if weighted else _("Make weights"),
+        ),
+        Step(
+            _("Release"),
+            "releases" if release else "weights",
+            published,
+            (_("Release %(release)s is published.") if release else _("Nothing published."))
+            % facts,
+            _("See the releases") if release else _("Publish a run"),
+        ),
+    ]
+
+
+def _area_steps(study: Study, locations: list[LocationSummary]) -> list[Step]:
+    frame = psu_frames(study).first()
+    facts = {
+        "psus": study.design.psus.count,
+        "each": study.design.segments.per_location,
+        "rows": f"{frame.rows:,}" if frame else 0,
+        "locations": len(locations),
+        "segments": sum(each.segments for each in locations),
+    }
+    selected = bool(locations) and all(each.segments for each in locations)
     return [
         Step(
             _("Design"),
@@ -80,26 +115,44 @@ def steps_of(study: Study, user: User) -> list[Step]:
             if locations
             else _("Draw PSUs"),
         ),
+    ]
+
+
+def _list_steps(study: Study) -> list[Step]:
+    """Fieldwork comes next as soon as one year or wave is drawn."""
+    design = study.design
+    frame, drawn = (
+        lists.latest(study, design.frame_kind),
+        design.periods - len(lists.periods_to_draw(study)),
+    )
+    facts = {"periods": design.periods, "drawn": drawn, "rows": f"{frame.rows:,}" if frame else 0}
+    if design.people:
+        plan, state = (
+            _("A list of people. Waves: %(periods)s."),
+            _("Waves drawn: %(drawn)s of %(periods)s."),
+        )
+        action = _("Draw a wave")
+    else:
+        plan, state = (
+            _("A list of addresses. Years: %(periods)s."),
+            _("Years fielded: %(drawn)s of %(periods)s."),
+        )
+        action = _("Field a year") if study.design_locked else _("Draw the super sample")
+    review = _("See the design") if study.design_locked else _("Review the design")
+    return [
+        Step(_("Design"), "design", True, plan % facts, review),
         Step(
-            _("Fieldwork"),
-            "locations",
-            worked,
-            (fieldwork if selected else _("Not begun.")) % facts,
-            _("Open the locations"),
+            _("Frame"),
+            "list_frame",
+            frame is not None,
+            (_("%(rows)s rows.") if frame else _("No list yet.")) % facts,
+            _("See or update the list") if frame else _("Upload the list"),
         ),
         Step(
-            _("Weights"),
-            "weights",
-            weighted,
-            weights % facts,
-            _("See the runs") if weighted else _("Make weights"),
-        ),
-        Step(
-            _("Release"),
-            "releases" if release else "weights",
-            published,
-            (_("Release %(release)s is published.") if release else _("Nothing published."))
-            % facts,
-            _("See the releases") if release else _("Publish a run"),
+            _("Selection"),
+            "list_sample",
+            drawn > 0,
+            state % facts,
+            action if drawn < design.periods else _("See the sample"),
         ),
     ]

@@ -30,7 +30,10 @@ class ListUploadForm(UploadForm):
         super().__init__(*args)
         choices = [(use.value, use.label) for use in USES[study.design.frame_kind]]
         if has_list:
-            choices[:1] = [(UPDATE, _("Updates to the list")), (choices[0][0], _("A whole new list"))]
+            choices[:1] = [
+                (UPDATE, _("Updates to the list")),
+                (choices[0][0], _("A whole new list")),
+            ]
         self.fields["use"].choices = choices  # type: ignore[attr-defined]
 
 
@@ -102,7 +105,9 @@ class PeopleSettingsForm(VersionedForm):
     )
 
     def __init__(self, data: Any, *, study: Study) -> None:
-        super().__init__(data, initial={"version": study.version, "waves": people_plan(study).waves})
+        super().__init__(
+            data, initial={"version": study.version, "waves": people_plan(study).waves}
+        )
 
     def settings(self) -> dict[str, Any]:
         return {"waves": self.cleaned_data["waves"]}
@@ -144,7 +149,9 @@ class AddressSettingsForm(VersionedForm):
 
     def settings(self) -> dict[str, Any]:
         given = self.cleaned_data
-        rates = {state: given[name] for name, state in self.states.items() if given[name] is not None}
+        rates = {
+            state: given[name] for name, state in self.states.items() if given[name] is not None
+        }
         return {name: given[name] for name in self.keys} | {"rates": rates}
 
 

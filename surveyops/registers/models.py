@@ -53,6 +53,8 @@ class Cluster(models.Model):
 
     segment = models.OneToOneField(Segment, models.CASCADE, related_name="cluster")
     name = models.TextField()
+    # The scope of the super sample's draw that took it. Empty for a segment that is listed.
+    batch = models.CharField(max_length=100, blank=True)
     # The systematic pass that took it, and its place in that pass.
     run = models.TextField()
     position = models.PositiveIntegerField()

@@ -21,8 +21,7 @@ from tabular.values import refuse_rows
 # The field of a member that each set of columns fills, and what goes between them.
 DETAILS = {
     "name": (("name", "last_name"), " "),
-    "address": (("address", "locality"), ", "),
-    "phone": (("phone",), ""),
+    "address": (("address", "locality", "phone"), ", "),
 }
 
 
@@ -75,7 +74,9 @@ def person_list(study: Study, on: date, rows: Rows | None = None) -> PersonList:
     units = units.loc[by_chance.kept.index]
     present = set(units["domain"].unique())
     if empty := [each.name for each in design.domains if each.name not in present]:
-        warnings.append(_("Nobody on the list is in the domain %(names)s.") % {"names": some(empty)})
+        warnings.append(
+            _("Nobody on the list is in the domain %(names)s.") % {"names": some(empty)}
+        )
     rows = rows.only(units.index)
     _check_details(rows)
     return PersonList(rows, units, values.loc[units.index], int(domains.isna().sum()), warnings)
@@ -121,6 +122,6 @@ def _availability(units: pd.DataFrame, left: Any) -> pd.Series:
 def _check_details(rows: Rows) -> None:
     for name, (roles, gap) in DETAILS.items():
         longest = getattr(HouseholdMember, name).field.max_length
-        length = sum(rows[role].str.len() for role in roles) + len(gap)
+        length = sum(rows[role].str.len() for role in roles) + len(gap) * (len(roles) - 1)
         given = rows[roles[0]].rename(rows.columns.get(roles[0], name))
         refuse_rows(given, pd.Series(length) > longest, f"has over {longest} characters")

@@ -59,12 +59,13 @@ def select_clusters(super_sample: pd.DataFrame, parameters: Record, seed: int) -
         year=parameters["year"],
         panels=parameters["panels_fielded"],
     )
-    kept = ["cluster", "run", "stratum", "entry_order", "panel", "probability"]
+    kept = ["cluster", "batch", "run", "stratum", "entry_order", "panel", "probability"]
     addresses = active.groupby("cluster")["id"].agg(list)
     clusters = active.drop_duplicates("cluster").sort_values("run", kind="stable")[kept]
     return {
         "selected": [
-            {**each, "addresses": addresses[each["cluster"]]} for each in clusters.to_dict("records")
+            {**each, "addresses": addresses[each["cluster"]]}
+            for each in clusters.to_dict("records")
         ]
     }
 
@@ -80,7 +81,7 @@ def place_people(units: pd.DataFrame, parameters: Record, seed: int) -> Placed:
 
 
 def select_wave(units: pd.DataFrame, parameters: Record, seed: int) -> Record:
-    """`units` are all who are eligible, each with their `wave`. The result is in the pass's order."""
+    """`units` are all who are eligible, each with their `wave`. The result is in sort order."""
     sort = _sort(units, "area")
     wave = draw_wave(
         units,

@@ -106,7 +106,10 @@ def start_super_sample(*, actor: User, study: Study, plan: str | None = None) ->
 def start_year(
     *, actor: User, study: Study, year: int, panels: Collection[int] | None, plan: str | None = None
 ) -> Job:
-    title, chosen = _("Field year %(year)s") % {"year": year}, addresses.checked_panels(study, panels)
+    title, chosen = (
+        _("Field year %(year)s") % {"year": year},
+        addresses.checked_panels(study, panels),
+    )
     return _start_draw(field_year, actor, study, title, year=year, panels=chosen, plan=plan)
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from django.db import transaction
 
 from surveyops.accounts.models import User
+from surveyops.common.errors import Refusal
 from surveyops.fieldwork.services.assignment import assign
 from surveyops.fieldwork.tasks import start_dwelling_draw
 from surveyops.files.models import StoredFile
@@ -118,6 +119,8 @@ def true_totals(design: StudyFile, population: Population) -> pd.DataFrame:
 
 
 def _sized(design: StudyFile, *, full: bool) -> StudyFile:
+    if design.frame_kind != "areas":
+        raise Refusal("The demo makes an area frame, and this design is drawn from a list.")
     if full:
         return design
     document = design.to_dict()

@@ -47,6 +47,8 @@ class StudyFile(Design):
         for key, (given, needed) in fixed.items():
             if given != needed:
                 raise ValueError(f'In a study\'s recipe, {key} must be "{needed}".')
+        if recipe.finite_population and not self.people:
+            raise ValueError("Only a list of people takes a finite population correction.")
         of_dwellings = {stage.name for stage in recipe.stages if stage.table == DWELLINGS}
         subsamples: dict[str | None, str] = {
             each.name: each.probability_column for each in self.subsamples
@@ -62,6 +64,13 @@ class StudyFile(Design):
                     raise ValueError(
                         f"Stage '{stage.name}' weighs a subsample, so it must follow a stage of "
                         f'persons and have probability = "{column}".'
+                    )
+                continue
+            if self.people:
+                if stage.table or stage.probability:
+                    raise ValueError(
+                        f"Stage '{stage.name}' cannot have a 'table' or a 'probability': the base "
+                        "weights of a list of people hold the whole chance of selection."
                     )
                 continue
             if stage.name in of_dwellings:

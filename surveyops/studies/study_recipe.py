@@ -5,7 +5,7 @@ import pydantic
 from tabular.errors import some
 from weighting import Recipe
 
-SIZE = "variance_size"
+SIZE, FRACTION = "variance_size", "sampling_fraction"
 CHOSEN_IN_A_STUDY = {"method", "rho", "replicates", "seed", "strata", "psu"}
 
 
@@ -14,6 +14,7 @@ class StudyRecipe(Recipe):
 
     release_cap: float | None = pydantic.Field(None, ge=1)
     certainty_strata: int | None = pydantic.Field(None, ge=1)
+    finite_population: bool = False
 
     @pydantic.model_validator(mode="after")
     def _leaves_units_to_the_study(self) -> Self:
@@ -22,4 +23,5 @@ class StudyRecipe(Recipe):
         return self
 
     def with_unit_sizes(self) -> Self:
-        return self.model_copy(update={"variance": self.variance.model_copy(update={"size": SIZE})})
+        columns = {"size": SIZE, "fpc": FRACTION if self.finite_population else None}
+        return self.model_copy(update={"variance": self.variance.model_copy(update=columns)})

@@ -17,6 +17,8 @@ HEADINGS = {
     "planning": "What the rates are planned from",
     "psus": "Areas",
     "segments": "",
+    "addresses": "The list of addresses",
+    "people": "The list of people",
     "dwellings": "Dwellings in a segment",
     "persons": "Persons in a household",
     "fieldwork": "Fieldwork",
@@ -26,7 +28,7 @@ HEADINGS = {
 RECIPE = "weighting"
 # Short enough for a line each. TOML needs such a list before the first table.
 ONE_LINE_EACH = {"release_group": "The parts in which each location's sample is released"}
-OWN_TABLE = ("variance", "stage", "density_group")
+OWN_TABLE = ("variance", "stage", "density_group", "rule", "wave")
 LEADING_KEYS = ("name", "code", "kind", "label", "where")
 
 

@@ -13,7 +13,8 @@ from django.utils.translation import gettext as _
 from surveyops.common.errors import Refusal
 from surveyops.fieldwork.models import SampledPerson
 from surveyops.weights.archives import read_rows
-from surveyops.weights.base_weights import BASE_FACTORS, BaseFactor
+from surveyops.weights.base_weights import BaseFactor
+from surveyops.weights.list_factors import base_factors
 from surveyops.weights.models import WeightingRun
 from surveyops.weights.snapshot import PERSONS
 from weighting.results import BASE
@@ -43,7 +44,7 @@ def explain(run: WeightingRun, *, person: str, stage: str) -> list[tuple[Line, f
     row = frozen.iloc[0]
     lines = [
         line
-        for factor in BASE_FACTORS
+        for factor in base_factors(run.study.design, row)
         if factor.column in row
         and ((line := _base_line(run, factor, row)).factor != 1 or factor.always)
     ]

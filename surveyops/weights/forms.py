@@ -71,7 +71,6 @@ HELP = {
     "min_respondents": _("With no limit set, nothing is merged, and an empty cell stops the run."),
     "totals": _("A name of your choice, under which you upload them. For several, use commas."),
 }
-PLACES = ("stratum", "location", "segment", "release_group")
 
 
 def choice_of(step: dict[str, Any]) -> str:
@@ -110,7 +109,7 @@ class StepForm(VersionedForm):
         if isinstance(initial.get("totals"), list):
             initial["totals"] = ", ".join(initial["totals"])
         super().__init__(data, initial=initial)
-        self.variables = list(PLACES if stage.table == DWELLINGS else design.cell_variables)
+        self.variables = list(design.places if stage.table == DWELLINGS else design.cell_variables)
         for key in self.keys:
             common = {"label": LABELS[key], "help_text": HELP.get(key, "")}
             self.fields[key] = self._field(key, {**common, "required": key in ("totals", choice)})
@@ -212,6 +211,16 @@ class VarianceForm(VersionedForm):
             "Holds back the weights of a location that released little. The report says so."
         ),
     )
+
+    finite_population = forms.BooleanField(
+        label=_("Correct for the share of each domain that is sampled"), required=False
+    )
+
+    def __init__(self, data: Any, *, initial: dict[str, Any], frame_kind: str) -> None:
+        super().__init__(data, initial=initial)
+        del self.fields["release_cap" if frame_kind == "people" else "finite_population"]
+        if frame_kind != "areas":
+            self.fields["certainty_strata"].label = _("Combine the pairs into this many strata")
 
     def clean(self) -> None:
         if self.cleaned_data.get("method") != "fay":

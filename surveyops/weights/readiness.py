@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from surveyops.common.errors import Refusal
 from surveyops.fieldwork.models import IS_CASE, DwellingUnit, SampledPerson
 from surveyops.fieldwork.queries import due_at
+from surveyops.registers.queries import periods_to_draw
 from surveyops.selection.models import Location, ReleaseGroup
 from surveyops.studies.models import Study
 from tabular.errors import some
@@ -18,7 +19,7 @@ Periods = Collection[int]
 
 def chosen_periods(study: Study, periods: Periods) -> list[int]:
     """The periods in order, checked. All of them come back as none."""
-    count = study.design.psus.periods
+    count = study.design.periods
     if strange := sorted(set(periods) - set(range(1, count + 1))):
         message = _("There is no period %(given)s: the design has %(count)s.")
         raise Refusal(message % {"given": some(strange), "count": count})
@@ -41,7 +42,10 @@ def started_locations(study: Study, periods: Periods = ()) -> QuerySet[Location]
 def missing_inputs(study: Study, periods: Periods = ()) -> list[str]:
     """What stops any run."""
     problems = []
-    if not released_dwellings(study, periods).exists():
+    if study.design.people:
+        if not locations_in(study, periods).exclude(persons=None).exists():
+            problems.append(_("No wave has been drawn yet."))
+    elif not released_dwellings(study, periods).exists():
         problems.append(_("No dwelling has been released yet."))
     uploaded = set(study.control_totals.values_list("name", flat=True))
     problems += [
@@ -55,11 +59,10 @@ def missing_inputs(study: Study, periods: Periods = ()) -> list[str]:
 def unfinished_work(study: Study, periods: Periods = ()) -> list[tuple[str, list[str]]]:
     """What stops a final run: a description of each kind, and the codes concerned."""
     design, cases = study.design, released_dwellings(study, periods)
-    persons = SampledPerson.objects.filter(member__household__dwelling__in=cases)
+    persons = SampledPerson.objects.filter(location__in=locations_in(study, periods))
+    idle = locations_in(study, periods).exclude(pk__in=started_locations(study))
     kinds = {
-        _("Locations with nothing released"): locations_in(study, periods).exclude(
-            pk__in=started_locations(study)
-        ),
+        _("Locations with nothing released"): idle.none() if design.people else idle,
         _("Cases with no screener outcome"): cases.filter(disposition=""),
         **{
             _("Persons with no outcome at '%(stage)s'") % {"stage": stage.name}: persons.filter(
@@ -68,7 +71,10 @@ def unfinished_work(study: Study, periods: Periods = ()) -> list[tuple[str, list
             for stage in design.person_stages
         },
     }
-    found = ((kind, sorted(rows.values_list("code", flat=True))) for kind, rows in kinds.items())
+    found = [(kind, sorted(rows.values_list("code", flat=True))) for kind, rows in kinds.items()]
+    if design.frame_kind != "areas":
+        waiting = [str(each) for each in periods_to_draw(study) if not periods or each in periods]
+        found.insert(0, (_("Periods not yet drawn"), waiting))
     return [(kind, codes) for kind, codes in found if codes]
 
 

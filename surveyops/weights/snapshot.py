@@ -22,13 +22,15 @@ from surveyops.studies.design import SCREENER, Design, Stage
 from surveyops.studies.design.whole import HOUSEHOLD_SIZE
 from surveyops.studies.models import Study
 from surveyops.studies.study_file import DWELLINGS, StudyFile
-from surveyops.weights import readiness
+from surveyops.weights import list_tables, readiness
 from surveyops.weights.base_weights import with_base_weights
 from surveyops.weights.readiness import Periods
+from surveyops.weights.tables import table_of
 from surveyops.weights.variance_units import variance_units
 
 PERSONS, UNITS = "persons", "variance units"
 NOT_SELECTED = "not_selected"
+WITHIN_A_HOUSEHOLD = ["dwelling", "session", HOUSEHOLD_SIZE]
 
 
 @dataclass(frozen=True)
@@ -55,13 +57,43 @@ def take_snapshot(study: Study, *, interim: bool, periods: Periods = ()) -> Snap
             name: read_stored_table(controls[name].table)
             for name in design.weighting.control_tables()
         }
-        locations = _locations(study, periods)
-        units = variance_units(locations, design.weighting, every_period=not periods)
-        dwellings = _dwellings(study, periods, locations, units)
-        persons = _persons(study, periods, dwellings)
-        tables |= {UNITS: units, DWELLINGS: dwellings, PERSONS: persons}
+        tables |= _sample(study, periods)
         notes = list(_notes(study, periods))
         return Snapshot(audit.revision(study), design, tables, notes, periods)
+
+
+def _sample(study: Study, periods: Periods) -> dict[str, pd.DataFrame]:
+    persons = _persons(study, periods)
+    if study.design.people:
+        persons, units = list_tables.of_people(study, persons.drop(columns=WITHIN_A_HOUSEHOLD))
+        return {UNITS: units, PERSONS: persons}
+    place = list_tables.of_addresses if study.design.addresses else _of_areas
+    dwellings, units = place(study, periods, _dwellings(study, periods))
+    dwellings = dwellings.drop(columns=["half", "release_order"])
+    persons = persons.merge(dwellings, how="left", on="dwelling", validate="many_to_one")
+    persons["base_weight"] /= persons["person_probability"]
+    return {UNITS: units, DWELLINGS: dwellings, PERSONS: persons}
+
+
+def _of_areas(
+    study: Study, periods: Periods, dwellings: pd.DataFrame
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The dwellings with their variance units, and the units."""
+    locations = _locations(study, periods)
+    units = variance_units(locations, study.design.weighting, every_period=not periods)
+    # Where a location is a single segment, its dwellings are halved instead.
+    whole = dwellings["location"].isin(locations["location"][locations["segments"] == 1])
+    dwellings["half"] = dwellings["half"].mask(whole, dwellings["release_order"] % 2 + 1)
+    return dwellings.merge(
+        units, how="left", on=["location", "half"], validate="many_to_one"
+    ), units
+
+
+def _period_factor(study: Study, periods: Periods) -> float:
+    if study.design.addresses:
+        return list_tables.pooling_factor(readiness.locations_in(study, periods))
+    # Every location had the same chance of each period.
+    return study.design.periods / len(periods) if periods else 1.0
 
 
 @contextmanager
@@ -75,18 +107,10 @@ def _one_moment() -> Iterator[None]:
         yield
 
 
-def _table(rows: QuerySet[Any], **columns: str) -> pd.DataFrame:
-    """Sorted here by the first column, since databases differ in how they order text."""
-    table = pd.DataFrame(
-        list(rows.order_by().values_list(*columns.values())), columns=list(columns)
-    )
-    return table.sort_values(next(iter(columns)), ignore_index=True)
-
-
 def _locations(study: Study, periods: Periods) -> pd.DataFrame:
     """In selection order. Segments that were kept or dropped together count as one."""
     areas = Count("segments", filter=Q(segments__kind=SegmentKind.AREA))
-    locations = _table(
+    locations = table_of(
         readiness.started_locations(study, periods).annotate(parts=areas),
         location="code",
         psu="psu__code",
@@ -124,11 +148,9 @@ def _chance_kept(retentions: pd.Series) -> pd.Series:
     return pd.Series(chances, retentions.index, dtype=float)
 
 
-def _dwellings(
-    study: Study, periods: Periods, locations: pd.DataFrame, units: pd.DataFrame
-) -> pd.DataFrame:
+def _dwellings(study: Study, periods: Periods) -> pd.DataFrame:
     weighted = readiness.locations_in(study, periods)
-    sampled = _table(
+    sampled = table_of(
         DwellingUnit.objects.filter(segment__location__in=weighted, draw__isnull=False),
         dwelling="code",
         segment="segment__code",
@@ -152,24 +174,19 @@ def _dwellings(
     )
     flags = {name: sampled[name].notna() for name in ("released", "missed", "deselected")}
     sampled["deselection_factor"] = 1 / _chance_kept(sampled.pop("retention"))
-    # Every location had the same chance of each period.
-    sampled["period_factor"] = study.design.psus.periods / len(periods) if periods else 1.0
+    sampled["period_factor"] = _period_factor(study, periods)
     dwellings = with_base_weights(
         sampled.assign(**flags, unstarted_factor=_unstarted_factor(study, periods)),
         release_cap=study.design.weighting.release_cap,
     )
-    # Where a location is a single segment, its dwellings are halved instead.
-    whole = dwellings["location"].isin(locations["location"][locations["segments"] == 1])
-    dwellings["half"] = dwellings["half"].mask(whole, dwellings["release_order"] % 2 + 1)
     dwellings[study.design.screener.outcome_column] = dwellings[SCREENER]
     dwellings[SCREENER] = _status(study.design.screener, dwellings[SCREENER])
-    dwellings = dwellings.merge(units, how="left", on=["location", "half"], validate="many_to_one")
-    return dwellings.drop(columns=["half", "release_order", *flags])
+    return dwellings.drop(columns=list(flags))
 
 
-def _persons(study: Study, periods: Periods, dwellings: pd.DataFrame) -> pd.DataFrame:
+def _persons(study: Study, periods: Periods) -> pd.DataFrame:
     design, weighted = study.design, readiness.locations_in(study, periods)
-    persons = _table(
+    persons = table_of(
         SampledPerson.objects.filter(location__in=weighted, deselected_by=None),
         person="code",
         dwelling="member__household__dwelling__code",
@@ -187,7 +204,7 @@ def _persons(study: Study, periods: Periods, dwellings: pd.DataFrame) -> pd.Data
     persons["thinning_probability"] = _chance_kept(persons.pop("retention"))
     persons["person_probability"] *= persons["thinning_probability"]
     persons[HOUSEHOLD_SIZE] = persons["dwelling"].map(_household_sizes(study))
-    outcomes = _table(
+    outcomes = table_of(
         Outcome.objects.filter(person__draw__study=study),
         person="person__code",
         stage="stage",
@@ -209,12 +226,11 @@ def _persons(study: Study, periods: Periods, dwellings: pd.DataFrame) -> pd.Data
     _add_subsamples(design, persons)
     for band in design.bands:
         persons[band.name] = band.group(persons[band.of])
-    persons = persons.merge(dwellings, how="left", on="dwelling", validate="many_to_one")
-    return persons.assign(base_weight=persons["base_weight"] / persons["person_probability"])
+    return persons
 
 
 def _household_sizes(study: Study) -> pd.Series:
-    members = _table(
+    members = table_of(
         HouseholdMember.objects.filter(household__dwelling__segment__location__study=study),
         dwelling="household__dwelling__code",
         values="values",
@@ -238,14 +254,15 @@ def _add_subsamples(design: Design, persons: pd.DataFrame) -> None:
 
 def analysis_variables(design: Design, persons: pd.DataFrame) -> pd.DataFrame:
     """What goes to analysts beside the weights: nothing that names a person or a place."""
-    return persons[["person", "domain", HOUSEHOLD_SIZE, *design.variable_names]]
+    grouping = "wave" if design.people else HOUSEHOLD_SIZE
+    return persons[["person", "domain", grouping, *design.variable_names]]
 
 
 def _notes(study: Study, periods: Periods) -> Iterator[str]:
     if study.synthetic:
         yield _("Synthetic data: these weights describe no real population.")
     if periods:
-        facts = {"periods": ", ".join(map(str, periods)), "count": study.design.psus.periods}
+        facts = {"periods": ", ".join(map(str, periods)), "count": study.design.periods}
         yield _("Periods weighted: %(periods)s, of the design's %(count)s.") % facts
     for kind, codes in readiness.unfinished_work(study, periods):
         yield f"{kind}: {len(codes):,}."

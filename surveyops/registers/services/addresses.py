@@ -26,7 +26,7 @@ from surveyops.registers.address_list import (
 )
 from surveyops.registers.kinds import CLUSTERS, SUPER_SAMPLE, named
 from surveyops.registers.models import Allotment, Cluster, State
-from surveyops.registers.procedures import place_addresses
+from surveyops.registers.procedures import place_addresses, select_clusters
 from surveyops.registers.rows import Rows
 from surveyops.registers.services.batches import allot, sort_columns
 from surveyops.selection.kinds import SEGMENTS
@@ -123,7 +123,13 @@ def set_rate(*, actor: User, state: State, rate: float, version: int) -> None:
     state.rate, state.version = rate, version + 1
     state.save()
     audit.log(
-        "set rate", state, actor=actor, study=study, before=before, after=after, affects_weights=False
+        "set rate",
+        state,
+        actor=actor,
+        study=study,
+        before=before,
+        after=after,
+        affects_weights=False,
     )
 
 
@@ -156,8 +162,7 @@ def field_year(
         addresses = address_list(study)
         blocks = blocks_to_list(study, [each for own in addresses.listed.values() for each in own])
         allotment = _up_to_date(actor, study, addresses)
-        # An address stays with the state in which it was drawn, even if its code is corrected.
-        drawn_in = set(read_stored_table(allotment.table)["entry_state"].unique())
+        super_sample = read_stored_table(allotment.table)
         counts = addresses.units["state"].value_counts()
         for state in queries.states_of(study):
             parameters = {
@@ -170,9 +175,12 @@ def field_year(
                 "panels_fielded": chosen,
                 "addresses_on_the_list": int(counts.get(str(state), 0)),
             }
-            if str(state) in drawn_in or str(state) in counts:
+            if select_clusters(super_sample, parameters, 0)["selected"]:
                 location = _location(study, state, year, 1, counts.get(str(state), 1))
                 _draw_clusters(actor, location, allotment, addresses, parameters)
+            elif str(state) in counts and not state.listed_counties:
+                message = _("State %(state)s would have no address. Raise its rate or the panels.")
+                raise Refusal(message % parameters)
             if state.listed_counties:
                 own = blocks[blocks["state"] == str(state)]
                 location = _location(study, state, year, 2, math.fsum(own["size"]))
@@ -217,9 +225,7 @@ def _draw_clusters(
         candidates=named(allotment.table),
         parameters=given,
     )
-    if not (selected := draw.result["selected"]):
-        message = _("State %(state)s would have no address this year. Raise its rate or panels.")
-        raise Refusal(message % given)
+    selected = draw.result["selected"]
     rows = addresses.rows.only([each for unit in selected for each in unit["addresses"]])
     fields = pd.DataFrame({field: rows[role] for role, field in ADDRESS_FIELDS.items()})
     written = fields.to_dict("index")
@@ -239,10 +245,11 @@ def _draw_clusters(
             half=order % 2 + 1,
             listed_at=timezone.now(),
         )
-        whole = unit["run"].startswith(f"{FIRST_BATCH} / ")
+        whole = unit["batch"] == FIRST_BATCH
         Cluster.objects.create(
             segment=segment,
             name=unit["cluster"],
+            batch=unit["batch"],
             run=unit["run"],
             position=int(unit["cluster"].rpartition(" / ")[2]),
             stratum=unit["stratum"],

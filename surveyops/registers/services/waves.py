@@ -28,9 +28,14 @@ from tabular.errors import some, suggest
 WHOLE_LIST = "the list"
 
 
-def takes_of(study: Study, wave: int, people: PersonList, given: Mapping[str, int]) -> dict[str, int]:
+def takes_of(
+    study: Study, wave: int, people: PersonList, given: Mapping[str, int]
+) -> dict[str, int]:
     """For each domain with people: the take given, else the one planned, else that of its rate."""
-    rates, sizes = study.design.rates(), (1 / people.units["available"]).groupby(people.units["domain"]).sum()
+    rates, sizes = (
+        study.design.rates(),
+        (1 / people.units["available"]).groupby(people.units["domain"]).sum(),
+    )
     wanted = {**queries.people_plan(study).wave(wave).takes, **given}
     for name in wanted.keys() - rates.keys():
         message = _("There is no domain '%(name)s'.") % {"name": name}

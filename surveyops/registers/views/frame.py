@@ -25,7 +25,7 @@ from tabular.values import as_text
 LISTS = ("addresses", "people")
 
 
-@frame_page(*LISTS)
+@frame_page(*LISTS, instead="frame")
 def frame(request: StudyRequest) -> HttpResponseBase:
     study = request.study
     current = queries.latest(study, study.design.frame_kind)
@@ -48,7 +48,9 @@ def frame(request: StudyRequest) -> HttpResponseBase:
     context = {
         "form": form,
         "frame": current,
-        "versions": [(each, labels.get(each.use)) for each in study.frames.select_related("original")],
+        "versions": [
+            (each, labels.get(each.use)) for each in study.frames.select_related("original")
+        ],
         "rules": [{"rule": each, "text": _describe(each)} for each in queries.rules_of(study)],
     }
     if current:
@@ -89,10 +91,13 @@ def _outcome(study: Study, current: Frame, shown: Any) -> dict[str, Any]:
     return {**outcome, "counties": len(counties), "low": low.dropna().to_dict("records")}
 
 
-@frame_page(*LISTS)
+@frame_page(*LISTS, instead="frame")
 def columns(request: StudyRequest, file: int) -> HttpResponse:
     study, design = request.study, request.study.design
-    original, use = get_object_or_404(study.files, pk=file), request.GET.get("use", design.frame_kind)
+    original, use = (
+        get_object_or_404(study.files, pk=file),
+        request.GET.get("use", design.frame_kind),
+    )
     try:
         table, roles = read_upload(original), roles_of(use, design)
     except InputError:
@@ -117,7 +122,7 @@ def columns(request: StudyRequest, file: int) -> HttpResponse:
     return render(request, "registers/columns.html", context)
 
 
-@frame_page(*LISTS)
+@frame_page(*LISTS, instead="frame")
 def rule(request: StudyRequest) -> HttpResponse:
     """Add a rule, or remove the one that a button names."""
     study, back = request.study, redirect(request.study.url("list_frame"))

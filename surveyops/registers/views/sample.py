@@ -23,7 +23,7 @@ SHOWN_DRAWS = ("super sample", "subsets", "dwellings", *queries.FILLING)
 MOST_STATES = 300
 
 
-@frame_page(*LISTS)
+@frame_page(*LISTS, instead="selection")
 def sample(request: StudyRequest) -> HttpResponse:
     """The preview of the next draw, whose button posts here, and all that has been drawn."""
     study, actor, plan = request.study, request.user, request.POST.get("plan", "")
@@ -75,7 +75,7 @@ def _states(study: Study) -> list[str]:
     return sorted(found - {""}, key=natural_order)[:MOST_STATES]
 
 
-@frame_page(*LISTS)
+@frame_page(*LISTS, instead="selection")
 def settings(request: StudyRequest) -> HttpResponse:
     study = request.study
     form = (
@@ -97,7 +97,7 @@ def settings(request: StudyRequest) -> HttpResponse:
     return render(request, "registers/form.html", context)
 
 
-@frame_page("addresses")
+@frame_page("addresses", instead="selection")
 def rate(request: StudyRequest, number: int) -> HttpResponse:
     state = get_object_or_404(queries.states_of(request.study), psu__order=number)
     form = forms.RateForm(posted(request), initial={"rate": state.rate, "version": state.version})

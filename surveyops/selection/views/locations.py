@@ -9,11 +9,10 @@ from surveyops.selection.forms import LatePermitsForm, TargetForm
 from surveyops.selection.kinds import SEGMENTS
 from surveyops.selection.models import SegmentKind
 from surveyops.selection.previews import preview_segments
-from surveyops.studies.access import StudyRequest, study_page
-from surveyops.studies.models import Role
+from surveyops.studies.access import StudyRequest, frame_page
 
 
-@study_page(Role.ADMINISTRATOR)
+@frame_page("areas", instead="list_sample")
 def location_sample(request: StudyRequest, location: str) -> HttpResponse:
     """A location's target and preview or, once they are drawn, its segments."""
     study, actor, sent = request.study, request.user, request.POST

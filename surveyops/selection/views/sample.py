@@ -12,8 +12,7 @@ from surveyops.selection import previews, tasks
 from surveyops.selection.forms import PeriodForm, SettingsForm
 from surveyops.selection.queries import undrawn_locations
 from surveyops.selection.services import plan_in_force
-from surveyops.studies.access import StudyRequest, study_page
-from surveyops.studies.models import Role
+from surveyops.studies.access import StudyRequest, frame_page
 from surveyops.studies.services import change_design
 from tabular import InputError
 
@@ -26,7 +25,7 @@ def _period(given: QueryDict) -> int | None:
     return period
 
 
-@study_page(Role.ADMINISTRATOR)
+@frame_page("areas", instead="list_sample")
 def selection(request: StudyRequest) -> HttpResponse:
     study = request.study
     locations = study.locations.select_related("psu").annotate(
@@ -50,7 +49,7 @@ def selection(request: StudyRequest) -> HttpResponse:
     return render(request, "selection/preview.html", shown)
 
 
-@study_page(Role.ADMINISTRATOR)
+@frame_page("areas", instead="list_sample")
 def settings(request: StudyRequest) -> HttpResponse:
     form = SettingsForm(posted(request), study=request.study)
     if form.is_valid():
@@ -64,7 +63,7 @@ def settings(request: StudyRequest) -> HttpResponse:
     return render(request, "selection/settings.html", {"form": form})
 
 
-@study_page(Role.ADMINISTRATOR)
+@frame_page("areas", instead="list_sample")
 def segment_preview(request: StudyRequest) -> HttpResponse:
     """A part of the sample's page that loads after it, since it reads whole frames."""
     study, period = request.study, _period(request.GET)
@@ -82,14 +81,14 @@ def segment_preview(request: StudyRequest) -> HttpResponse:
     return render(request, "selection/segment_preview.html", context)
 
 
-@study_page(Role.ADMINISTRATOR)
+@frame_page("areas", instead="list_sample")
 @require_POST
 def draw_psus(request: StudyRequest) -> HttpResponse:
     plan = request.POST.get("plan", "")
     return redirect(tasks.start_psu_draw(actor=request.user, study=request.study, plan=plan))
 
 
-@study_page(Role.ADMINISTRATOR)
+@frame_page("areas", instead="list_sample")
 @require_POST
 def draw_segments(request: StudyRequest) -> HttpResponse:
     period, plan = _period(request.POST), request.POST.get("plan")

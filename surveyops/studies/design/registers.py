@@ -81,7 +81,7 @@ LIST_VARIABLES = {
     "people": ("wave", "area"),
 }
 LIST_COLUMNS = (
-    *("cluster", "listed", "cluster_probability", "panel_probability", "year_probability"),
-    *("available_probability", "subset_probability", "take_probability", "subset_batch"),
+    *("cluster", "cluster_probability", "panel_probability", "year_probability"),
+    *("available_probability", "subset_probability", "take_probability", "batch"),
     *("sampling_fraction", "variance_size"),
 )

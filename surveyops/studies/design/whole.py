@@ -14,6 +14,13 @@ from surveyops.studies.design.areas import PsuPlan, SegmentPlan
 from surveyops.studies.design.attributes import Attribute, Band, Domain, Group, Range, Value, Values
 from surveyops.studies.design.field import Exclusion, FieldPlan, Subsample
 from surveyops.studies.design.planning import DensityGroup, Planning
+from surveyops.studies.design.registers import (
+    LIST_COLUMNS,
+    LIST_VARIABLES,
+    MONTHS,
+    AddressPlan,
+    PeoplePlan,
+)
 from surveyops.studies.design.stages import SCREENER, Stage
 from tabular.documents import Document
 from tabular.errors import some, suggest
@@ -55,15 +62,24 @@ class ReleaseGroupPlan(Document):
     take_everyone: bool = False
 
 
+MONTHLY = [ReleaseGroupPlan(name=name, percent=100 / len(MONTHS)) for name in MONTHS]
+# A list's segments are measured in dwellings, and have one phase.
+LIST_SEGMENTS = SegmentPlan(per_location=1, size_per_dwelling=1)
+
+
 class Design(Document):
     """See docs/study-file.md."""
 
-    psus: PsuPlan
-    segments: SegmentPlan
+    psu_plan: PsuPlan | None = pydantic.Field(None, alias="psus")
+    segment_plan: SegmentPlan | None = pydantic.Field(None, alias="segments")
+    addresses: AddressPlan | None = None
+    people: PeoplePlan | None = None
     dwellings: DwellingPlan = DwellingPlan()
     persons: PersonPlan = PersonPlan()
     fieldwork: FieldPlan = FieldPlan()
-    release_groups: list[ReleaseGroupPlan] = pydantic.Field(alias="release_group", min_length=1)
+    group_plans: list[ReleaseGroupPlan] = pydantic.Field(
+        alias="release_group", default_factory=list
+    )
     attributes: list[Attribute] = pydantic.Field(alias="attribute", min_length=1)
     bands: list[Band] = pydantic.Field(alias="band", default_factory=list)
     domains: list[Domain] = pydantic.Field(alias="domain", min_length=1)
@@ -72,6 +88,39 @@ class Design(Document):
     subsamples: list[Subsample] = pydantic.Field(alias="subsample", default_factory=list)
     out_of_scope: list[Group] = pydantic.Field(default_factory=list)
     planning: Planning = Planning()
+
+    @property
+    def frame_kind(self) -> Literal["areas", "addresses", "people"]:
+        return "addresses" if self.addresses else "people" if self.people else "areas"
+
+    @property
+    def periods(self) -> int:
+        """Periods of an area sample, years of addresses, or waves of people."""
+        if self.addresses:
+            return self.addresses.years
+        return self.people.waves if self.people else self.psus.periods
+
+    @property
+    def psus(self) -> PsuPlan:
+        if self.psu_plan is None:
+            raise Refusal(_("This study is drawn from a list, and not from areas."))
+        return self.psu_plan
+
+    @property
+    def segments(self) -> SegmentPlan:
+        return self.segment_plan or LIST_SEGMENTS
+
+    @property
+    def release_groups(self) -> list[ReleaseGroupPlan]:
+        return MONTHLY if self.addresses else self.group_plans
+
+    @property
+    def places(self) -> list[str]:
+        """The cell variables that come from the frame and the draws."""
+        shared = (
+            ["location"] if self.people else ["stratum", "location", "segment", "release_group"]
+        )
+        return [*shared, *LIST_VARIABLES.get(self.frame_kind, ())]
 
     @property
     def top_rate(self) -> float:
@@ -101,7 +150,7 @@ class Design(Document):
     @property
     def cell_variables(self) -> dict[str, list[str]]:
         """What adjustment cells can be formed by, each with its labels if those are fixed."""
-        places = ("stratum", "location", "segment", "release_group", HOUSEHOLD_SIZE)
+        places = self.places if self.people else [*self.places, HOUSEHOLD_SIZE]
         return {
             **{band.name: band.labels for band in self.bands},
             **{attribute.name: attribute.choices for attribute in self.attributes},
@@ -153,12 +202,30 @@ class Design(Document):
         return ", ".join(f"{each.label}: {values[each.name]}" for each in present)
 
     @pydantic.model_validator(mode="after")
+    def _has_one_kind_of_frame(self) -> Self:
+        frames = [plan for plan in (self.psu_plan, self.addresses, self.people) if plan]
+        if len(frames) != 1 or bool(self.psu_plan) != bool(self.segment_plan):
+            raise ValueError("Give just one of: [psus] with [segments], [addresses], [people].")
+        if not self.psu_plan and self.dwellings.take:
+            raise ValueError("A fixed 'take' of dwellings needs an area frame.")
+        if self.addresses and self.group_plans:
+            raise ValueError("The release groups of an address frame are its twelve months.")
+        if self.people:
+            sized = any(band.of == HOUSEHOLD_SIZE for band in self.bands)
+            if self.release_groups or self.fieldwork.sessions or sized:
+                raise ValueError("A list of people has no release groups, sessions or households.")
+            for name in (name for wave in self.people.planned for name in wave.takes):
+                _require(name, [domain.name for domain in self.domains], "A wave takes from")
+        return self
+
+    @pydantic.model_validator(mode="after")
     def _names_are_distinct(self) -> Self:
         columns = self.variable_names + [stage.name for stage in self.stages]
         columns += [stage.outcome_column for stage in self.stages]
         for subsample in self.subsamples:
             columns += [subsample.name, subsample.probability_column]
-        if reserved := [name for name in columns if name in RESERVED_NAMES]:
+        taken = (*RESERVED_NAMES, *self.places, *(() if self.psu_plan else LIST_COLUMNS))
+        if reserved := [name for name in columns if name in taken]:
             raise ValueError(f"surveyops uses the name {some(reserved)} itself. Choose another.")
         domains = [domain.name.casefold() for domain in self.domains]
         groups = [group.name.casefold() for group in self.release_groups]
@@ -171,7 +238,8 @@ class Design(Document):
 
     @pydantic.model_validator(mode="after")
     def _release_groups_are_whole(self) -> Self:
-        if abs((total := sum(group.percent for group in self.release_groups)) - 100) > 1e-6:
+        total = sum(group.percent for group in self.release_groups)
+        if not self.people and abs(total - 100) > 1e-6:
             raise ValueError(f"The release groups add up to {total:g} percent, not 100.")
         return self
 

@@ -46,7 +46,7 @@ def set_variance(
     replicates: int | None = None,
     **study_settings: float | None,
 ) -> None:
-    """`study_settings` are `release_cap` and `certainty_strata`."""
+    """`study_settings` are `release_cap`, `certainty_strata` and `finite_population`."""
     with _editing(actor, study, version) as recipe:
         chosen = {"method": method, "rho": rho, "replicates": replicates}
         recipe["variance"] = _updated(recipe["variance"], chosen)

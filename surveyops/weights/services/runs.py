@@ -132,6 +132,8 @@ def weight_study(
 
 
 def _capped_releases(snapshot: Snapshot) -> list[str]:
+    if snapshot.design.people:
+        return []
     dwellings = snapshot.tables[DWELLINGS]
     shortfall = dwellings["uncapped_release_factor"] / dwellings["release_factor"] - 1
     if not shortfall.any():

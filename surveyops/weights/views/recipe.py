@@ -46,7 +46,7 @@ def _describe(step: dict[str, Any]) -> dict[str, Any]:
 def recipe(request: StudyRequest) -> HttpResponse:
     study, current = request.study, request.study.design.weighting
     initial = {**current.variance.model_dump(), **current.to_dict(), "version": study.version}
-    form = VarianceForm(posted(request), initial=initial)
+    form = VarianceForm(posted(request), initial=initial, frame_kind=study.design.frame_kind)
     if form.is_valid():
         with refusals_on(form):
             recipes.set_variance(actor=request.user, study=study, **form.cleaned_data)

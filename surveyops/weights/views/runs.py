@@ -16,7 +16,7 @@ from tabular import InputError
 
 
 def _periods(study: Study, given: QueryDict) -> list[int]:
-    numbers = {str(number): number for number in range(1, study.design.psus.periods + 1)}
+    numbers = {str(number): number for number in range(1, study.design.periods + 1)}
     if not numbers.keys() >= set(given.getlist("period")):
         raise Http404
     return readiness.chosen_periods(study, [numbers[each] for each in given.getlist("period")])
@@ -30,7 +30,7 @@ def weights(request: StudyRequest) -> HttpResponse:
         "missing": readiness.missing_inputs(study, periods),
         "unfinished": readiness.describe_unfinished(study, periods),
         "periods": periods,
-        "all_periods": range(1, study.design.psus.periods + 1),
+        "all_periods": range(1, study.design.periods + 1),
         "controls": current_controls(study).values(),
         "runs": study.runs.select_related("release"),
         "revision": audit.revision(study),

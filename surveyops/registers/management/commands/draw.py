@@ -58,7 +58,9 @@ class Command(draw.Command):
         if given.preview:
             self._print(previews.preview_year(study, given.panels))
             return
-        job = tasks.start_year(actor=self.actor, study=study, year=given.number, panels=given.panels)
+        job = tasks.start_year(
+            actor=self.actor, study=study, year=given.number, panels=given.panels
+        )
         self.stdout.write(wait(job).message)
 
     def wave(self, given: Namespace) -> None:

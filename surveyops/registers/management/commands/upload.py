@@ -27,7 +27,9 @@ class Command(upload.Command):
         """Import a table of an address or list study. Columns named as their parts are found."""
         roles, original = roles_of(given.use, self.study().design), self._upload(given.file)
         columns = guess_columns(read_upload(original), roles) | dict(given.columns)
-        job = tasks.start_import(actor=self.actor, original=original, use=given.use, columns=columns)
+        job = tasks.start_import(
+            actor=self.actor, original=original, use=given.use, columns=columns
+        )
         self.stdout.write(wait(job).message)
 
     def updates(self, given: Namespace) -> None:

@@ -1,0 +1,46 @@
+"""The factors of a base weight that comes from a list of addresses or people."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+from django.utils.translation import gettext_lazy as _
+
+from surveyops.studies.design import Design
+from surveyops.weights.base_weights import BASE_FACTORS, BaseFactor
+
+STATE = BaseFactor("psu_probability", _("State taken"), "state", "super sample", always=True)
+# These three make up the segment's probability.
+OF_A_CLUSTER = (
+    BaseFactor(
+        "cluster_probability",
+        _("Cluster entered at the state's rate"),
+        "cluster",
+        "clusters",
+        "location",
+        always=True,
+    ),
+    BaseFactor("panel_probability", _("Panel fielded"), "panel", "clusters", "location"),
+    BaseFactor(
+        "year_probability", _("Address dealt to its year"), "period", "super sample", "batch"
+    ),
+)
+YEARS = BaseFactor("period_factor", _("Years pooled"), "period")
+OF_A_PERSON = (
+    BaseFactor("available_probability", _("Not left out at random"), "area", "wave", "location"),
+    BaseFactor("subset_probability", _("Dealt to the wave's subset"), "wave", "subsets", "batch"),
+    BaseFactor(
+        "take_probability", _("Drawn from the subset"), "domain", "wave", "location", always=True
+    ),
+    BaseFactor("thinning_probability", _("Kept at thinning"), "location", actions=("thin",)),
+    BaseFactor("period_factor", _("Waves pooled"), "wave"),
+)
+
+
+def base_factors(design: Design, row: pd.Series) -> Sequence[BaseFactor]:
+    """Those of one sampled person, whatever the frame."""
+    if not design.addresses:
+        return OF_A_PERSON if design.people else BASE_FACTORS
+    own: dict[str, Sequence[BaseFactor]] = {"psu_probability": [STATE], "period_factor": [YEARS]}
+    if row["batch"]:
+        own["segment_probability"] = OF_A_CLUSTER
+    return [each for factor in BASE_FACTORS for each in own.get(factor.column, [factor])]

@@ -1,0 +1,87 @@
+"""An administrator takes a list from upload to its sample, with no shell and no study file."""
+
+import pytest
+
+from tests import registers
+
+pytestmark = pytest.mark.browser
+
+
+def upload(visitor, path, text, holds):
+    path.write_text(text)
+    visitor.fill({"The file holds": holds, "File": path})
+    visitor.press("Upload")
+
+
+def finish_import(visitor):
+    visitor.press("Import the file")
+    visitor.follow("Continue")
+
+
+def start(visitor, team):
+    visitor.log_in(team.administrator.username)
+    visitor.page.goto(visitor.address + team.study.get_absolute_url())
+    visitor.follow("Upload the list")
+
+
+@pytest.mark.parametrize("visitor", ["desktop"], indirect=True)
+def test_addresses_are_filtered_drawn_fielded_and_grown(visitor, tmp_path):
+    start(visitor, registers.ListTeam("address-list", cluster_size=4))
+    table = registers.addresses().rename(columns={"street": "road"})
+    upload(visitor, tmp_path / "addresses.csv", table.to_csv(index=False), "Addresses")
+    visitor.fill({"Street": "road", "Sort by": "number"})
+    visitor.inspect("list-columns")
+    finish_import(visitor)
+    visitor.follow("Add a rule")
+    visitor.fill({"Reason": "Boxes", "Leave out rows where": "kind", "is one of": "box, depot"})
+    visitor.press("Save")
+    upload(visitor, tmp_path / "counties.csv", registers.BENCHMARKS, "Dwellings by county")
+    finish_import(visitor)
+    visitor.sees("Below the threshold: 1 of 4")
+    visitor.inspect("list-frame")
+    upload(visitor, tmp_path / "blocks.csv", registers.BLOCKS, "Blocks of the counties to list")
+    finish_import(visitor)
+
+    visitor.follow("Selection")
+    visitor.follow("Settings of the sample")
+    visitor.fill({"Rate": 0.025, "Rate in 02": 0.05})
+    visitor.press("Save")
+    visitor.press("Draw the super sample")
+    visitor.follow("Continue")
+    visitor.page.get_by_label("4", exact=True).uncheck()
+    visitor.press("Update the preview")
+    visitor.press("Field year 1")
+    visitor.follow("Continue")
+    visitor.sees("Year 1, panels 1, 2, 3")
+    visitor.follow("Grow or cut 02")
+    visitor.fill({"Rate": 0.1})
+    visitor.press("Save")
+    visitor.sees("The rate is saved")
+    visitor.inspect("list-years")
+    visitor.press("Replay every draw")
+    visitor.sees("replay exactly")
+
+
+@pytest.mark.parametrize("visitor", ["phone"], indirect=True)
+def test_people_are_excluded_drawn_and_updated(visitor, tmp_path):
+    start(visitor, registers.ListTeam("person-list"))
+    upload(visitor, tmp_path / "people.csv", registers.people().to_csv(index=False), "People")
+    finish_import(visitor)
+    visitor.follow("Add a rule")
+    rule = {"Reason": "Other survey", "Leave out rows where": "other_survey", "is one of": "true"}
+    visitor.fill(rule)
+    visitor.page.get_by_label("They were chosen at random").check()
+    visitor.inspect("list-rule")
+    visitor.press("Save")
+    visitor.follow("Go to the selection")
+    visitor.fill({"Reference date": "2020-01-01", "Take: 65 to 74": 20, "Take: 85 and over": 5})
+    visitor.press("Update the preview")
+    visitor.press("Draw wave 1")
+    visitor.follow("Continue")
+    visitor.sees("Wave 1, as on 2020-01-01")
+    visitor.inspect("list-waves")
+    visitor.follow("Frame")
+    upload(visitor, tmp_path / "deaths.csv", "id,action\n1930-001,delete\n", "Updates to the list")
+    visitor.follow("Continue")
+    visitor.sees("0 added, 0 changed, 1 deleted")
+    visitor.inspect("list-updated")

@@ -1,0 +1,94 @@
+"""Synthetic lists of addresses and people, whose true totals are known."""
+
+import pandas as pd
+
+from surveyops.accounts.models import User
+from surveyops.registers.columns import guess_columns, roles_of
+from surveyops.registers.services import lists
+from surveyops.studies.models import Role
+from surveyops.studies.services import create_study
+from surveyops.studies.study_file import StudyFile
+from tests.studies import Team, make_user
+from tests.surveyops.overview.test_access import study_routes
+
+# State, county, stratum, and the addresses on the list. County 3 of state 01 truly has 400.
+COUNTIES = [("01", 1, "urban", 640), ("01", 2, "rural", 320), ("01", 3, "rural", 40)]
+COUNTIES += [("02", 1, "urban", 640)]
+BENCHMARKS = "state,county,dwellings\n01,1,640\n01,2,350\n01,3,400\n02,1,640\n"
+BLOCKS = "id,state,county,dwellings\n" + "".join(f"B{n:02},01,3,20\n" for n in range(20))
+BOXES = {"reason": "Post-office boxes", "when": {"kind": ["box"]}}
+# Born on 1 July. On 1 January 2020 these are 64, 69, 79 and 89.
+BIRTHS = {1955: 40, 1950: 400, 1940: 200, 1930: 80}
+
+
+def addresses():
+    rows = [
+        (f"{state}{county}{n:04}", state, county, stratum, n + 1, "Elm St", "home")
+        for state, county, stratum, count in COUNTIES
+        for n in range(count)
+    ]
+    rows += [(f"P{n}", "02", 1, "urban", n, "", "box") for n in range(30)]
+    return pd.DataFrame(
+        rows, columns=["id", "state", "county", "stratum", "number", "street", "kind"]
+    )
+
+
+def people():
+    """One in five of area A is in another survey, so that a tenth of each cohort is."""
+    rows = [
+        (
+            f"{year}-{n:03}",
+            f"{year}-07-01",
+            "Female",
+            "AB"[n % 2],
+            f"Synthetic {n}",
+            "1 Elm St",
+            n % 10 == 0,
+        )
+        for year, count in BIRTHS.items()
+        for n in range(count)
+    ]
+    return pd.DataFrame(
+        rows, columns=["id", "birth_date", "sex", "area", "name", "address", "other_survey"]
+    )
+
+
+class ListTeam(Team):
+    def __init__(self, template, *, seed=7, weighting=None, **plan):
+        document = StudyFile.template(template).to_dict()
+        document["people" if "people" in document else "addresses"].update(plan)
+        document["weighting"].update(weighting or {})
+        design, actor = StudyFile.from_dict(document), User.command_line()
+        self.study = create_study(
+            actor=actor, code=template, name="Listed", design=design, seed=seed
+        )
+        for role in Role:
+            user = make_user(f"{template}-{role.value}")
+            self.study.memberships.create(user=user, role=role)
+            setattr(self, role.value, user)
+        self.acting = {"actor": self.administrator, "study": self.study}
+
+    def load(self, use, table):
+        text = table if isinstance(table, str) else table.to_csv(index=False)
+        header = pd.DataFrame(columns=text.splitlines()[0].split(","))
+        columns = guess_columns(header, roles_of(use, self.study.design))
+        original = self.upload(f"{use}.csv", text)
+        return lists.import_list(
+            actor=self.administrator, original=original, use=use, columns=columns
+        )
+
+    def update(self, table):
+        original = self.upload("updates.csv", table.to_csv(index=False))
+        return lists.update_list(actor=self.administrator, original=original)
+
+
+def open_every_page(team, client):
+    """Each of the study's pages that takes no argument, or only a location or a run."""
+    known = {"location": team.study.locations.first().code, "number": 1}
+    for route in study_routes():
+        names = route.pattern.regex.groupindex
+        if names.keys() <= known.keys():
+            answer = client.get(team.study.url(route.name, *map(known.get, names)), follow=True)
+            if answer.streaming:
+                answer.getvalue()
+            assert answer.status_code in (200, 404, 405), route.name

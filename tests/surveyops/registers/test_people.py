@@ -1,0 +1,223 @@
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+from django.core.files.storage import default_storage
+from django.core.management import call_command
+
+from surveyops.fieldwork.models import SampledPerson
+from surveyops.fieldwork.services.deselection import thin_persons
+from surveyops.overview.verification import verify
+from surveyops.registers import previews, procedures
+from surveyops.registers.models import ListedPerson
+from surveyops.registers.services.waves import draw_wave
+from surveyops.selection.draws import replay, void_draw
+from surveyops.studies.study_file import StudyFile
+from surveyops.weights import archives
+from surveyops.weights.explanation import explain
+from surveyops.weights.list_tables import units_in_order
+from surveyops.weights.services.runs import weight_study
+from tabular import InputError
+from tests import registers
+
+TAKES = {"65 to 74": 12, "75 to 84": 10, "85 and over": 9}
+OTHER_SURVEY = {"reason": "Other survey", "when": {"other_survey": ["true"]}, "at_random": True}
+DAY = date(2020, 1, 1)
+
+
+def quiet(*_):
+    pass
+
+
+def weights_of(run):
+    with archives.open_archive(run.folder) as folder:
+        return pd.read_csv(folder.open("interview.csv"), index_col="person")
+
+
+def test_a_list_study_runs_from_upload_to_weights(db, client):
+    team = registers.ListTeam("person-list", rule=[OTHER_SURVEY])
+    study, acting, frame = team.study, team.acting, registers.people()
+    team.load("people", frame)
+    preview, _takes = previews.preview_wave(study, 1, DAY, TAKES)
+    assert preview.rows[1] == ["65 to 74", "360", "0.03", "360", "90", "12"]
+    assert "cannot be drawn: 40" in preview.warnings[0]
+    first = draw_wave(**acting, wave=1, reference_date=DAY, takes=TAKES)
+    assert draw_wave(**acting, wave=1, reference_date=DAY, takes={}) == first
+    person = first.persons.first()
+    assert person.member.values == {"age": 69, "sex": "female"}
+    assert (person.member.birth_date, person.address) == (date(1950, 7, 1), "1 Elm St")
+    assert person.member.name.startswith("Synthetic")
+
+    # Half a year on, the youngest have turned 65, the oldest have died, and 40 people move in.
+    oldest = frame[frame["id"].str.startswith("1930")]
+    arrivals = oldest.head(40).assign(id=lambda rows: "N" + rows["id"], action="add")
+    updated = team.update(pd.concat([oldest.assign(action="delete"), arrivals]))
+    assert (updated.report["added"], updated.report["deleted"]) == (40, 80)
+    second = draw_wave(
+        **acting, wave=2, reference_date=date(2020, 7, 1), takes=TAKES | {"85 and over": 4}
+    )
+    assert second.parameters["eligible"] == {"65 to 74": 396, "75 to 84": 180, "85 and over": 36}
+    ids = list(ListedPerson.objects.values_list("identifier", flat=True))
+    assert len(ids) == len(set(ids)) == 31 + 26
+    assert not set(ids) & set(frame["id"][frame["other_survey"]])
+
+    for person in SampledPerson.objects.all():
+        code = person.code
+        team.record(
+            person, "interview", {"W1-P01": "not_located", "W1-P02": "died"}.get(code, "complete")
+        )
+    run = weight_study(**acting, interim=False, progress=quiet, periods=[1, 2])
+    persons = archives.read_tables(run.inputs)["persons"]
+    # Those left out at random are represented, and each domain is self-weighting across areas.
+    base = persons.groupby(["wave", "domain"])["base_weight"]
+    assert np.allclose(base.sum() * 2, [400, 200, 80, 440, 200, 40])
+    assert np.allclose(base.min(), base.max())
+    weights = weights_of(run)
+    assert weights.loc["W1-P03", "weight"] == pytest.approx(400 / 12 / 2 * 12 / 11)
+    # The 31 groups run on through the waves, in selection order.
+    assert list(weights.index[weights["rep_5"] == 0]) == ["W1-P05", "W2-P05"]
+    lines = explain(run, person="W1-P03", stage="interview")
+    assert [line.factor for line, _ in lines[:4]] == pytest.approx([1 / 0.8, 4, 400 / 12 / 5, 0.5])
+    assert all(line.link for line, _ in lines if line.probability)
+    assert lines[-1][1] == pytest.approx(weights.loc["W1-P03", "weight"])
+
+    client.force_login(team.administrator)
+    variance = {"version": 1, "method": "jk1", "replicates": 31, "finite_population": "on"}
+    assert client.post(study.url("recipe"), variance).status_code == 302
+    corrected = weights_of(weight_study(**acting, interim=False, progress=quiet, periods=[1, 2]))
+    dropped = corrected.loc["W2-P13", "rep_13"] / corrected.loc["W2-P13", "weight"]
+    assert dropped == pytest.approx(1 - (1 - 20 / 200) ** 0.5)
+
+    for draw in study.draws.all():
+        assert client.get(draw.get_absolute_url()).status_code == 200
+    registers.open_every_page(team, client)
+    with pytest.raises(InputError, match="must stand"):
+        void_draw(actor=team.administrator, draw=second, reason="Too late")
+    assert "4 draws and 2 runs replay exactly" in verify(**acting, progress=quiet)
+    ListedPerson.objects.filter(person__code="W1-P03").update(identifier="someone else")
+    assert "do not hold" in replay(first)
+    with default_storage.open(second.candidates[0]["file"], "ab") as file:
+        file.write(b"!")
+    with pytest.raises(InputError, match="fails its checksum"):
+        replay(second)
+
+
+def test_bad_lists_are_refused_and_a_wave_can_be_voided_or_thinned(db):
+    team = registers.ListTeam(
+        "person-list",
+        weighting={
+            "variance": {"method": "brr", "strata": "variance_stratum", "psu": "variance_unit"},
+            "certainty_strata": 3,
+        },
+    )
+    study, acting, frame = team.study, team.acting, registers.people()
+    wave = {**acting, "wave": 1, "reference_date": DAY}
+    with pytest.raises(InputError, match="Choose the column for birth_date"):
+        team.load("people", frame.drop(columns="birth_date"))
+    for name, value, fault in [
+        ("birth_date", "never", "is not a date.* row 1950-003"),
+        ("birth_date", "1850-01-01", "gives an age above 120 in row 1950-003"),
+        ("sex", "x", "is not one of female.* row 1950-003"),
+    ]:
+        team.load(
+            "people", frame.assign(**{name: frame[name].mask(frame["id"] == "1950-003", value)})
+        )
+        with pytest.raises(InputError, match=fault):
+            draw_wave(**wave, takes=TAKES)
+    team.load("people", frame)
+    with pytest.raises(InputError, match="85 and over"):
+        draw_wave(**wave, takes=TAKES | {"85 and over": 21})
+    with pytest.raises(InputError, match="no domain 'Young'"):
+        draw_wave(**wave, takes={"Young": 1})
+    assert not study.draws.exists()
+
+    void_draw(actor=team.administrator, draw=draw_wave(**wave, takes=TAKES), reason="Too few")
+    assert not SampledPerson.objects.exists()
+    assert draw_wave(**wave, takes={}).parameters["takes"] == dict(
+        zip(TAKES, (16, 8, 6), strict=True)
+    )
+    thin_persons(actor=team.administrator, location=study.locations.get(), drop=15, turn=1)
+    for person in SampledPerson.objects.filter(deselected_by=None):
+        team.record(person, "interview", "complete")
+    run = weight_study(**acting, interim=True, progress=quiet)
+    weights = weights_of(run)
+    assert weights["weight"].sum() == pytest.approx(680)
+    assert set(weights["variance_stratum"]) == {1, 2, 3}
+    lines = explain(run, person=weights.index[0], stage="interview")
+    assert [line.factor for line, _ in lines[:3]] == pytest.approx([4, 100 / 16, 2])
+    assert "replay exactly" in verify(**acting, progress=quiet)
+
+
+def test_a_wave_is_unbiased_where_nothing_divides_evenly():
+    count, runs = 103, 50
+    units = pd.DataFrame({"id": [f"{n:03}" for n in range(count)], "domain": "All"})
+    units = units.assign(area=np.where(units.index % 3, "A", "B"), available=1.0)
+    totals = []
+    for seed in range(runs):
+        dealt, _counts = procedures.place_people(units, {"waves": 4, "batch": "batch 1"}, seed)
+        given = {"waves": 4, "wave": 3, "takes": {"All": 11}}
+        drawn = procedures.select_wave(units.join(dealt["wave"]), given, seed)["selected"]
+        totals.append(sum(int(each["id"]) / each["probability"] for each in drawn))
+    error = np.std(totals, ddof=1) / runs**0.5
+    assert abs(np.mean(totals) - sum(range(count))) < 4 * error < 0.12 * sum(range(count))
+
+
+def test_neighbours_are_paired_within_their_run_and_pairs_are_dealt_into_strata():
+    units = pd.DataFrame({"run": list("aaaaabbbb"), "size": 1.0})
+    paired = units_in_order(units, pairs=True, strata=None)
+    assert list(paired["variance_stratum"]) == [1, 1, 2, 2, 2, 3, 3, 4, 4]
+    combined = units_in_order(units, pairs=True, strata=2)
+    assert list(combined["variance_stratum"]) == [1, 1, 2, 2, 2, 1, 1, 2, 2]
+    assert list(combined["variance_unit"]) == [1, 2, 1, 2, 1, 2, 1, 2, 1]
+    assert list(combined["variance_size"][2:4]) == [3, 2]
+
+
+@pytest.mark.parametrize(
+    ("template", "changes", "fault"),
+    [
+        ("person-list", {"addresses": {"cluster_size": 4}}, "just one of"),
+        ("person-list", {"people": None}, "just one of"),
+        ("person-list", {"people": {"wave": [{"takes": {"Young": 3}}]}}, "takes from 'Young'"),
+        ("person-list", {"fieldwork": {"sessions": ["am", "pm"]}}, "no release groups, sessions"),
+        ("address-list", {"release_group": [{"name": "A", "percent": 100}]}, "twelve months"),
+        ("address-list", {"addresses": {"cluster_size": 4, "years": 2, "rate": 0.6}}, "above 1"),
+        ("address-list", {"addresses": {"cluster_size": 0}}, "^addresses, cluster_size: [^:]*$"),
+        ("address-list", {"dwellings": {"take": 4}}, "needs an area frame"),
+    ],
+)
+def test_a_design_that_mixes_kinds_of_frame_is_refused(template, changes, fault):
+    with pytest.raises(InputError, match=fault):
+        StudyFile.from_dict(StudyFile.template(template).to_dict() | changes)
+
+
+def test_the_study_file_keeps_rules_and_waves():
+    plan = {"rule": [OTHER_SURVEY], "wave": [{"reference_date": DAY, "takes": TAKES}]}
+    design = StudyFile.from_dict(StudyFile.template("person-list").to_dict() | {"people": plan})
+    assert StudyFile.parse(design.to_toml(), name="again") == design
+
+
+def test_the_commands_upload_and_draw(worker, tmp_path, capsys):
+    def run(*words):
+        call_command(*map(str, words))
+        return capsys.readouterr().out
+
+    registers.ListTeam("person-list")
+    registers.ListTeam("address-list", rule=[registers.BOXES], rate=0.025)
+    people, addresses, updates = (tmp_path / f"{name}.csv" for name in "pau")
+    registers.people().rename(columns={"id": "key"}).to_csv(people, index=False)
+    registers.addresses().to_csv(addresses, index=False)
+    updates.write_text("key,action\n1950-001,delete\n")
+    assert "720 rows" in run("upload", "people", "person-list", people, "--columns", "id=key")
+    assert "Deleted: 1" in run("upload", "updates", "person-list", updates)
+    wave = ("draw", "wave", "person-list", 1, "--date", DAY, "--takes", "65 to 74=5")
+    assert "399" in run(*wave, "--preview")
+    assert "Wave 1 has 19 persons" in run(*wave)
+
+    run("upload", "addresses", "address-list", addresses)
+    assert "Coverage is not checked" in run("draw", "preview", "address-list")
+    assert "168 addresses in 21 clusters" in run("draw", "super-sample", "address-list")
+    run("draw", "rate", "address-list", "02", 0.05)
+    assert "0.05" in run("draw", "preview", "address-list")
+    assert "Year 1 has" in run("draw", "year", "address-list", 1)
+    assert "replay exactly" in run("verify", "address-list")
