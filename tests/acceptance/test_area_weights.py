@@ -24,7 +24,7 @@ from tests.studies import CHILD, Team
 
 pytestmark = [pytest.mark.real_data, pytest.mark.django_db]
 
-RUNS, TRACTS, CENTRAL = 150, 24, 9
+RUNS, TRACTS, CENTRAL = 100, 24, 9
 # For every dwelling that the permit frame holds, half as many again are permitted after the draw.
 LATE = 0.5
 

@@ -17,7 +17,7 @@ from tabular.errors import some
 
 # Whoever keys in a screener must not be able to foresee its selection.
 NEVER_SHOWN = "selection_number"
-FIRST = ("code", "kind", "control", "class", "major", "stratum", "areas", "units", "size", "n")
+FIRST = ("code", "kind", "control", "class", "major", "stratum", "units", "size", "n")
 
 
 @study_page(Role.ADMINISTRATOR)
@@ -59,7 +59,9 @@ def draw(request: StudyRequest, pk: int) -> HttpResponseBase:
 def _table(records: list[Record]) -> list[list[str]]:
     """A header row, then a row for each record."""
     found = {name for record in records for name in record} - {NEVER_SHOWN}
-    names = [name for name in FIRST if name in found] + sorted(found - set(FIRST))
+    names = [name for name in FIRST if name in found] + sorted(
+        found - set(FIRST), key=lambda name: (name == "areas", name)
+    )
     rows = [[_cell(record.get(name)) for name in names] for record in records]
     header = [_("drawn") if name == "n" else name.replace("_", " ") for name in names]
     return [header, *rows] if names else []
