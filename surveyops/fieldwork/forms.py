@@ -83,6 +83,13 @@ class NewDwellingForm(AddressesForm, VersionedForm):
         label=_("Insert at line"), required=False, min_value=1, max_value=100_000
     )
 
+    def usual_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name in ("number", "street", "building", "unit")]
+
+    def other_fields(self) -> list[forms.BoundField]:
+        names = ("units", "description", "latitude", "longitude", "line", "group_quarters")
+        return [self[name] for name in names]
+
 
 class ListedDwellingForm(AddressForm, VersionedForm):
     line = forms.IntegerField(
@@ -111,7 +118,9 @@ class AssignForm(Form):
     def __init__(self, data: Any, *, study: Study, cases: QuerySet[Any]) -> None:
         super().__init__(data)
         self.fields["interviewer"] = forms.ModelChoiceField(
-            staff_in_role(study, Role.INTERVIEWER), label=_("Assign to")
+            staff_in_role(study, Role.INTERVIEWER),
+            label=_("Assign to"),
+            empty_label=_("Choose someone"),
         )
         self.fields["cases"] = forms.ModelMultipleChoiceField(
             cases, error_messages={"required": _("Tick the cases to assign.")}

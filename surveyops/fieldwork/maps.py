@@ -11,7 +11,7 @@ from surveyops.fieldwork.models import DwellingUnit
 WIDTH, HEIGHT, MARGIN, TILE, CLOSEST_ZOOM = 480, 360, 30, 256, 19
 EQUATOR_METRES = 40_075_017
 MERCATOR_LIMIT = 85.05
-PER_ROW = 16
+PER_ROW, ROW_HEIGHT, MOST_LABELS = 16, 44, 20
 # Sampled dwellings that are held back look like any other. The most urgent state comes first.
 STATES = {
     "open": _("To screen"),
@@ -46,6 +46,11 @@ class SegmentMap:
     scale: tuple[int, int] | None = None
     tiles: Sequence[tuple[str, int, int]] = ()
     unplaced: int = 0
+
+    @property
+    def labelled(self) -> list[Marker]:
+        """Those that show their line of the listing: all of a few, and some of many."""
+        return self.markers[:: len(self.markers) // MOST_LABELS + 1]
 
 
 def state_of(dwelling: DwellingUnit) -> str:
@@ -108,5 +113,7 @@ def _walk(dwellings: Sequence[DwellingUnit]) -> SegmentMap:
     for position, dwelling in enumerate(dwellings):
         row, column = divmod(position, PER_ROW)
         column = PER_ROW - 1 - column if row % 2 else column
-        markers.append(Marker(MARGIN + column * step, MARGIN + row * step, [dwelling]))
-    return SegmentMap(markers, height=2 * MARGIN + max(len(dwellings) - 1, 0) // PER_ROW * step)
+        markers.append(Marker(MARGIN + column * step, MARGIN + row * ROW_HEIGHT, [dwelling]))
+    return SegmentMap(
+        markers, height=2 * MARGIN + max(len(dwellings) - 1, 0) // PER_ROW * ROW_HEIGHT
+    )

@@ -68,6 +68,9 @@ class Outlook:
             if self.screeners > 1
             else mean
         )
+        if not self.selected:
+            # Finding nobody so far does not show that there is nobody.
+            spread = 0.5 / self.screeners
         count, variance = cases * mean, spread * (cases + cases**2 / self.screeners)
         for step in self.steps:
             count += step.due

@@ -105,7 +105,7 @@ class CountsForm(VersionedForm):
         for segment in location.first_phase.all():
             self.fields[segment.code] = forms.IntegerField(
                 label=segment.code,
-                help_text=", ".join(segment.areas),
+                help_text=_("Areas: %(codes)s") % {"codes": ", ".join(segment.areas)},
                 initial=segment.quick_count,
                 min_value=0,
                 required=False,
@@ -113,7 +113,11 @@ class CountsForm(VersionedForm):
 
 
 class CaseFilters(Form):
-    search = forms.CharField(label=_("Code, name or address"), required=False)
+    search = forms.CharField(
+        label=_("Search"),
+        required=False,
+        widget=forms.SearchInput({"placeholder": _("Name, street")}),
+    )
 
     def __init__(self, data: Any, *, load: Caseload, supervising: bool) -> None:
         super().__init__(data, auto_id="filter_%s")

@@ -146,6 +146,7 @@ class Advice:
     release: list[tuple[GroupState, int]]
     reachable: bool
     spare: int
+    tentative: bool
 
 
 def advise(yields: list[DomainYield], groups: list[GroupState]) -> Advice | None:
@@ -161,4 +162,5 @@ def advise(yields: list[DomainYield], groups: list[GroupState]) -> Advice | None
             release.append((group, group.released + taken))
             needed -= taken
     spare = math.floor(min(max(-short, 0), hardest.unscreened))
-    return Advice(hardest.name, release, short <= held_back, spare)
+    tentative = hardest.outlook is None or hardest.outlook.screeners < OWN_RECORD
+    return Advice(hardest.name, release, short <= held_back, spare, tentative)

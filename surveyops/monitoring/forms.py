@@ -68,11 +68,11 @@ class RecordFilter(PlaceFilter):
 
 class RateFilter(RecordFilter):
     show = _option(
-        _("Show"),
-        ("", _("Response rates")),
-        ("refusal", _("Refusal rates")),
-        ("contact", _("Contact rates")),
-        ("cooperation", _("Cooperation rates")),
+        _("Rates"),
+        ("", _("Response")),
+        ("refusal", _("Refusal")),
+        ("contact", _("Contact")),
+        ("cooperation", _("Cooperation")),
         ("classes", _("Totals by class")),
     )
     weights = _option(_("Weights"), ("", _("Unweighted")), ("base", _("Base weights")))

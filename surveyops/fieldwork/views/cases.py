@@ -7,6 +7,7 @@ from django.views.decorators.http import require_POST
 from surveyops.common.forms import VersionedForm, refusals_on
 from surveyops.common.pages import posted
 from surveyops.fieldwork import forms, queries
+from surveyops.fieldwork.caseload import DwellingCaseload
 from surveyops.fieldwork.models import DwellingUnit, Household
 from surveyops.fieldwork.services import missed, quality, screening
 from surveyops.fieldwork.views.base import case_of, field_page
@@ -42,7 +43,10 @@ def _show(request: StudyRequest, dwelling: DwellingUnit, **bound: object) -> Htt
     household = Household.objects.filter(dwelling=dwelling).first()
     members = household.members.prefetch_related("sampled__outcomes") if household else []
     roster = [member_row(member, design) for member in members]
+    load = DwellingCaseload(request.user, request.study)
+    unreviewed = load.cases.filter(load.needs()["review"], segment__location=dwelling.location)
     context = {
+        "next_to_review": dwelling.review and unreviewed.first(),
         **history_of(dwelling),
         "form": forms.ScreenerForm(None, case=dwelling),
         "confirm": forms.ConfirmForm(

@@ -40,6 +40,7 @@ document.querySelector("[data-locate]")?.addEventListener("click", ({ target }) 
   const fields = target.form.elements;
   navigator.geolocation.getCurrentPosition(
     ({ coords }) => {
+      fields.latitude.closest("details").open = true;
       fields.latitude.value = coords.latitude.toFixed(6);
       fields.longitude.value = coords.longitude.toFixed(6);
     },

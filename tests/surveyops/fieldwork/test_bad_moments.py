@@ -86,3 +86,15 @@ def test_a_mistyped_filter_assigns_nothing_and_a_leavers_cases_need_assigning(fi
     assert len(client.get(f"{page}?show=unassigned").context["page"]) == 0
     remove_member(actor=fielded.administrator, membership=interviewer)
     assert len(client.get(f"{page}?show=unassigned").context["page"]) == 8
+
+
+def test_a_roster_typed_under_an_expired_login_is_saved_after_the_next(fielded, client):
+    page = fielded.study.url("roster", fielded.cases().first().code)
+    client.force_login(fielded.supervisor)
+    typed = fields_of(client.get(page)) | roster_fields(CHILD | {"name": "<b>O'Brien Nguyễn"})
+    client.logout()
+    kept = client.post(page, typed)
+    assert ("login has expired" in kept.text, HouseholdMember.objects.count()) == (True, 0)
+    client.force_login(fielded.supervisor)
+    client.post(page, dict(kept.context["kept"]))
+    assert HouseholdMember.objects.get().name == "<b>O'Brien Nguyễn"
