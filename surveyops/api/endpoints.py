@@ -56,7 +56,8 @@ class StudyEndpoint(GenericAPIView[Any]):
         self.role = require_role(self.actor, self.study, *self.roles_for(method))
         is_write = method in self.allowed_methods and method not in SAFE_METHODS
         if is_write and idempotency.HEADER in request.headers:
-            setattr(self, method.lower(), partial(idempotency.once, getattr(self, method.lower())))
+            handler = getattr(self, method.lower())
+            setattr(self, method.lower(), partial(idempotency.once, handler, self.actor))
 
     def read(self, body: type[Input]) -> dict[str, Any]:
         """The request's body, checked."""

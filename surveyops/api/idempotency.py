@@ -12,6 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.utils.encoders import JSONEncoder
 
+from surveyops.accounts.models import User
 from surveyops.api.errors import KeyReused
 from surveyops.api.models import KeptAnswer
 from surveyops.common.checksums import checksum
@@ -22,7 +23,9 @@ KEPT_FOR = timedelta(days=30)
 LONGEST_KEY = 200
 
 
-def once(handler: Callable[..., Response], request: Request, **arguments: Any) -> Response:
+def once(
+    handler: Callable[..., Response], actor: User, request: Request, **arguments: Any
+) -> Response:
     """The key commits with the change, so a request that failed leaves its key free."""
     key = request.headers[HEADER]
     if not (0 < len(key) <= LONGEST_KEY and key.isprintable()):
@@ -35,7 +38,7 @@ def once(handler: Callable[..., Response], request: Request, **arguments: Any) -
     with transaction.atomic():
         # A twin that arrives meanwhile waits here, on the unique constraint.
         kept, is_new = KeptAnswer.objects.get_or_create(
-            user_id=request.user.pk, key=key, defaults={"request_checksum": asked}
+            user=actor, key=key, defaults={"request_checksum": asked}
         )
         if is_new:
             response = handler(request, **arguments)

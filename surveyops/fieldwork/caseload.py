@@ -99,12 +99,13 @@ class Caseload(ABC):
     def with_state(self) -> QuerySet[Any]:
         """Adds `open`, `interviewer`, `interim` (the last attempt's result) and `appointment`."""
         booked = self.pending.exclude(appointment_at=None).order_by("appointment_at")
-        return self.cases.annotate(
+        stated: QuerySet[Any] = self.cases.annotate(
             open=ExpressionWrapper(self.unfinished(), BooleanField()),
             interviewer=Subquery(self.holders.values("interviewer__username")),
             interim=Subquery(self.pending.values("result")[:1]),
             appointment=Subquery(booked.values("appointment_at")[:1]),
         )
+        return stated
 
     def count_needs(self, cases: QuerySet[Any], *, by: str) -> dict[int, dict[str, int]]:
         """For each value of a field, its `cases` and how many of them have each need."""
@@ -161,8 +162,9 @@ class DwellingCaseload(Caseload):
             Q(name__icontains=text) | Q(sampled__code__iexact=text),
             household__dwelling=OuterRef("pk"),
         )
+        cases = cases.alias(house=Concat("number", Value(" "), "street"))
         # The hyphen keeps segment S1 apart from S10.
-        return cases.alias(house=Concat("number", Value(" "), "street")).filter(
+        return cases.filter(
             Q(code__iexact=text)
             | Q(code__istartswith=f"{text}-")
             | Q(house__icontains=text)

@@ -92,7 +92,7 @@ def segment_map(dwellings: Sequence[DwellingUnit], *, tile_url: str = "") -> Seg
         spot = round(x * world - left), round(y * world - top)
         markers.setdefault(spot, Marker(*spot)).dwellings.append(dwelling)
     tiles = [
-        (tile_url.format(z=zoom, x=column, y=row), column * TILE - left, row * TILE - top)
+        (_tile(tile_url, z=zoom, x=column, y=row), column * TILE - left, row * TILE - top)
         for column in range(left // TILE, (left + WIDTH) // TILE + 1)
         for row in range(top // TILE, (top + HEIGHT) // TILE + 1)
         if tile_url and min(column, row) >= 0 and max(column, row) < 2**zoom
@@ -105,6 +105,13 @@ def segment_map(dwellings: Sequence[DwellingUnit], *, tile_url: str = "") -> Seg
     return SegmentMap(
         list(markers.values()), scale=scale, tiles=tiles, unplaced=len(dwellings) - len(placed)
     )
+
+
+def _tile(url: str, **place: int) -> str:
+    """Not `str.format`, which would take the page down for a placeholder that it does not know."""
+    for name, value in place.items():
+        url = url.replace(f"{{{name}}}", str(value))
+    return url
 
 
 def _walk(dwellings: Sequence[DwellingUnit]) -> SegmentMap:

@@ -106,7 +106,7 @@ def compare(work: Mapping[str, Work]) -> pd.DataFrame:
         vacancy = [[own.vacant, own.screeners - own.vacant], [vacant, screeners - vacant]]
         near = own.inside + own.outside
         tests = {
-            "vacancy_p": float(stats.fisher_exact(vacancy)[1]) if screeners else math.nan,
+            "vacancy_p": float(stats.fisher_exact(np.array(vacancy))[1]) if screeners else math.nan,
             "roster_size_p": _p_of_sizes(own.sizes, sizes),
             "ages_p": float(stats.binom.sf(own.outside - 1, near, 0.5)) if near else math.nan,
         }
