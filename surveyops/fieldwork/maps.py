@@ -11,7 +11,7 @@ from surveyops.fieldwork.models import DwellingUnit
 WIDTH, HEIGHT, MARGIN, TILE, CLOSEST_ZOOM = 480, 360, 30, 256, 19
 EQUATOR_METRES = 40_075_017
 MERCATOR_LIMIT = 85.05
-PER_ROW = 16
+PER_ROW, ROW_HEIGHT, MOST_LABELS = 16, 44, 20
 # Sampled dwellings that are held back look like any other. The most urgent state comes first.
 STATES = {
     "open": _("To screen"),
@@ -46,6 +46,11 @@ class SegmentMap:
     scale: tuple[int, int] | None = None
     tiles: Sequence[tuple[str, int, int]] = ()
     unplaced: int = 0
+
+    @property
+    def labelled(self) -> list[Marker]:
+        """Those that show their line of the listing: all of a few, and some of many."""
+        return self.markers[:: len(self.markers) // MOST_LABELS + 1]
 
 
 def state_of(dwelling: DwellingUnit) -> str:
@@ -87,7 +92,7 @@ def segment_map(dwellings: Sequence[DwellingUnit], *, tile_url: str = "") -> Seg
         spot = round(x * world - left), round(y * world - top)
         markers.setdefault(spot, Marker(*spot)).dwellings.append(dwelling)
     tiles = [
-        (tile_url.format(z=zoom, x=column, y=row), column * TILE - left, row * TILE - top)
+        (_tile(tile_url, z=zoom, x=column, y=row), column * TILE - left, row * TILE - top)
         for column in range(left // TILE, (left + WIDTH) // TILE + 1)
         for row in range(top // TILE, (top + HEIGHT) // TILE + 1)
         if tile_url and min(column, row) >= 0 and max(column, row) < 2**zoom
@@ -102,11 +107,20 @@ def segment_map(dwellings: Sequence[DwellingUnit], *, tile_url: str = "") -> Seg
     )
 
 
+def _tile(url: str, **place: int) -> str:
+    """Not `str.format`, which would take the page down for a placeholder that it does not know."""
+    for name, value in place.items():
+        url = url.replace(f"{{{name}}}", str(value))
+    return url
+
+
 def _walk(dwellings: Sequence[DwellingUnit]) -> SegmentMap:
     """Rows that turn back at each end, as a walk does."""
     step, markers = (WIDTH - 2 * MARGIN) // (PER_ROW - 1), []
     for position, dwelling in enumerate(dwellings):
         row, column = divmod(position, PER_ROW)
         column = PER_ROW - 1 - column if row % 2 else column
-        markers.append(Marker(MARGIN + column * step, MARGIN + row * step, [dwelling]))
-    return SegmentMap(markers, height=2 * MARGIN + max(len(dwellings) - 1, 0) // PER_ROW * step)
+        markers.append(Marker(MARGIN + column * step, MARGIN + row * ROW_HEIGHT, [dwelling]))
+    return SegmentMap(
+        markers, height=2 * MARGIN + max(len(dwellings) - 1, 0) // PER_ROW * ROW_HEIGHT
+    )
