@@ -27,8 +27,7 @@ def dwelling_weights(study: Study) -> dict[str, float]:
     """The base weights that a weighting run would start from, by code."""
     if not DwellingUnit.objects.filter(IS_CASE, segment__location__study=study).exists():
         return {}
-    no_variance_units = pd.DataFrame(columns=["location", "half"])
-    dwellings = snapshot._dwellings(study, no_variance_units)
+    dwellings = snapshot.weighted_dwellings(study)
     return dict(zip(dwellings["dwelling"], dwellings["base_weight"], strict=True))
 
 

@@ -16,7 +16,7 @@ from surveyops.registers.rows import Rows
 from surveyops.studies.design import SCREENER, Attribute, Design
 from surveyops.studies.models import Study
 from tabular.errors import some
-from tabular.values import refuse_rows
+from tabular.values import Mask, refuse_rows
 
 # The field of a member that each set of columns fills, and what goes between them.
 DETAILS = {
@@ -107,16 +107,16 @@ def _domains(design: Design, values: pd.DataFrame) -> pd.Series:
     distinct = known.drop_duplicates()
     found = (design.domain_of(each) for each in distinct.to_dict("records"))  # type: ignore[arg-type]
     # No attribute can be named "domain".
-    named = distinct.assign(domain=[each.name if each else None for each in found])
+    named = distinct.assign(domain=[each.name if each else "" for each in found])
     domains = known.merge(named, how="left", on=list(known.columns))["domain"]
-    return domains.set_axis(known.index).reindex(values.index)
+    return domains.mask(domains == "").set_axis(known.index).reindex(values.index)
 
 
-def _availability(units: pd.DataFrame, left: Any) -> pd.Series:
+def _availability(units: pd.DataFrame, kept: Mask) -> pd.Series:
     """The share left in each domain and area. The domain stands for an area with nobody left."""
-    left = pd.Series(left, units.index)
+    left = pd.Series(kept, units.index)
     share = left.groupby([units["domain"], units["area"]]).transform("mean")
-    return share * (share > 0).groupby(units["domain"]).transform("mean")
+    return pd.Series(share * (share > 0).groupby(units["domain"]).transform("mean"))
 
 
 def _check_details(rows: Rows) -> None:

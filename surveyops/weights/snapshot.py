@@ -68,7 +68,7 @@ def _sample(study: Study, periods: Periods) -> dict[str, pd.DataFrame]:
         persons, units = list_tables.of_people(study, persons.drop(columns=WITHIN_A_HOUSEHOLD))
         return {UNITS: units, PERSONS: persons}
     place = list_tables.of_addresses if study.design.addresses else _of_areas
-    dwellings, units = place(study, periods, _dwellings(study, periods))
+    dwellings, units = place(study, periods, weighted_dwellings(study, periods))
     dwellings = dwellings.drop(columns=["half", "release_order"])
     persons = persons.merge(dwellings, how="left", on="dwelling", validate="many_to_one")
     persons["base_weight"] /= persons["person_probability"]
@@ -148,7 +148,8 @@ def _chance_kept(retentions: pd.Series) -> pd.Series:
     return pd.Series(chances, retentions.index, dtype=float)
 
 
-def _dwellings(study: Study, periods: Periods) -> pd.DataFrame:
+def weighted_dwellings(study: Study, periods: Periods = ()) -> pd.DataFrame:
+    """The cases with their base weights, and no variance units yet."""
     weighted = readiness.locations_in(study, periods)
     sampled = table_of(
         DwellingUnit.objects.filter(segment__location__in=weighted, draw__isnull=False),

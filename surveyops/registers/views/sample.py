@@ -1,4 +1,6 @@
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
@@ -6,8 +8,10 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
+from surveyops.common.checksums import checksum
 from surveyops.common.forms import refusals_on
 from surveyops.common.pages import posted
+from surveyops.jobs.models import Job
 from surveyops.registers import forms, previews, queries, tasks
 from surveyops.registers.columns import ListUse
 from surveyops.registers.records import periods_drawn
@@ -21,13 +25,13 @@ from tabular.values import natural_order, plain
 
 SHOWN_DRAWS = ("super sample", "subsets", "dwellings", *queries.FILLING)
 MOST_STATES = 300
+Start = Callable[..., Job]
 
 
 @frame_page(*LISTS, instead="selection")
 def sample(request: StudyRequest) -> HttpResponse:
-    """The preview of the next draw, whose button posts here, and all that has been drawn."""
-    study, actor, plan = request.study, request.user, request.POST.get("plan", "")
-    waiting = queries.periods_to_draw(study)
+    """The preview of the next draw, whose buttons post here, and all that has been drawn."""
+    study, waiting = request.study, queries.periods_to_draw(request.study)
     draws = study.draws.filter(kind__in=SHOWN_DRAWS).select_related("created_by")
     context: dict[str, Any] = {
         "plan": queries.plan_in_force(study),
@@ -36,34 +40,46 @@ def sample(request: StudyRequest) -> HttpResponse:
         "draws": draws.defer("candidates", "result"),
         "next": waiting[0] if waiting else None,
     }
-    # A button names its period, so that a second click cannot draw the next one.
-    sent = request.POST.get("draw", "")
-    period = int(sent) if sent.isdecimal() and len(sent) < 4 else context["next"]
-    given = posted(request) or request.GET
+    step = _wave if study.design.people else _year if context["states"] else _super_sample
     try:
-        if sent == "super sample":
-            return redirect(tasks.start_super_sample(actor=actor, study=study, plan=plan))
-        if study.design.addresses and not context["states"]:
-            context["preview"] = previews.preview_super_sample(study)
-        elif period and study.design.addresses:
-            context["form"] = year = forms.YearForm(given, study=study)
-            if year.is_valid() and sent:
-                chosen = {"year": period, "plan": plan, **year.cleaned_data}
-                return redirect(tasks.start_year(actor=actor, study=study, **chosen))
-            if year.is_valid():
-                context["preview"] = previews.preview_year(study, year.cleaned_data["panels"])
-        elif period:
-            context["form"] = wave = forms.WaveForm(given, study=study, wave=period)
-            if wave.is_valid():
-                day, takes = wave.cleaned_data["reference_date"], wave.takes()
-                if sent:
-                    chosen = {"wave": period, "reference_date": day, "takes": takes, "plan": plan}
-                    return redirect(tasks.start_wave(actor=actor, study=study, **chosen))
-                context["preview"], takes = previews.preview_wave(study, period, day, takes)
-                wave.show(takes)
+        start = step(request, context) if waiting else None
     except InputError as problem:
-        context["problem"] = problem
+        start, context["problem"] = None, problem
+    if start and "draw" in request.POST:
+        # Only what was previewed is drawn, so a second click cannot draw the next period.
+        if request.POST["draw"] == context["shown"]:
+            return redirect(start(actor=request.user, study=study, plan=context["plan"]))
+        messages.warning(request, _("Nothing is drawn yet: the preview has changed. Check it."))
     return render(request, "registers/sample.html", context)
+
+
+def _previewed(context: dict[str, Any], start: Start, **choices: object) -> Start:
+    context["shown"] = checksum([context["plan"], choices])
+    return partial(start, **choices)
+
+
+def _super_sample(request: StudyRequest, context: dict[str, Any]) -> Start | None:
+    context["preview"] = previews.preview_super_sample(request.study)
+    return _previewed(context, tasks.start_super_sample)
+
+
+def _year(request: StudyRequest, context: dict[str, Any]) -> Start | None:
+    context["form"] = form = forms.YearForm(posted(request), study=request.study)
+    if not form.is_valid():
+        return None
+    context["preview"] = previews.preview_year(request.study, form.cleaned_data["panels"])
+    return _previewed(context, tasks.start_year, year=context["next"], **form.cleaned_data)
+
+
+def _wave(request: StudyRequest, context: dict[str, Any]) -> Start | None:
+    study, wave = request.study, context["next"]
+    context["form"] = form = forms.WaveForm(posted(request), study=study, wave=wave)
+    if not form.is_valid():
+        return None
+    day = form.cleaned_data["reference_date"]
+    context["preview"], takes = previews.preview_wave(study, wave, day, form.takes())
+    form.show(takes)
+    return _previewed(context, tasks.start_wave, wave=wave, reference_date=day, takes=takes)
 
 
 def _states(study: Study) -> list[str]:
