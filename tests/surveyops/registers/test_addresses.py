@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from django.utils import timezone
 
 from surveyops.fieldwork.models import DwellingUnit
 from surveyops.fieldwork.services.dwellings import draw_dwellings
@@ -38,7 +39,9 @@ def work(team, locations):
         for case in team.cases(segment__location=location)[::3]:
             [person] = team.screen(case, ADULT, ADULT | {"age": 40})
             team.record(person, "interview", "complete")
-    team.cases(disposition="").update(disposition="refused")
+    team.cases(disposition="").update(
+        disposition="refused", screened_by=team.supervisor, screened_at=timezone.now()
+    )
 
 
 def test_an_address_study_runs_from_upload_to_weights(db, client):
