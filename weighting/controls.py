@@ -14,6 +14,9 @@ from weighting.cells import Cells, cells_of, cross
 from weighting.errors import WeightingError
 from weighting.sources import Sources
 
+# A total row holds half of its table's sum, give or take rounding.
+SHARE_OF_A_TOTAL_ROW = 0.499
+
 
 @dataclass(frozen=True)
 class Controls:
@@ -47,13 +50,15 @@ def controls_for(cases: Cases, sources: Sources, name: str, within: Sequence[str
             table = pd.concat([table.assign(**{variable: level}) for level in levels])
     with located(name):
         controls = read_controls(table, within)
-        return replace(controls, cells=_match(controls, cases))
+        cells = _match(controls, cases)
+        _refuse_total_rows(cells, controls.totals, first=len(within))
+        return replace(controls, cells=cells)
 
 
 def _match(controls: Controls, cases: Cases) -> Cells:
     variables = controls.cells.variables
     own = cells_of(cases, variables)
-    listed = {_key(controls.cells, cell): cell for cell in np.flatnonzero(controls.totals).tolist()}
+    listed = {_key(controls.cells, cell): cell for cell in range(len(controls.cells))}
     matched = np.array([listed.get(_key(own, cell), -1) for cell in range(len(own))])
     if missing := np.flatnonzero(matched < 0).tolist():
         names = some((own.name(cell) for cell in missing), separator="; ")
@@ -65,7 +70,24 @@ def _match(controls: Controls, cases: Cases) -> Cells:
             if fold(label) not in map(fold, known)
         ]
         raise WeightingError(f"There are cases but no control total for {names}.{''.join(hints)}")
+    if zero := np.flatnonzero(controls.totals[matched] == 0).tolist():
+        names = some((own.name(cell) for cell in zero), separator="; ")
+        raise WeightingError(f"There are cases but a control total of 0 for {names}.")
     return replace(controls.cells, of_row=matched[own.of_row])
+
+
+def _refuse_total_rows(cells: Cells, totals: Floats, first: int) -> None:
+    """Collapsed like any other empty cell, a total row would double every weight."""
+    sampled = np.bincount(cells.of_row, minlength=len(cells)) > 0
+    for k in range(first, len(cells.variables)):
+        shares = np.bincount(cells.levels[:, k], totals) / totals.sum()
+        shares[cells.levels[sampled, k]] = 0
+        if shares.max() >= SHARE_OF_A_TOTAL_ROW:
+            raise WeightingError(
+                f"{cells.variables[k]} = {cells.labels[k][shares.argmax()]} has no case, yet "
+                f"holds {shares.max():.0%} of the control totals. If it is a sum of other rows, "
+                "remove it."
+            )
 
 
 def _key(cells: Cells, cell: int) -> tuple[str, ...]:

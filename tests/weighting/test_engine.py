@@ -89,6 +89,8 @@ def only_respondent_of_a_cell():
         (changed("id", "00004"), "repeats an identifier in row 4"),
         (changed("base", None), "'base' is blank in row 5"),
         (changed("base", 0), "not above zero in row 5"),
+        (changed("base", -2), "not above zero in row 5"),
+        (changed("base", np.inf).astype({"base": float}), "'base' is infinite in row 5"),
         (changed("result", 9), r"does not list in row 5 \('9'\)"),
         (changed("result", None), "'result' is blank in row 5"),
         (changed("result", 4), r"unknown cases \(00005\) would be lost"),
@@ -149,3 +151,41 @@ def test_a_recipe_file_finds_its_tables_beside_it(tmp_path):
 def test_a_faulty_recipe_is_refused(steps, stage, message):
     with pytest.raises(InputError, match=message):
         recipe(*steps, **stage)
+
+
+def collapsed_to(controls):
+    made = recipe({**POSTSTRATIFY, "min_respondents": 30})
+    return weighting.weigh(sample(), made, tables={"sex": pd.DataFrame(controls)})
+
+
+@pytest.mark.parametrize(
+    ("controls", "message"),
+    [
+        ({"sex": ["f", "m", "Total"], "total": [520, 480, 999]}, "sex = Total has no case, yet"),
+        (
+            {
+                "sex": list("ffffmmmm"),
+                "region": ["a", "b", "c", "All"] * 2,
+                "total": [1, 2, 3, 6] * 2,
+            },
+            "region = All has no case, yet holds 50%",
+        ),
+        ({"sex": ["f", "m"], "total": [0, 480]}, "cases but a control total of 0 for sex = f"),
+    ],
+)
+def test_controls_that_collapsing_would_hide_are_refused(controls, message):
+    with pytest.raises(InputError, match=message):
+        collapsed_to(controls)
+
+
+def test_a_control_with_no_case_is_carried_by_others_with_a_warning():
+    result = collapsed_to({"sex": ["f", "m", "x", "y"], "total": [520, 480, 7, 0]})
+    assert matrix(result["final"]).sum(axis=0) == pytest.approx(1007)
+    assert "no case of sex = x. Other cells carry that control total of 7." in result.warnings[0]
+
+
+def test_a_poststratum_that_is_empty_in_one_replicate_is_refused():
+    data = changed("sex", "f", rows=range(400))
+    data.loc[2, ["sex", "result"]] = ["m", 1]
+    with pytest.raises(InputError, match=r"sex = m has no case .* in replicate 3"):
+        adjusted(data, {"method": "jkn"})

@@ -1,7 +1,10 @@
+from dataclasses import replace
 from typing import ClassVar, Literal
 
+import numpy as np
 import pydantic
 
+from tabular.errors import some
 from weighting.cases import Cases
 from weighting.collapsing import Limits
 from weighting.controls import controls_for
@@ -29,7 +32,7 @@ class Poststratify(Step):
     def apply(self, cases: Cases, sources: Sources) -> Adjustment:
         controls = controls_for(cases, sources, self.totals, self.within)
         require_among(self.ordered, controls.cells.variables)
-        return ratio_adjust(
+        done = ratio_adjust(
             cases,
             controls.cells,
             controls.totals[:, None],
@@ -40,3 +43,11 @@ class Poststratify(Step):
             ordered=self.ordered,
             fixed=len(self.within),
         )
+        counts = np.bincount(controls.cells.of_row, minlength=len(controls.cells))
+        if not (empty := np.flatnonzero((counts == 0) & (controls.totals > 0)).tolist()):
+            return done
+        warning = (
+            f"There is no case of {some(map(controls.cells.name, empty), '; ')}. Other cells carry "
+            f"that control total of {controls.totals[empty].sum():,.0f}."
+        )
+        return replace(done, warnings=[warning, *done.warnings])
