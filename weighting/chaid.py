@@ -5,7 +5,7 @@ Categorical Data. Response rates are weighted, and a node's tests use Kish's eff
 """
 
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +13,7 @@ from scipy import special
 
 from tabular.values import Floats, Integers
 from weighting.cases import Cases, Status
-from weighting.cells import Cells, cells_of
+from weighting.cells import Cells
 from weighting.errors import WeightingError
 from weighting.weights import sum_by
 
@@ -45,11 +45,11 @@ class Node:
     conditions: dict[int, list[int]]
 
 
-def grow_tree(
-    cases: Cases, predictors: Sequence[str], ordered: Collection[str], growth: Growth
-) -> Cells:
-    """The leaves. Their variables are the branches taken, so siblings are collapsed first."""
-    joint = cells_of(cases, predictors)
+def grow_tree(cases: Cases, joint: Cells, ordered: Collection[str], growth: Growth) -> Cells:
+    """The leaves of a tree over the predictors' `joint` cells.
+
+    Their variables are the branches taken, so siblings are collapsed first.
+    """
     for name, labels in zip(joint.variables, joint.labels, strict=True):
         if len(labels) > MOST_LEVELS:
             raise WeightingError(f"'{name}' has {len(labels):,} levels. Group it for CHAID first.")

@@ -10,8 +10,9 @@ from tabular.errors import located, suggest
 from tabular.text import read_bytes
 from tabular.values import fold
 from weighting.cases import Status
-from weighting.scope import Subsample, Values
+from weighting.scope import Subsample
 from weighting.steps import AnyStep
+from weighting.steps.base import Values
 from weighting.variance.settings import Variance
 
 # Stages name files and columns beside these.

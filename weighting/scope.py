@@ -13,9 +13,7 @@ from tabular.numbers import numbers
 from tabular.values import Floats, Integers, categories, fold, identifiers, refuse_rows, texts
 from weighting.cases import Cases
 from weighting.errors import WeightingError
-from weighting.steps.base import Adjustment
-
-Values = list[str | bool | int | float]
+from weighting.steps.base import Adjustment, Values
 
 
 class Share(Document):

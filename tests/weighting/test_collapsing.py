@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 import weighting
+from tabular import InputError
 from tests.weighting.samples import FAY, RESPONSE, matrix, recipe
 
 
@@ -57,3 +58,37 @@ def test_a_factor_limit_that_nothing_can_meet_collapses_nothing_and_is_reported(
     factors, record = collapse({("a", 1): (10, 10), ("a", 2): (10, 20)}, max_factor=1.35)
     assert factors == {("a", 1): 2, ("a", 2): 3}
     assert "Even one cell for all has a factor of 2.500" in record.warnings[0]
+
+
+AGES = ["under 18", "18-44", "45+"]
+NAMED = {("a", "under 18"): (4, 4), ("a", "18-44"): (20, 0), ("a", "45+"): (30, 30)}
+
+
+@pytest.mark.parametrize("source", [{}, {"cells": [], "chaid": ["age"]}])
+def test_levels_give_the_order_where_labels_do_not(source):
+    factors, record = collapse(NAMED, min_respondents=10, levels={"age": AGES}, **source)
+    assert [factors["a", age] for age in AGES] == pytest.approx([28 / 24, 28 / 24, 2])
+    assert not record.warnings
+
+
+def test_an_order_that_was_guessed_is_warned_of():
+    _, record = collapse(NAMED, min_respondents=10, ordered=["age"])
+    assert "order of age was taken to be 18-44, 45+, under 18" in record.warnings[0]
+    assert not collapse(CELLS, min_respondents=10, ordered=["age"])[1].warnings
+    with pytest.raises(InputError, match="levels of age leaves out under 18"):
+        collapse(NAMED, levels={"age": AGES[1:]})
+
+
+def poststratified(data, controls, **step):
+    data = data.assign(id=data.index, base=1, stratum=1, psu=data.index % 2)
+    made = recipe({"kind": "poststratify", "totals": "controls", **step})
+    return weighting.weigh(data, made, tables={"controls": pd.DataFrame(controls)})["final"]
+
+
+def test_poststrata_keep_the_order_that_the_data_give_their_levels():
+    ages = pd.Categorical.from_codes([0] * 2 + [1] * 10 + [2] * 10, AGES, ordered=True)
+    controls = {"age": AGES, "total": [4, 11, 20]}
+    stage = poststratified(
+        pd.DataFrame({"age": ages}), controls, ordered=["age"], min_respondents=5
+    )
+    assert list(stage.weights) == pytest.approx([15 / 12] * 12 + [2] * 10)

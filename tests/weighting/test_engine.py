@@ -142,6 +142,7 @@ def test_a_recipe_file_finds_its_tables_beside_it(tmp_path):
             "'cels' is not a setting here. Did you mean 'cells'",
         ),
         ([{"kind": "poststratfy"}], {}, "Did you mean 'poststratify'"),
+        ([{**NONRESPONSE, "ordered": ["age"]}], {}, "'age' is listed as ordered, but"),
         ([POSTSTRATIFY, NONRESPONSE], {}, "before any use of controls"),
         ([], {"from": "other"}, "no earlier stage"),
         ([], {**RESPONSE, "unknown": ["1.0"]}, "two meanings"),

@@ -12,6 +12,8 @@ from tabular.values import Floats, Integers
 from weighting.cases import Cases
 from weighting.sources import Sources
 
+Values = list[str | bool | int | float]
+
 
 @dataclass(frozen=True)
 class Adjustment:

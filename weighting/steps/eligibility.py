@@ -1,11 +1,13 @@
 from dataclasses import replace
-from typing import Literal
+from typing import Literal, Self
+
+import pydantic
 
 from weighting.cases import Cases, Status
 from weighting.cells import cells_of
 from weighting.sources import Sources
 from weighting.steps.base import Adjustment
-from weighting.steps.ratio import Redistribution, in_cells, require_among
+from weighting.steps.ratio import Redistribution, in_cells
 
 
 class Eligibility(Redistribution):
@@ -16,13 +18,19 @@ class Eligibility(Redistribution):
 
     kind: Literal["eligibility"]
 
+    @pydantic.model_validator(mode="after")
+    def _orders_its_own_variables(self) -> Self:
+        self.require_ordered_among(self.cells)
+        return self
+
     def apply(self, cases: Cases, sources: Sources) -> Adjustment:
-        require_among(self.ordered, self.cells)
+        cells, warnings = self.in_order(cells_of(cases, self.cells), cases)
         unknown = cases.having(Status.UNKNOWN)
         done = self.redistribute(
             cases,
-            cells_of(cases, self.cells),
+            cells,
             ~unknown,
+            warnings=warnings,
             title="Unknown eligibility",
             summary=f"{in_cells(self.cells)}, the weight of cases of unknown eligibility "
             f"({unknown.sum():,} in all) was spread over the others. Ineligible cases "

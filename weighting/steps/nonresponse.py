@@ -8,7 +8,7 @@ from weighting.chaid import Growth, grow_tree
 from weighting.propensity import CLASS, propensity_classes
 from weighting.sources import Sources
 from weighting.steps.base import Adjustment
-from weighting.steps.ratio import Redistribution, in_cells, require_among
+from weighting.steps.ratio import Redistribution, in_cells
 
 LEAF_RESPONDENTS = 30
 
@@ -33,21 +33,22 @@ class Nonresponse(Redistribution):
     def _cells_come_from_one_source(self) -> Self:
         if sum(map(bool, (self.cells, self.chaid, self.propensity or self.continuous))) > 1:
             raise ValueError("Give one of 'cells', 'chaid' and 'propensity' (with 'continuous').")
+        self.require_ordered_among([*self.cells, *self.chaid])
         return self
 
     def apply(self, cases: Cases, sources: Sources) -> Adjustment:
-        require_among(self.ordered, [*self.cells, *self.chaid])
+        cells, warnings = self.in_order(cells_of(cases, [*self.cells, *self.chaid]), cases)
         responded = cases.having(Status.RESPONDENT)
         if self.chaid:
             growth = Growth(self.alpha, self.max_depth, self.min_respondents or LEAF_RESPONDENTS)
-            cells = grow_tree(cases, self.chaid, self.ordered, growth)
+            cells = grow_tree(cases, cells, self.ordered_variables, growth)
             where = f"In each leaf of a CHAID tree grown on {', '.join(self.chaid)}"
         elif self.propensity or self.continuous:
             cells = propensity_classes(cases, self.propensity, self.continuous, self.classes)
             predictors = ", ".join([*self.propensity, *self.continuous])
             where = f"In each class of a response propensity fitted on {predictors}"
         else:
-            cells, where = cells_of(cases, self.cells), in_cells(self.cells)
+            where = in_cells(self.cells)
         return self.redistribute(
             cases,
             cells,
@@ -55,5 +56,6 @@ class Nonresponse(Redistribution):
             title="Nonresponse",
             summary=f"{where}, respondents took over the weight of nonrespondents "
             f"({(~responded).sum():,} in all).",
+            warnings=warnings,
             ordered=[CLASS],
         )

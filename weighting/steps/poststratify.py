@@ -1,4 +1,3 @@
-from dataclasses import replace
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -9,11 +8,12 @@ from weighting.cases import Cases
 from weighting.collapsing import Limits
 from weighting.controls import controls_for
 from weighting.sources import Sources
-from weighting.steps.base import Adjustment, Step
-from weighting.steps.ratio import in_cells, ratio_adjust, require_among
+from weighting.steps.base import Adjustment
+from weighting.steps.ordering import Ordering
+from weighting.steps.ratio import in_cells, ratio_adjust
 
 
-class Poststratify(Step):
+class Poststratify(Ordering):
     """In each cell, multiply by control total ÷ weighted total."""
 
     meets_controls: ClassVar[bool] = True
@@ -21,7 +21,6 @@ class Poststratify(Step):
     kind: Literal["poststratify"]
     totals: str
     within: list[str] = pydantic.Field(default_factory=list)
-    ordered: list[str] = pydantic.Field(default_factory=list)
     min_respondents: int | None = pydantic.Field(None, ge=1)
     min_factor: float | None = pydantic.Field(None, gt=0, le=1)
     max_factor: float | None = pydantic.Field(None, ge=1)
@@ -31,23 +30,23 @@ class Poststratify(Step):
 
     def apply(self, cases: Cases, sources: Sources) -> Adjustment:
         controls = controls_for(cases, sources, self.totals, self.within)
-        require_among(self.ordered, controls.cells.variables)
-        done = ratio_adjust(
+        self.require_ordered_among(controls.cells.variables)
+        cells, warnings = self.in_order(controls.cells, cases)
+        counts = np.bincount(cells.of_row, minlength=len(cells))
+        if empty := np.flatnonzero((counts == 0) & (controls.totals > 0)).tolist():
+            warnings.append(
+                f"There is no case of {some(map(cells.name, empty), '; ')}. Other cells carry "
+                f"that control total of {controls.totals[empty].sum():,.0f}."
+            )
+        return ratio_adjust(
             cases,
-            controls.cells,
+            cells,
             controls.totals[:, None],
             title=f"Poststratification to {self.totals}",
-            summary=f"{in_cells(controls.cells.variables)}, weights were scaled to the control "
+            summary=f"{in_cells(cells.variables)}, weights were scaled to the control "
             "total, which is the weight after. Every replicate meets the same totals.",
             limits=Limits(self.min_respondents or 0, self.min_factor, self.max_factor),
-            ordered=self.ordered,
+            ordered=self.ordered_variables,
+            warnings=warnings,
             fixed=len(self.within),
         )
-        counts = np.bincount(controls.cells.of_row, minlength=len(controls.cells))
-        if not (empty := np.flatnonzero((counts == 0) & (controls.totals > 0)).tolist()):
-            return done
-        warning = (
-            f"There is no case of {some(map(controls.cells.name, empty), '; ')}. Other cells carry "
-            f"that control total of {controls.totals[empty].sum():,.0f}."
-        )
-        return replace(done, warnings=[warning, *done.warnings])

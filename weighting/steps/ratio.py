@@ -1,18 +1,19 @@
 """The one adjustment behind eligibility, nonresponse and poststratification."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
 import pydantic
 
-from tabular.errors import some, suggest
+from tabular.errors import some
 from tabular.values import Floats, Mask
 from weighting.cases import Cases
 from weighting.cells import Cells
 from weighting.collapsing import Group, Limits, collapse, group_name
 from weighting.errors import WeightingError
-from weighting.steps.base import Adjustment, Step
+from weighting.steps.base import Adjustment
+from weighting.steps.ordering import Ordering
 
 
 def ratio(target: Floats, carried: Floats) -> Floats:
@@ -30,6 +31,7 @@ def ratio_adjust(
     summary: str,
     limits: Limits,
     ordered: Collection[str],
+    warnings: Sequence[str],
     fixed: int = 0,
 ) -> Adjustment:
     """In each cell and replicate, raise the carriers' weight to the target.
@@ -74,24 +76,14 @@ def ratio_adjust(
         summary,
         table,
         collapsed.merges,
-        collapsed.warnings,
+        [*warnings, *collapsed.warnings],
     )
 
 
-def require_among(ordered: Collection[str], variables: Collection[str]) -> None:
-    for name in ordered:
-        if name not in variables:
-            hint = suggest(name, variables)
-            raise WeightingError(
-                f"'{name}' is listed as ordered, but the step does not use it. {hint}"
-            )
-
-
-class Redistribution(Step):
+class Redistribution(Ordering):
     """A step that moves the weight of some cases to the others in their cell."""
 
     cells: list[str] = pydantic.Field(default_factory=list)
-    ordered: list[str] = pydantic.Field(default_factory=list)
     min_respondents: int | None = pydantic.Field(None, ge=1)
     max_factor: float | None = pydantic.Field(None, ge=1)
 
@@ -103,6 +95,7 @@ class Redistribution(Step):
         *,
         title: str,
         summary: str,
+        warnings: Sequence[str],
         ordered: Collection[str] = (),
     ) -> Adjustment:
         return ratio_adjust(
@@ -112,7 +105,8 @@ class Redistribution(Step):
             title=title,
             summary=summary,
             limits=Limits(self.min_respondents or 0, max_factor=self.max_factor),
-            ordered=[*self.ordered, *ordered],
+            ordered=[*self.ordered_variables, *ordered],
+            warnings=warnings,
         )
 
 
