@@ -79,40 +79,62 @@ def collapse(
     the one before, and so on. Across an ordered variable only adjacent levels merge. Nothing
     merges across the first `fixed` variables, or at all without a limit.
     """
-    result = Collapsed(np.zeros(len(cells), dtype=np.intp), groups)
-    if limits != Limits():
-        limits = _attainable(limits, sum(groups[1:], groups[0]), result.warnings)
-        for depth in reversed(range(fixed, len(cells.variables))):
-            families: dict[tuple[int, ...], list[Group]] = {}
-            for group in result.groups:
-                families.setdefault(tuple(cells.levels[group.cells[0], :depth]), []).append(group)
-            levels = cells.levels[:, depth] if cells.variables[depth] in ordered else None
-            result.groups = [
-                group
-                for family in families.values()
-                for group in _merge_within(family, cells, limits, levels, result.merges)
-            ]
+    result = Collapsed(np.zeros(len(cells), dtype=np.intp), [])
+    for part in _families(groups, cells, fixed):
+        if limits != Limits():
+            place = "".join(
+                f" in {cells.variables[k]} = {cells.values(part[0].cells[0])[k]}"
+                for k in range(fixed)
+            )
+            own = _attainable(limits, sum(part[1:], part[0]), place, result.warnings)
+            part = _merge_across(part, cells, own, ordered, fixed, result.merges)
+        result.groups += part
     result.groups.sort(key=lambda group: group.cells)
     for number, group in enumerate(result.groups):
         result.group_of_cell[list(group.cells)] = number
-        if fixed and (fault := group.fault(limits)):
-            result.warnings.append(f"{group_name(cells, group)} still has {fault}.")
     return result
 
 
-def _attainable(limits: Limits, everything: Group, warnings: list[str]) -> Limits:
+def _families(groups: list[Group], cells: Cells, depth: int) -> list[list[Group]]:
+    """The groups that agree on the first `depth` variables."""
+    families: dict[tuple[int, ...], list[Group]] = {}
+    for group in groups:
+        families.setdefault(tuple(cells.levels[group.cells[0], :depth]), []).append(group)
+    return list(families.values())
+
+
+def _attainable(limits: Limits, everything: Group, place: str, warnings: list[str]) -> Limits:
     """Drop a factor limit that even one cell for all would break."""
     if everything.count < limits.min_count:
-        warnings.append(f"All cells together have {everything.fault(limits)}.")
+        warnings.append(f"All cells{place} together have {everything.fault(limits)}.")
     if everything.fault(Limits()):
         return limits
+    unmet = f"Even one cell for all{place} has"
     if fault := everything.fault(Limits(max_factor=limits.max_factor)):
-        warnings.append(f"Even one cell for all has {fault}, so that limit was not applied.")
+        warnings.append(f"{unmet} {fault}, so that limit was not applied.")
         limits = replace(limits, max_factor=None)
     if fault := everything.fault(Limits(min_factor=limits.min_factor)):
-        warnings.append(f"Even one cell for all has {fault}, so that limit was not applied.")
+        warnings.append(f"{unmet} {fault}, so that limit was not applied.")
         limits = replace(limits, min_factor=None)
     return limits
+
+
+def _merge_across(
+    groups: list[Group],
+    cells: Cells,
+    limits: Limits,
+    ordered: Collection[str],
+    fixed: int,
+    merges: list[str],
+) -> list[Group]:
+    for depth in reversed(range(fixed, len(cells.variables))):
+        levels = cells.levels[:, depth] if cells.variables[depth] in ordered else None
+        groups = [
+            group
+            for family in _families(groups, cells, depth)
+            for group in _merge_within(family, cells, limits, levels, merges)
+        ]
+    return groups
 
 
 def _merge_within(

@@ -92,3 +92,11 @@ def test_poststrata_keep_the_order_that_the_data_give_their_levels():
         pd.DataFrame({"age": ages}), controls, ordered=["age"], min_respondents=5
     )
     assert list(stage.weights) == pytest.approx([15 / 12] * 12 + [2] * 10)
+
+
+def test_a_limit_that_one_quarter_cannot_meet_is_dropped_there_alone():
+    data = pd.DataFrame({"quarter": [1] * 4 + [2] * 4, "sex": list("ffmm") * 2})
+    controls = {"quarter": [1, 1, 2, 2], "sex": list("fmfm"), "total": [4, 6, 2, 5]}
+    stage = poststratified(data, controls, within=["quarter"], max_factor=2.2)
+    assert list(stage.weights) == pytest.approx([2, 2, 3, 3] + [7 / 4] * 4)
+    assert "one cell for all in quarter = 1 has a factor of 2.500" in stage.steps[0].warnings[0]
