@@ -141,7 +141,7 @@ class Result(Mapping[str, StageWeights]):
     @property
     def warnings(self) -> list[str]:
         """Limits that could not be kept, weight that was dropped, and other things to look at."""
-        return [
+        return [f"Variance: {warning}" for warning in self.design.warnings] + [
             f"Stage '{stage.name}', {done.title.split(' to ')[0].lower()}: {warning}"
             for stage in self.values()
             for done in stage.adjustments

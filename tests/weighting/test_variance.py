@@ -5,6 +5,7 @@ import pytest
 import weighting
 from tabular import InputError
 from tests.weighting.samples import METHODS, recipe, sample
+from weighting.output.summaries import spread
 from weighting.variance.forming import form_strata
 from weighting.variance.hadamard import hadamard, smallest_order_above
 
@@ -236,3 +237,29 @@ def test_psu_codes_may_repeat_across_strata_and_strata_may_be_two_columns():
 def test_variance_settings_that_cannot_work_are_refused(variance, message):
     with pytest.raises(InputError, match=message):
         replicates_of(sample(psus=(2, 1, 2)), **variance)
+
+
+def test_a_lone_psu_among_certainties_has_nothing_to_collapse_with():
+    data = with_certainties().query("stratum == 3 or (stratum == 1 and psu == 1)")
+    with pytest.raises(InputError, match="stratum 1 has one PSU, and there is no other"):
+        replicates_of(data, method="jkn", lonely="collapse", certainty="certain", segment="segment")
+
+
+@pytest.mark.parametrize("variance", [*METHODS[:2], {"method": "jk2"}])
+def test_halving_a_stratum_of_many_psus_is_warned_of(variance):
+    data = sample(psus=(3, 12, 2))
+    (warning,) = weighting.weigh(data, recipe(variance=variance)).warnings
+    assert "Stratum 2 has more than 3 PSUs" in warning
+    assert not weighting.weigh(data, recipe(variance={**variance, "pair": True})).warnings
+
+
+def test_jk1_says_that_it_ignores_strata():
+    assert "no account of the 5 strata" in replicates_of(sample(), method="jk1").design.notes[0]
+
+
+def test_kish_design_effect_gives_the_published_standard_error():
+    # 311 weights of mean 1 and variance 0.024.
+    deviations = np.r_[0, np.resize([1, -1], 310)] * (0.024 * 311 / 310) ** 0.5
+    figures = spread(1 + deviations)
+    assert figures["design_effect"] == pytest.approx(1.024)
+    assert round((0.399 * 0.601 / figures["effective"]) ** 0.5, 4) == 0.0281

@@ -9,6 +9,8 @@ from weighting.variance.methods import METHODS
 from weighting.variance.settings import Variance
 from weighting.variance.units import VarianceUnits
 
+# An odd PSU out makes the last pair a triple.
+LARGEST_PAIR = 3
 TREATMENTS = {
     "certainty": "add no variance",
     "center": "are set against the mean of all PSUs",
@@ -27,6 +29,7 @@ class ReplicateDesign:
     df: int
     rho: float | None
     notes: list[str]
+    warnings: list[str]
 
     @property
     def replicates(self) -> int:
@@ -51,6 +54,11 @@ def build_replicates(variance: Variance, units: VarianceUnits) -> ReplicateDesig
             f"Variance stratum {names} has one PSU, so it shows no variance. Set 'lonely' under "
             "[variance] to certainty, collapse, center or average."
         )
+    if lone and variance.lonely == "collapse":
+        raise WeightingError(
+            f"Variance stratum {names} has one PSU, and there is no other sampled PSU to collapse "
+            "it with. Set 'lonely' to certainty, center or average."
+        )
     if not sampled or (
         stratified and not strata and (variance.lonely != "center" or len(lone) < 2)
     ):
@@ -67,9 +75,34 @@ def build_replicates(variance: Variance, units: VarianceUnits) -> ReplicateDesig
     notes = [*units.notes, *built.notes]
     if lone:
         notes.append(f"Strata with one PSU ({names}) {TREATMENTS[str(variance.lonely)]}.")
+    if not stratified and len(sampled) > 1:
+        notes.append(
+            f"JK1 takes no account of the {len(sampled):,} strata, so differences between them "
+            "count as variance. JKn leaves them out."
+        )
     scale = built.scale * (
         len(sampled) / len(strata) if variance.lonely == "average" and lone else 1
     )
     return ReplicateDesign(
-        variance.method, built.factors, scale, built.rscales, built.df, variance.rho, notes
+        variance.method,
+        built.factors,
+        scale,
+        built.rscales,
+        built.df,
+        variance.rho,
+        notes,
+        _halved_strata(variance, units, strata),
     )
+
+
+def _halved_strata(variance: Variance, units: VarianceUnits, strata: list[slice]) -> list[str]:
+    """A method for pairs sees one contrast in a stratum, however many PSUs it has."""
+    large = [each for each in strata if each.stop - each.start > LARGEST_PAIR]
+    if variance.method not in ("brr", "fay", "jk2") or not large:
+        return []
+    names = some(units.stratum_labels[units.stratum[each.start]] for each in large)
+    return [
+        f"Stratum {names} has more than {LARGEST_PAIR} PSUs, and was cut into its first and "
+        "second half. That loses degrees of freedom, and counts any trend along the PSUs' order "
+        "as variance. Set pair = true, or use jkn."
+    ]
