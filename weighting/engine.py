@@ -19,6 +19,7 @@ from tabular.values import (
     texts,
 )
 from weighting.cases import Cases, Status
+from weighting.cells import cells_of
 from weighting.errors import WeightingError
 from weighting.recipe import Recipe, Stage
 from weighting.results import BASE, Result, StageWeights
@@ -28,6 +29,11 @@ from weighting.steps.base import Adjustment
 from weighting.variance.replicates import build_replicates
 from weighting.variance.units import read_units
 from weighting.weights import Weights
+
+CONTROLS_UNDONE = (
+    "Weight moved between cells whose controls had been met, so those may no longer hold. "
+    "Trim first, or meet the controls again afterwards."
+)
 
 
 def weigh(
@@ -141,15 +147,39 @@ def _run_steps(
         cases = cases.keep(~cases.having(Status.INELIGIBLE))
     for number, step in enumerate(stage.steps, start=1):
         notes = []
-        if step.meets_controls and (left := int(cases.having(Status.NONRESPONDENT).sum())):
-            notes = [f"This step alone makes up for {left:,} nonrespondents."]
-            cases = cases.keep(cases.having(Status.RESPONDENT))
         with located(f"step {number} ({step.kind})"):
+            if step.meets_controls and (left := int(cases.having(Status.NONRESPONDENT).sum())):
+                notes = [f"This step alone makes up for {left:,} nonrespondents."]
+                cases = _respondents_of_every_part(cases, step.kept_apart())
             adjustment = step.apply(cases, sources)
         done.append(replace(adjustment, notes=[*notes, *adjustment.notes]))
         cases = adjustment.cases
     _refuse_unadjusted(cases, ids, Status.NONRESPONDENT, "a nonresponse step")
-    return cases, done
+    return cases, _with_controls_undone(stage, done)
+
+
+def _respondents_of_every_part(cases: Cases, variables: list[str]) -> Cases:
+    parts, responded = cells_of(cases, variables), cases.having(Status.RESPONDENT)
+    if lost := np.flatnonzero(np.bincount(parts.of_row, responded) == 0).tolist():
+        raise WeightingError(f"There is no respondent in {some(map(parts.name, lost), '; ')}.")
+    return cases.keep(responded)
+
+
+def _with_controls_undone(stage: Stage, done: list[Adjustment]) -> list[Adjustment]:
+    """Warn where trimming moves weight between the cells that last met controls."""
+    last = max(
+        (at for at, step in enumerate(stage.steps) if step.meets_controls), default=len(done)
+    )
+    warned = list(done)
+    for at in range(last + 1, len(done)):
+        if stage.steps[at].kind == "trim":
+            before, after = (
+                np.bincount(done[last].cell_of_case, each.cases.weights.full_sample())
+                for each in (done[at - 1], done[at])
+            )
+            if not np.allclose(before, after, rtol=1e-9, atol=0):
+                warned[at] = replace(done[at], warnings=[*done[at].warnings, CONTROLS_UNDONE])
+    return warned
 
 
 def _refuse_unadjusted(cases: Cases, ids: pd.Series, status: Status, remedy: str) -> None:

@@ -17,11 +17,18 @@ from weighting.errors import WeightingError
 
 CLASS = "propensity class"
 MOST_ITERATIONS = 100
+# Each level is a row and a column of a dense system.
+MOST_LEVELS = 2000
 
 
 def fit_propensity(cases: Cases, categorical: Sequence[str], continuous: Sequence[str]) -> Floats:
     """Each case's chance of responding, by a weighted logistic regression on main effects."""
     margins = [cells_of(cases, names) for names in ([], *([name] for name in categorical))]
+    for name, margin in zip(categorical, margins[1:], strict=True):
+        if len(margin) > MOST_LEVELS:
+            raise WeightingError(
+                f"'{name}' has {len(margin):,} levels. Group it, or list it as 'continuous'."
+            )
     found = covariates(cases, margins, continuous)
     centred = {name: values - values.mean() for name, values in found.continuous.items()}
     matrix, weight = replace(found, continuous=centred).matrix(), cases.weights.full_sample()

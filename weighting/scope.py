@@ -9,6 +9,7 @@ import pandas as pd
 import pydantic
 
 from tabular.documents import Document
+from tabular.errors import some, suggest
 from tabular.numbers import numbers
 from tabular.values import Floats, Integers, categories, fold, identifiers, refuse_rows, texts
 from weighting.cases import Cases
@@ -52,9 +53,18 @@ class Subsample(Document):
     def _range_of(self, cases: Cases) -> tuple[Integers, Floats, list[str]]:
         if self.by is None:
             return np.zeros(len(cases), dtype=np.intp), np.array([self.fraction]), ["members"]
-        amounts, found = numbers(cases.column(self.by)), np.full(len(cases), -1)
+        given = cases.column(self.by)
+        amounts, found = numbers(given), np.full(len(cases), -1)
+        in_last_year = np.zeros(len(cases), dtype=bool)
         for number, each in enumerate(self.ranges):
             found[(each.min <= amounts) & (amounts <= each.max)] = number
+            in_last_year |= np.floor(amounts) == each.max
+        # Someone aged 19.5 is meant to be in 6 to 19, and must not just drop out.
+        refuse_rows(
+            given,
+            in_last_year & (found < 0),
+            "is just past the end of a range (round it down, or give a 'max' such as 19.999)",
+        )
         ends = [
             [
                 f"{word} {getattr(each, end):g}"
@@ -78,6 +88,13 @@ class Subsample(Document):
                 covered
                 & labels.isin([each for each in labels.unique() if fold(each) in wanted]).to_numpy()
             )
+            if covered.any() and not member.any():
+                raise WeightingError(
+                    f"No case of the subsample has {self.column} = {some(self.values)}. "
+                    f"{suggest(str(self.values[0]), labels[covered].unique())}"
+                )
+        if not covered.any():
+            raise WeightingError(f"No case is in the subsample's ranges: {some(names, '; ')}.")
         before = cases.weights.full_sample()
         table = pd.DataFrame(
             {

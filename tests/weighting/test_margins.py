@@ -85,3 +85,11 @@ def test_a_continuous_total_is_met_and_negative_weights_are_warned_of():
         sample()["y"].to_numpy() @ matrix(result["final"]), 1_700_000, rtol=1e-8
     )
     assert "Some weights are negative in the full sample" in result.warnings[0]
+
+
+def test_respondents_left_with_no_weight_are_warned_of():
+    result = run({**LINEAR, "sums": {"y": 1_600_000}, "bounds": [0, 20]})
+    zeroed = (result["final"].weights == 0).sum()
+    assert result.warnings[0].endswith(
+        f": {zeroed} respondents have a weight of 0. Raise the lower bound."
+    )

@@ -168,3 +168,41 @@ def test_nhanes_iii_pooled_by_halves():
         {"kind": "pool", "by": "phase", "years": {"1": 3, "2": 3}},
     ]
     assert round(final(data, *steps, variance=FAY, tables={"t": controls}).weights.mean()) == 4379
+
+
+@pytest.mark.parametrize(
+    ("age", "allergy", "message"),
+    [
+        ([10, 19.5, 59.2], "yes", r"past the end of a range .* row 1 \('19.5'\), 2 \('59.2'\)"),
+        ([30, 30, 40], "yes!", "No case of the subsample has allergy = yes. Did you mean 'yes!'"),
+        ([70, 70, 80], "yes", "No case is in the subsample's ranges: age from 6 to 19"),
+    ],
+)
+def test_a_subsample_that_misses_its_members_is_refused(age, allergy, message):
+    with pytest.raises(InputError, match=message):
+        final(cases(age=age, allergy=allergy), subsample=ALLERGY)
+
+
+@pytest.mark.parametrize("kind", ["poststratify", "rake"])
+def test_a_quarter_with_no_respondent_is_refused(kind):
+    data = sample().assign(quarter=lambda each: each.index // 100 + 1)
+    data.loc[data["quarter"] == 2, "result"] = 2
+    step = {"kind": kind, "totals": "sex", "within": ["quarter"]}
+    with pytest.raises(InputError, match="no respondent in quarter = 2"):
+        final(data, step, tables={"sex": CONTROLS}, **RESPONSE)
+
+
+def test_trimming_that_undoes_controls_is_warned_of():
+    controls, trim = {"kind": "poststratify", "totals": "sex"}, {"kind": "trim", "times_mean": 1.2}
+
+    def warnings(*steps):
+        return weighting.weigh(sample(), recipe(*steps), tables={"sex": CONTROLS}).warnings
+
+    assert "may no longer hold" in warnings(controls, trim)[0]
+    assert not warnings(controls, {**trim, "within": ["sex"]})
+    assert not warnings(controls, trim, controls)
+
+
+def test_a_measurement_given_as_a_category_of_a_propensity_model_is_refused():
+    with pytest.raises(InputError, match=r"'y' has 2,001 levels\. Group it, or list it as"):
+        final(sample(rows=2001), {"kind": "nonresponse", "propensity": ["y"]}, **RESPONSE)

@@ -48,3 +48,7 @@ class Step(Document):
     def tables(self) -> list[str]:
         """The names of the tables that the step reads."""
         return []
+
+    def kept_apart(self) -> list[str]:
+        """The variables in each level of which the step meets its controls anew."""
+        return []

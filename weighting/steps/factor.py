@@ -15,14 +15,17 @@ class Factor(Step):
     """Multiply or divide by a number, or by a column, the same in every replicate."""
 
     kind: Literal["factor"]
-    multiply_by: pydantic.PositiveFloat | str | None = None
-    divide_by: pydantic.PositiveFloat | str | None = None
+    multiply_by: float | str | None = None
+    divide_by: float | str | None = None
     cap: float | None = pydantic.Field(None, gt=0)
 
     @pydantic.model_validator(mode="after")
     def _does_one_thing(self) -> Self:
         if (self.multiply_by is None) == (self.divide_by is None):
             raise ValueError("Give one of 'multiply_by' and 'divide_by'.")
+        for given in (self.multiply_by, self.divide_by):
+            if isinstance(given, float) and given <= 0:
+                raise ValueError(f"A factor must be above zero, not {given:g}.")
         return self
 
     def apply(self, cases: Cases, sources: Sources) -> Adjustment:

@@ -56,6 +56,9 @@ class MarginStep(Step):
     def tables(self) -> list[str]:
         return self.totals
 
+    def kept_apart(self) -> list[str]:
+        return self.within
+
     def amounts(self) -> dict[str, float]:
         """The known totals of continuous variables."""
         return {}
@@ -101,6 +104,8 @@ class MarginStep(Step):
                 sample_name(column) for column in np.flatnonzero(negative.any(axis=0)).tolist()
             )
             warnings.append(f"Some weights are negative in {where}. Give 'bounds' to prevent it.")
+        if zeroed := int((factors[found.of_row, 0] == 0).sum()):
+            warnings.append(f"{zeroed:,} respondents have a weight of 0. Raise the lower bound.")
         table = pd.DataFrame(
             {
                 "Cell": problem.names,

@@ -28,6 +28,9 @@ class Poststratify(Ordering):
     def tables(self) -> list[str]:
         return [self.totals]
 
+    def kept_apart(self) -> list[str]:
+        return self.within
+
     def apply(self, cases: Cases, sources: Sources) -> Adjustment:
         controls = controls_for(cases, sources, self.totals, self.within)
         self.require_ordered_among(controls.cells.variables)
