@@ -81,7 +81,11 @@ def weigh(
             entry = _enter(stage, cases, ids, _steps_to_controls(recipe, parent))
             entered = _with_status(stage, entry[-1].cases if entry else cases)
             respondents, steps = _run_steps(stage, ids, entered, sources)
-            weighed = ids if stage.family is None else texts(column(table, stage.family))
+            # A stage from a family stage still weighs families.
+            of_families = parent.ids is not parent.row_ids and table is parent.respondents.table
+            weighed = parent.ids if of_families else ids
+            if stage.family is not None:
+                weighed = texts(column(table, stage.family))
         stages[stage.name] = StageWeights(
             stage.name, weighed, ids, design, entered, respondents, entry, steps, parent, parent_row
         )

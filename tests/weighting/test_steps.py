@@ -151,12 +151,14 @@ def test_a_family_takes_the_weight_with_the_smallest_poststratification_factor()
     stages = [
         {"name": "person", "step": [{"kind": "poststratify", "totals": "sex"}]},
         {"name": "final", "from": "person", "family": "family"},
+        {"name": "later", "from": "final"},
     ]
     controls = pd.DataFrame({"sex": ["f", "m"], "total": [40, 48]})
     result = weighting.weigh(data, recipe(stages=stages), tables={"sex": controls})
     # Men's factor is 1.2 and women's 2, so family 07 takes the man's weight, though it is larger.
     assert result["final"].weights.to_dict() == pytest.approx({"07": 36, "08": 20, "09": 12})
     np.testing.assert_array_equal(result["final"].replicates, result["person"].replicates[1:])
+    pd.testing.assert_series_equal(result["later"].weights, result["final"].weights)
 
 
 def test_nhanes_iii_pooled_by_halves():
