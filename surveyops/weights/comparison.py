@@ -66,6 +66,7 @@ class Comparison:
         distance = pd.concat([shared["ratio"], 1 / shared["ratio"]], axis="columns").max(
             axis="columns"
         )
+        distance[shared["ratio"] < 0] = float("inf")
         moved = distance[distance > 1 + UNCHANGED]
         return {
             "gained": int(both["old"].isna().sum()),

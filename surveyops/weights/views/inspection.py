@@ -33,7 +33,7 @@ def explain(request: StudyRequest, number: int) -> HttpResponse:
         try:
             if person:
                 context["lines"] = explanation.explain(run, person=person.upper(), stage=stage)
-                context["weight"] = weights[person.upper()]
+                context["weight"] = weights.get(person.upper(), 0.0)
         except InputError as problem:
             context["problem"] = problem
     return render(request, "weights/explain.html", context)
