@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from sampling.errors import SamplingError
 from tabular.errors import InputError
 from tabular.numbers import numbers
+from tabular.problems import stopping_at_first
 from tabular.values import Integers, categories, column, identifiers, texts
 
 Key = NDArray[Any]
@@ -95,7 +96,7 @@ def _sort_key(values: pd.Series) -> Key:
         return numbers(values)
     if not isinstance(values.dtype, pd.CategoricalDtype):
         codes, distinct = pd.factorize(values, use_na_sentinel=False)
-        with suppress(InputError):
+        with suppress(InputError), stopping_at_first():
             return numbers(pd.Series(distinct))[codes]
         # A column of measurements with a stray value is refused; it is not a column of codes.
         if texts(pd.Series(distinct)).str.fullmatch(DECIMAL).mean() > 0.5:

@@ -62,7 +62,7 @@ def group_counts(
     counts, filled, notes = {}, [], []
     for group, name in percentages.items():
         values = column(frame, name)
-        percent = numbers(values, allow_blank=True).copy()
+        percent = numbers(values, allow_blank=True, percent=True).copy()
         refuse_rows(values, (percent < 0) | (percent > 100), "is not a percentage from 0 to 100")
         if (blank := np.isnan(percent)).any():
             if blanks == "refuse":

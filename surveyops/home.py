@@ -3,8 +3,19 @@
 import os
 import secrets
 import tempfile
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+
+FILE_COMMANDS = ("estimate", "select", "weight")
+
+
+def prepare(home: Path, *, secret: str, arguments: Sequence[str]) -> str:
+    """Make the folder and return the secret key. A command on files needs neither."""
+    if any(command in FILE_COMMANDS for command in arguments[1:2]):
+        return secret or secrets.token_urlsafe(50)
+    home.mkdir(mode=0o700, parents=True, exist_ok=True)
+    return secret or secret_key(home)
 
 
 def write_private(path: Path, text: str) -> None:

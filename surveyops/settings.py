@@ -1,21 +1,21 @@
 """Settings, from the environment. See docs/deployment.md."""
 
+import sys
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import django_stubs_ext
 import environ
 
-from surveyops.home import secret_key
+from surveyops.home import prepare
 
 django_stubs_ext.monkeypatch()
 env = environ.Env()
 
 PACKAGE = Path(__file__).resolve().parent
 HOME = Path(env.str("SURVEYOPS_HOME", default="") or "~/.surveyops").expanduser().resolve()
-HOME.mkdir(mode=0o700, parents=True, exist_ok=True)
 
-SECRET_KEY = env.str("SURVEYOPS_SECRET_KEY", default="") or secret_key(HOME)
+SECRET_KEY = prepare(HOME, secret=env.str("SURVEYOPS_SECRET_KEY", default=""), arguments=sys.argv)
 DEBUG = env.bool("SURVEYOPS_DEBUG", default=False)
 ALLOWED_HOSTS = env.list("SURVEYOPS_ALLOWED_HOSTS", default=["localhost", "127.0.0.1", "[::1]"])
 TIME_ZONE = env.str("SURVEYOPS_TIME_ZONE", default="UTC")

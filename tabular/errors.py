@@ -3,12 +3,22 @@
 import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 LISTED = 8
+PLACES: ContextVar[tuple[str, ...]] = ContextVar("places", default=())
 
 
 class InputError(ValueError):
     """The input cannot be used. The message is written for the person who supplied it."""
+
+
+class NeedsOption(InputError):
+    """A file leaves something in doubt that `option`, one of the `ReadOptions`, would settle."""
+
+    def __init__(self, message: str, option: str = "", choices: Iterable[str] = ()) -> None:
+        super().__init__(message)
+        self.option, self.choices = option, tuple(choices)
 
 
 class InputWarning(UserWarning):
@@ -33,8 +43,11 @@ def suggest(word: str, candidates: Iterable[str]) -> str:
 @contextmanager
 def located(place: str) -> Iterator[None]:
     """Say where a refusal arose, in front of its message."""
+    outer = PLACES.set((*PLACES.get(), place))
     try:
         yield
     except InputError as error:
         error.args = (f"{place}: {error}",)
         raise
+    finally:
+        PLACES.reset(outer)

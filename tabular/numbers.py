@@ -4,13 +4,18 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from tabular.values import Floats, refuse_rows, texts
+from tabular.errors import InputError
+from tabular.problems import FaultyRows, stopping_at_first
+from tabular.values import MINUS, Floats, refuse_rows, texts
 
 SPACES = "[ '\u2019]"
+IN_DOUBT = "could have a decimal mark or a thousands separator"
 
 
 def _spelling(decimal: str, thousands: str) -> str:
     grouped = rf"[1-9][0-9]{{0,2}}(?:(?:[{thousands}]|{SPACES})[0-9]{{3}})+"
+    if thousands == ",":
+        grouped += "|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}"  # lakhs and crores
     plain = rf"(?:{grouped}|[0-9]+)(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+"
     return rf"[-+]?(?:{plain})(?:[eE][-+]?[0-9]+)?"
 
@@ -19,37 +24,77 @@ WITH_POINT = _spelling(".", ",")
 WITH_COMMA = _spelling(",", ".")
 
 
-def numbers(values: pd.Series, *, allow_blank: bool = False) -> Floats:
-    """A column as finite floats. One decimal mark holds for the whole column."""
+def numbers(values: pd.Series, *, allow_blank: bool = False, percent: bool = False) -> Floats:
+    """A column as finite floats. One decimal mark holds for the whole column.
+
+    "12%" is 0.12, or 12 in a column that is meant to be in `percent`.
+    """
     if pd.api.types.is_numeric_dtype(values):
         parsed = values.to_numpy(dtype=np.float64, na_value=np.nan)
     else:
-        parsed = _parse(texts(values), doubt=values.attrs.get("decimal_in_doubt", False))
+        marks = values.attrs.get("decimal"), values.attrs.get("doubtful_marks", "")
+        parsed = _parse(texts(values), *marks, percent=percent)
     if not allow_blank:
         refuse_rows(values, np.isnan(parsed), "is blank")
     refuse_rows(values, np.isinf(parsed), "is infinite")
     return parsed
 
 
-def _parse(text: pd.Series, *, doubt: bool) -> Floats:
-    if not text.str.isascii().all():
-        text = text.str.normalize("NFKC")
-    blank = text == ""
-    point, comma = text.str.fullmatch(WITH_POINT), text.str.fullmatch(WITH_COMMA)
+def parse_number(typed: str, *, decimal: str | None = None, percent: bool = False) -> float:
+    """A number typed into a form. With no `decimal` mark given, "1,234" is refused as doubtful."""
+    value = pd.Series([typed], dtype="str")
+    value.attrs = {"decimal": decimal, "doubtful_marks": ","}
+    try:
+        with stopping_at_first():
+            return float(numbers(value, percent=percent)[0])
+    except FaultyRows as error:
+        raise InputError(f"'{typed}' {error.problems[0].fault.partition(' (')[0]}.") from None
+
+
+def _parse(text: pd.Series, decimal: str | None, doubtful: str, *, percent: bool) -> Floats:
+    if text.str.isascii().all():
+        if text.str.isdecimal().all():
+            return _floats(text)
+        bare = text
+    else:
+        # A raised digit is the mark of a footnote, which NFKC would make part of the number.
+        bare = text.str.replace("[\u00b2\u00b3\u00b9\u2070-\u209f]", "?", regex=True)
+        bare = bare.str.normalize("NFKC").str.replace(f"[{MINUS}\u2013]", "-", regex=True)
+    blank, signed = bare == "", bare.str.endswith("%")
+    if signed.any():
+        bare = bare.str.removesuffix("%").str.rstrip()
+    point, comma = bare.str.fullmatch(WITH_POINT), bare.str.fullmatch(WITH_COMMA)
     refuse_rows(text, ~(point | comma | blank), "is not a number")
+    if decimal is None:
+        decimal = _decimal_mark(text, point, comma, doubtful)
+    valid = comma if decimal == "," else point
+    refuse_rows(text, ~(valid | blank), f"is not a number with the decimal mark '{decimal}'")
+    thousands = "." if decimal == "," else ","
+    bare = bare.str.replace(f"[{thousands}]|{SPACES}", "", regex=True).str.replace(decimal, ".")
+    parsed = _floats(bare.where(valid))
+    if percent or not signed.any():
+        return parsed
+    refuse_rows(text, valid & ~signed & (parsed != 0), "has a percent sign in other rows, but not")
+    # Moving the point in the text gives the float that 0.123 does, which dividing would not.
+    exponent = bare.str.contains("[eE]")
+    return np.where(exponent, parsed / 100, _floats((bare + "e-2").where(valid & ~exponent)))
+
+
+def _decimal_mark(text: pd.Series, point: pd.Series, comma: pd.Series, doubtful: str) -> str:
     only_point, only_comma = point & ~comma, comma & ~point
     if only_point.any() and only_comma.any():
         rarer = only_point if only_point.sum() < only_comma.sum() else only_comma
         refuse_rows(text, rarer, "mixes decimal points and decimal commas")
-    if doubt and not only_point.any() and not only_comma.any():
+    if doubtful and not only_point.any() and not only_comma.any():
         refuse_rows(
             text,
-            text.str.contains("[.,]"),
-            "could have a decimal mark or a thousands separator (save it without thousands "
-            "separators, or with another number of decimals)",
+            point & text.str.contains(f"[{doubtful}]"),
+            f"{IN_DOUBT} (set the option 'decimal' to point or comma)",
         )
-    decimal, thousands = (",", ".") if only_comma.any() else (".", ",")
-    bare = text.str.replace(f"[{thousands}]|{SPACES}", "", regex=True).str.replace(decimal, ".")
+    return "," if only_comma.sum() > only_point.sum() else "."
+
+
+def _floats(text: pd.Series) -> Floats:
     # Arrow's conversion is correctly rounded; pandas' own can be a last digit out.
-    parsed = pa.array(bare.mask(blank), pa.string()).cast(pa.float64())
+    parsed = pa.array(text).cast(pa.float64())
     return np.asarray(parsed.to_numpy(zero_copy_only=False), dtype=np.float64)

@@ -1,105 +1,155 @@
 """Read a user's table."""
 
-import io
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pandas as pd
-import pyarrow as pa
-import python_calamine
 
+from tabular import limits
+from tabular.archives import GZIP, ZIP, unpack, zipped_workbook
 from tabular.delimited import parse_delimited
-from tabular.errors import InputError, located, some
-from tabular.statistical import read_statistical, statistical_reader
-from tabular.text import decode, read_bytes
-from tabular.values import as_text, fold
+from tabular.errors import InputError, NeedsOption, located, some
+from tabular.layout import Skipped, table_in
+from tabular.options import ReadOptions, hand_on
+from tabular.statistical import statistical_reader
+from tabular.text import as_utf8, read_bytes
+from tabular.totals import TotalRow, find_total_rows
+from tabular.typed_files import FORMATS, read_package_file, read_parquet
+from tabular.values import column, texts
+from tabular.workbooks import read_workbook
 
-WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-SEARCHED_FOR_HEADER = 50
+OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+NOT_TABLES = {
+    b"%pdf-": "a PDF file",
+    b"<!doctype": "a web page",
+    b"<html": "a web page",
+    b"<?xml": "XML",
+}
+DECIMAL_COMMA = r"[-+]?[\d.]+,(\d\d?|\d{4,})"
 
 
-def read_table(source: str | Path | bytes, *, name: str = "") -> pd.DataFrame:
+@dataclass(frozen=True)
+class Detected:
+    """How a file was read. What does not apply to its format is None or empty."""
+
+    format: str
+    archive: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    sheet: str | None = None
+    sheets: tuple[str, ...] = ()
+    header_rows: tuple[int, ...] = ()
+    skipped: tuple[Skipped, ...] = ()
+    total_rows: tuple[TotalRow, ...] = ()
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A file as it was read. `preview` is for showing: it may hold totals, and `table` never does
+    unless the options say to keep them."""
+
+    name: str
+    options: ReadOptions
+    detected: Detected
+    preview: pd.DataFrame
+
+    @property
+    def table(self) -> pd.DataFrame:
+        if (totals := self.detected.total_rows) and self.options.total_rows == "ask":
+            rows = (f"row {each.row} ('{each.label:.80}') {each.reason}" for each in totals)
+            raise NeedsOption(
+                f"{self.name}: Some rows look like totals, not units: {some(rows, '; ')}. "
+                "Set the option 'total_rows' to drop or keep.",
+                "total_rows",
+                ("drop", "keep"),
+            )
+        return self.preview
+
+
+def read_table(
+    source: str | Path | bytes, *, name: str = "", options: ReadOptions | None = None
+) -> pd.DataFrame:
     """Read a CSV, workbook, Parquet, SAS, Stata or SPSS file, from a path or from its bytes.
 
     Cells of text files and workbooks stay text, so identifiers keep their zeros. The index
     holds each row's number in the file, which is what refusals quote.
     """
+    return read_file(source, name=name, options=options).table
+
+
+def read_file(
+    source: str | Path | bytes, *, name: str = "", options: ReadOptions | None = None
+) -> Reading:
+    """As `read_table`, with what was detected."""
+    options = options or ReadOptions()
     content = source if isinstance(source, bytes) else read_bytes(source)
     name = name or ("The file" if isinstance(source, bytes) else Path(source).name)
     with located(name):
-        if content.startswith(b"PAR1"):
-            table = _read_parquet(content)
-        elif content.startswith(WORKBOOK_SIGNATURES):
-            table = _table_in(_read_workbook(content))
-        elif reader := statistical_reader(content):
-            table = read_statistical(content, reader)
-        else:
-            grid, delimiter = parse_delimited(decode(content))
-            table = _table_in(grid)
-            # Only a comma between cells shows that the decimal mark is a point.
-            table.attrs["decimal_in_doubt"] = delimiter != ","
+        limits.check_bytes(packed := len(content))
+        content, archive = unpack(content, options.member)
+        table, detected = _read_typed(content, options, packed) or _read_grid(
+            content, options, packed
+        )
         if table.empty:
             raise InputError("There are no rows below the header.")
-    return table
+        for wanted, digits in options.pad.items():
+            codes = texts(column(table, wanted))
+            table[codes.name] = codes.mask(codes.str.isdecimal(), codes.str.zfill(digits))
+        hand_on(table, options, doubtful_marks=_doubtful_marks(table, detected))
+        totals = tuple(find_total_rows(table))
+        detected = replace(detected, archive=archive, total_rows=totals)
+        if totals and options.total_rows == "drop":
+            dropped = Skipped("total", tuple(each.row for each in totals))
+            table = table.drop(index=list(dropped.rows))
+            detected = replace(detected, skipped=(*detected.skipped, dropped))
+            if table.empty:
+                raise InputError("Every row is a total.")
+    return Reading(name, options, detected, table)
 
 
-def _read_parquet(content: bytes) -> pd.DataFrame:
-    try:
-        table = pd.read_parquet(io.BytesIO(content))
-    except (pa.ArrowException, OSError):
-        raise InputError("This Parquet file is damaged.") from None
-    table = table.reset_index(drop=table.index.names == [None])
-    return table.set_axis(pd.RangeIndex(1, len(table) + 1))
-
-
-def _read_workbook(content: bytes) -> pd.DataFrame:
-    try:
-        workbook = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = {
-            name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for name in workbook.sheet_names
-        }
-    except python_calamine.CalamineError:
-        raise InputError("This is not a workbook that can be opened.") from None
-    filled = {name: rows for name, rows in sheets.items() if rows}
-    if len(filled) > 1:
-        raise InputError(f"Several sheets hold data ({some(filled)}). Save the one you mean alone.")
-    rows = next(iter(filled.values()), [])
-    return pd.DataFrame([[as_text(cell) for cell in row] for row in rows], dtype="str")
-
-
-def _table_in(grid: pd.DataFrame) -> pd.DataFrame:
-    """Find the header and the rows in a grid that may have titles and empty margins."""
-    grid = grid.set_axis(pd.RangeIndex(1, len(grid) + 1))
-    present = grid.notna()
-    grid = pd.DataFrame({key: grid[key].fillna("").str.strip() for key in grid})
-    filled = grid != ""
-    counts = filled.sum(axis="columns")
-    counts = counts[counts > 0]
-    if counts.empty:
-        raise InputError("The file is empty.")
-
-    # A title fills one cell; a header fills at least half of what the rows below it do.
-    first = counts.iloc[:SEARCHED_FOR_HEADER]
-    header_row = first.index[first >= min(first.max(), max(2, first.max() / 2))][0]
-    header = grid.loc[header_row]
-    rows = counts.index[counts.index > header_row]
-    named = header.index[header != ""]
-
-    stray = filled.loc[rows, header.index[header == ""]].any(axis="columns")
-    if stray.any():
-        raise InputError(
-            f"Row {some(rows[stray])}: a value stands in a column with no name in the header "
-            f"(row {header_row}). Name the column, or quote values that hold the separator."
+def _read_typed(
+    content: bytes, options: ReadOptions, packed: int
+) -> tuple[pd.DataFrame, Detected] | None:
+    if content.startswith(b"PAR1"):
+        table, format = read_parquet(content, packed=packed), "parquet"
+    elif reader := statistical_reader(content):
+        table = read_package_file(content, reader, encoding=options.encoding, packed=packed)
+        format = FORMATS[reader]
+    else:
+        return None
+    table = table.iloc[: options.last_row]
+    if asked := tuple(row for row in options.skip_rows if row <= len(table)):
+        return table.drop(index=list(asked)), Detected(
+            format, skipped=(Skipped("asked for", asked),)
         )
-    short = ~present.loc[rows, named].all(axis="columns")
-    if short.any():
-        raise InputError(
-            f"Row {some(rows[short])}: there are fewer cells than in the header "
-            f"(row {header_row}). Fill the row, or delete it if it is a note."
-        )
-    names = [str(name) for name in header[named]]
-    repeated = pd.Index([fold(name) for name in names]).duplicated()
-    if repeated.any():
-        raise InputError(f"The header repeats {some(pd.Index(names)[repeated])}.")
-    table: pd.DataFrame = grid.loc[rows, named]
-    return table.set_axis(names, axis="columns")
+    return table, Detected(format)
+
+
+def _read_grid(content: bytes, options: ReadOptions, packed: int) -> tuple[pd.DataFrame, Detected]:
+    zipped = zipped_workbook(content, packed=packed) if content.startswith(ZIP) else None
+    if zipped or content.startswith(OLD_WORKBOOK):
+        format, unpacked = zipped or ("xls", len(content))
+        grid, sheet, sheets = read_workbook(content, options, unpacked=unpacked)
+        detected = Detected(format, sheet=sheet, sheets=sheets)
+    elif content.startswith((GZIP, *ZIP)):
+        raise InputError("This archive holds another. Unpack it first.")
+    else:
+        for start, kind in NOT_TABLES.items():
+            if content[:100].lstrip().lower().startswith(start):
+                raise InputError(f"This is {kind}, not a table. Save the table as CSV or xlsx.")
+        text, encoding = as_utf8(content, options.encoding)
+        grid, delimiter = parse_delimited(text, options.delimiter, packed=packed)
+        detected = Detected("text", encoding=encoding, delimiter=delimiter)
+    found = table_in(grid, options)
+    return found.table, replace(detected, header_rows=found.header_rows, skipped=found.skipped)
+
+
+def _doubtful_marks(table: pd.DataFrame, detected: Detected) -> str:
+    """The marks that, in a number such as 1.234, the file does not show the meaning of."""
+    if detected.delimiter is None:
+        return ","
+    if detected.delimiter != ",":
+        return ".,"
+    # Commas between cells show that the decimal mark is a point, unless the cells say otherwise.
+    sample = pd.Series(table.iloc[:1000, :100].to_numpy().ravel(), dtype="str")
+    return "," if sample.str.fullmatch(DECIMAL_COMMA).any() else ""

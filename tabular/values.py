@@ -2,14 +2,17 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from tabular.errors import InputError, some, suggest
+from tabular.errors import LISTED, InputError, InputWarning, some, suggest
+from tabular.problems import MOST_KEPT, Problem, report
+from tabular.short_codes import short_codes
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.intp]
@@ -17,7 +20,17 @@ Mask = NDArray[np.bool_]
 
 WHOLE_NUMBER_WITH_ZEROS = re.compile(r"(-?\d+)[.,]0{1,2}|(-?\d+)\.0{4,}")
 ROUNDED_BY_A_SPREADSHEET = r"\d(?:[.,]\d+)?[eE]\+\d+"
-ANSWERS = {"yes": 1, "y": 1, "true": 1, "1": 1, "no": 0, "n": 0, "false": 0, "0": 0}
+LONG_CODE_ROUNDED = re.compile(r"\d[.,]\d+[eE]\+[1-9]\d")
+ROUNDED = "has an identifier that a spreadsheet has rounded (format the column as text)"
+ANSWERS = {
+    **dict.fromkeys(
+        ("yes", "y", "true", "t", "1", "ja", "oui", "sí", "si", "sim", "wahr", "vrai"), 1
+    ),
+    **dict.fromkeys(("no", "n", "false", "f", "0", "nein", "non", "não", "falsch", "faux"), 0),
+}
+MINUS = "\u2212"
+# Dashes and apostrophes that a word processor curls, and characters that cannot be seen.
+LOOK_ALIKES = str.maketrans("\u2010\u2012\u2013\u2014\u2018\u2019", "----''", "\u200b\ufeff\u00ad")
 
 
 def as_text(value: object) -> str:
@@ -34,13 +47,16 @@ def as_text(value: object) -> str:
 def plain(value: object) -> str:
     """The text by which codes are compared: 1, 1.0 and "1.0" agree, but "01" is its own."""
     text = as_text(value)
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).replace(MINUS, "-")
     whole = WHOLE_NUMBER_WITH_ZEROS.fullmatch(text)
     return whole[1] or whole[2] if whole else text
 
 
 def fold(value: object) -> str:
     """The text by which labels are compared: as `plain`, without regard to case or spacing."""
-    return " ".join(unicodedata.normalize("NFKC", plain(value)).casefold().split())
+    text = unicodedata.normalize("NFKC", as_text(value)).translate(LOOK_ALIKES)
+    return " ".join(plain(text.casefold()).split())
 
 
 def natural_order(text: str) -> tuple[int, float, list[str | int], str]:
@@ -76,15 +92,26 @@ def texts(values: pd.Series) -> pd.Series:
 
 
 def refuse_rows(values: pd.Series, faulty: Mask | pd.Series, fault: str) -> None:
-    """Refuse a column in which any row has a fault, naming the rows and their values."""
+    """Refuse a column in which any row has a fault, naming the rows and their values.
+
+    Inside `problems.collecting` the rows are noted, and the refusal comes when that ends.
+    """
     if faulty.any():
         found = values[np.asarray(faulty)]
-        rows = (f"{row} ('{text}')" if text else row for row, text in texts(found).items())
-        raise InputError(f"Column '{values.name}' {fault} in row {some(rows)}.")
+        cells = list(texts(found.iloc[:MOST_KEPT]).items())
+        rows = ", ".join(
+            f"{row} ('{text:.80}')" if text else f"{row}" for row, text in cells[:LISTED]
+        )
+        rest = f" and {len(found) - LISTED:,} more" if len(found) > LISTED else ""
+        report(
+            f"Column '{values.name}' {fault} in row {rows}{rest}.",
+            [Problem(row, str(values.name), text, fault) for row, text in cells],
+        )
 
 
 def identifiers(values: pd.Series, *, unique: bool = True) -> pd.Series:
     """A column of identifiers, checked: none blank, damaged or (if `unique`) repeated."""
+    from_a_file = values.attrs.get("short_ids") == "ask"
     if pd.api.types.is_numeric_dtype(values):
         refuse_rows(values, values.isna(), "is blank")
         if pd.api.types.is_float_dtype(values):
@@ -94,14 +121,58 @@ def identifiers(values: pd.Series, *, unique: bool = True) -> pd.Series:
         values = texts(values)
         refuse_rows(values, values == "", "is blank")
         suspects = values[values.str.contains("+", regex=False)]
-        refuse_rows(
-            suspects,
-            suspects.str.fullmatch(ROUNDED_BY_A_SPREADSHEET),
-            "has an identifier that a spreadsheet has rounded (format the column as text)",
-        )
+        refuse_rows(suspects, suspects.str.fullmatch(ROUNDED_BY_A_SPREADSHEET), ROUNDED)
+    if from_a_file:
+        _check_leading_zeros(values.astype("str"))
     if unique and not values.is_unique:
         refuse_rows(values, values.duplicated(keep=False), "repeats an identifier")
     return values
+
+
+def _check_leading_zeros(codes: pd.Series) -> None:
+    if found := short_codes(codes):
+        remedy = f"set the option 'pad' to {codes.name}={found.digits}, or 'short_ids' to keep"
+        fault = f"seems to have lost leading zeros from codes of {found.digits} digits ({remedy})"
+        if found.certain:
+            refuse_rows(codes, found.rows, fault)
+        else:
+            rows = some(f"{row} ('{code}')" for row, code in codes[found.rows].items())
+            message = f"Column '{codes.name}' {fault} in row {rows}."
+            warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def unmatched_labels(labels: Iterable[str], known: Sequence[str]) -> dict[str, str]:
+    """For each label that is none of `known`, a sentence that offers the nearest."""
+    folded = set(map(fold, known))
+    strange = [label for label in dict.fromkeys(labels) if fold(label) not in folded]
+    # Seeking the nearest is slow, and of no use where a whole column is wrong.
+    sought = max(LISTED, 50_000 // max(len(known), 1))
+    return {label: suggest(label, known) if n < sought else "" for n, label in enumerate(strange)}
+
+
+def match_labels(values: pd.Series, known: Sequence[str]) -> Integers:
+    """Each row's position in `known`. Each label not there is refused, with the nearest."""
+    found = categories(values)
+    position = {fold(label): index for index, label in enumerate(known)}
+    matched = np.array([position.get(fold(label), -1) for label in found.labels], np.intp)
+    if hints := unmatched_labels(filter(None, found.labels), known):
+        rows = np.flatnonzero(matched[found.codes] < 0)[:MOST_KEPT]
+        cells = [(values.index[row], found.labels[found.codes[row]]) for row in rows]
+        first = {label: row for row, label in reversed(cells)}
+        listed = (
+            f"'{label}' (row {first[label]}). {hint}"
+            for label, hint in hints.items()
+            if label in first
+        )
+        report(
+            f"Column '{values.name}' has labels that match nothing: {some(listed, separator=' ')}",
+            [
+                Problem(row, str(values.name), label, f"matches nothing. {hints[label]}".strip())
+                for row, label in cells
+                if label
+            ],
+        )
+    return matched[found.codes]
 
 
 def yes_or_no(values: pd.Series) -> Mask:
@@ -121,11 +192,13 @@ class Categories:
 
 def categories(values: pd.Series, *, exact: bool = False) -> Categories:
     """A column as categories. With `exact`, as for codes of places, case tells them apart."""
-    codes, distinct = pd.factorize(values)
+    codes, distinct = pd.factorize(values, use_na_sentinel=False)
     written = [plain(value) for value in distinct]
     keys = written if exact else [fold(text) for text in written]
-    if "" in keys or (codes < 0).any():
-        refuse_rows(values, texts(values) == "", "is blank")
+    if "" in keys:
+        refuse_rows(values, np.array([not key for key in keys])[codes], "is blank")
+    if any(rounded := ["+" in key and bool(LONG_CODE_ROUNDED.fullmatch(key)) for key in keys]):
+        refuse_rows(values, np.array(rounded)[codes], ROUNDED)
     spelling = dict(sorted(zip(keys, written, strict=True), reverse=True))
     if isinstance(values.dtype, pd.CategoricalDtype) and values.dtype.ordered:
         rank = dict(zip(keys, values.cat.categories.get_indexer(pd.Index(distinct)), strict=True))

@@ -6,9 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from tabular.errors import located, some, suggest
+from tabular.errors import located, some
 from tabular.numbers import numbers
-from tabular.values import Floats, categories, column, find_column, fold, refuse_rows
+from tabular.values import (
+    Floats,
+    categories,
+    column,
+    find_column,
+    fold,
+    refuse_rows,
+    unmatched_labels,
+)
 from weighting.cases import Cases
 from weighting.cells import Cells, cells_of, cross
 from weighting.errors import WeightingError
@@ -57,14 +65,14 @@ def _match(controls: Controls, cases: Cases) -> Cells:
     matched = np.array([listed.get(_key(own, cell), -1) for cell in range(len(own))])
     if missing := np.flatnonzero(matched < 0).tolist():
         names = some((own.name(cell) for cell in missing), separator="; ")
-        hints = [
-            f" The controls have no {variable} '{label}'. {suggest(label, known)}"
-            for variable, label, known in zip(
-                variables, own.values(missing[0]), controls.cells.labels, strict=True
+        hints = (
+            f" The controls have no {variable} '{label}'. {hint}"
+            for variable, labels, known in zip(
+                variables, own.labels, controls.cells.labels, strict=True
             )
-            if fold(label) not in map(fold, known)
-        ]
-        raise WeightingError(f"There are cases but no control total for {names}.{''.join(hints)}")
+            for label, hint in unmatched_labels(labels, known).items()
+        )
+        raise WeightingError(f"There are cases but no control total for {names}.{some(hints, '')}")
     return replace(controls.cells, of_row=matched[own.of_row])
 
 

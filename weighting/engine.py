@@ -44,7 +44,7 @@ def weigh(
     `sampled_units` lists the strata and PSUs drawn, in case one of them has no row in the data.
     `on_stage` is called with each stage's name as it starts.
     """
-    sources = Sources(tables or {}, recipe.directory)
+    sources = Sources(tables or {}, recipe.directory, recipe.read)
     data_ids = identifiers(column(data, recipe.id))
 
     def table_of(stage: Stage) -> tuple[pd.DataFrame, pd.Series]:

@@ -7,6 +7,7 @@ import pydantic
 
 from tabular.documents import Document, parse_toml
 from tabular.errors import located, suggest
+from tabular.options import ReadOptions
 from tabular.text import read_bytes
 from tabular.values import fold
 from weighting.cases import Status
@@ -78,6 +79,7 @@ class Recipe(Document):
     base_weight: str
     variance: Variance
     stages: list[Stage] = pydantic.Field(alias="stage", min_length=1)
+    read: dict[str, ReadOptions] = pydantic.Field(default_factory=dict)
 
     _directory: Path | None = pydantic.PrivateAttr(None)
 
@@ -97,6 +99,13 @@ class Recipe(Document):
     def control_tables(self) -> list[str]:
         names = (name for stage in self.stages for step in stage.steps for name in step.tables())
         return list(dict.fromkeys(names))
+
+    @pydantic.model_validator(mode="after")
+    def _reads_its_own_tables(self) -> Self:
+        used = [*self.control_tables(), *(stage.table for stage in self.stages if stage.table)]
+        for name in self.read.keys() - set(used):
+            raise ValueError(f"read: the recipe uses no table '{name}'. {suggest(name, used)}")
+        return self
 
     @pydantic.model_validator(mode="after")
     def _stages_form_a_tree(self) -> Self:

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from tabular import read_table
-from tabular.errors import suggest
+from tabular import ReadOptions, read_table
+from tabular.errors import NeedsOption, suggest
 from tabular.text import read_bytes
 from weighting.errors import WeightingError
 
@@ -22,6 +22,7 @@ class Sources:
 
     tables: Mapping[str, pd.DataFrame]
     directory: Path | None
+    options: Mapping[str, ReadOptions] = field(default_factory=dict)
     checksums: dict[str, str] = field(default_factory=dict)
 
     def table(self, name: str) -> pd.DataFrame:
@@ -30,5 +31,10 @@ class Sources:
                 raise WeightingError(f"There is no table '{name}'. {suggest(name, self.tables)}")
             content = read_bytes(self.directory / name)
             self.checksums[name] = hashlib.sha256(content).hexdigest()
-            self.tables = {**self.tables, name: read_table(content, name=name)}
+            try:
+                table = read_table(content, name=name, options=self.options.get(name))
+            except NeedsOption as error:
+                error.args = (f'{error} In the recipe, its options go under [read."{name}"].',)
+                raise
+            self.tables = {**self.tables, name: table}
         return self.tables[name]

@@ -68,7 +68,7 @@ def test_the_command_draws_what_the_library_does(line, options):
         (FRAME, "--size peple", "Did you mean 'people'?"),
         (FRAME, "--n 9", "9 units were asked for, and 6 can be drawn"),
         (FRAME, "--out frame.csv", "is the frame itself"),
-        (FRAME, "--out sample.xlsx", "written as CSV"),
+        (FRAME, "--out sample.xls", "one of the extensions csv, parquet"),
         (FRAME, "--out nowhere/sample.csv", "Cannot write nowhere/sample.csv"),
         (FRAME, "--out .", "Cannot write ."),
     ],
@@ -90,8 +90,8 @@ def test_a_terminal_that_lacks_a_letter_does_not_fail_the_run():
 
 
 def test_a_full_disk_leaves_the_earlier_file(monkeypatch):
-    def fail(table, stream):
-        stream.write(b"half")
+    def fail(table, path, format):
+        path.write_bytes(b"half")
         raise OSError(28, "No space left on device")
 
     monkeypatch.setattr(command, "write_table", fail)

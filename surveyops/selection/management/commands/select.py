@@ -1,4 +1,5 @@
-import os
+import shutil
+import tempfile
 import warnings
 from argparse import ArgumentParser
 from pathlib import Path
@@ -10,10 +11,13 @@ from sampling import SamplingWarning
 from sampling.selection import METHODS, draw_sample
 from surveyops.common import commands
 from surveyops.common.errors import Refusal
-from tabular import read_table, write_table
-from tabular.errors import located
+from surveyops.common.reading import add_reading_options, read_given
+from tabular import write_table
+from tabular.errors import located, some
+from tabular.writing import FORMATS, names_for
 
-OTHER_FORMATS = {".xlsx", ".xls", ".ods", ".parquet", ".dta", ".sav", ".xpt", ".sas7bdat"}
+ONLY_READ = ("xls", "xlsb", "xlsm", "ods", "sas7bdat", "tsv", "gz", "zip")
+SHORT_NAMES = {"probability": "prob"}
 DESIGN = ("n", "per_stratum", "id", "size", "strata", "sort", "serpentine", "method", "controls")
 
 
@@ -45,12 +49,16 @@ class Command(commands.Command):
             help="the share of the first interval at which a unit is certain (default: 1)",
         )
         add("--seed", type=int, required=True, metavar="N", help="the same seed, the same sample")
-        add("--out", type=Path, required=True, metavar="FILE", help="the CSV file to write")
+        add("--out", type=Path, required=True, metavar="FILE", help=f"one of {some(FORMATS)}")
+        add_reading_options(parser, "FRAME")
 
     def handle(self, *args: Any, frame: Path, out: Path, **given: Any) -> None:
-        if out.suffix.lower() in OTHER_FORMATS:
-            raise Refusal(f"The sample is written as CSV. Give {out.name} the extension .csv.")
-        table = read_table(frame)
+        extension = out.suffix.lower().removeprefix(".")
+        if extension in ONLY_READ:
+            raise Refusal(
+                f"Cannot write {out.name}. Give it one of the extensions {some(FORMATS)}."
+            )
+        table = read_given(frame, given)
         if out.exists() and out.samefile(frame):
             raise Refusal(f"{out} is the frame itself. Write the sample to another file.")
         with located(frame.name):
@@ -58,7 +66,7 @@ class Command(commands.Command):
                 table, **{key: given[key] for key in (*DESIGN, "certainty", "seed")}
             )
         try:
-            _write_whole(sample.table, out)
+            _write_whole(sample.table, out, extension if extension in FORMATS else "csv")
         except OSError as error:
             raise Refusal(f"Cannot write {out}: {error.strerror or error}.") from None
         for message in sample.warnings:
@@ -69,17 +77,23 @@ class Command(commands.Command):
         self.stdout.write(record.encode(encoding, "backslashreplace").decode(encoding))
 
 
-def _write_whole(table: pd.DataFrame, out: Path) -> None:
+def _write_whole(table: pd.DataFrame, out: Path, format: str) -> None:
     """The file appears complete or not at all. A pipe or device is written to, not replaced."""
-    if out.exists() and not out.is_file():
-        with out.open("wb") as stream:
-            write_table(table, stream)
-        return
-    target = out.resolve()
-    partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
-    try:
-        with partial.open("wb") as stream:
-            write_table(table, stream)
-        partial.replace(target)
-    finally:
-        partial.unlink(missing_ok=True)
+    # The result's own columns choose their names first.
+    names = names_for(format, [*table.columns[-2:], *table.columns], SHORT_NAMES)
+    table = table.rename(columns=names)
+    table.attrs = {}
+    is_stream = out.exists() and not out.is_file()
+    beside = None if is_stream else out.resolve().parent
+    with tempfile.TemporaryDirectory(prefix=".partial-", dir=beside) as folder:
+        partial = Path(folder, out.name or "sample")
+        with located(out.name):
+            write_table(table, partial, format=format)
+        if is_stream:
+            with partial.open("rb") as written, out.open("wb") as stream:
+                shutil.copyfileobj(written, stream)
+        else:
+            partial.replace(out.resolve())
+    if changed := [f"{name} as {new}" for name, new in names.items() if name != new]:
+        message = f"{out.name}: To suit the format, these columns are named anew: {some(changed)}."
+        warnings.warn(message, SamplingWarning, stacklevel=1)

@@ -5,7 +5,7 @@ from typing import Any
 
 import weighting
 from surveyops.common import commands
-from tabular import read_table
+from surveyops.common.reading import add_reading_options, read_given
 from tabular.errors import located
 from tabular.text import read_bytes
 from tabular.writing import FORMATS
@@ -21,11 +21,12 @@ class Command(commands.Command):
         parser.add_argument("--out", type=Path, required=True, metavar="DIR")
         parser.add_argument("--with-base", action="store_true", help="also the unadjusted weights")
         parser.add_argument("--format", choices=FORMATS, default="csv")
+        add_reading_options(parser, "DATA")
 
     def handle(self, *args: Any, **options: Any) -> None:
         data, recipe_path = options["data"], options["recipe"]
         recipe, content = weighting.Recipe.load(recipe_path), read_bytes(data)
-        table = read_table(content, name=data.name)
+        table = read_given(content, options, name=data.name)
         with located(data.name):
             result = weighting.weigh(table, recipe)
         inputs = {data.name: content, recipe_path.name: read_bytes(recipe_path)}

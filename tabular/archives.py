@@ -1,0 +1,91 @@
+"""Gzip and zip."""
+
+import gzip
+import io
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import PurePosixPath
+
+from tabular import limits
+from tabular.errors import InputError, NeedsOption, some, suggest
+
+GZIP, ZIP = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
+WORKBOOK_PARTS = {"xl/workbook.xml": "xlsx", "xl/workbook.bin": "xlsb", "content.xml": "ods"}
+
+
+def unpack(content: bytes, member: str | None) -> tuple[bytes, str | None]:
+    """The table's own bytes, and the kind of archive that held them, if any."""
+    if content.startswith(GZIP):
+        with _refusing_damage("This gzip file is damaged or cut short."):
+            # Measured first, so that a file past the limit costs no memory.
+            size, stream = 0, gzip.GzipFile(fileobj=io.BytesIO(content))
+            while piece := stream.read(limits.PIECE):
+                size += len(piece)
+                limits.check_unpacked(size, packed=len(content))
+            return gzip.decompress(content), "gzip"
+    if not content.startswith(ZIP) or zipped_workbook(content, packed=len(content)):
+        return content, None
+    with _opened(content) as archive:
+        entry = archive.getinfo(_choose(archive.namelist(), member))
+        if entry.flag_bits & 1 or entry.compress_type not in (
+            zipfile.ZIP_STORED,
+            zipfile.ZIP_DEFLATED,
+        ):
+            raise InputError("This zip file has a password or an unusual packing. Unpack it first.")
+        limits.check_unpacked(entry.file_size, packed=len(content))
+        with archive.open(entry) as file:
+            return file.read(entry.file_size + 1), "zip"
+
+
+def zipped_workbook(content: bytes, *, packed: int) -> tuple[str, int] | None:
+    """The format and unpacked size of a workbook that is a zip file."""
+    with _opened(content) as archive:
+        names = set(archive.namelist())
+        size = sum(entry.file_size for entry in archive.infolist())
+    for part, format in WORKBOOK_PARTS.items():
+        if part in names:
+            limits.check_unpacked(size, packed=packed)
+            return format, size
+    return None
+
+
+def _choose(names: list[str], member: str | None) -> str:
+    names = [
+        name
+        for name in names
+        if not name.endswith("/") and not PurePosixPath(name).name.startswith(".")
+    ]
+    if member is not None and member not in names:
+        raise NeedsOption(
+            f"There is no member '{member}'. {suggest(member, names)}", "member", names
+        )
+    if not names:
+        raise InputError("This zip file is empty.")
+    if member is None and len(names) > 1:
+        raise NeedsOption(
+            f"This zip file holds several files ({some(names)}). Set the option 'member'.",
+            "member",
+            names,
+        )
+    return member or names[0]
+
+
+@contextmanager
+def _opened(content: bytes) -> Iterator[zipfile.ZipFile]:
+    with (
+        _refusing_damage("This is not a workbook or a zip file that can be opened."),
+        zipfile.ZipFile(io.BytesIO(content)) as archive,
+    ):
+        yield archive
+
+
+@contextmanager
+def _refusing_damage(message: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, OSError, EOFError, ValueError, NotImplementedError):
+        raise InputError(message) from None

@@ -1,0 +1,178 @@
+"""Find the table in a grid of cells that may have titles, notes and empty margins."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tabular import limits
+from tabular.errors import InputError, NeedsOption, some
+from tabular.headers import column_names, find_header
+from tabular.options import ReadOptions
+from tabular.problems import MOST_KEPT, FaultyRows, Problem
+from tabular.values import Integers, Mask, fold
+
+Grid: TypeAlias = list[pa.ChunkedArray]
+SEARCHED = 50
+NOTE = re.compile(
+    r"((foot)?notes?|(data )?sources?)( \d+)?\s*:|[*†‡©]|# |(\(\d\)|\[\d\]|\d/) \w", re.I
+)
+WORDS_IN_A_SENTENCE = 5
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """Rows that are not in the table, by their numbers in the file."""
+
+    reason: str
+    rows: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Layout:
+    table: pd.DataFrame
+    header_rows: tuple[int, ...]
+    skipped: tuple[Skipped, ...]
+
+
+def table_in(grid: Grid, options: ReadOptions) -> Layout:
+    grid = [pc.utf8_trim_whitespace(cells[: options.last_row]) for cells in grid]
+    filled = [_filled(cells) for cells in grid]
+    counts = np.zeros(len(grid[0]) if grid else 0, np.int32)
+    for each in filled:
+        counts += each
+    if not counts.any():
+        raise InputError("The file is empty.")
+    header = _header(grid, counts, options)
+    names = column_names(_cells(grid, header)) if header else [""] * len(grid)
+    rows = np.flatnonzero(counts[header.stop :]) + header.stop
+    left_out = {"title": np.flatnonzero(counts[: header.start])}
+    last_named = max((n for n, name in enumerate(names) if name), default=len(names) - 1)
+    if options.last_row is None:
+        first_note = _first_note(grid, rows, counts, last_named)
+        rows, left_out["note"] = rows[:first_note], rows[first_note:]
+    left_out["repeated header"] = _repeats(grid, header, rows, last_named)
+    asked = np.array([row - 1 for row in options.skip_rows if row <= len(counts)], np.intp)
+    left_out["asked for"] = asked[np.isin(asked, rows)]
+    for reason in ("repeated header", "asked for"):
+        rows = rows[~np.isin(rows, left_out[reason])] if len(left_out[reason]) else rows
+    left_out["empty"] = np.flatnonzero(counts[: rows[-1] if len(rows) else 0] == 0)
+
+    _refuse_ragged(grid, filled[last_named + 1 :], rows, last_named, header)
+    columns = {
+        n: name or f"column_{n + 1}"
+        for n, name in enumerate(names[: last_named + 1])
+        if name or filled[n][rows].any()
+    }
+    skipped = (Skipped(why, tuple((at + 1).tolist())) for why, at in left_out.items() if len(at))
+    return Layout(_frame(grid, columns, rows), tuple(n + 1 for n in header), tuple(skipped))
+
+
+def _filled(cells: pa.ChunkedArray) -> Mask:
+    lengths = pc.binary_length(cells).fill_null(0).to_numpy()
+    if lengths.max(initial=0) > limits.CELL_LENGTH:
+        long = pc.utf8_length(cells).fill_null(0).to_numpy() > limits.CELL_LENGTH
+        if long.any():
+            raise limits.long_cell(long.argmax() + 1)
+    return np.asarray(lengths > 0)
+
+
+def _cells(grid: Grid, rows: range) -> list[tuple[str, ...]]:
+    columns = (cells[rows.start : rows.stop].to_pylist() for cells in grid)
+    return [tuple(cell or "" for cell in row) for row in zip(*columns, strict=True)]
+
+
+def _header(grid: Grid, counts: Integers, options: ReadOptions) -> range:
+    if options.header_row == 0:
+        return range(0)
+    if options.header_row is not None:
+        start = options.header_row - 1
+        if start >= len(counts) or not counts[start]:
+            message = f"Row {start + 1} is empty. Correct the option 'header_row'."
+            raise NeedsOption(message, "header_row")
+        return range(start, start + (options.header_rows or 1))
+    top = int(np.argmax(counts > 0))
+    found = find_header(_cells(grid, range(top, top + SEARCHED)))
+    return range(top + found.start, top + found.start + (options.header_rows or len(found)))
+
+
+def _first_note(grid: Grid, rows: Integers, counts: Integers, last_named: int) -> int:
+    """Where notes start among `rows`. A last row with only its first cell is not taken for one."""
+    first = len(rows)
+    for index in range(len(rows) - 1, max(0, len(rows) - SEARCHED), -1):
+        row = int(rows[index])
+        cut_short = not grid[last_named][row].is_valid
+        if counts[row] > 2 and not cut_short:
+            break
+        [cells] = _cells(grid, range(row, row + 1))
+        position, text = next((n, cell) for n, cell in enumerate(cells) if cell)
+        alone = last_named > 0 and (counts[row] == 1 or cut_short)
+        marked = NOTE.match(text) and (alone or text.endswith(":") or ": " in text)
+        if not alone and not (marked and (counts[row] == 1 or text.endswith(":"))):
+            break
+        above = grid[position][max(int(rows[0]), row - 20 * SEARCHED) : row]
+        words = len(text.split())
+        longest = pc.max(pc.utf8_length(above)).as_py() or 0
+        sentence = words >= WORDS_IN_A_SENTENCE and len(text) > 1.5 * longest
+        set_apart = not counts[row - 1] and len(rows) > (row - rows[0]) * 2 / 3 and words > 1
+        if marked or (not any(cells[:position]) and (sentence or set_apart)):
+            first = index
+    return first
+
+
+def _repeats(grid: Grid, header: range, rows: Integers, position: int) -> Integers:
+    """The rows that repeat the header, as where files were joined end to end."""
+    if len(header) != 1 or position == 0:
+        return rows[:0]
+    for cells in reversed(grid[: position + 1]):
+        same = pc.equal(cells, cells[header.start]).fill_null(False)
+        if not len(rows := rows[same.to_numpy()[rows]]):
+            break
+    return rows
+
+
+def _refuse_ragged(
+    grid: Grid, beyond: Sequence[Mask], rows: Integers, last_named: int, header: range
+) -> None:
+    stray = np.zeros(len(rows), bool)
+    for filled in beyond:
+        stray |= filled[rows]
+    short = grid[last_named].is_null().to_numpy()[rows]
+    where = f"the header (row {header.stop})" if header else "the longest row"
+    faults = {
+        f"a value stands in a column with no name in {where}. Name the column, quote values that "
+        "hold the delimiter, or set the option 'header_row' or 'delimiter'.": rows[stray] + 1,
+        f"there are fewer cells than in {where}. Fill the row or, if it is a note, set the option "
+        "'last_row' or 'skip_rows'.": rows[short] + 1,
+    }
+    if stray.any() or short.any():
+        raise FaultyRows(
+            " ".join(f"Row {some(at)}: {fault}" for fault, at in faults.items() if len(at)),
+            [
+                Problem(row, "", "", fault)
+                for fault, at in faults.items()
+                for row in at[:MOST_KEPT].tolist()
+            ],
+        )
+
+
+def _frame(grid: Grid, columns: dict[int, str], rows: Integers) -> pd.DataFrame:
+    names = pd.Index(columns.values())
+    repeated = pd.Index([fold(name) for name in names]).duplicated()
+    if repeated.any():
+        raise InputError(
+            f"The header repeats {some(names[repeated])}. Rename the column, or set the option "
+            "'header_row' or 'header_rows'."
+        )
+    cells = pa.table({name: grid[position] for position, name in columns.items()})
+    if len(rows) and rows[-1] - rows[0] + 1 == len(rows):
+        cells, index = cells[rows[0] : rows[-1] + 1], pd.Index(range(rows[0] + 1, rows[-1] + 2))
+    else:
+        cells, index = cells.take(rows), pd.Index(rows + 1)
+    table: pd.DataFrame = cells.to_pandas()
+    return table.set_axis(index)

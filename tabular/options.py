@@ -1,0 +1,95 @@
+"""The options that settle what a file leaves in doubt."""
+
+import codecs
+from collections.abc import Iterable
+from typing import Annotated, Literal
+
+import pandas as pd
+import pydantic
+
+from tabular.documents import Document
+
+DELIMITER_NAMES = {
+    "comma": ",",
+    "semicolon": ";",
+    "tab": "\t",
+    "\\t": "\t",
+    "bar": "|",
+    "space": " ",
+}
+DECIMAL_NAMES = {"point": ".", "comma": ","}
+NOT_FOR_FILES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined")
+
+DateOrder = Literal["dmy", "mdy", "ymd"]
+RowNumber = Annotated[int, pydantic.Field(ge=1)]
+
+
+class ReadOptions(Document):
+    """How to read one file. What is left out is detected, or asked for. See docs/files.md."""
+
+    member: str | None = pydantic.Field(None, description="the file to read in a zip archive")
+    sheet: str | None = pydantic.Field(None, description="a sheet's name, or its number from 1")
+    encoding: str | None = pydantic.Field(None, description="such as utf-8, cp1251 or shift_jis")
+    delimiter: str | None = pydantic.Field(
+        None, description="comma, semicolon, tab, bar, space or one character"
+    )
+    header_row: int | None = pydantic.Field(
+        None, ge=0, description="the row on which the header starts; 0 if there is none"
+    )
+    header_rows: int | None = pydantic.Field(
+        None, ge=1, le=5, description="how many rows the header takes"
+    )
+    last_row: RowNumber | None = pydantic.Field(None, description="the last row of the table")
+    skip_rows: list[RowNumber] = pydantic.Field([], description="rows to leave out")
+    decimal: Literal[".", ","] | None = pydantic.Field(None, description="point or comma")
+    date_order: DateOrder | None = pydantic.Field(None, description="dmy, mdy or ymd")
+    first_year: int | None = pydantic.Field(
+        None, ge=1800, le=2200, description="the earliest year that two digits can stand for"
+    )
+    total_rows: Literal["ask", "drop", "keep"] = pydantic.Field(
+        "ask", description="drop or keep rows that look like totals"
+    )
+    pad: dict[str, Annotated[int, pydantic.Field(ge=1, le=40)]] = pydantic.Field(
+        {}, description="restore a column's leading zeros, up to this many digits"
+    )
+    short_ids: Literal["ask", "keep"] = pydantic.Field(
+        "ask", description="keep: identifiers shorter than the rest are right as they are"
+    )
+
+    @pydantic.field_validator("sheet", mode="before")
+    @classmethod
+    def _a_number_will_do(cls, given: object) -> object:
+        return str(given) if isinstance(given, int) else given
+
+    @pydantic.field_validator("decimal", mode="before")
+    @classmethod
+    def _name_the_mark(cls, given: object) -> object:
+        return DECIMAL_NAMES.get(given, given) if isinstance(given, str) else given
+
+    @pydantic.field_validator("delimiter")
+    @classmethod
+    def _is_one_character(cls, given: str | None) -> str | None:
+        if given is None:
+            return None
+        given = DELIMITER_NAMES.get(given, given)
+        if len(given) != 1 or not given.isascii() or given in '"\r\n\0':
+            raise ValueError("give comma, semicolon, tab, bar, space or one ASCII character.")
+        return given
+
+    @pydantic.field_validator("encoding")
+    @classmethod
+    def _is_known(cls, given: str | None) -> str | None:
+        try:
+            if given is None or (
+                codecs.lookup(given).name not in NOT_FOR_FILES and "a".encode(given)
+            ):
+                return given
+        except (LookupError, ValueError):
+            pass
+        raise ValueError(f"'{given}' is not a known encoding.")
+
+
+def hand_on(table: pd.DataFrame, options: ReadOptions, *, doubtful_marks: Iterable[str]) -> None:
+    """Leave with a table, and so with its columns, what `numbers`, `dates` and others need."""
+    kept = options.model_dump(include={"decimal", "date_order", "first_year", "short_ids"})
+    table.attrs = {**kept, "doubtful_marks": "".join(doubtful_marks)}

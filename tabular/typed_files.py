@@ -1,0 +1,81 @@
+"""Files whose columns have types: Parquet, SAS, Stata and SPSS."""
+
+import io
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+import pyreadstat
+
+from tabular import limits
+from tabular.errors import InputError, NeedsOption
+
+FORMATS = {"read_xport": "xpt", "read_sas7bdat": "sas7bdat", "read_dta": "dta", "read_sav": "sav"}
+
+
+def read_parquet(content: bytes, *, packed: int) -> pd.DataFrame:
+    try:
+        _check_parquet(content, packed)
+        table = pd.read_parquet(io.BytesIO(content))
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, KeyError):
+        raise InputError("This Parquet file is damaged.") from None
+    return _numbered(table.reset_index(drop=table.index.names == [None]))
+
+
+def _check_parquet(content: bytes, packed: int) -> None:
+    about = pq.read_metadata(pa.BufferReader(content))
+    limits.check_shape(about.num_rows, about.num_columns, packed=packed)
+    groups = [about.row_group(index) for index in range(about.num_row_groups)]
+    limits.check_unpacked(sum(group.total_byte_size for group in groups), packed=packed)
+    # A list can hold any number of values in one row.
+    values = sum(group.column(i).num_values for group in groups for i in range(about.num_columns))
+    limits.check_unpacked(values, packed=packed // limits.BYTES_A_CELL)
+    # Text that is stored once may stand in every row, so it is measured before it is spread.
+    columns = [about.schema.column(index) for index in range(about.num_columns)]
+    text = [each.path for each in columns if each.physical_type == "BYTE_ARRAY"]
+    size = 0
+    file = pq.ParquetFile(pa.BufferReader(content), read_dictionary=text)
+    for batch in file.iter_batches(columns=text) if text else ():
+        for cells in batch.columns:
+            if pa.types.is_dictionary(cells.type):
+                size += pc.sum(pc.binary_length(cells.dictionary).take(cells.indices)).as_py() or 0
+        limits.check_unpacked(size, packed=packed)
+
+
+def read_package_file(
+    content: bytes, reader: str, *, encoding: str | None, packed: int
+) -> pd.DataFrame:
+    """A file of SAS, Stata or SPSS: values as stored, not their labels."""
+
+    def read(**options: Any) -> Any:
+        return getattr(pyreadstat, reader)(io.BytesIO(content), **options)
+
+    # SAS transport does not record its encoding.
+    guesses = [None, "cp1252"] if reader == "read_xport" else [None]
+    for each in [encoding] if encoding else guesses:
+        try:
+            about = read(metadataonly=True, encoding=each)[1]
+            limits.check_shape(about.number_rows or 0, about.number_columns, packed=packed)
+            table: pd.DataFrame = read(encoding=each)[0]
+        except UnicodeDecodeError:
+            continue
+        except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, OverflowError) as error:
+            raise InputError(f"This file cannot be read: {error}.") from None
+        limits.check_shape(*table.shape, packed=packed)
+        return _numbered(table)
+    raise NeedsOption(
+        "The text in this file cannot be read. Set the option 'encoding'.", "encoding"
+    )
+
+
+def _numbered(table: pd.DataFrame) -> pd.DataFrame:
+    table = table.set_axis(pd.RangeIndex(1, len(table) + 1)).rename(columns=str)
+    for _, values in table.items():
+        is_text = isinstance(values.dtype, pd.StringDtype)
+        if is_text and (long := values.str.len() > limits.CELL_LENGTH).any():
+            raise limits.long_cell(int(long.idxmax()))
+    return table

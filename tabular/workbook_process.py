@@ -1,0 +1,69 @@
+"""A program that turns a workbook into text cells. `workbooks` runs it.
+
+A few bytes can describe a sheet that fills any memory, and the library then aborts its process.
+So it has a process of its own, with a cap. It imports little, in order to start quickly.
+"""
+
+import io
+import json
+import sys
+import unicodedata
+from contextlib import suppress
+from typing import Any
+
+import python_calamine
+
+# A spreadsheet keeps 15 digits, so a longer whole number must not pass for an exact identifier.
+EXACT_BELOW = 1e15
+
+
+def cell_text(cell: object, decimal: str) -> str:
+    if isinstance(cell, str):
+        return unicodedata.normalize("NFC", cell)
+    if isinstance(cell, bool) or not isinstance(cell, int | float):
+        return str(cell)
+    if abs(cell) >= EXACT_BELOW:
+        return f"{cell:.16E}".replace(".", decimal)
+    return str(int(cell)) if cell % 1 == 0 else str(cell).replace(".", decimal)
+
+
+def read_sheets(content: bytes, *, most_cells: int, decimal: str) -> list[dict[str, Any]]:
+    workbook = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+    sheets = []
+    for about in workbook.sheets_metadata:
+        if about.typ == python_calamine.SheetTypeEnum.WorkSheet:
+            sheet = workbook.get_sheet_by_name(about.name)
+            rows, width = (index + 1 for index in sheet.end or (-1, -1))
+            if (most_cells := most_cells - rows * width) < 0:
+                raise MemoryError
+            columns = zip(*sheet.to_python(skip_empty_area=False), strict=True)
+            sheets.append(
+                {
+                    "name": about.name,
+                    "visible": about.visible == python_calamine.SheetVisibleEnum.Visible,
+                    "columns": [[cell_text(cell, decimal) for cell in each] for each in columns],
+                }
+            )
+    return sheets
+
+
+def main(memory: str, seconds: str, most_cells: str, decimal: str) -> None:
+    # Windows has no such caps, and macOS refuses the one on memory.
+    with suppress(ImportError, ValueError, OSError):
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_CPU, (int(seconds), int(seconds)))
+        resource.setrlimit(resource.RLIMIT_AS, (int(memory), int(memory)))
+    answer: object
+    try:
+        answer = read_sheets(sys.stdin.buffer.read(), most_cells=int(most_cells), decimal=decimal)
+    except python_calamine.PasswordError:
+        answer = "password"
+    except python_calamine.CalamineError:
+        answer = "damaged"
+    sys.stdout.write(json.dumps(answer))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

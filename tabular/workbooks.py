@@ -1,0 +1,86 @@
+"""Workbooks to a grid of cells, and the choice of sheet."""
+
+import re
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import orjson
+import pyarrow as pa
+
+from tabular import limits
+from tabular.errors import InputError, NeedsOption, some, suggest
+from tabular.layout import Grid
+from tabular.options import ReadOptions
+from tabular.values import fold
+
+PROGRAM = Path(__file__).with_name("workbook_process.py")
+ABOUT_THE_DATA = re.compile(
+    r"((variable|field|column|data) )?(notes?|descriptions?|definitions?|dictionary)"
+    r"|read ?me|about|info(rmation)?|instructions|codebook|metadata|contents|cover( sheet)?"
+)
+FAULTS = {
+    "password": "This workbook has a password. Save it without one.",
+    "damaged": "This is not a workbook that can be opened.",
+}
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    visible: bool
+    columns: list[list[str]]
+
+
+def read_workbook(
+    content: bytes, options: ReadOptions, *, unpacked: int
+) -> tuple[Grid, str, tuple[str, ...]]:
+    """The cells of one sheet, its name, and the names of all."""
+    sheets = _sheets(content, unpacked, options.decimal or ".")
+    sheet = _named(sheets, options.sheet) if options.sheet else _only_table(sheets)
+    grid = [pa.chunked_array([cells], pa.large_string()) for cells in sheet.columns]
+    return grid, sheet.name, tuple(each.name for each in sheets)
+
+
+def _sheets(content: bytes, unpacked: int, decimal: str) -> list[Sheet]:
+    memory, seconds = 500_000_000 + 40 * unpacked, 10 + unpacked // 500_000
+    caps = memory, seconds, min(limits.CELLS, 3_000_000 + unpacked)
+    command = [sys.executable, "-P", str(PROGRAM), *map(str, caps), decimal]
+    done = subprocess.run(command, input=content, capture_output=True, check=False)
+    if done.returncode:
+        raise InputError(
+            "This workbook is damaged, or spreads over more cells than the limit for its size. "
+            "Delete cells that lie far outside the table, or save the table as CSV."
+        )
+    answer = orjson.loads(done.stdout)
+    if isinstance(answer, str):
+        raise InputError(FAULTS[answer])
+    return [Sheet(**each) for each in answer]
+
+
+def _named(sheets: list[Sheet], wanted: str) -> Sheet:
+    known = {str(number): sheet for number, sheet in enumerate(sheets, start=1)}
+    known |= {fold(sheet.name): sheet for sheet in sheets}
+    if fold(wanted) not in known:
+        names = [sheet.name for sheet in sheets]
+        raise NeedsOption(f"There is no sheet '{wanted}'. {suggest(wanted, names)}", "sheet", names)
+    return known[fold(wanted)]
+
+
+def _only_table(sheets: list[Sheet]) -> Sheet:
+    """The one sheet with data, passing over those that are hidden or named as notes."""
+    filled = [sheet for sheet in sheets if any(map(any, sheet.columns))]
+    if not filled:
+        raise InputError("The file is empty.")
+    tables = [
+        sheet
+        for sheet in filled
+        if sheet.visible and not ABOUT_THE_DATA.fullmatch(fold(sheet.name))
+    ]
+    if len(tables or filled) > 1:
+        names = [sheet.name for sheet in filled]
+        raise NeedsOption(
+            f"Several sheets hold data ({some(names)}). Set the option 'sheet'.", "sheet", names
+        )
+    return (tables or filled)[0]
