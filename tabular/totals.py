@@ -22,6 +22,7 @@ PHRASE = rf"\W*(?:{WORD})\W.*|.*\W(?:{WORD})\W*"
 NUMBER = re.compile(f"{WITH_POINT}|{WITH_COMMA}")
 # How unlikely a sum must be to arise by chance, roughly in powers of ten.
 EVIDENCE = 4
+FLOAT_ERROR = 1e-13
 
 
 @dataclass(frozen=True)
@@ -188,17 +189,21 @@ def _by_sum(amounts: Floats) -> Integers:
 
 
 def _subtotals(amounts: Floats) -> list[int]:
-    if not 0 < amounts[0] >= amounts[1] or (amounts[:SAMPLED_ROWS] == amounts[0]).all():
+    if not 0 < amounts[0] >= amounts[1]:
         return []
-    running, heads, at = np.cumsum(amounts), [], 0
+    running, heads, at, repeats = np.cumsum(amounts), [], 0, 0
     while at < len(amounts):
-        end = int(np.searchsorted(running, running[at] + amounts[at] * (1 + 1e-9), "right"))
-        if end == at + 1 or abs(running[end - 1] - running[at] - amounts[at]) > amounts[at] * 1e-9:
+        reached = running[at] + amounts[at]
+        end = int(np.searchsorted(running, reached * (1 + FLOAT_ERROR), "right"))
+        if end == at + 1 or running[end - 1] < reached * (1 - FLOAT_ERROR):
             return []
         heads.append(at)
+        # A row that equals the next shows nothing: a column of repeats is full of them.
+        if amounts[at] in amounts[at + 1 : end] and (repeats := repeats + 1) > 2 + len(heads) / 2:
+            return []
         at = end
     evidence = sum(map(_digits, set(amounts[heads].tolist())))
-    return heads if evidence > EVIDENCE and 1 < len(heads) <= len(amounts) / 3 else []
+    return heads if evidence > EVIDENCE and len(heads) > max(1, 2 * repeats) else []
 
 
 def _agree(one: float, other: float, parts: int) -> bool:

@@ -55,9 +55,7 @@ class Command(commands.Command):
     def handle(self, *args: Any, frame: Path, out: Path, **given: Any) -> None:
         extension = out.suffix.lower().removeprefix(".")
         if extension in ONLY_READ:
-            raise Refusal(
-                f"Cannot write {out.name}. Give it one of the extensions {some(FORMATS)}."
-            )
+            raise Refusal(f"Cannot write {out.name}. Use one of the extensions {some(FORMATS)}.")
         table = read_given(frame, given)
         if out.exists() and out.samefile(frame):
             raise Refusal(f"{out} is the frame itself. Write the sample to another file.")

@@ -1,0 +1,115 @@
+"""Reading tables: growth with the file's size, and a frame's import against pyarrow.
+
+Run: python benchmarks/reading.py [--largest]
+"""
+
+import gzip
+import io
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow.csv
+import pyarrow.parquet
+from timing import best_of, report
+
+from tabular import read_table, write_table
+
+# Run apart, so that the peak is this reading's alone. Linux only.
+PEAK = """
+import re, sys
+from pathlib import Path
+from tabular import read_table
+def peak():
+    return int(re.search(r"VmHWM:\\s*(\\d+)", Path("/proc/self/status").read_text())[1])
+before = peak()
+read_table(sys.argv[1])
+print((peak() - before) // 1000)
+"""
+
+
+def blocks(rows):
+    """A synthetic area frame with 15-digit codes."""
+    rng = np.random.default_rng(1)
+    serial = np.arange(rows)
+    tract = pd.Series(1_001_000_100 + serial // 80 % 50 * 100 + serial // 4000 * 2_000_000)
+    tract = tract.astype("str").str.zfill(11)
+    return pd.DataFrame(
+        {
+            "block": tract + pd.Series(1000 + serial % 80).astype("str"),
+            "county": tract.str[:5],
+            "region": np.array(["North", "East", "South", "West"])[serial // 4000 % 4],
+            "tract": tract,
+            "dwellings": rng.poisson(30, rows),
+            "people": rng.poisson(75, rows),
+        }
+    )
+
+
+def saved(table, format="csv"):
+    content = io.BytesIO()
+    write_table(table, content, format=format)
+    return content.getvalue()
+
+
+def untidy(table):
+    text = saved(table).decode().replace(",", ";").replace("North", "Süd")
+    return f"Frame\n\n{text}\nSource: synthetic\n".replace("\n", "\r\n").encode("cp1252")
+
+
+def growth(name, rows, save):
+    earlier = None
+    for count in (rows, 10 * rows):
+        content = save(blocks(count))
+        seconds, table = best_of(3 if count <= 1e6 else 1, lambda c=content: read_table(c))
+        assert len(table) == count
+        del table
+        with tempfile.NamedTemporaryFile() as file:
+            Path(file.name).write_bytes(content)
+            command = [sys.executable, "-c", PEAK, file.name]
+            peak = int(subprocess.check_output(command, cwd=Path(__file__).parent.parent))
+        note = f"{len(content) / 1e6:.1f} MB file, {peak} MB of memory"
+        if earlier:
+            note += f"; time x {seconds / earlier[0]:.1f}, memory x {peak / earlier[1]:.1f}"
+        report(f"{name}, {count:,} rows", seconds, note)
+        earlier = seconds, peak
+
+
+def against_pyarrow(rows):
+    import django
+
+    os.environ["DJANGO_SETTINGS_MODULE"] = "surveyops.settings"
+    django.setup()
+    from surveyops.frames.area_frame import FrameColumns, read_area_frame
+
+    content = saved(blocks(rows))
+    columns = FrameColumns(id="block", size="dwellings", psu="county", stratum="region")
+
+    def peer():
+        pyarrow.parquet.write_table(pyarrow.csv.read_csv(io.BytesIO(content)), io.BytesIO())
+
+    theirs = best_of(7, peer)[0]
+    report(f"pyarrow: CSV to Parquet, {rows:,} rows", theirs)
+    for name, work in {
+        "read, write Parquet": lambda: read_table(content),
+        "read, check as a frame, write Parquet": lambda: read_area_frame(
+            read_table(content), columns
+        ),
+    }.items():
+        ours = best_of(5, lambda work=work: work().to_parquet(io.BytesIO()))[0]
+        report(name, ours, f"{ours / theirs:.1f} x pyarrow")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as os.environ["SURVEYOPS_HOME"]:
+        against_pyarrow(1_000_000)
+    growth("CSV", 1_000_000 if "--largest" in sys.argv else 100_000, saved)
+    growth("Untidy CSV", 100_000, untidy)
+    growth("Line breaks in cells", 100_000, lambda table: saved(table.assign(note="a\nb")))
+    growth("gzip", 100_000, lambda table: gzip.compress(saved(table), 1))
+    growth("Parquet", 100_000, lambda table: saved(table, "parquet"))
+    growth("xlsx", 10_000, lambda table: saved(table, "xlsx"))
