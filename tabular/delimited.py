@@ -56,13 +56,14 @@ def _without_guards(cells: pa.ChunkedArray) -> pa.ChunkedArray:
     return pc.replace_substring_regex(cells, r'^="([^"]*)"$', r"\1")
 
 
-def _fit(sample: str, delimiter: str) -> int:
-    """How many of the first rows split into the same number of cells, two or more."""
+def _fit(sample: str, delimiter: str) -> float:
+    """The share of the first rows that split into the same number of cells, two or more."""
     widths: Counter[int] = Counter()
     with suppress(csv.Error):
         rows = csv.reader(io.StringIO(sample), delimiter=delimiter, skipinitialspace=True)
         widths.update(map(len, islice(rows, SAMPLED_ROWS)))
-    return max((count for width, count in widths.items() if width > 1), default=0)
+    del widths[0]
+    return max((n / widths.total() for width, n in widths.items() if width > 1), default=0)
 
 
 def _check_long_lines(text: bytes, delimiter: str, packed: int) -> None:

@@ -1,5 +1,6 @@
 """TOML documents (recipes, study files), checked against a model."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from typing import Any, Self
@@ -11,12 +12,28 @@ from pydantic_core import ErrorDetails
 from tabular.errors import InputError, some, suggest
 from tabular.text import decode
 
+STRING_COMMENT_OR_SPACE = re.compile(
+    r"""(\"{3}[\s\S]*?(?:\"{3}|\Z)|'{3}[\s\S]*?(?:'{3}|\Z)|"(?:\\.|[^"\n])*+"?|'[^'\n]*'?|#.*)"""
+    "|[\u00a0\u202f\u3000]"
+)
+HINTS = {
+    "[“”„‘’]": "Use straight quotation marks.",
+    r"\\": "Write a path with / in place of \\.",
+    r"=\s*\d+,\d": "Write a number with a decimal point and no separators.",
+}
+
 
 def parse_toml(content: bytes | str) -> dict[str, Any]:
+    text = decode(content if isinstance(content, bytes) else content.encode())
+    # Text pasted from a web page brings no-break spaces, which TOML takes only in strings.
+    text = STRING_COMMENT_OR_SPACE.sub(lambda found: found[1] or " ", text)
     try:
-        return tomllib.loads(decode(content if isinstance(content, bytes) else content.encode()))
+        return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"This is not valid TOML: {error}.") from None
+        at = re.search(r"line (\d+)", str(error))
+        line = text.split("\n")[int(at[1]) - 1] if at else text.rpartition("\n")[2]
+        hints = "".join(f" {hint}" for sign, hint in HINTS.items() if re.search(sign, line))
+        raise InputError(f"This is not valid TOML: {error}.{hints}") from None
 
 
 class Document(pydantic.BaseModel):

@@ -22,7 +22,7 @@ SEARCHED = 50
 NOTE = re.compile(
     r"((foot)?notes?|(data )?sources?)( \d+)?\s*:|[*†‡©]|# |(\(\d\)|\[\d\]|\d/) \w", re.I
 )
-WORDS_IN_A_SENTENCE = 5
+WORDS_IN_A_SENTENCE = 8
 
 
 @dataclass(frozen=True)

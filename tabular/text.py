@@ -20,7 +20,7 @@ MARKS = (
 # Almost any bytes decode as Windows-1252. Runs of accented letters or signs, Shift JIS kana or a
 # UTF-8 sequence show that they were meant as something else.
 NOT_WESTERN = re.compile(rb"[\xa1-\xff]{3}|[\x80-\xff]{4}|\x83.\x83|[\xc2\xc3][\x80-\xbf]")
-NOT_TEXT = "This is not text in UTF-8, UTF-16 or Windows-1252."
+USUAL = "UTF-8, UTF-16 or Windows-1252"
 
 
 def read_bytes(path: str | Path) -> bytes:
@@ -45,7 +45,7 @@ def decode(content: bytes) -> str:
     try:
         return _with_line_feeds(_decode(content, None)[0].encode()).decode()
     except NeedsOption:
-        raise InputError(f"{NOT_TEXT} Save it as UTF-8.") from None
+        raise InputError(f"This is not text in {USUAL}. Save it as UTF-8.") from None
 
 
 def as_utf8(content: bytes, encoding: str | None) -> tuple[bytes, str]:
@@ -67,12 +67,16 @@ def _decode(content: bytes, given: str | None) -> tuple[str, str]:
     for encoding in _encodings(content, given):
         try:
             text = content.decode(encoding)
-        except UnicodeError:
+        except UnicodeDecodeError as error:
+            line = content.count(b"\n", 0, error.start) + 1
+            cause = f"line {line} has the byte {content[error.start]:#x}"
             continue
         if "\0" not in text:
             # Files that were joined end to end have a mark at each joint.
             return text.replace("\ufeff", ""), encoding
-    fault = f"This is not text in {given}." if given else NOT_TEXT
+        line = text.count("\n", 0, text.index("\0")) + 1
+        cause = f"line {line} has a NUL character"
+    fault = f"This is not text in {given or USUAL}: {cause}."
     raise NeedsOption(f"{fault} Save it as UTF-8, or set the option 'encoding'.", "encoding")
 
 

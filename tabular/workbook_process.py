@@ -15,6 +15,7 @@ import python_calamine
 
 # A spreadsheet keeps 15 digits, so a longer whole number must not pass for an exact identifier.
 EXACT_BELOW = 1e15
+HAS_PASSWORD = 10
 
 
 def cell_text(cell: object, decimal: str) -> str:
@@ -55,14 +56,11 @@ def main(memory: str, seconds: str, most_cells: str, decimal: str) -> None:
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_CPU, (int(seconds), int(seconds)))
         resource.setrlimit(resource.RLIMIT_AS, (int(memory), int(memory)))
-    answer: object
     try:
-        answer = read_sheets(sys.stdin.buffer.read(), most_cells=int(most_cells), decimal=decimal)
+        sheets = read_sheets(sys.stdin.buffer.read(), most_cells=int(most_cells), decimal=decimal)
     except python_calamine.PasswordError:
-        answer = "password"
-    except python_calamine.CalamineError:
-        answer = "damaged"
-    sys.stdout.write(json.dumps(answer))
+        sys.exit(HAS_PASSWORD)
+    sys.stdout.write(json.dumps(sheets))
 
 
 if __name__ == "__main__":

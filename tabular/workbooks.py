@@ -14,16 +14,13 @@ from tabular.errors import InputError, NeedsOption, some, suggest
 from tabular.layout import Grid
 from tabular.options import ReadOptions
 from tabular.values import fold
+from tabular.workbook_process import HAS_PASSWORD
 
 PROGRAM = Path(__file__).with_name("workbook_process.py")
 ABOUT_THE_DATA = re.compile(
     r"((variable|field|column|data) )?(notes?|descriptions?|definitions?|dictionary)"
     r"|read ?me|about|info(rmation)?|instructions|codebook|metadata|contents|cover( sheet)?"
 )
-FAULTS = {
-    "password": "This workbook has a password. Save it without one.",
-    "damaged": "This is not a workbook that can be opened.",
-}
 
 
 @dataclass(frozen=True)
@@ -48,15 +45,14 @@ def _sheets(content: bytes, unpacked: int, decimal: str) -> list[Sheet]:
     caps = memory, seconds, min(limits.CELLS, 3_000_000 + unpacked)
     command = [sys.executable, "-P", str(PROGRAM), *map(str, caps), decimal]
     done = subprocess.run(command, input=content, capture_output=True, check=False)
+    if done.returncode == HAS_PASSWORD:
+        raise InputError("This workbook has a password. Save it without one.")
     if done.returncode:
         raise InputError(
-            "This workbook is damaged, or spreads over more cells than the limit for its size. "
-            "Delete cells that lie far outside the table, or save the table as CSV."
+            "This is not a workbook that can be opened: it is damaged, or spreads over more cells "
+            "than the limit for its size. Delete cells far outside the table, or save it as CSV."
         )
-    answer = orjson.loads(done.stdout)
-    if isinstance(answer, str):
-        raise InputError(FAULTS[answer])
-    return [Sheet(**each) for each in answer]
+    return [Sheet(**each) for each in orjson.loads(done.stdout)]
 
 
 def _named(sheets: list[Sheet], wanted: str) -> Sheet:

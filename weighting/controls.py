@@ -1,12 +1,14 @@
 """Control totals, and matching cases to their cells."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 
 import numpy as np
 import pandas as pd
 
-from tabular.errors import located, some
+from tabular.errors import InputWarning, located, some
 from tabular.numbers import numbers
 from tabular.values import (
     Floats,
@@ -48,7 +50,7 @@ def controls_for(cases: Cases, sources: Sources, name: str, within: Sequence[str
 
     The variables in `within` come first. A table that lacks one holds for each of its levels.
     """
-    table = sources.table(name)
+    table = _without_remarks(sources.table(name), cases, name)
     for variable in within:
         if find_column(table, variable) is None:
             levels = categories(cases.column(variable)).labels
@@ -56,6 +58,20 @@ def controls_for(cases: Cases, sources: Sources, name: str, within: Sequence[str
     with located(name):
         controls = read_controls(table, within)
         return replace(controls, cells=_match(controls, cases))
+
+
+def _without_remarks(table: pd.DataFrame, cases: Cases, name: str) -> pd.DataFrame:
+    """Drop columns that the data lack, if the others are enough to tell the cells apart."""
+    others = [own for own in table.columns if own != find_column(table, "total")]
+    remarks = [own for own in others if find_column(cases.table, own) is None]
+    cells = table[[own for own in others if own not in remarks]]
+    known = [fold(own) for own in cases.table.columns]
+    misspelt = any(get_close_matches(fold(own), known, cutoff=0.75) for own in remarks)
+    if not remarks or misspelt or cells.empty or cells.map(fold).duplicated().any():
+        return table
+    message = f"{name}: These columns are not in the data, and were not read: {some(remarks)}."
+    warnings.warn(message, InputWarning, stacklevel=2)
+    return table.drop(columns=remarks)
 
 
 def _match(controls: Controls, cases: Cases) -> Cells:
