@@ -100,9 +100,9 @@ def _quick_blocks(text: bytes, delimiter: str, lines: int, packed: int) -> list[
     if not one_line_each or any("\n" in cells[-1].as_py() for cells in middle.columns):
         return None
     return [
-        *_blocks(head, delimiter, 0, packed),
+        *_blocks(head, delimiter, lines, packed),
         middle.columns,
-        *_blocks(tail, delimiter, 0, packed),
+        *_blocks(tail, delimiter, lines, packed),
     ]
 
 

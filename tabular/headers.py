@@ -45,13 +45,17 @@ def column_names(header: Sequence[Row]) -> list[str]:
     columns = list(zip(*header, strict=True))
     lowest = [next(filter(None, reversed(headings)), "") for headings in columns]
     # A heading that spans columns is written in the first of them.
-    spread = [list(accumulate(row, lambda left, own: own or left)) for row in header[:-1]]
+    spread = [list(accumulate(row, _own_or_left)) for row in header[:-1]]
     uses = Counter(map(fold, lowest))
     names = [
         " ".join([*(row[n] for row in spread), name]) if name and uses[fold(name)] > 1 else name
         for n, name in enumerate(lowest)
     ]
     return [" ".join(name.split()) for name in names]
+
+
+def _own_or_left(left: str, own: str) -> str:
+    return own or left
 
 
 def _count(row: Row) -> int:

@@ -20,7 +20,7 @@ from tabular.values import Integers, Mask, fold
 Grid: TypeAlias = list[pa.ChunkedArray]
 SEARCHED = 50
 NOTE = re.compile(
-    r"((foot)?notes?|(data )?sources?)( \d+)?\s*:|[*†‡©]|# |(\(\d\)|\[\d\]|\d/) \w", re.I
+    r"((foot)?notes?|(data )?sources?)( \d+)?\s*:|[*†‡©].* |# |(\(\d\)|\[\d\]|\d/) \w", re.I
 )
 WORDS_IN_A_SENTENCE = 8
 
@@ -43,7 +43,7 @@ class Layout:
 def table_in(grid: Grid, options: ReadOptions) -> Layout:
     grid = [pc.utf8_trim_whitespace(cells[: options.last_row]) for cells in grid]
     filled = [_filled(cells) for cells in grid]
-    counts = np.zeros(len(grid[0]) if grid else 0, np.int32)
+    counts = np.zeros(len(grid[0]) if grid else 0, np.intp)
     for each in filled:
         counts += each
     if not counts.any():
@@ -119,7 +119,7 @@ def _first_note(grid: Grid, rows: Integers, counts: Integers, last_named: int) -
         words = len(text.split())
         longest = pc.max(pc.utf8_length(above)).as_py() or 0
         sentence = words >= WORDS_IN_A_SENTENCE and len(text) > 1.5 * longest
-        set_apart = not counts[row - 1] and len(rows) > (row - rows[0]) * 2 / 3 and words > 1
+        set_apart = not counts[row - 1] and words > 1 and len(text) > longest
         if marked or (not any(cells[:position]) and (sentence or set_apart)):
             first = index
     return first

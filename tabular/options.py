@@ -1,7 +1,6 @@
 """The options that settle what a file leaves in doubt."""
 
 import codecs
-from collections.abc import Iterable
 from typing import Annotated, Literal
 
 import pandas as pd
@@ -89,7 +88,8 @@ class ReadOptions(Document):
         raise ValueError(f"'{given}' is not a known encoding.")
 
 
-def hand_on(table: pd.DataFrame, options: ReadOptions, *, doubtful_marks: Iterable[str]) -> None:
+def hand_on(table: pd.DataFrame, options: ReadOptions, *, doubtful_marks: str) -> None:
     """Leave with a table, and so with its columns, what `numbers`, `dates` and others need."""
     kept = options.model_dump(include={"decimal", "date_order", "first_year", "short_ids"})
-    table.attrs = {**kept, "doubtful_marks": "".join(doubtful_marks)}
+    table.attrs = {"doubtful_marks": doubtful_marks}
+    table.attrs.update(kept.items())

@@ -164,7 +164,7 @@ def _outweigh(
         agree.append(outweighs and (not exact or (own == total and _digits(own) > 1)))
         if agree.count(False) > 2:
             return False
-    return bool(np.mean(agree) >= 0.9)
+    return agree.count(False) <= len(agree) / 10
 
 
 def _by_sum(amounts: Floats) -> Integers:

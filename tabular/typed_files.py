@@ -77,5 +77,5 @@ def _numbered(table: pd.DataFrame) -> pd.DataFrame:
     for _, values in table.items():
         is_text = isinstance(values.dtype, pd.StringDtype)
         if is_text and (long := values.str.len() > limits.CELL_LENGTH).any():
-            raise limits.long_cell(int(long.idxmax()))
+            raise limits.long_cell(int(long.argmax()) + 1)
     return table

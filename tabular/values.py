@@ -131,7 +131,7 @@ def identifiers(values: pd.Series, *, unique: bool = True) -> pd.Series:
 
 def _ascending(values: pd.Series) -> bool:
     """Frames mostly come in order, which is much quicker to see than that no value repeats."""
-    return bool((values.array[:-1] < values.array[1:]).all())  # type: ignore[operator]
+    return bool((values.array[:-1] < values.array[1:]).all())
 
 
 def _check_leading_zeros(codes: pd.Series) -> None:

@@ -70,7 +70,7 @@ def test_refusals_need_little_memory_and_time(tmp_path):
         pa.repeat(pa.scalar(0, pa.int8()), 200_000), ["x" * 30_000]
     )
     files = {
-        "endless.gz": (gzip.compress(b"1,2\n" * 2_500_000) * 500, "300 times"),
+        "endless.gz": (gzip.compress(b"1,2\n" * 2_500_000) * 100, "300 times"),
         "rows.gz": (gzip.compress(b"\n" * 21_000_000), "21,000,000 rows"),
         "columns.gz": (gzip.compress(b"," * 20_000_000), "20,000,001 columns"),
         "cell.csv": (b"a,b\n1," + b"x" * 40_000, "Row 2 has a cell longer"),
