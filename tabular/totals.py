@@ -189,7 +189,8 @@ def _by_sum(amounts: Floats) -> Integers:
 
 
 def _subtotals(amounts: Floats) -> list[int]:
-    if not 0 < amounts[0] >= amounts[1]:
+    # Beside a sum that large, the error of adding floats would let any rows pass.
+    if not 0 < amounts[0] >= amounts[1] or amounts.sum() * FLOAT_ERROR > amounts[0] * 1e-6:
         return []
     running, heads, at, repeats = np.cumsum(amounts), [], 0, 0
     while at < len(amounts):
@@ -198,8 +199,9 @@ def _subtotals(amounts: Floats) -> list[int]:
         if end == at + 1 or running[end - 1] < reached * (1 - FLOAT_ERROR):
             return []
         heads.append(at)
-        # A row that equals the next shows nothing: a column of repeats is full of them.
-        if amounts[at] in amounts[at + 1 : end] and (repeats := repeats + 1) > 2 + len(heads) / 2:
+        # A row that all but equals another shows nothing: a column of codes is full of them.
+        repeats += int(amounts[at + 1 : end].max() > 0.999 * amounts[at])
+        if repeats > 2 + len(heads) / 2:
             return []
         at = end
     evidence = sum(map(_digits, set(amounts[heads].tolist())))

@@ -55,3 +55,7 @@ def test_random_frames_are_seldom_asked_about():
         )
         asked += bool(find_total_rows(frame))
     assert asked <= 2
+
+
+def test_long_codes_are_not_taken_for_sums_of_each_other():
+    assert not find_total_rows(pd.DataFrame({"block": 10**14 + np.arange(200_000)}))
