@@ -9,6 +9,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -20,15 +21,16 @@ from timing import best_of, report
 from tabular import read_table, write_table
 
 # Run apart, so that the peak is this reading's alone. Linux only.
-PEAK = """
-import re, sys
+MEASURE = """
+import os, re, sys
 from pathlib import Path
 from tabular import read_table
-def peak():
-    return int(re.search(r"VmHWM:\\s*(\\d+)", Path("/proc/self/status").read_text())[1])
-before = peak()
-read_table(sys.argv[1])
-print((peak() - before) // 1000)
+def used():
+    peak = re.search(r"VmHWM:\\s*(\\d+)", Path("/proc/self/status").read_text())[1]
+    return sum(os.times()[:4]), int(peak) / 1000
+read_table(b"a,b\\n1,2")
+before, rows, after = used(), len(read_table(sys.argv[1])), used()
+print(rows, after[0] - before[0], after[1] - before[1])
 """
 
 
@@ -65,18 +67,23 @@ def growth(name, rows, save):
     earlier = None
     for count in (rows, 10 * rows):
         content = save(blocks(count))
-        seconds, table = best_of(3 if count <= 1e6 else 1, lambda c=content: read_table(c))
-        assert len(table) == count
-        del table
         with tempfile.NamedTemporaryFile() as file:
             Path(file.name).write_bytes(content)
-            command = [sys.executable, "-c", PEAK, file.name]
-            peak = int(subprocess.check_output(command, cwd=Path(__file__).parent.parent))
-        note = f"{len(content) / 1e6:.1f} MB file, {peak} MB of memory"
+            command = [sys.executable, "-c", MEASURE, file.name]
+            printed = subprocess.check_output(command, cwd=Path(__file__).parent.parent)
+        read, seconds, peak = map(float, printed.split())
+        assert read == count
+        note = f"of processor; {len(content) / 1e6:.1f} MB file, {peak:.0f} MB of memory"
         if earlier:
             note += f"; time x {seconds / earlier[0]:.1f}, memory x {peak / earlier[1]:.1f}"
         report(f"{name}, {count:,} rows", seconds, note)
         earlier = seconds, peak
+
+
+def timed(work, repeats=3):
+    """The shortest time on the clock, and the mean time of the processor."""
+    began = time.process_time()
+    return best_of(repeats, work)[0], (time.process_time() - began) / repeats
 
 
 def against_pyarrow(rows):
@@ -92,24 +99,27 @@ def against_pyarrow(rows):
     def peer():
         pyarrow.parquet.write_table(pyarrow.csv.read_csv(io.BytesIO(content)), io.BytesIO())
 
-    theirs = best_of(7, peer)[0]
-    report(f"pyarrow: CSV to Parquet, {rows:,} rows", theirs)
+    theirs = timed(peer)
+    report(f"pyarrow: CSV to Parquet, {rows:,} rows", theirs[0], f"processor {theirs[1]:.2f} s")
     for name, work in {
         "read, write Parquet": lambda: read_table(content),
         "read, check as a frame, write Parquet": lambda: read_area_frame(
             read_table(content), columns
         ),
     }.items():
-        ours = best_of(5, lambda work=work: work().to_parquet(io.BytesIO()))[0]
-        report(name, ours, f"{ours / theirs:.1f} x pyarrow")
+        ours = timed(lambda work=work: work().to_parquet(io.BytesIO()))
+        clock, processor = np.divide(ours, theirs)
+        report(name, ours[0], f"{clock:.1f} x pyarrow; processor {processor:.1f} x")
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as os.environ["SURVEYOPS_HOME"]:
         against_pyarrow(1_000_000)
-    growth("CSV", 1_000_000 if "--largest" in sys.argv else 100_000, saved)
+    growth("CSV", 100_000, saved)
     growth("Untidy CSV", 100_000, untidy)
     growth("Line breaks in cells", 100_000, lambda table: saved(table.assign(note="a\nb")))
     growth("gzip", 100_000, lambda table: gzip.compress(saved(table), 1))
     growth("Parquet", 100_000, lambda table: saved(table, "parquet"))
     growth("xlsx", 10_000, lambda table: saved(table, "xlsx"))
+    if "--largest" in sys.argv:
+        growth("CSV", 1_000_000, saved)
