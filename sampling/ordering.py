@@ -96,8 +96,10 @@ def _sort_key(values: pd.Series) -> Key:
         return numbers(values)
     if not isinstance(values.dtype, pd.CategoricalDtype):
         codes, distinct = pd.factorize(values, use_na_sentinel=False)
+        spellings = pd.Series(distinct)
+        spellings.attrs = values.attrs
         with suppress(InputError), stopping_at_first():
-            return numbers(pd.Series(distinct))[codes]
+            return numbers(spellings)[codes]
         # A column of measurements with a stray value is refused; it is not a column of codes.
         if texts(pd.Series(distinct)).str.fullmatch(DECIMAL).mean() > 0.5:
             return numbers(values)

@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 from django.core.management import call_command
 
-from tabular import read_table
+from sampling.ordering import sort_order
+from tabular import ReadOptions, read_table
 from tabular.numbers import numbers
 from tabular.writing import FORMATS
 from tests import tools
@@ -83,3 +84,8 @@ def test_a_command_on_files_makes_no_home(tmp_path):
     env = tools.environment(SURVEYOPS_HOME=tmp_path / "home")
     subprocess.run([*tools.SURVEYOPS, *line], env=env, check=True, capture_output=True)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["frame.csv", "sample.csv"]
+
+
+def test_the_decimal_mark_holds_for_a_sort_column_too():
+    table = read_table(b"id;n\na;1.200\nb;900\n", options=ReadOptions(decimal="comma"))
+    assert sort_order(table, id="id", sort=["n"]).tolist() == [1, 0]
