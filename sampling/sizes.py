@@ -60,7 +60,9 @@ def group_counts(
     totals = measures_of_size(column(frame, total))
     counts, filled, notes = {}, [], []
     for group, name in percentages.items():
-        percent, blank = fill_blanks(frame, name, weights=totals, rule=blanks, within=within)
+        percent, blank = fill_blanks(
+            frame, name, weights=totals, rule=blanks, within=within, percent=True
+        )
         faulty = ~blank & ((percent < 0) | (percent > 100))
         refuse_rows(column(frame, name), faulty, "is not a percentage from 0 to 100")
         if blank.any():
@@ -76,12 +78,18 @@ def group_counts(
 
 
 def fill_blanks(
-    frame: pd.DataFrame, name: str, *, weights: Floats, rule: str, within: str | None = None
+    frame: pd.DataFrame,
+    name: str,
+    *,
+    weights: Floats,
+    rule: str,
+    within: str | None = None,
+    percent: bool = False,
 ) -> tuple[Floats, Mask]:
     """A column of numbers with its blanks settled by a rule of `group_counts`, and which were."""
     require_known("rule for blanks", [rule], BLANK_RULES)
     values = column(frame, name)
-    found = numbers(values, allow_blank=True).copy()
+    found = numbers(values, allow_blank=True, percent=percent).copy()
     if (blank := np.isnan(found)).any():
         if rule == "refuse":
             refuse_rows(values, blank, "needs a rule for blanks (zero or mean): it is blank")
