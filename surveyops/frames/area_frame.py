@@ -109,7 +109,7 @@ class AreaReader:
         values = column(self.table, name)
         given = numbers(values, allow_blank=True)
         refuse_rows(values, (given < 0) | (given > 100), "is not a percentage from 0 to 100")
-        return self._numbers(frame, name)
+        return self._numbers(frame, name, percent=True)
 
     def _variable(self, frame: pd.DataFrame, name: str) -> NDArray[Any]:
         """A measurement as numbers, and classes as text."""
@@ -122,13 +122,14 @@ class AreaReader:
         found = categories(values)
         return np.asarray(found.labels)[found.codes]
 
-    def _numbers(self, frame: pd.DataFrame, name: str) -> Floats:
+    def _numbers(self, frame: pd.DataFrame, name: str, *, percent: bool = False) -> Floats:
         values, blank = fill_blanks(
             self.table,
             name,
             weights=frame["size"].to_numpy(),
             rule=self.columns.blanks,
             within=self.columns.blanks_within,
+            percent=percent,
         )
         if all(each["column"] != name for each in self.filled):
             self.filled += [

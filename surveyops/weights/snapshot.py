@@ -223,7 +223,9 @@ def _persons(study: Study, periods: Periods) -> pd.DataFrame:
             each.get(attribute.name) if isinstance(each, dict) else None
             for each in recorded[attribute.stage]
         ]
-        persons[attribute.name] = pd.array(values, dtype="str" if attribute.choices else "Int64")
+        # Ordered, so that collapsing knows which choices are neighbours.
+        choices = pd.CategoricalDtype(attribute.choices, ordered=True)
+        persons[attribute.name] = pd.Series(values, dtype=choices if attribute.choices else "Int64")
     _add_subsamples(design, persons)
     for band in design.bands:
         persons[band.name] = band.group(persons[band.of])
