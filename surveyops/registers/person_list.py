@@ -41,9 +41,8 @@ class PersonList:
 
 def birth_dates(rows: Rows) -> pd.Series:
     given = rows["birth_date"]
-    days = pd.to_datetime(given.str[:10], format="%Y-%m-%d", errors="coerce")
-    refuse_rows(given, days.isna(), "is not a date written as 1950-12-31")
-    return days.dt.date
+    refuse_rows(given, given == "", "is blank")
+    return given.map({each: date.fromisoformat(each) for each in given.unique()})
 
 
 def details(rows: Rows) -> pd.DataFrame:

@@ -15,7 +15,7 @@ from surveyops.files.models import StoredFile
 from surveyops.files.services import read_stored_table, store_table
 from surveyops.frames.models import Frame
 from surveyops.frames.services import read_upload
-from surveyops.registers.address_list import address_list, read_benchmarks, read_blocks
+from surveyops.registers.address_list import DEGREES, address_list, read_benchmarks, read_blocks
 from surveyops.registers.columns import ListUse, checked_columns
 from surveyops.registers.person_list import person_list
 from surveyops.registers.queries import current_list, latest, rules_of
@@ -25,16 +25,25 @@ from surveyops.studies.design.registers import FrameRule
 from surveyops.studies.models import Study
 from surveyops.studies.services import change_design, lock_study
 from surveyops.studies.study_file import StudyFile
+from tabular.dates import dates
 from tabular.errors import located
-from tabular.values import column, identifiers, texts
+from tabular.numbers import numbers
+from tabular.values import column, find_column, identifiers, texts
 
 
-def _as_text(table: pd.DataFrame, id_column: str | None) -> pd.DataFrame:
-    """Text throughout, so that a later file of another format agrees with this one."""
+def _as_text(table: pd.DataFrame, columns: Mapping[str, str]) -> pd.DataFrame:
+    """Text throughout, with one spelling of dates and numbers, so that later files agree."""
     written = pd.DataFrame({name: texts(table[name]) for name in table.columns})
-    if id_column:
-        ids = column(table, id_column)
-        written[ids.name] = texts(identifiers(ids))
+    for role, name in columns.items():
+        # A file of deletions needs no column but the id.
+        own = str(column(table, name).name) if role == "id" else find_column(table, name)
+        if own and role == "id":
+            written[own] = texts(identifiers(table[own]))
+        elif own and role == "birth_date":
+            days = pd.Series(dates(table[own], allow_blank=True).astype(str), table.index)
+            written[own] = days.replace("NaT", "")
+        elif own and role in ("dwellings", *DEGREES):
+            written[own] = texts(pd.Series(numbers(table[own], allow_blank=True), table.index))
     return written
 
 
@@ -45,7 +54,7 @@ def import_list(
     given = read_upload(original)
     with located(original.name):
         chosen = checked_columns(given, columns, use=use, design=original.study.design)
-        rows = Rows(_as_text(given, chosen.get("id")), chosen)
+        rows = Rows(_as_text(given, chosen), chosen)
         if use in (ListUse.BENCHMARKS, ListUse.BLOCKS):
             (read_blocks if use == ListUse.BLOCKS else read_benchmarks)(rows)
     with transaction.atomic():
@@ -75,7 +84,7 @@ def update_list(*, actor: User, original: StoredFile) -> Frame:
         return before
     given, id_column = read_upload(original), before.columns["id"]
     with located(original.name):
-        updates = _as_text(given, id_column)
+        updates = _as_text(given, before.columns)
         updated = apply_updates(read_stored_table(before.table), updates=updates, id=id_column)
         if updated.frame.empty:
             raise Refusal(_("It would delete every row."))
@@ -101,7 +110,7 @@ def _keep(
     # Until the first draw, a faulty row may yet be left out by a rule.
     if study.design_locked and use == study.design.frame_kind:
         with located(_("%(name)s, by id") % {"name": original.name}):
-            if use == ListUse.ADDRESSES:
+            if study.design.addresses:
                 address_list(study, rows.by_id())
             else:
                 person_list(study, timezone.localdate(), rows.by_id())

@@ -119,6 +119,7 @@ def _register(actor: User, study: Study, people: PersonList) -> pd.DataFrame:
 
 def _whole_list(study: Study) -> PSU:
     first = study.allotments.order_by("id")[0]
+    assert first.draw
     return study.psus.get_or_create(
         code=WHOLE_LIST,
         defaults={

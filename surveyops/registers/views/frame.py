@@ -45,7 +45,7 @@ def frame(request: StudyRequest) -> HttpResponseBase:
                 return redirect(tasks.start_update(actor=request.user, original=original))
             return redirect(f"{study.url('list_columns', original.pk)}?use={use}")
     labels = dict(ListUse.choices)
-    context = {
+    context: dict[str, Any] = {
         "form": form,
         "frame": current,
         "versions": [

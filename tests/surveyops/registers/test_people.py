@@ -116,7 +116,7 @@ def test_bad_lists_are_refused_and_a_wave_can_be_voided_or_thinned(db):
     with pytest.raises(InputError, match="Choose the column for birth_date"):
         team.load("people", frame.drop(columns="birth_date"))
     for name, value, fault in [
-        ("birth_date", "never", "is not a date.* row 1950-003"),
+        ("birth_date", "", "is blank in row 1950-003"),
         ("birth_date", "1850-01-01", "gives an age above 120 in row 1950-003"),
         ("sex", "x", "is not one of female.* row 1950-003"),
     ]:
@@ -125,7 +125,9 @@ def test_bad_lists_are_refused_and_a_wave_can_be_voided_or_thinned(db):
         )
         with pytest.raises(InputError, match=fault):
             draw_wave(**wave, takes=TAKES)
-    team.load("people", frame)
+    with pytest.raises(InputError, match="could have the day or the month first"):
+        team.load("people", frame.assign(birth_date="01/07/" + frame["id"].str[:4]))
+    team.load("people", frame.assign(birth_date="31.07." + frame["id"].str[:4]))
     with pytest.raises(InputError, match="85 and over"):
         draw_wave(**wave, takes=TAKES | {"85 and over": 21})
     with pytest.raises(InputError, match="no domain 'Young'"):
@@ -137,6 +139,7 @@ def test_bad_lists_are_refused_and_a_wave_can_be_voided_or_thinned(db):
     assert draw_wave(**wave, takes={}).parameters["takes"] == dict(
         zip(TAKES, (16, 8, 6), strict=True)
     )
+    assert SampledPerson.objects.first().member.birth_date == date(1950, 7, 31)
     thin_persons(actor=team.administrator, location=study.locations.get(), drop=15, turn=1)
     for person in SampledPerson.objects.filter(deselected_by=None):
         team.record(person, "interview", "complete")
