@@ -91,7 +91,7 @@ def against_pyarrow(rows):
 
     os.environ["DJANGO_SETTINGS_MODULE"] = "surveyops.settings"
     django.setup()
-    from surveyops.frames.area_frame import FrameColumns, read_area_frame
+    from surveyops.frames.area_frame import AreaReader, FrameColumns
 
     content = saved(blocks(rows))
     columns = FrameColumns(id="block", size="dwellings", psu="county", stratum="region")
@@ -103,9 +103,9 @@ def against_pyarrow(rows):
     report(f"pyarrow: CSV to Parquet, {rows:,} rows", theirs[0], f"processor {theirs[1]:.2f} s")
     for name, work in {
         "read, write Parquet": lambda: read_table(content),
-        "read, check as a frame, write Parquet": lambda: read_area_frame(
+        "read, check as a frame, write Parquet": lambda: AreaReader(
             read_table(content), columns
-        ),
+        ).read(),
     }.items():
         ours = timed(lambda work=work: work().to_parquet(io.BytesIO()))
         clock, processor = np.divide(ours, theirs)

@@ -25,6 +25,8 @@ def one_in(rate: float) -> str:
 
 def _number(text: str) -> float:
     try:
+        if "%" in text:
+            raise InputError("The fields that take a percent sign have removed it by now.")
         # A page may hold hundreds of numbers, and the usual spelling needs no table.
         plain = re.fullmatch(r"([0-9]+|[1-9][0-9]{0,2}(,[0-9]{3})+)(\.[0-9]+)?", text)
         number = float(

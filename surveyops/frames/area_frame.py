@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from sampling.selection import measures_of_size
@@ -52,7 +54,7 @@ class AreaReader:
             source = getattr(columns, level) or (columns.id if level == "psu" else None)
             values = level_of(table, source) if source else pd.Series("all", table.index)
             found = categories(values, exact=True)
-            frame[level] = np.asarray(found.labels)[found.codes]
+            frame[level] = pd.array(list(found.labels), "str").take(found.codes)
             keys.append(found.codes)
 
         strata_of_psu = frame.groupby("psu")["stratum"].nunique()
@@ -70,7 +72,7 @@ class AreaReader:
         for name in columns.variables:
             frame[VARIABLE + name] = self._variable(frame, name)
         # Shorter first, so that 9 comes before 10.
-        keys += [ids.str.len().to_numpy(np.intp), pd.factorize(ids, sort=True)[0]]
+        keys += [ids.str.len().to_numpy(np.intp), pc.rank(pa.array(ids)).to_numpy()]
         return frame.iloc[np.lexsort(keys[::-1])].reset_index(drop=True)
 
     def _density(self, frame: pd.DataFrame, values: pd.Series) -> NDArray[np.intp]:
@@ -107,9 +109,9 @@ class AreaReader:
 
     def _percent(self, frame: pd.DataFrame, name: str) -> Floats:
         values = column(self.table, name)
-        given = numbers(values, allow_blank=True)
+        given = numbers(values, allow_blank=True, percent=True)
         refuse_rows(values, (given < 0) | (given > 100), "is not a percentage from 0 to 100")
-        return self._numbers(frame, name)
+        return self._numbers(frame, name, percent=True)
 
     def _variable(self, frame: pd.DataFrame, name: str) -> NDArray[Any]:
         """A measurement as numbers, and classes as text."""
@@ -122,13 +124,14 @@ class AreaReader:
         found = categories(values)
         return np.asarray(found.labels)[found.codes]
 
-    def _numbers(self, frame: pd.DataFrame, name: str) -> Floats:
+    def _numbers(self, frame: pd.DataFrame, name: str, *, percent: bool = False) -> Floats:
         values, blank = fill_blanks(
             self.table,
             name,
             weights=frame["size"].to_numpy(),
             rule=self.columns.blanks,
             within=self.columns.blanks_within,
+            percent=percent,
         )
         if all(each["column"] != name for each in self.filled):
             self.filled += [

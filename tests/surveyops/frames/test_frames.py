@@ -124,3 +124,9 @@ def test_groups_and_density_strata_by_hand():
 def test_faulty_groups_and_places_are_refused_by_row(row, message):
     with pytest.raises(InputError, match=message):
         read(f"{HEADER}111,100,0,20,50.5,0\n{row}\n", GROUPED)
+
+
+def test_a_percentage_is_the_same_with_its_sign():
+    groups = [{"name": "poor", "kind": "percent"}]
+    columns = FrameColumns.from_dict({"id": "geoid", "size": "people", "groups": groups})
+    assert read("geoid,people,poor\na,200,12%\n", columns)["group poor"].tolist() == [24]
