@@ -34,6 +34,7 @@ def test_levels_can_be_the_start_of_a_code():
         ("011,5", "3 characters, fewer than 4"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*seems to have lost leading zeros")
 def test_a_faulty_frame_is_refused_by_row(rows, message):
     with pytest.raises(InputError, match=message):
         read(f"geoid,people\n{rows}\n")
@@ -127,6 +128,6 @@ def test_faulty_groups_and_places_are_refused_by_row(row, message):
 
 
 def test_a_percentage_is_the_same_with_its_sign():
-    groups = [{"name": "poor", "kind": "percent"}]
+    groups = [{"column": "poor", "kind": "percent"}]
     columns = FrameColumns.from_dict({"id": "geoid", "size": "people", "groups": groups})
     assert read("geoid,people,poor\na,200,12%\n", columns)["group poor"].tolist() == [24]
