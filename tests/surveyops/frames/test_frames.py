@@ -128,6 +128,8 @@ def test_faulty_groups_and_places_are_refused_by_row(row, message):
 
 
 def test_a_percentage_is_the_same_with_its_sign():
-    groups = [{"column": "poor", "kind": "percent"}]
-    columns = FrameColumns.from_dict({"id": "geoid", "size": "people", "groups": groups})
+    groups = [{"column": "poor", "kind": "percent", "domains": {"poor": 24}}]
+    columns = FrameColumns.from_dict(
+        {"id": "geoid", "size": "people", "psu": "geoid", "groups": groups}
+    )
     assert read("geoid,people,poor\na,200,12%\n", columns)["group poor"].tolist() == [24]
