@@ -34,6 +34,7 @@ def test_levels_can_be_the_start_of_a_code():
         ("011,5", "3 characters, fewer than 4"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*seems to have lost leading zeros")
 def test_a_faulty_frame_is_refused_by_row(rows, message):
     with pytest.raises(InputError, match=message):
         read(f"geoid,people\n{rows}\n")
@@ -124,3 +125,11 @@ def test_groups_and_density_strata_by_hand():
 def test_faulty_groups_and_places_are_refused_by_row(row, message):
     with pytest.raises(InputError, match=message):
         read(f"{HEADER}111,100,0,20,50.5,0\n{row}\n", GROUPED)
+
+
+def test_a_percentage_is_the_same_with_its_sign():
+    groups = [{"column": "poor", "kind": "percent", "domains": {"poor": 24}}]
+    columns = FrameColumns.from_dict(
+        {"id": "geoid", "size": "people", "psu": "geoid", "groups": groups}
+    )
+    assert read("geoid,people,poor\na,200,12%\n", columns)["group poor"].tolist() == [24]
