@@ -12,6 +12,8 @@ from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
 from surveyops.fieldwork.models import SampledPerson
+from surveyops.fieldwork.services.deselection import THINNING
+from surveyops.selection.models import Draw
 from surveyops.weights.archives import read_rows
 from surveyops.weights.base_weights import BaseFactor
 from surveyops.weights.list_factors import base_factors
@@ -49,25 +51,33 @@ def explain(run: WeightingRun, *, person: str, stage: str) -> list[tuple[Line, f
         and ((line := _base_line(run, factor, row)).factor != 1 or factor.always)
     ]
     report = run.study.url("run_file", run.number, "report.html")
-    entering = {each["name"] for each in run.recipe["stage"] if each.get("probability")}
+    entering = {each["name"]: each.get("probability") for each in run.recipe["stage"]}
     step: Any
     for step in factors[factors["stage"] != BASE].itertuples():
-        if step.stage in entering and step.step == 1:
-            link = record.draw.get_absolute_url(), _("The draw")
-            lines.append(
-                Line(
-                    step.stage,
-                    _("Person selected"),
-                    row["domain"],
-                    step.factor,
-                    row["person_probability"],
-                    *link,
-                )
-            )
+        if step.step == 1 and (column := entering[step.stage]):
+            lines += _selection_lines(record, row, step.stage, column)
         else:
             link = f"{report}#{step.stage}.{step.step}", _("The step's cells")
             lines.append(Line(step.stage, step.title, step.cell, step.factor, None, *link))
     return list(zip(lines, accumulate((line.factor for line in lines), mul), strict=True))
+
+
+def _selection_lines(person: SampledPerson, row: pd.Series, stage: str, column: str) -> list[Line]:
+    """The draws behind the probability with which a person enters a stage."""
+
+    def line(title: str, cell: str, chance: float, draw: Draw) -> Line:
+        return Line(stage, title, cell, 1 / chance, chance, draw.get_absolute_url(), _("The draw"))
+
+    if column != "person_probability":
+        group = _("random group %(number)s") % {"number": row["random_group"]}
+        cell = ", ".join(filter(None, [row["session"], group]))
+        return [line(_("In the subsample"), cell, row[column], person.draw)]
+    kept = row["thinning_probability"]
+    lines = [line(_("Person selected"), row["domain"], row[column] / kept, person.draw)]
+    if kept < 1:
+        draws = person.study.draws.filter(kind=THINNING.name, scope__in=person.retention)
+        lines.append(line(_("Kept at thinning"), row["location"], kept, draws[0]))
+    return lines
 
 
 def _base_line(run: WeightingRun, factor: BaseFactor, row: pd.Series) -> Line:

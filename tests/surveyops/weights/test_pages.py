@@ -2,11 +2,12 @@
 
 import pytest
 
+from surveyops.fieldwork.services.deselection import thin_persons
 from surveyops.weights.comparison import weights_of
 from surveyops.weights.explanation import explain
 from surveyops.weights.services.runs import replay, weight_study
 from tests.pages import fields_of
-from tests.studies import ADULT, CHILD
+from tests.studies import ADULT, CHILD, ELDER, Team, design
 
 
 def weight(team):
@@ -124,6 +125,34 @@ def test_a_weight_is_explained_from_the_psu_on_with_links(fielded, client, send)
         ("nobody", "no sampled person"),
     ]:
         assert said in client.get(fielded.study.url("explain", 1), {"person": str(person)}).text
+
+
+@pytest.mark.django_db
+def test_thinning_and_a_subsample_are_explained_as_their_own_draws():
+    recipe = design().weighting.to_dict()
+    statuses = {"status": "fasting", "respondent": ["respondent"], "ineligible": ["not_selected"]}
+    recipe["stage"].append(
+        {"name": "fast", "from": "examination", "probability": "fasting_probability", **statuses}
+    )
+    team = Team(weighting=recipe)
+    team.draw_areas()
+    team.prepare(team.location)
+    team.release(team.location, "A")
+    for case in team.cases():
+        team.screen(case, CHILD, ELDER)
+    thinning = thin_persons(actor=team.supervisor, location=team.location, drop=4, turn=1)
+    for person in team.location.persons.filter(deselected_by=None):
+        for stage in ("interview", "examination"):
+            team.record(person, stage, "complete")
+    team.finish()
+    run = weight(team)
+    weights = weights_of(run, "fast")
+    lines = explain(run, person=weights.filter(like="L01").index[0], stage="fast")
+    chances = {line.title: line.probability for line, _ in lines if line.stage != "base"}
+    drawn = ("Person selected", "Kept at thinning", "In the subsample")
+    assert [chances[title] for title in drawn] == pytest.approx([1, 12 / 16, 1 / 2])
+    assert thinning.get_absolute_url() in [line.link for line, _ in lines]
+    assert lines[-1][1] == pytest.approx(weights.filter(like="L01").iloc[0], rel=1e-12)
 
 
 def test_two_runs_are_compared(drawn, client, send):
