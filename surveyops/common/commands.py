@@ -35,6 +35,11 @@ class Command(BaseCommand):
             self.stderr.write(f"{cause}{error}")
             raise SystemExit(1) from None
 
+    def print_text(self, text: str) -> None:
+        """A name that the terminal cannot show must not fail a run whose work is done."""
+        encoding = getattr(self.stdout, "encoding", None) or "utf-8"
+        self.stdout.write(text.encode(encoding, "backslashreplace").decode(encoding))
+
 
 def migrate() -> None:
     call_command("migrate", verbosity=0, interactive=False)

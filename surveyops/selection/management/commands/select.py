@@ -63,10 +63,7 @@ class Command(commands.Command):
             raise Refusal(f"Cannot write {out}: {error.strerror or error}.") from None
         for message in sample.warnings:
             warnings.warn(f"{frame.name}: {message}", SamplingWarning, stacklevel=1)
-        record = sample.strata.to_csv(index=False, lineterminator="\n")
-        # The sample is written by now: a name that the terminal cannot show must not fail the run.
-        encoding = getattr(self.stdout, "encoding", None) or "utf-8"
-        self.stdout.write(record.encode(encoding, "backslashreplace").decode(encoding))
+        self.print_text(sample.strata.to_csv(index=False, lineterminator="\n"))
 
 
 def _write_whole(table: pd.DataFrame, out: Path) -> None:

@@ -1,0 +1,118 @@
+"""Time means by 52 domains, with 80 replicates and by Taylor, against svy and R's survey.
+
+    python benchmarks/estimation.py [--rows N] [--svy-python PYTHON]
+
+Each program gets the same table in memory. Two times are given, each the best of several runs:
+the estimate alone, and with the declaring of the design. The run fails if the estimates or their
+standard errors disagree.
+"""
+
+import argparse
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from selection import best_of, report
+
+import weighting
+from weighting.variance.hadamard import hadamard
+
+DOMAINS, REPLICATES, STRATA, RHO, REPEATS = 52, 80, 79, 0.3, 5
+WAYS = ("replicates", "taylor")
+
+SVY = f"""
+import time, polars, svy
+data = polars.read_parquet("data.parquet")
+fay = svy.BrrWgts(prefix="rep_", n_reps={REPLICATES}, fay_coef={RHO})
+for way, design, options in [
+    ("replicates", svy.Design(wgt="w", rep_wgts=fay),
+     dict(method="replication", fay_coef={RHO}, variance_center="estimate")),
+    ("taylor", svy.Design(wgt="w", stratum="stratum", psu="psu"), dict(method="taylor")),
+]:
+    alone, whole = [], []
+    for _ in range({REPEATS}):
+        began = time.perf_counter()
+        sample = svy.Sample(data, design)
+        declared = time.perf_counter()
+        found = sample.estimation.mean("y", by="domain", **options)
+        alone.append(time.perf_counter() - declared)
+        whole.append(time.perf_counter() - began)
+    found.to_polars().select("domain", estimate="est", se="se").write_csv(way + ".csv")
+    print(min(alone), min(whole))
+"""
+
+R = f"""
+suppressMessages(library(survey))
+names <- readLines("names.txt")
+values <- readBin("data.bin", "double", file.size("data.bin") / 8)
+data <- setNames(as.data.frame(matrix(values, ncol = length(names), byrow = TRUE)), names)
+own <- data[!startsWith(names, "rep_")]
+designs <- list(
+  replicates = function() svrepdesign(data = own, weights = ~w, type = "Fay", rho = {RHO},
+    repweights = data[startsWith(names, "rep_")], combined.weights = TRUE, mse = TRUE),
+  taylor = function() svydesign(~psu, strata = ~stratum, weights = ~w, data = own))
+for (way in names(designs)) {{
+  declaring <- system.time(design <- designs[[way]]())[["elapsed"]]
+  alone <- system.time(found <- svyby(~y, ~domain, design, svymean))[["elapsed"]]
+  write.csv(setNames(found, c("domain", "estimate", "se")), paste0(way, ".csv"), row.names = FALSE)
+  cat(alone, alone + declaring, "\\n")
+}}
+"""
+
+
+def make_data(rows):
+    rng = np.random.default_rng(1)
+    psu, weight = rng.integers(0, 2 * STRATA, rows), rng.uniform(100, 900, rows)
+    signs = hadamard(REPLICATES).T[1 + psu // 2] * (1 - 2 * (psu % 2))[:, None]
+    replicates = weight[:, None] * (1 + (1 - RHO) * signs)
+    data = pd.DataFrame({"stratum": psu // 2, "psu": psu, "w": weight})
+    data["domain"], data["y"] = rng.integers(0, DOMAINS, rows), rng.normal(25 + psu % 5, 5)
+    return data.join(pd.DataFrame(replicates, columns=range(1, REPLICATES + 1)).add_prefix("rep_"))
+
+
+def time_ours(data, way):
+    def declare():
+        if way == "taylor":
+            return weighting.Survey.taylor(data, weight="w", strata="stratum", psu="psu")
+        fay = {"replicates": "^rep_", "method": "fay", "rho": RHO, "df": STRATA}
+        return weighting.Survey.replicated(data, weight="w", **fay)
+
+    survey = declare()
+    alone, found = best_of(REPEATS, lambda: survey.mean("y", by="domain"))
+    return alone, best_of(REPEATS, lambda: declare().mean("y", by="domain"))[0], found
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--rows", type=int, default=400_000)
+    parser.add_argument("--svy-python", default=sys.executable, help="a Python that has svy")
+    parser.add_argument("--without-r", action="store_true")
+    given = parser.parse_args()
+    data = make_data(given.rows)
+    ours = {way: time_ours(data, way) for way in WAYS}
+    for way, (alone, whole, _) in ours.items():
+        report(f"surveyops, {way}", alone, f"with the design {whole:.3f} s")
+    peers = {"svy": [given.svy_python, "-c", SVY], "R survey": ["Rscript", "-e", R]}
+    with tempfile.TemporaryDirectory() as folder:
+        data.to_parquet(Path(folder, "data.parquet"))
+        np.ascontiguousarray(data, dtype=float).tofile(Path(folder, "data.bin"))
+        Path(folder, "names.txt").write_text("\n".join([*data.columns, ""]))
+        for name, command in list(peers.items())[: 1 if given.without_r else None]:
+            done = subprocess.run(command, cwd=folder, text=True, capture_output=True)
+            if done.returncode:
+                sys.exit(f"{name} failed:\n{done.stderr}")
+            for way, line in zip(WAYS, done.stdout.splitlines()[-2:], strict=True):
+                theirs = pd.read_csv(Path(folder, f"{way}.csv")).sort_values("domain")
+                alone, whole, found = ours[way]
+                figures = ["estimate", "se"]
+                np.testing.assert_allclose(found[figures], theirs[figures], rtol=1e-8)
+                their_alone, their_whole = map(float, line.split())
+                note = f"ours / theirs = {alone / their_alone:.2f}; with the design "
+                report(f"{name}, {way}", their_alone, f"{note}{whole / their_whole:.2f}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,125 @@
+"""`surveyops estimate`. No test here may touch a database."""
+
+import io
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from django.core.management import call_command
+
+import weighting
+from tests import tools
+from tests.weighting import samples
+from tests.weighting.estimation.comparison import STANDARD
+from tests.weighting.test_variance import TABLE_Q
+
+
+@pytest.fixture
+def estimate(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+
+    def run(line):
+        call_command("estimate", *shlex.split(line))
+        printed = capsys.readouterr()
+        return pd.read_csv(io.StringIO(printed.out)), printed.err
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("variance", "format"),
+    [(samples.FAY, "csv"), ({"method": "jk1"}, "dta"), ({"method": "taylor"}, "xpt")],
+)
+def test_a_weights_folder_is_joined_by_id_whatever_the_order(estimate, variance, format):
+    data = samples.sample()
+    stage = (result := samples.adjusted(data, variance))["final"]
+    weighting.write_folder(result, "weights", format=format)
+    # The analyst's own `weight` is a measurement.
+    data[::-1].rename(columns={"y": "weight"}).to_csv("mine.csv", index=False)
+    table, said = estimate("mine.csv --weights weights --stage final --mean weight")
+
+    assert list(table) == ["estimate", "se", "ci_low", "ci_high", "df", "n", "deff"]
+    respondents = data[data["result"] == 1].assign(w=stage.weights.to_numpy())
+    mean = np.average(respondents["y"], weights=respondents["w"])
+    if stage.design.replicates:
+        again = respondents["y"] @ stage.replicates / stage.replicates.sum(axis=0)
+        variance = stage.design.scale * ((again - mean) ** 2).sum()
+    else:
+        scores = respondents["w"] * (respondents["y"] - mean) / respondents["w"].sum()
+        totals = scores.groupby([respondents["stratum"], respondents["psu"]]).sum().unstack()
+        variance = ((totals[1] - totals[2]) ** 2).sum()
+    expected = [mean, variance**0.5, stage.design.df, len(respondents)]
+    assert list(table.loc[0, ["estimate", "se", "df", "n"]]) == pytest.approx(expected, rel=1e-12)
+    assert f"not in stage 'final', left out: {len(data) - len(respondents)} (" in said
+
+
+def test_the_health_examination_survey_half_samples(estimate):
+    """Each replicate puts its weight on two rows so as to give one published estimate."""
+    published = np.array(TABLE_Q)
+    weights = pd.DataFrame([10 - published, published]).add_prefix("half")
+    weights.assign(y=[0, 10], w=[4.83, 5.17]).to_csv("hes.csv", index=False)
+    table, _ = estimate("hes.csv --weight w --replicates half --method brr --df 20 --mean y")
+    assert (round(table["se"][0] ** 2, 4), round(table["se"][0], 2)) == (0.0085, 0.09)
+
+
+def test_a_join_reports_what_did_not_meet(estimate):
+    Path("a.csv").write_text("id,w,kind\n01,1,=x\n02,2,=x\n03,3,b\n04,4,b\n")
+    Path("b.csv").write_text("id,y\n4,no\n03,yes\n02,no\n01,yes\n")
+    table, said = estimate("a.csv --join b.csv --on id --weight w --proportion y --by kind")
+    assert list(table)[:3] == ["kind", "level", "estimate"]
+    assert list(table)[-1] == "reliability"
+    assert list(table["estimate"]) == pytest.approx([2 / 3, 1 / 3, 0, 1])
+    assert table["kind"][0] == "'=x"
+    assert "in a.csv but not in b.csv: 1 (04). Some differ only in leading zeros" in said
+    assert "in b.csv but not in a.csv, left out: 1 (4)" in said
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("--weight w --mean y --join twice.csv --on id", "twice.csv: Column 'id' repeats"),
+        ("--weight w --mean y --join other.csv --on id", "No id in other.csv (7) is in a.csv"),
+        ("--weight w --mean y --join other.csv", "--join and --on go together"),
+        ("--weight w --quantile y", "A quantile needs 'at'"),
+        ("--weight w --mean y --at 0.5", "'at' does not go with 'mean'"),
+        ("--weight w --mean y --rho 0.3", "--rho needs --replicates"),
+        ("--weight w --mean y --replicates r", "--replicates needs --method"),
+        ("--weight w --mean y --replicates ^r --method fay", "needs 'rho'"),
+        ("--weight w --mean y --replicates ^r --method jkn", "needs 'rscales'"),
+        ("--weight w --mean y --replicates ^r --method jkn --rscales 1,1,1", "2 replicates, but 3"),
+        ("--weight w --mean y --replicates ^r --method brr", "If they are factors"),
+        ("--weight w --mean y --replicates ( --method brr", "not a regular expression"),
+        ("--weight w --mean y --strata id", "has one PSU"),
+        ("--weights nowhere --stage exam --mean y", "Cannot read nowhere/design.json"),
+    ],
+)
+def test_a_refusal_is_one_message_and_no_table(estimate, capsys, line, message):
+    Path("a.csv").write_text("id,w,y,r1,r2\n1,100,5,2,0\n2,200,6,0,2\n")
+    Path("twice.csv").write_text("id,z\n1,1\n1,2\n")
+    Path("other.csv").write_text("id,z\n7,1\n")
+    with pytest.raises(SystemExit):
+        estimate(f"a.csv {line}")
+    printed = capsys.readouterr()
+    assert (printed.out, printed.err.count("\n")) == ("", 1)
+    assert message in printed.err
+
+
+@pytest.mark.real_data
+@pytest.mark.parametrize(
+    ("cycle", "published", "in_r"),
+    [("J", (42.4, 1.8), (0.42439753, 0.01788921)), ("I", (39.6, 1.6), (0.39558050, 0.01648587))],
+)
+def test_the_published_prevalence_of_obesity(estimate, cycle, published, in_r):
+    STANDARD.rename(columns={"age": "RIDAGEYR"}).to_csv("standard.csv", index=False)
+    folder = Path(tools.REAL_DATA, "nhanes")
+    table, _ = estimate(
+        f"""{folder}/DEMO_{cycle}.xpt --join {folder}/BMX_{cycle}.xpt --on SEQN --weight WTMEC2YR
+        --strata SDMVSTRA --psu SDMVPSU --proportion 'BMXBMI >= 30' --where 'RIDAGEYR >= 20'
+        --where 'RIDEXPRG != 1' --standardize standard.csv"""
+    )
+    found = table.loc[0, ["estimate", "se"]].astype(float)
+    assert tuple((100 * found).round(1)) == published
+    assert tuple(found.round(8)) == in_r
+    assert list(table.loc[0, ["df", "reliability"]]) == [15, "show"]

@@ -1,0 +1,1 @@
+"""Estimates from weighted samples, with design-based standard errors."""

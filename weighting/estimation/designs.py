@@ -1,0 +1,118 @@
+"""The two ways to a variance: linearisation over strata and PSUs, and replicate weights.
+
+Both work on some `rows` of the sample, each in one of `count` domains, and keep the whole design.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from tabular.values import Floats, Integers
+from weighting.weights import renumber
+
+
+@dataclass(frozen=True)
+class Units:
+    """Each row's PSU, and each PSU's stratum."""
+
+    of_row: Integers
+    stratum: Integers
+
+    def meet(self, rows: Integers, domain: Integers, count: int) -> "Meetings":
+        psus, strata = len(self.stratum), int(self.stratum.max()) + 1
+        of_row, keys = renumber(domain * psus + self.of_row[rows], count * psus)
+        psu_domain, psu = np.divmod(keys, psus)
+        of_psu, keys = renumber(psu_domain * strata + self.stratum[psu], count * strata)
+        return Meetings(count, of_row, psu_domain, of_psu, *np.divmod(keys, strata))
+
+
+@dataclass(frozen=True)
+class Meetings:
+    """The parts into which domains cut PSUs and strata. Only parts that hold a row are listed."""
+
+    count: int
+    psu_part_of_row: Integers
+    domain_of_psu_part: Integers
+    stratum_part_of_psu_part: Integers
+    domain_of_stratum_part: Integers
+    stratum_of_part: Integers
+
+    @property
+    def psus(self) -> Integers:
+        return np.bincount(self.domain_of_psu_part, minlength=self.count)
+
+    @property
+    def df(self) -> Integers:
+        return self.psus - np.bincount(self.domain_of_stratum_part, minlength=self.count)
+
+
+@dataclass(frozen=True)
+class Taylor:
+    """`fraction` is the share of each stratum that was sampled."""
+
+    weights: Floats
+    units: Units
+    fraction: Floats
+    lonely: str | None
+
+    def variance(self, scores: Floats, parts: Meetings) -> Floats:
+        """Σₕ (1−fₕ)·nₕ/(nₕ−1)·Σⱼ (zₕⱼ − z̄ₕ)², where zₕⱼ is a PSU's total of weighted scores.
+
+        A PSU without the domain has a total of zero. Lone PSUs are treated as in R's survey 4.1.
+        """
+        totals = np.bincount(parts.psu_part_of_row, scores)
+        within = parts.stratum_part_of_psu_part
+        sampled = np.bincount(self.units.stratum)[parts.stratum_of_part]
+        unsampled = 1 - self.fraction[parts.stratum_of_part]
+        lone = sampled == 1
+        means = np.bincount(within, totals) / sampled
+        squares = np.bincount(within, (totals - means[within]) ** 2)
+        squares += (sampled - np.bincount(within)) * means**2
+        terms = squares * sampled / np.maximum(sampled - 1, 1)
+        if self.lonely == "center":
+            terms[lone] = means[lone] ** 2
+
+        def by_domain(values: np.ndarray) -> Floats:
+            return np.bincount(parts.domain_of_stratum_part, values, parts.count).astype(float)
+
+        variance = by_domain(terms * unsampled)
+        if self.lonely == "average":
+            lacking, showing = by_domain(lone & (unsampled > 0)), by_domain(~lone & (unsampled > 0))
+            with np.errstate(divide="ignore", invalid="ignore"):
+                variance *= np.where(lacking > 0, 1 + lacking / showing, 1)
+        return variance
+
+
+@dataclass(frozen=True)
+class Replicated:
+    """`multipliers` are scale × rscale. `units`, if known, give a domain its own df."""
+
+    weights: Floats
+    replicates: Floats
+    multipliers: Floats
+    df: int
+    units: Units | None
+
+    def totals(self, values: Floats, rows: Integers, cells: Integers, count: int) -> Floats:
+        """Cells × replicates, in one pass over the weights and with no copy of them."""
+        picker = sparse.coo_array((values, (cells, rows)), (count, len(self.weights)))
+        return np.asarray(picker @ self.replicates)
+
+    def variance(self, estimates: Floats, replicated: Floats) -> Floats:
+        """Σ multiplier·(θ_r − θ)², over the replicates in which there is an estimate."""
+        usable = np.isfinite(replicated)
+        with np.errstate(invalid="ignore"):
+            squares = np.where(usable, (replicated - estimates[:, None]) ** 2, 0)
+        return np.where(usable.any(axis=1), squares @ self.multipliers, np.nan)
+
+
+Design = Taylor | Replicated
+
+
+def degrees_of_freedom(design: Design, parts: Meetings | None, count: int) -> Integers:
+    """PSUs minus strata among those that hold each domain, and no more than the replicates give."""
+    if isinstance(design, Replicated):
+        return np.full(count, design.df) if parts is None else np.minimum(parts.df, design.df)
+    assert parts is not None
+    return parts.df

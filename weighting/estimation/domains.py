@@ -1,0 +1,130 @@
+"""The rows that enter a table of estimates, and the cell of each."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tabular import InputError
+from tabular.errors import located, some
+from tabular.values import Floats, Integers, Mask, categories, column, find_column, texts
+from weighting.cases import Cases
+from weighting.cells import cross
+from weighting.controls import controls_for
+from weighting.estimation.variables import amounts_if_numeric, equal_to, known
+from weighting.sources import Sources
+from weighting.weights import Weights
+
+STANDARD = "The standard population"
+RANGE = re.compile(r"(\d+)\s*(?:(?:-|–|to)\s*(\d+)|\+|and over)")
+
+Difference = tuple[str, str, str]
+
+
+@dataclass(frozen=True)
+class Domains:
+    """Cells are domains × sides × standard groups, and an estimate is Σ sign·share·(cell's own).
+
+    There are two sides only for a difference, and several groups only for standardisation.
+    """
+
+    rows: Integers
+    domain: Integers
+    cell: Integers
+    labels: pd.DataFrame
+    signs: Floats
+    shares: Floats
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return len(self), len(self.signs), len(self.shares)
+
+    def names(self, chosen: Mask) -> str:
+        listed = self.labels[chosen].astype("str")
+        names = (", ".join(f"{key} = {row[key]}" for key in listed) for _, row in listed.iterrows())
+        return some(names, "; ") or "the sample"
+
+
+def form_domains(
+    data: pd.DataFrame,
+    usable: Mask,
+    *,
+    by: Sequence[str],
+    standard: pd.DataFrame | None = None,
+    difference: Difference | None = None,
+) -> Domains:
+    """Domains of the `usable` rows. A row with a missing value in any of the columns is in none."""
+    grouping = list(dict.fromkeys(str(column(data, name).name) for name in by))
+    side = np.zeros(len(data), dtype=np.intp)
+    if difference is not None:
+        side, usable = _sides(data, usable, difference)
+    for name in [*grouping, *_standard_variables(standard)]:
+        usable = usable & known(column(data, name))
+    rows = np.flatnonzero(usable)
+    if not len(rows):
+        raise InputError("No row is left that has a weight and values, and meets the conditions.")
+    found = cross({name: categories(data[name].iloc[rows]) for name in grouping}, len(rows))
+    labels = pd.DataFrame([found.values(each) for each in range(len(found))], columns=grouping)
+    signs = np.array([1.0] if difference is None else [1.0, -1.0])
+    cell, shares = found.of_row * len(signs) + side[rows], np.ones(1)
+    if standard is not None:
+        group, shares = _standard_groups(data, rows, standard)
+        cell = cell * len(shares) + group
+    return Domains(rows, found.of_row, cell, labels, signs, shares)
+
+
+def _sides(data: pd.DataFrame, usable: Mask, difference: Difference) -> tuple[Integers, Mask]:
+    name, *levels = difference
+    first, second = (equal_to(column(data, name), str(level)) & usable for level in levels)
+    for level, members in zip(levels, (first, second), strict=True):
+        if not members.any():
+            raise InputError(f"No row of the estimate has {name} = {level}.")
+    if (first & second).any():
+        raise InputError(f"A difference needs two different values of {name}.")
+    return second.astype(np.intp), first | second
+
+
+def _standard_variables(standard: pd.DataFrame | None) -> list[str]:
+    if standard is None:
+        return []
+    with located(STANDARD):
+        total = column(standard, "total").name
+    if standard.shape[1] < 2:
+        raise InputError(f"{STANDARD} needs a column of groups beside 'total'.")
+    return [str(name) for name in standard.columns if name != total]
+
+
+def _standard_groups(
+    data: pd.DataFrame, rows: Integers, standard: pd.DataFrame
+) -> tuple[Integers, Floats]:
+    groups = pd.DataFrame(
+        {
+            name: _in_ranges(data[find_column(data, name)].iloc[rows], standard[name])
+            for name in _standard_variables(standard)
+        }
+    )
+    everyone = np.arange(len(rows))
+    cases = Cases(groups, everyone, np.zeros(len(rows), np.int8), Weights(np.ones(len(rows)), ()))
+    controls = controls_for(cases, Sources({STANDARD: standard}, None), STANDARD, ())
+    counted = controls.totals > 0
+    renumbered = (np.cumsum(counted) - 1)[controls.cells.of_row]
+    return renumbered, controls.totals[counted] / controls.totals.sum()
+
+
+def _in_ranges(values: pd.Series, listed: pd.Series) -> pd.Series:
+    """Numbers as the labels that cover them, where those are ranges like 20-39 and 60+."""
+    ranges = [found for label in texts(listed).unique() if (found := RANGE.fullmatch(label))]
+    if not ranges or (amounts := amounts_if_numeric(values)) is None:
+        return values
+    labelled, covered = texts(values), np.zeros(len(values), dtype=bool)
+    for found in ranges:
+        inside = (amounts >= int(found[1])) & (amounts < float(found[2] or "inf") + 1)
+        if (inside & covered).any():
+            raise InputError(f"{STANDARD}: the range {found[0]} overlaps another.")
+        labelled, covered = labelled.mask(inside, found[0]), covered | inside
+    return labelled

@@ -1,0 +1,116 @@
+"""A stage of a weights folder, as a design for someone's data."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from tabular import InputError, read_table
+from tabular.errors import suggest
+from tabular.numbers import numbers
+from tabular.text import read_bytes
+from tabular.values import column, find_column, texts
+from weighting.estimation.declaring import read_replicates, taylor_design, units_of
+from weighting.estimation.designs import Design, Replicated
+from weighting.estimation.joining import beside, rows_for
+from weighting.estimation.variables import Warn
+
+STRATUM, UNIT = "variance_stratum", "variance_unit"
+NEEDED = {"method", "replicates", "scale", "rscales", "df", "stages"}
+
+
+@dataclass(frozen=True)
+class WeightsFolder:
+    """`read` gives the content of one of its files."""
+
+    description: dict[str, Any]
+    read: Callable[[str], bytes]
+
+    @classmethod
+    def at(cls, path: str | Path) -> Self:
+        try:
+            description = json.loads(read_bytes(Path(path, "design.json")))
+        except (json.JSONDecodeError, UnicodeDecodeError):
+            description = None
+        if not isinstance(description, dict) or NEEDED - description.keys():
+            raise InputError(f"{Path(path, 'design.json')} does not describe a weights folder.")
+        return cls(description, lambda name: read_bytes(Path(path, name)))
+
+    def file_of(self, name: str) -> str:
+        return f"{name}.{self.description.get('format', 'csv')}"
+
+    def has(self, name: str) -> bool:
+        return self.file_of(name) in self.description.get("files", [])
+
+    def table(self, name: str) -> pd.DataFrame:
+        """With the full names of its columns, and labels in place of a package's codes."""
+        file = self.file_of(name)
+        table = read_table(self.read(file), name=file)
+        if self.description.get("format") not in ("dta", "sav", "xpt"):
+            return table
+        codebook = read_table(self.read("codebook.csv"), name="codebook.csv")
+        own = codebook[codebook["file"] == file]
+        table = table.rename(columns=dict(zip(own["column"], own["full_name"], strict=True)))
+        for coded, labels in self.description.get("value_labels", {}).items():
+            if coded in table and pd.api.types.is_numeric_dtype(table[coded]):
+                table[coded] = table[coded].map(dict(enumerate(labels, start=1)))
+        return table
+
+    def open_stage(
+        self, stage: str, data: pd.DataFrame | None, *, on: str | None, name: str, warn: Warn
+    ) -> tuple[pd.DataFrame, Design]:
+        """The stage's respondents, with the columns of `data` and then the folder's variables."""
+        if stage not in self.description["stages"] and not (stage == "base" and self.has(stage)):
+            stages = self.description["stages"]
+            raise InputError(f"There is no stage '{stage}'. {suggest(stage, stages)}")
+        table = self.table(stage)
+        ids = table.iloc[:, 0]
+        respondents = ids.to_frame()
+        if self.has("variables") and ids.name in (variables := self.table("variables")):
+            respondents = variables.set_index(texts(variables[ids.name])).reindex(texts(ids))
+            respondents = respondents.set_axis(table.index)
+        if data is not None:
+            on = on or str(ids.name)
+            if find_column(data, on) is None:
+                raise InputError(
+                    f"{name} needs the id column '{on}'. {suggest(on, map(str, data.columns))}"
+                )
+            own = rows_for(ids, data, on, names=(f"stage '{stage}'", name), warn=warn)
+            respondents = beside(own, respondents)
+        if self.description.get("interim"):
+            warn(self.description["notes"][0])
+        units = None if self.description["replicates"] else self.table("units")
+        return respondents, stage_design(self.description, table, units, warn)
+
+
+def stage_design(
+    facts: dict[str, Any], table: pd.DataFrame, units: pd.DataFrame | None, warn: Warn
+) -> Design:
+    """From a folder's description, a stage's table and, without replicates, the units drawn."""
+    weights = numbers(column(table, "weight"))
+    if not facts["replicates"]:
+        return taylor_design(
+            table,
+            weights,
+            strata=STRATUM,
+            psu=UNIT,
+            fpc="fpc" if "fpc" in table else None,
+            lonely=facts.get("lonely"),
+            sampled=units,
+            warn=warn,
+        )
+    if facts["method"] == "jk1":
+        # JK1 takes no account of strata.
+        table = table.assign(**{UNIT: texts(table[STRATUM]) + "\n" + texts(table[UNIT])})
+    names = [f"rep_{number + 1}" for number in range(facts["replicates"])]
+    return Replicated(
+        weights,
+        read_replicates(table, names, weights),
+        facts["scale"] * np.array(facts["rscales"]),
+        facts["df"],
+        units_of(table, weights, strata=None if facts["method"] == "jk1" else STRATUM, psu=UNIT),
+    )

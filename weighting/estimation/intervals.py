@@ -1,0 +1,50 @@
+"""95% confidence intervals, and the NCHS standard for presenting proportions."""
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from tabular.values import Floats
+
+TAIL = 0.025
+
+
+def critical_t(df: pd.Series | Floats) -> Floats:
+    """NaN where there are no degrees of freedom."""
+    return np.asarray(special.stdtrit(np.where(df > 0, df, np.nan), 1 - TAIL))
+
+
+def with_t_interval(table: pd.DataFrame) -> pd.DataFrame:
+    margin = critical_t(table["df"]) * table["se"]
+    return table.assign(ci_low=table["estimate"] - margin, ci_high=table["estimate"] + margin)
+
+
+def with_p_value(table: pd.DataFrame) -> pd.DataFrame:
+    """Two-sided, against a true value of zero."""
+    t = (table["estimate"] / table["se"]).abs()
+    return table.assign(p_value=2 * special.stdtr(table["df"].where(table["df"] > 0), -t))
+
+
+def with_korn_graubard(table: pd.DataFrame) -> pd.DataFrame:
+    """Clopper-Pearson limits for n* = min(n, p(1−p)/var · [t(n−1)/t(df)]²), and `reliability`.
+
+    Reference: National Center for Health Statistics Data Presentation Standards for Proportions,
+    Vital and Health Statistics 2(175), 2017.
+    """
+    n, df, se = (table[name].to_numpy(dtype=float) for name in ("n", "df", "se"))
+    p = table["estimate"].to_numpy()
+    p = np.where(np.abs(p - 1) < 1e-14, 1, p)
+    extreme = (p == 0) | (p == 1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        effective = p * (1 - p) / se**2 * (critical_t(n - 1) / critical_t(df)) ** 2
+        size = np.where(df > 0, np.where(extreme, n, np.minimum(n, effective)), np.nan)
+        events = size * p
+        low = np.where(p == 0, 0 * size, special.betaincinv(events, size - events + 1, TAIL))
+        high = np.where(
+            p == 1, size / size, special.betaincinv(events + 1, size - events, 1 - TAIL)
+        )
+        width = high - low
+        wide = (width > 0.05) & ((width >= 0.3) | (width / p > 1.3))
+    suppress = np.isnan(width) | (size < 30) | wide
+    reliability = np.select([suppress, extreme | (df < 8)], ["suppress", "review"], "show")
+    return table.assign(estimate=p, ci_low=low, ci_high=high, reliability=reliability)

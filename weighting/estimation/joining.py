@@ -1,0 +1,62 @@
+"""Joining tables by id, with an account of the ids that did not meet."""
+
+import numpy as np
+import pandas as pd
+
+from tabular import InputError
+from tabular.errors import located, some
+from tabular.values import WHOLE_NUMBER_WITH_ZEROS, column, identifiers, plain, refuse_rows, texts
+from weighting.estimation.variables import Warn
+
+
+def _keys(ids: pd.Series) -> pd.Index:
+    text = texts(identifiers(ids, unique=False))
+    decimal = text.str.fullmatch(WHOLE_NUMBER_WITH_ZEROS.pattern)
+    return pd.Index(text.mask(decimal, text[decimal].map(plain)) if decimal.any() else text)
+
+
+def rows_for(
+    ids: pd.Series, table: pd.DataFrame, on: str, *, names: tuple[str, str], warn: Warn
+) -> pd.DataFrame:
+    """The row of `table` for each id, empty where it has none. `names` name the two sides."""
+    ours, theirs = names
+    with located(ours):
+        wanted = _keys(ids)
+    with located(theirs):
+        offered = _keys(given := column(table, on))
+        refuse_rows(given, offered.duplicated(keep=False), "repeats an identifier")
+    places = offered.get_indexer(wanted)
+    lacking, unused = wanted[places < 0].unique(), offered[~offered.isin(wanted)]
+    alike = lacking.str.lstrip("0").str.lower().isin(unused.str.lstrip("0").str.lower()).any()
+    hint = " Some differ only in leading zeros or capitals." if alike else ""
+    if (places < 0).all():
+        raise InputError(
+            f"No id in {theirs} ({some(offered[:3])}) is in {ours} ({some(wanted[:3])}).{hint}"
+        )
+    if len(lacking):
+        warn(f"Ids in {ours} but not in {theirs}: {len(lacking):,} ({some(lacking)}).{hint}")
+    if len(unused):
+        warn(f"Ids in {theirs} but not in {ours}, left out: {len(unused):,} ({some(unused)}).")
+    # Rows keep their numbers in their own file, which is what a refusal quotes.
+    found = table.reset_index(drop=True).reindex(places)
+    return found.set_axis(np.where(places < 0, 0, table.index[places]))
+
+
+def beside(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
+    """Two tables of the same rows. Where both have a column, the first's is kept."""
+    added = second[[name for name in second if name not in first.columns]]
+    both = pd.concat([first.reset_index(drop=True), added.reset_index(drop=True)], axis="columns")
+    both.attrs = {**second.attrs, **first.attrs}
+    return both.set_axis(first.index)
+
+
+def join(
+    data: pd.DataFrame, other: pd.DataFrame, on: str, *, names: tuple[str, str], warn: Warn
+) -> pd.DataFrame:
+    """Every row of `data`, with the columns of `other`."""
+    with located(names[0]):
+        ids = column(data, on)
+    found = rows_for(ids, other, on, names=names, warn=warn)
+    if shared := [name for name in other if name in data.columns and name != ids.name]:
+        warn(f"Both files have {some(shared)}. Those of {names[0]} are used.")
+    return beside(data, found)

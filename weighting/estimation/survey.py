@@ -1,0 +1,289 @@
+"""Data with their design, and the estimates that can be asked of them."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Self, TypedDict, Unpack
+
+import numpy as np
+import pandas as pd
+
+from tabular import InputError
+from tabular.errors import InputWarning, located, some, suggest
+from tabular.values import Floats, Mask, as_text, categories, column
+from weighting.estimation import declaring, intervals, smoothing
+from weighting.estimation.designs import Design, Replicated
+from weighting.estimation.domains import Difference, form_domains
+from weighting.estimation.folders import WeightsFolder
+from weighting.estimation.quantiles import quantiles
+from weighting.estimation.ratios import Estimator
+from weighting.estimation.regression import model_terms, regress
+from weighting.estimation.variables import Condition, Warn, is_condition, known, measure
+from weighting.variance.settings import Columns, listed
+
+COLUMNS = ("estimate", "se", "ci_low", "ci_high", "df", "n", "deff")
+EXTRA_COLUMNS = ("reliability", "p_value", "se_smoothed", "mean_deff", "gvf_a", "gvf_b")
+SMOOTHERS = ("deff", "gvf")
+MOST_LEVELS = 200
+
+
+class Breakdown(TypedDict, total=False):
+    """What totals, means, proportions and ratios take.
+
+    `by` are the columns whose combinations are the domains. `standardize` is a table of groups and
+    their `total` in a standard population. `difference` is a column and two of its values: the
+    estimate for the second is taken from that for the first. `smooth` is "deff" or "gvf".
+    """
+
+    by: Columns | None
+    standardize: pd.DataFrame | None
+    difference: Difference | None
+    smooth: str | None
+
+
+def warn_caller(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """Make one with `taylor`, `replicated` or `from_folder`. See docs/estimates.md.
+
+    Each estimate is a table with a row for each domain. A variable is a column, or a condition such
+    as "bmi >= 30". Rows with a missing value leave the estimate but stay in the design.
+    """
+
+    data: pd.DataFrame
+    design: Design
+    warn: Warn = warn_caller
+    within: Mask | None = None
+
+    @classmethod
+    def taylor(
+        cls,
+        data: pd.DataFrame,
+        *,
+        weight: str,
+        strata: str | None = None,
+        psu: str | None = None,
+        fpc: str | None = None,
+        lonely: str | None = None,
+        warn: Warn = warn_caller,
+    ) -> Self:
+        """Variances by linearisation. With no `psu`, each row is one."""
+        weights = declaring.read_weights(data, weight, warn)
+        design = declaring.taylor_design(
+            data, weights, strata=strata, psu=psu, fpc=fpc, lonely=lonely, warn=warn
+        )
+        return cls(data, design, warn)
+
+    @classmethod
+    def replicated(
+        cls,
+        data: pd.DataFrame,
+        *,
+        weight: str,
+        replicates: str,
+        method: str,
+        rho: float | None = None,
+        scale: float | None = None,
+        rscales: Sequence[float] | None = None,
+        df: int | None = None,
+        warn: Warn = warn_caller,
+    ) -> Self:
+        """Variances from the columns whose names match the regular expression `replicates`."""
+        design = declaring.replicated_design(
+            data,
+            declaring.read_weights(data, weight, warn),
+            names=declaring.replicate_columns(data, replicates, weight),
+            method=method,
+            rho=rho,
+            scale=scale,
+            rscales=rscales,
+            df=df,
+            warn=warn,
+        )
+        return cls(data, design, warn)
+
+    @classmethod
+    def from_folder(
+        cls,
+        data: pd.DataFrame | None,
+        *,
+        weights: str | Path | WeightsFolder,
+        stage: str,
+        on: str | None = None,
+        name: str = "the data",
+        warn: Warn = warn_caller,
+    ) -> Self:
+        """A stage of a weights folder, joined to `data` by the folder's id or the column `on`."""
+        folder = weights if isinstance(weights, WeightsFolder) else WeightsFolder.at(weights)
+        return cls(*folder.open_stage(stage, data, on=on, name=name, warn=warn), warn)
+
+    def where(self, *conditions: str | pd.Series | Mask) -> Self:
+        """The domain that meets every condition, within the whole design."""
+        within = np.ones(len(self.data), dtype=bool) if self.within is None else self.within
+        for given in conditions:
+            if not isinstance(given, str):
+                if np.shape(given) != within.shape or not pd.api.types.is_bool_dtype(given):
+                    raise InputError("A condition is text, or true or false for each row.")
+                within = within & pd.Series(given).fillna(False).to_numpy(dtype=bool)
+                continue
+            condition = Condition.parse(given)
+            within = within & condition.holds(self.data)
+            if not within.any():
+                raise InputError(f"No row is left that meets '{given}'.")
+            if condition.sign == "!=":
+                blank = within & (self.design.weights != 0)
+                if count := int((blank & ~known(column(self.data, condition.name))).sum()):
+                    self.warn(f"'{given}' keeps {count:,} rows that have no {condition.name}.")
+        return replace(self, within=within)
+
+    def total(self, variable: str, **breakdown: Unpack[Breakdown]) -> pd.DataFrame:
+        if breakdown.get("standardize") is not None:
+            raise InputError("A total cannot be standardised. Ask for a mean or a proportion.")
+        estimator, [y] = self._prepare([variable], breakdown)
+        return self._finish(estimator, estimator.estimate(y, None), "total", breakdown)
+
+    def mean(self, variable: str, **breakdown: Unpack[Breakdown]) -> pd.DataFrame:
+        estimator, [y] = self._prepare([variable], breakdown)
+        return self._finish(estimator, estimator.estimate(y, np.ones(len(y))), "mean", breakdown)
+
+    def ratio(
+        self, numerator: str, denominator: str, **breakdown: Unpack[Breakdown]
+    ) -> pd.DataFrame:
+        estimator, [y, x] = self._prepare([numerator, denominator], breakdown)
+        return self._finish(estimator, estimator.estimate(y, x), "ratio", breakdown)
+
+    def proportion(self, variable: str, **breakdown: Unpack[Breakdown]) -> pd.DataFrame:
+        """The share at each `level` of a column, or that meets a condition."""
+        if is_condition(self.data, variable):
+            estimator, [y] = self._prepare([variable], breakdown)
+            levels, codes = [variable], 1 - y
+        else:
+            values = column(self.data, variable)
+            estimator = self._estimator(self._usable({variable: known(values)}), breakdown)
+            # Every level in the data, so that one that a domain lacks is shown as 0.
+            present = known(values) & (self.design.weights != 0)
+            present[estimator.domains.rows] = True
+            found = categories(values[present])
+            levels = list(found.labels)
+            codes = found.codes[np.cumsum(present)[estimator.domains.rows] - 1].astype(float)
+        if len(levels) > MOST_LEVELS:
+            raise InputError(
+                f"'{variable}' has {len(levels):,} different values. Ask for its mean, or for the "
+                f"proportion that meets a condition such as '{variable} >= {levels[-1]}'."
+            )
+        ones, said = np.ones(len(codes)), dict[str, None]()
+        estimator = replace(estimator, warn=said.setdefault)
+        parts = [
+            estimator.estimate((codes == code).astype(float), ones).assign(level=level)
+            for code, level in enumerate(levels)
+        ]
+        for message in said:
+            self.warn(message)
+        table = pd.concat(parts).sort_index(kind="stable")
+        return self._finish(estimator, table, "proportion", breakdown)
+
+    def quantile(self, variable: str, at: float, *, by: Columns | None = None) -> pd.DataFrame:
+        if not 0 <= at <= 1:
+            raise InputError(f"A quantile is at a share from 0 to 1, such as 0.5, not {at:g}.")
+        estimator, [y] = self._prepare([variable], {"by": by})
+        return _labelled(estimator.domains.labels, quantiles(estimator, y, at))
+
+    def regression(
+        self,
+        outcome: str,
+        predictors: Columns,
+        *,
+        logistic: bool = False,
+        categorical: Columns | None = None,
+        by: Columns | None = None,
+    ) -> pd.DataFrame:
+        """A row for each `term`. Columns of text, and those in `categorical`, are categories."""
+        names = list(dict.fromkeys([*listed(predictors), *listed(categorical)]))
+        y = measure(self.data, outcome)
+        present = {outcome: ~np.isnan(y)} | {name: self._known(name) for name in names}
+        domains = form_domains(self.data, self._usable(present), by=listed(by))
+        if logistic and len(others := np.setdiff1d(y[domains.rows], [0, 1])):
+            raise InputError(
+                f"A logistic outcome is 0 or 1, but '{outcome}' has {some(map(as_text, others))}. "
+                f"Give a condition, such as '{outcome} = 1'."
+            )
+        parts = []
+        for number in range(len(domains)):
+            rows = domains.rows[domains.domain == number]
+            with located(f"The model for {domains.names(np.arange(len(domains)) == number)}"):
+                terms = model_terms(self.data.iloc[rows], names, listed(categorical))
+                part = regress(self.design, rows, y[rows], terms, logistic, self.warn)
+            parts.append(part.set_axis([number] * len(part)))
+        table = intervals.with_p_value(intervals.with_t_interval(pd.concat(parts)))
+        return _labelled(domains.labels, table)
+
+    def _known(self, name: str) -> Mask:
+        if is_condition(self.data, name):
+            return ~np.isnan(measure(self.data, name))
+        return known(column(self.data, name))
+
+    def _usable(self, present: dict[str, Mask]) -> Mask:
+        """The respondents in the domain who have every variable."""
+        respondents = self.design.weights != 0
+        if isinstance(self.design, Replicated):
+            respondents[~respondents] = self.design.replicates[~respondents].any(axis=1)
+        if self.within is not None:
+            respondents &= self.within
+        usable, count = respondents, int(respondents.sum())
+        for name, has in present.items():
+            usable = usable & has
+            if (lacking := int((respondents & ~has).sum())) > count / 2:
+                self.warn(
+                    f"'{name}' is missing for {lacking:,} of this weight's {count:,} respondents. "
+                    "If it was measured on a subsample, it needs that subsample's weight."
+                )
+        return np.asarray(usable)
+
+    def _estimator(self, usable: Mask, breakdown: Breakdown) -> Estimator:
+        domains = form_domains(
+            self.data,
+            usable,
+            by=listed(breakdown.get("by")),
+            standard=breakdown.get("standardize"),
+            difference=breakdown.get("difference"),
+        )
+        return Estimator(self.design, domains, self.warn)
+
+    def _prepare(self, names: list[str], breakdown: Breakdown) -> tuple[Estimator, list[Floats]]:
+        values = [measure(self.data, name) for name in names]
+        present = {name: ~np.isnan(each) for name, each in zip(names, values, strict=True)}
+        estimator = self._estimator(self._usable(present), breakdown)
+        return estimator, [each[estimator.domains.rows] for each in values]
+
+    def _finish(
+        self, estimator: Estimator, table: pd.DataFrame, statistic: str, breakdown: Breakdown
+    ) -> pd.DataFrame:
+        if unknown := sorted(breakdown.keys() - Breakdown.__annotations__.keys()):
+            raise TypeError(f"{statistic}() got an unexpected keyword argument '{unknown[0]}'")
+        compared, smooth = breakdown.get("difference") is not None, breakdown.get("smooth")
+        if compared:
+            table = intervals.with_p_value(intervals.with_t_interval(table))
+        elif statistic == "proportion":
+            table = intervals.with_korn_graubard(table)
+        else:
+            table = intervals.with_t_interval(table)
+        if smooth == "deff":
+            table = smoothing.by_average_design_effect(table)
+        elif smooth == "gvf" and not compared and statistic in ("total", "proportion"):
+            table = smoothing.by_variance_function(table, proportions=statistic == "proportion")
+        elif smooth == "gvf":
+            raise InputError("A variance function is fitted to totals or proportions.")
+        elif smooth is not None:
+            raise InputError(f"There is no smoothing '{smooth}'. {suggest(smooth, SMOOTHERS)}")
+        return _labelled(estimator.domains.labels, table)
+
+
+def _labelled(labels: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
+    """`table` is indexed by domain. A column of domains named like a figure is set apart."""
+    shown = [name for name in ("level", "term", *COLUMNS, *EXTRA_COLUMNS) if name in table]
+    labels = labels.rename(columns={name: f"by_{name}" for name in shown})
+    return labels.join(table[shown]).reset_index(drop=True)
