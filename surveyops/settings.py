@@ -24,6 +24,7 @@ LANGUAGE_CODE = "en"
 INSTALLED_APPS = [
     "surveyops.accounts",
     "surveyops.studies.apps.StudiesConfig",
+    "surveyops.api",
     "surveyops.files",
     "surveyops.jobs",
     "surveyops.frames",
@@ -115,6 +116,26 @@ CONTENT_SECURITY_POLICY = {
         "frame-ancestors": ["'none'"],
         "form-action": ["'self'"],
     }
+}
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": ["surveyops.api.authentication.BearerToken"],
+    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_FILTER_BACKENDS": ["surveyops.api.lists.Filters"],
+    "DEFAULT_PAGINATION_CLASS": "surveyops.api.lists.Pages",
+    "DEFAULT_METADATA_CLASS": None,
+    "DEFAULT_SCHEMA_CLASS": "surveyops.api.schema.Schema",
+    "EXCEPTION_HANDLER": "surveyops.api.errors.answer_error",
+    "URL_FORMAT_OVERRIDE": None,
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "surveyops",
+    "VERSION": "1",
+    "SCHEMA_PATH_PREFIX": "/api/v1(/studies/{code})?",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "COMPONENT_SPLIT_REQUEST": True,
 }
 
 REDIS_URL = env.str("REDIS_URL", default="")

@@ -1,6 +1,8 @@
 from django.contrib import admin
 from django.urls import include, path
 
+from surveyops.api.views import tokens
+
 in_a_study = [
     path("", include(f"surveyops.{app}.urls"))
     for app in ("studies", "jobs", "frames", "selection", "fieldwork", "weights")
@@ -9,6 +11,8 @@ in_a_study = [
 urlpatterns = [
     path("", include("surveyops.overview.urls")),
     path("accounts/", include("surveyops.accounts.urls")),
+    path("accounts/tokens/", tokens, name="tokens"),
+    path("api/v1/", include("surveyops.api.urls")),
     path("studies/<slug:code>/", include(in_a_study)),
     path("admin/", admin.site.urls),
 ]

@@ -1,0 +1,1 @@
+"""What every endpoint shares: tokens, paging, errors, idempotency keys and the schema."""

@@ -1,0 +1,65 @@
+"""The bases of each app's endpoints.
+
+An app lists its routes as `urlpatterns` in its own `api` module, and they appear under
+/api/v1/studies/<code>/.
+"""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any, ClassVar
+
+from django.shortcuts import get_object_or_404
+from rest_framework import serializers
+from rest_framework.generics import GenericAPIView
+from rest_framework.permissions import SAFE_METHODS
+from rest_framework.request import Request
+
+from surveyops.accounts.models import User
+from surveyops.api import idempotency
+from surveyops.studies.access import require_role, studies_for
+from surveyops.studies.models import Role, Study
+from tabular.errors import suggest
+
+
+class Input(serializers.Serializer[Any]):
+    """A request's body. A misspelt field is refused, since dropping it would lose its value."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, Mapping) and (unknown := [n for n in data if n not in self.fields]):
+            raise serializers.ValidationError(
+                {n: [f"There is no such field. {suggest(n, self.fields)}"] for n in unknown}
+            )
+        return super().to_internal_value(data)
+
+
+class StudyEndpoint(GenericAPIView[Any]):
+    # No docstring: the schema would give it to every endpoint that lacks its own.
+
+    # Who may read, and who may write if they are fewer. To outsiders the study is not there.
+    roles: ClassVar[tuple[Role, ...]] = ()
+    write_roles: ClassVar[tuple[Role, ...] | None] = None
+
+    actor: User
+    study: Study
+    role: Role
+
+    @classmethod
+    def roles_for(cls, method: str) -> tuple[Role, ...]:
+        return cls.roles if method in SAFE_METHODS or cls.write_roles is None else cls.write_roles
+
+    def initial(self, request: Request, *arguments: Any, **named: Any) -> None:
+        super().initial(request, *arguments, **named)
+        assert isinstance(request.user, User)
+        method = str(request.method)
+        self.actor = request.user
+        self.study = get_object_or_404(studies_for(self.actor, *Role), code=named["code"])
+        self.role = require_role(self.actor, self.study, *self.roles_for(method))
+        is_write = method in self.allowed_methods and method not in SAFE_METHODS
+        if is_write and idempotency.HEADER in request.headers:
+            setattr(self, method.lower(), partial(idempotency.once, getattr(self, method.lower())))
+
+    def read(self, body: type[Input]) -> dict[str, Any]:
+        """The request's body, checked."""
+        serializer = body(data=self.request.data, context=self.get_serializer_context())
+        serializer.is_valid(raise_exception=True)
+        return dict(serializer.validated_data)

@@ -1,0 +1,41 @@
+import secrets
+from datetime import timedelta
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from surveyops.accounts.models import User
+from surveyops.api.models import Token
+from surveyops.common.checksums import checksum
+from surveyops.common.errors import Refusal
+from surveyops.studies import audit
+
+LONGEST_LIFE_DAYS = 366
+# Lets a scanner recognise a token that was pasted where it should not be.
+PREFIX = "svyops_"
+
+
+@transaction.atomic
+def make_token(*, actor: User, name: str, days: int) -> str:
+    """Return the secret, which cannot be read again."""
+    if not 1 <= days <= LONGEST_LIFE_DAYS:
+        raise Refusal(_("A token lasts from 1 to %(days)s days.") % {"days": LONGEST_LIFE_DAYS})
+    if any(token.is_live for token in actor.tokens.filter(name=name)):
+        raise Refusal(
+            _("You already have a token named '%(name)s'. Revoke it, or choose another name.")
+            % {"name": name}
+        )
+    secret = PREFIX + secrets.token_urlsafe(32)
+    token = actor.tokens.create(
+        name=name, digest=checksum(secret), expires_at=timezone.now() + timedelta(days=days)
+    )
+    after = {"days": days}
+    audit.log("token.make", token, actor=actor, study=None, after=after, affects_weights=False)
+    return secret
+
+
+@transaction.atomic
+def revoke_token(*, actor: User, token: Token) -> None:
+    if actor.tokens.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now()):
+        audit.log("token.revoke", token, actor=actor, study=None, affects_weights=False)
