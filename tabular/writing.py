@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
 from itertools import chain
+from math import inf
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 import pandas as pd
 import pyreadstat
@@ -21,16 +22,58 @@ KEYWORDS = re.compile(
     "all|and|by|eq|ge|gt|le|lt|ne|not|or|to|with|byte|double|float|if|in|int|long|using|str.?\\d*",
     re.IGNORECASE,
 )
-SHEET_ROWS, SHEET_COLUMNS = 1_048_575, 16_384
-XPORT_COLUMNS, XPORT_BYTES = 9_999, 200
+LONGEST_LABEL = {"dta": 80, "sav": 255, "xpt": 40}
+LONGEST_VALUE_LABEL = {"dta": 32_000, "sav": 120}
 
 
-def write_table(table: pd.DataFrame, target: Path | IO[bytes], *, format: str = "csv") -> None:
+class Limits(NamedTuple):
+    name: str
+    rows: float
+    columns: float
+    text_bytes: int
+    instead: str
+
+
+LIMITS = {
+    "xlsx": Limits("An Excel sheet", 1_048_575, 16_384, 32_767, "csv or parquet"),
+    "dta": Limits("A Stata file", inf, 32_767, 2_045, "csv or parquet"),
+    "sav": Limits("An SPSS file", inf, inf, 32_767, "csv or parquet"),
+    "xpt": Limits("SAS transport", inf, 9_999, 200, "csv, dta or sav"),
+}
+
+
+def require_room(format: str, *, rows: int, columns: int, text_bytes: int = 0) -> None:
+    """Refuse a table that a format cannot hold, and name those that can."""
+    if format not in FORMATS:
+        raise InputError(f"There is no format '{format}'. {suggest(format, FORMATS)}")
+    if limits := LIMITS.get(format):
+        for needed, most, what in [
+            (rows, limits.rows, "rows"),
+            (columns, limits.columns, "columns"),
+            (text_bytes, limits.text_bytes, "bytes in a cell"),
+        ]:
+            if needed > most:
+                raise InputError(
+                    f"{limits.name} holds {most:,} {what}, and this needs {needed:,}. "
+                    f"Use {limits.instead}."
+                )
+
+
+def write_table(
+    table: pd.DataFrame,
+    target: Path | IO[bytes],
+    *,
+    format: str = "csv",
+    labels: Mapping[str, str] | None = None,
+) -> None:
     """Write a table, with numbers at full precision and text as text.
 
     In CSV, text that a spreadsheet would run as a formula gets an apostrophe in front. Stata, SPSS
-    and SAS files need a path, and names that have been through `names_for`.
+    and SAS files need a path, and names that have been through `names_for`. They carry the columns'
+    `labels`; in Stata and SPSS, a categorical column is numbered from 1 with value labels.
     """
+    longest = _longest_text(table) if format in LIMITS else 0
+    require_room(format, rows=len(table), columns=table.shape[1], text_bytes=longest)
     if format == "csv" and isinstance(target, Path):
         with target.open("wb") as file:
             write_csv(table, file)
@@ -41,10 +84,9 @@ def write_table(table: pd.DataFrame, target: Path | IO[bytes], *, format: str = 
         table.to_parquet(target, index=False, use_dictionary=False)
     elif format == "xlsx":
         _write_workbook(table, target)
-    elif format in LONGEST_NAME and isinstance(target, Path):
-        _write_statistical(table, target, format)
     else:
-        raise InputError(f"There is no format '{format}'. {suggest(format, FORMATS)}")
+        assert isinstance(target, Path)
+        _write_statistical(table, target, format, labels or {})
 
 
 def names_for(format: str, names: Iterable[str], short: Mapping[str, str]) -> dict[str, str]:
@@ -68,11 +110,6 @@ def names_for(format: str, names: Iterable[str], short: Mapping[str, str]) -> di
 
 
 def _write_workbook(table: pd.DataFrame, target: Path | IO[bytes]) -> None:
-    if len(table) > SHEET_ROWS or table.shape[1] > SHEET_COLUMNS:
-        raise InputError(
-            f"A sheet cannot hold {len(table):,} rows of {table.shape[1]:,} columns. "
-            "Use csv or parquet."
-        )
     options = {"constant_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
     with xlsxwriter.Workbook(target, options) as workbook:
         # A fixed date, so that the same table gives the same bytes.
@@ -87,22 +124,37 @@ def _write_workbook(table: pd.DataFrame, target: Path | IO[bytes]) -> None:
                     sheet.write(number, position, cell)
 
 
-def _write_statistical(table: pd.DataFrame, path: Path, format: str) -> None:
-    text = [name for name in table if not pd.api.types.is_numeric_dtype(table[name])]
-    table = pd.DataFrame(
-        {
-            name: values.astype("str").fillna("") if name in text else values.astype(float)
-            for name, values in table.items()
-        }
-    )
+def _longest_text(table: pd.DataFrame) -> int:
+    text = (values for _, values in table.items() if not pd.api.types.is_numeric_dtype(values))
+    return max((len(str(cell).encode()) for each in text for cell in each.unique()), default=0)
+
+
+def _clipped(text: str, most_bytes: int) -> str:
+    return text.encode()[:most_bytes].decode(errors="ignore")
+
+
+def _write_statistical(
+    table: pd.DataFrame, path: Path, format: str, labels: Mapping[str, str]
+) -> None:
+    columns, value_labels = {}, {}
+    for name, values in table.items():
+        if isinstance(values.dtype, pd.CategoricalDtype) and format in LONGEST_VALUE_LABEL:
+            columns[name] = (values.cat.codes + 1).where(values.notna()).astype(float)
+            value_labels[name] = {
+                code: _clipped(str(label), LONGEST_VALUE_LABEL[format])
+                for code, label in enumerate(values.cat.categories, start=1)
+            }
+        elif pd.api.types.is_numeric_dtype(values):
+            columns[name] = values.astype(float)
+        else:
+            columns[name] = values.astype("str").fillna("")
+    given = pd.DataFrame(columns), str(path)
+    clipped = {name: _clipped(label, LONGEST_LABEL[format]) for name, label in labels.items()}
     if format == "xpt":
-        longest = max((len(cell.encode()) for name in text for cell in table[name]), default=0)
-        if longest > XPORT_BYTES or table.shape[1] > XPORT_COLUMNS:
-            raise InputError(
-                f"SAS transport holds {XPORT_COLUMNS:,} columns and text of {XPORT_BYTES} bytes. "
-                "Use csv, dta or sav."
-            )
         member = names_for(format, [path.stem], {})[path.stem].upper()
-        pyreadstat.write_xport(table, str(path), file_format_version=5, table_name=member)
+        pyreadstat.write_xport(
+            *given, file_format_version=5, table_name=member, column_labels=clipped
+        )
     else:
-        getattr(pyreadstat, f"write_{format}")(table, str(path))
+        write = getattr(pyreadstat, f"write_{format}")
+        write(*given, column_labels=clipped, variable_value_labels=value_labels)

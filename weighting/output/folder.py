@@ -1,7 +1,9 @@
 """Write a weights folder."""
 
+import hashlib
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -10,7 +12,7 @@ import pandas as pd
 
 from tabular import write_table
 from tabular.errors import located
-from tabular.writing import names_for
+from tabular.writing import LONGEST_VALUE_LABEL, names_for
 from weighting.errors import WeightingError
 from weighting.output.destination import drafting
 from weighting.output.report import TEMPLATES, render_report
@@ -18,6 +20,7 @@ from weighting.output.tables import MEANINGS, SHORT_NAMES, meaning, weight_table
 from weighting.results import Result
 
 LOAD_SCRIPTS = ("load.R", "load.do", "load.py", "load.sas")
+CHECKSUMS = "SHA256SUMS"
 INTERIM = "Interim weights: unfinished cases are counted as nonresponse. Not for publication."
 
 
@@ -38,11 +41,28 @@ def write_folder(
     `variables` is a table of data to go with the weights, by id; `checksums` are those of
     inputs that the caller read; `interim` marks every file as not final.
     """
+    description = describe(result, format=format, notes=notes, interim=interim) | {
+        "warnings": result.warnings,
+        "checksums": dict(sorted({**result.checksums, **(checksums or {})}.items())),
+    }
+    extra = [] if variables is None else [("variables", variables)]
+    with drafting(Path(folder)) as draft:
+        write_files(
+            draft,
+            description,
+            chain(weight_tables(result, with_base=with_base), extra),
+            meaning_of=partial(meaning, result),
+            pages={"report.html": render_report(result, title, description)},
+        )
+
+
+def describe(result: Result, *, format: str, notes: Sequence[str], interim: bool) -> dict[str, Any]:
+    """What design.json says of the design."""
     for stage in result.final_stages:
         if (name := str(stage.ids.name)) in MEANINGS or name.startswith("rep_"):
             raise WeightingError(f"The id column cannot be named '{name}' in a weights folder.")
     design = result.design
-    description: dict[str, Any] = {
+    return {
         "method": design.method,
         "replicates": design.replicates,
         "rho": design.rho,
@@ -55,51 +75,81 @@ def write_folder(
         "format": format,
         "interim": interim,
         "notes": [INTERIM, *notes] if interim else list(notes),
-        "warnings": result.warnings,
-        "checksums": dict(sorted({**result.checksums, **(checksums or {})}.items())),
     }
-    extra = [] if variables is None else [("variables", variables)]
-    with drafting(Path(folder)) as draft:
-        codebook = []
-        for name, table in chain(weight_tables(result, with_base=with_base), extra):
-            table = table.assign(interim=1) if interim else table
-            file, names = f"{name}.{format}", names_for(format, table.columns, SHORT_NAMES)
-            with located(file):
-                write_table(table.rename(columns=names), draft / file, format=format)
-            codebook += [(file, names[each], each, meaning(result, each)) for each in names]
-        columns = ["file", "column", "full_name", "meaning"]
-        write_table(pd.DataFrame(codebook, columns=columns), draft / "codebook.csv")
-
-        texts = {"report.html": render_report(result, title, description)}
-        script = _script_facts(description, result, has_variables=variables is not None)
-        texts |= {
-            name: TEMPLATES.get_template(f"{name}.jinja").render(script) for name in LOAD_SCRIPTS
-        }
-        description["files"] = sorted(
-            [*texts, "design.json", *(each.name for each in draft.iterdir())]
-        )
-        texts["design.json"] = json.dumps(description, indent=2) + "\n"
-        for name, text in texts.items():
-            (draft / name).write_bytes(text.encode())
 
 
-def _script_facts(
-    description: dict[str, Any], result: Result, *, has_variables: bool
-) -> dict[str, Any]:
-    design, format = result.design, description["format"]
+def write_files(
+    folder: Path,
+    description: Mapping[str, Any],
+    tables: Iterable[tuple[str, pd.DataFrame]],
+    *,
+    meaning_of: Callable[[str], str],
+    pages: Mapping[str, str],
+    with_checksums: bool = False,
+) -> None:
+    """Fill an empty folder: the tables one at a time, then the codebook, scripts and pages."""
+    format, codebook, value_labels = description["format"], [], {}
+    written: dict[str, list[str]] = {}
+    for name, table in tables:
+        table = table.assign(interim=1) if description["interim"] else table
+        file, names = f"{name}.{format}", names_for(format, table.columns, SHORT_NAMES)
+        labels = {short: meaning_of(full) for full, short in names.items()}
+        with located(file):
+            write_table(table.rename(columns=names), folder / file, format=format, labels=labels)
+        for full, dtype in zip(names, table.dtypes, strict=True):
+            values = ""
+            if isinstance(dtype, pd.CategoricalDtype):
+                value_labels[full] = listed = [str(each) for each in dtype.categories]
+                coded = [f"{code} = {each}" for code, each in enumerate(listed, start=1)]
+                values = "; ".join(coded if format in LONGEST_VALUE_LABEL else listed)
+            codebook.append((file, names[full], full, labels[names[full]], values))
+        written[name] = list(names)
+    columns = ["file", "column", "full_name", "meaning", "values"]
+    write_table(pd.DataFrame(codebook, columns=columns), folder / "codebook.csv")
+
+    facts = _script_facts(description, written)
+    scripts = {name: TEMPLATES.get_template(f"{name}.jinja").render(facts) for name in LOAD_SCRIPTS}
+    texts = {**pages, **scripts}
+    files = sorted([*texts, "design.json", *(each.name for each in folder.iterdir())])
+    whole = {
+        **description,
+        "value_labels": value_labels,
+        "files": [*files, CHECKSUMS] if with_checksums else files,
+    }
+    texts["design.json"] = json.dumps(whole, indent=2) + "\n"
+    for name, text in texts.items():
+        (folder / name).write_bytes(text.encode())
+    if with_checksums:
+        lines = (f"{_sha256(folder / name)}  {name}\n" for name in files)
+        (folder / CHECKSUMS).write_bytes("".join(lines).encode())
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _script_facts(description: Mapping[str, Any], columns: dict[str, list[str]]) -> dict[str, Any]:
+    format, scale = description["format"], description["scale"]
     names = names_for(format, SHORT_NAMES, SHORT_NAMES)
     # A package's own Fay, BRR or bootstrap setting implies this scale, and allows no other.
-    implied = 1 / max(1, design.replicates) / (1 - (design.rho or 0)) ** 2
+    implied = 1 / max(1, description["replicates"]) / (1 - (description["rho"] or 0)) ** 2
     standard = (
-        design.method in ("fay", "brr", "bootstrap") and abs(design.scale / implied - 1) < 1e-12
+        description["method"] in ("fay", "brr", "bootstrap") and abs(scale / implied - 1) < 1e-12
     )
     return {
         **description,
         "stratum": names["variance_stratum"],
         "unit": names["variance_unit"],
         "standard": standard,
-        "multipliers": (design.scale * design.rscales).tolist(),
-        "has_fpc": not design.replicates and bool(result.units.fraction.any()),
-        "has_variables": has_variables,
+        "multipliers": [scale * each for each in description["rscales"]],
+        "has_fpc": "fpc" in columns.get("units", []),
+        "has_variables": "variables" in columns,
+        "with_variables": [
+            stage
+            for stage in description["stages"]
+            if columns[stage][:1] == columns.get("variables", [])[:1]
+        ],
+        "id_name": names_for(format, [description["id"]], {})[description["id"]],
         "members": {each: names_for("xpt", [each], {})[each] for each in description["stages"]},
     }
