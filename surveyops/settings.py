@@ -31,6 +31,7 @@ INSTALLED_APPS = [
     "surveyops.selection",
     "surveyops.fieldwork",
     "surveyops.weights",
+    "surveyops.releases",
     "surveyops.rehearsal",
     "surveyops.overview",
     "surveyops.studies.apps.OfficeConfig",

@@ -5,7 +5,7 @@ from surveyops.api.views import tokens
 
 in_a_study = [
     path("", include(f"surveyops.{app}.urls"))
-    for app in ("studies", "jobs", "frames", "selection", "fieldwork", "weights")
+    for app in ("studies", "jobs", "frames", "selection", "fieldwork", "weights", "releases")
 ]
 
 urlpatterns = [

@@ -1,26 +1,31 @@
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
+from surveyops.accounts.models import User
 from surveyops.jobs import services
 from surveyops.jobs.models import Job
 from surveyops.studies.access import StudyRequest, study_page
-from surveyops.studies.models import Role
+from surveyops.studies.models import Role, Study
+
+ROLES = (Role.ADMINISTRATOR, Role.SUPERVISOR, Role.ANALYST)
+
+
+def jobs_for(user: User, study: Study, role: Role) -> QuerySet[Job]:
+    return study.jobs.all() if role == Role.ADMINISTRATOR else study.jobs.filter(created_by=user)
 
 
 def _job(request: StudyRequest, pk: int) -> Job:
-    jobs = request.study.jobs.all()
-    if request.role != Role.ADMINISTRATOR:
-        jobs = jobs.filter(created_by=request.user)
-    return get_object_or_404(jobs, pk=pk)
+    return get_object_or_404(jobs_for(request.user, request.study, request.role), pk=pk)
 
 
-@study_page(Role.ADMINISTRATOR, Role.SUPERVISOR)
+@study_page(*ROLES)
 def job(request: StudyRequest, pk: int) -> HttpResponse:
     return render(request, "jobs/job.html", {"job": _job(request, pk)})
 
 
-@study_page(Role.ADMINISTRATOR, Role.SUPERVISOR)
+@study_page(*ROLES)
 @require_POST
 def retry(request: StudyRequest, pk: int) -> HttpResponse:
     return redirect(services.retry(actor=request.user, job=_job(request, pk)))

@@ -6,6 +6,7 @@ from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.fieldwork.worklist import location_summaries
+from surveyops.releases.queries import releases_for
 from surveyops.studies.models import Study
 
 
@@ -19,7 +20,8 @@ class Step:
 
 
 def steps_of(study: Study, user: User) -> list[Step]:
-    frame, run, release = study.frames.first(), study.runs.first(), study.releases.first()
+    frame, run = study.frames.first(), study.runs.first()
+    release = releases_for(user, study).filter(withdrawn_at=None).first()
     locations = location_summaries(user, study)
     facts = {
         "psus": study.design.psus.count,
@@ -36,7 +38,7 @@ def steps_of(study: Study, user: User) -> list[Step]:
     selected = bool(locations) and all(each.segments for each in locations)
     worked = selected and not facts["unfinished"] and not facts["idle"]
     weighted = run is not None and not run.interim and not run.out_of_date
-    published = weighted and release is not None and release.run == run
+    published = weighted and release is not None and run in release.runs.all()
     if run is None:
         weights = _("No run yet.")
     elif run.out_of_date:
@@ -89,7 +91,7 @@ def steps_of(study: Study, user: User) -> list[Step]:
         ),
         Step(
             _("Release"),
-            "releases" if release else "weights",
+            "releases" if run else "weights",
             published,
             (_("Release %(release)s is published.") if release else _("Nothing published."))
             % facts,

@@ -18,6 +18,9 @@ from surveyops.jobs.waiting import wait
 from surveyops.rehearsal import synthetic
 from surveyops.rehearsal.population import Population, fill
 from surveyops.rehearsal.simulation import Crew
+from surveyops.releases.plans import Plan
+from surveyops.releases.services.publishing import publish
+from surveyops.releases.tasks import start_preparing
 from surveyops.selection.models import Location
 from surveyops.selection.services import add_supervisor, plan_in_force
 from surveyops.selection.tasks import start_psu_draw, start_segment_draw
@@ -25,7 +28,6 @@ from surveyops.studies.models import Role, Study
 from surveyops.studies.services import add_member, create_study
 from surveyops.studies.study_file import StudyFile
 from surveyops.weights.models import WeightingRun
-from surveyops.weights.services.releases import publish
 from surveyops.weights.tasks import start_weighting
 from tabular import write_table
 
@@ -81,8 +83,14 @@ class Demo:
                     self.crew.work(case)
         wait(start_weighting(actor=self.crew.actor, study=self.study, interim=False))
         run = self.study.runs.get()
-        publish(actor=self.crew.actor, run=run)
+        self.publish(Plan(runs=[run.number]))
         return run
+
+    def publish(self, plan: Plan) -> None:
+        wait(start_preparing(actor=self.crew.actor, study=self.study, plan=plan))
+        publish(
+            actor=self.crew.actor, draft=self.study.releases.get(number=None), all_analysts=True
+        )
 
     def leave_midway(self) -> None:
         """Leave a location at each point: finished, being screened, ready to release, unlisted."""

@@ -8,6 +8,7 @@ from django.conf import settings
 from surveyops.accounts.models import User
 from surveyops.home import write_private
 from surveyops.rehearsal.demo import Demo
+from surveyops.releases.plans import Plan
 from surveyops.studies.models import Role
 from surveyops.studies.study_file import DEFAULT_TEMPLATE
 
@@ -32,7 +33,8 @@ def build_showcase() -> dict[str, str]:
         code="demo-finished", name="Synthetic survey, finished", template=DEFAULT_TEMPLATE, seed=1
     )
     finished.staff(usernames)
-    finished.finish()
+    run = finished.finish()
+    finished.publish(Plan(runs=[run.number], public=True, top_codes={"age": 80}))
     midway = Demo.start(
         code="demo-fieldwork",
         name="Synthetic survey, in the field",

@@ -1,7 +1,7 @@
 from django.contrib import admin
 
 from surveyops.studies.admin_base import ScopedAdmin
-from surveyops.weights.models import Release, WeightingRun
+from surveyops.weights.models import WeightingRun
 
 
 @admin.register(WeightingRun)
@@ -9,8 +9,3 @@ class WeightingRunAdmin(ScopedAdmin[WeightingRun]):
     list_display = ("number", "study", "interim", "created_by", "created_at")
     list_filter = ("interim",)
     fields = (*list_display, "out_of_date", "software", "recipe")
-
-
-@admin.register(Release)
-class ReleaseAdmin(ScopedAdmin[Release]):
-    list_display = fields = ("number", "study", "run", "created_by", "created_at")

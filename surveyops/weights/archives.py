@@ -14,6 +14,7 @@ import pandas as pd
 from surveyops.files.models import StoredFile
 from surveyops.files.services import open_stored, store
 from surveyops.studies.models import Study
+from weighting.output.destination import drafting
 
 
 def store_folder(*, study: Study, name: str, folder: Path) -> StoredFile:
@@ -33,6 +34,11 @@ def store_folder(*, study: Study, name: str, folder: Path) -> StoredFile:
 def open_archive(stored: StoredFile) -> Iterator[zipfile.ZipFile]:
     with open_stored(stored) as stream, zipfile.ZipFile(stream) as archive:
         yield archive
+
+
+def unpack_folder(stored: StoredFile, folder: Path) -> None:
+    with drafting(folder) as draft, open_archive(stored) as archive:
+        archive.extractall(draft)
 
 
 def store_tables(*, study: Study, name: str, tables: Mapping[str, pd.DataFrame]) -> StoredFile:

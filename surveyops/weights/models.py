@@ -41,27 +41,3 @@ class WeightingRun(models.Model):
     @property
     def out_of_date(self) -> bool:
         return audit.revision(self.study) != self.revision
-
-
-class Release(models.Model):
-    """A run that the study's analysts may download."""
-
-    study = models.ForeignKey(Study, models.PROTECT, related_name="releases")
-    number = models.PositiveIntegerField(_("number"))
-    run = models.OneToOneField(WeightingRun, models.PROTECT, related_name="release")
-    created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
-    created_at = models.DateTimeField(_("published"), auto_now_add=True)
-
-    class Meta:
-        ordering = ("-number",)
-        constraints = (models.UniqueConstraint(fields=["study", "number"], name="release_number"),)
-
-    def __str__(self) -> str:
-        return f"{self.study.code}-{'interim-' if self.run.interim else ''}release-{self.number}"
-
-    def get_absolute_url(self) -> str:
-        return self.study.url("releases")
-
-    @property
-    def folder(self) -> StoredFile:
-        return self.run.folder

@@ -16,6 +16,4 @@ urlpatterns = [
     path("runs/<int:number>/explain/", inspection.explain, name="explain"),
     path("runs/<int:number>/compare/", inspection.compare, name="compare"),
     path("runs/<int:number>/files/<name>", downloads.run_file, name="run_file"),
-    path("releases/", downloads.releases, name="releases"),
-    path("releases/<int:number>/<name>", downloads.release_file, name="release_file"),
 ]

@@ -70,11 +70,12 @@ def test_a_study_from_frame_to_download(run, tmp_path):
     assert "no outcome at 'examination': 56" in run("runs start walk", refused=True)
     run("fieldwork outcomes walk examination done.csv")
     run("runs start walk")
-    run("runs publish walk 1")
+    draft = run("releases prepare walk 1").split()[1]
+    run(f"releases publish walk {draft} --analysts the-analyst")
     assert "no study 'walk'" in run(
         "runs download walk --run 1 --out w --user the-analyst", refused=True
     )
-    run("runs download walk --release 1 --out w --user the-analyst")
+    run("releases download walk 1 --out w --user the-analyst")
     assert tools.read_weights("w", "examination")["weight"].sum() == pytest.approx(1600)
 
     assert run("verify walk") == "38 draws and 1 runs replay exactly.\n"

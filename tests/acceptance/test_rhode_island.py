@@ -16,6 +16,7 @@ from surveyops.jobs.waiting import wait
 from surveyops.rehearsal.demo import true_totals
 from surveyops.rehearsal.population import fill
 from surveyops.rehearsal.simulation import Crew
+from surveyops.releases.services.downloads import unpack
 from surveyops.selection.services import add_supervisor, plan_in_force
 from surveyops.selection.tasks import start_psu_draw, start_segment_draw
 from surveyops.studies.models import Role
@@ -23,9 +24,10 @@ from surveyops.studies.services import create_study
 from surveyops.studies.study_file import StudyFile
 from surveyops.studies.study_recipe import StudyRecipe
 from surveyops.weights.archives import read_tables
-from surveyops.weights.services import recipes, releases, runs
+from surveyops.weights.services import recipes
 from surveyops.weights.tasks import start_weighting
 from tests import tools
+from tests.releases import release_of, runs
 from tests.studies import make_user
 
 pytestmark = [pytest.mark.real_data, pytest.mark.r]
@@ -131,7 +133,7 @@ def test_a_study_runs_from_the_real_frame_to_weights_that_r_opens(
         )
         wait(start_weighting(actor=actor, study=study, interim=False))
         run, folder = study.runs.first(), tmp_path / method
-        releases.unpack(actor=analyst, source=releases.publish(actor=actor, run=run), folder=folder)
+        unpack(actor=analyst, release=release_of(run), folder=folder)
 
         check_base_weights(read_tables(run.inputs)["persons"])
         check_controls(folder, controls)

@@ -133,6 +133,10 @@ def weight_and_publish(visitor, folder):
     visitor.inspect("weights")
     visitor.follow("Run 1")
     visitor.inspect("run")
+    visitor.follow("Prepare a release")
+    visitor.press("Prepare the draft")
+    visitor.follow("Continue")
+    visitor.page.get_by_label("Every analyst").check()
     visitor.press("Publish to analysts")
     visitor.follow("Overview")
     visitor.inspect("overview")
@@ -177,6 +181,7 @@ def test_a_study_from_frame_to_download(visitor, tmp_path):
         visitor.follow("Download the weights")
     with zipfile.ZipFile(download.value.path()) as archive:
         assert archive.read("examination.csv").count(b"\n") == 5
+    visitor.follow("Release 1")
     visitor.follow("Read the report")
     visitor.inspect("report", accessibility=False)
     assert Study.objects.get().runs.get().summary["stages"][-1]["total"] == pytest.approx(1600)

@@ -88,3 +88,20 @@ def stacked_bars(
         drawn.axes.xaxis.set_major_formatter("{x:,.7g}")
         drawn.axes.legend(ncols=len(parts), loc="lower left", bbox_to_anchor=(0, 1), borderpad=0)
     return drawn
+
+
+def interval_plot(names: Sequence[str], limits: Floats, *, label: str, against_zero: bool) -> Chart:
+    """`limits` has a row for each name: the lower limit, the estimate and the upper limit."""
+    room = 0.25 + 0.075 * max(len(line) for name in names for line in name.split("\n"))
+    places = np.arange(len(names))
+    with chart(5.2, 0.9 + 0.34 * len(names), left=room, top=0.1) as drawn:
+        if against_zero:
+            drawn.axes.axvline(0, color=COLOURS[2], linewidth=1)
+        drawn.axes.hlines(places, limits[:, 0], limits[:, 2], color=COLOURS[0], linewidth=2)
+        drawn.axes.plot(limits[:, 1], places, "o", color=COLOURS[0])
+        drawn.axes.set_yticks(places, names)
+        drawn.axes.set(xlabel=label, ylim=(len(names) - 0.5, -0.5), axisbelow=True)
+        drawn.axes.grid(axis="x", color="#e3e7eb")
+        drawn.axes.locator_params(axis="x", nbins=4)
+        drawn.axes.xaxis.set_major_formatter("{x:,.10g}")
+    return drawn

@@ -1,1 +1,1 @@
-"""Every change to recipes, runs and releases."""
+"""Every change to recipes and runs."""

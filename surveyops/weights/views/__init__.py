@@ -1,1 +1,1 @@
-"""Pages for weighting and releases."""
+"""Pages for weighting."""

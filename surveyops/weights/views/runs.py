@@ -2,14 +2,12 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from surveyops.common.pages import refusals_as_messages
 from surveyops.frames.queries import current_controls
 from surveyops.studies import audit
 from surveyops.studies.access import StudyRequest, study_page
 from surveyops.studies.models import Role
 from surveyops.weights import readiness
 from surveyops.weights.forms import METHODS
-from surveyops.weights.services.releases import publish
 from surveyops.weights.services.runs import try_weighting
 from surveyops.weights.tasks import start_weighting
 from tabular import InputError
@@ -23,7 +21,7 @@ def weights(request: StudyRequest) -> HttpResponse:
         "missing": readiness.missing_inputs(study),
         "unfinished": readiness.describe_unfinished(study),
         "controls": current_controls(study).values(),
-        "runs": study.runs.select_related("release"),
+        "runs": study.runs.prefetch_related("releases"),
         "revision": audit.revision(study),
     }
     return render(request, "weights/weights.html", context)
@@ -49,7 +47,4 @@ def start(request: StudyRequest) -> HttpResponse:
 @study_page(Role.ADMINISTRATOR)
 def run(request: StudyRequest, number: int) -> HttpResponse:
     found = get_object_or_404(request.study.runs, number=number)
-    if request.method == "POST":
-        with refusals_as_messages(request):
-            return redirect(publish(actor=request.user, run=found))
     return render(request, "weights/run.html", {"run": found})

@@ -3,9 +3,9 @@ from django.contrib import admin
 from django.urls import reverse
 
 from surveyops.fieldwork.models import Household, SampledPerson
-from surveyops.weights.services.releases import publish
 from surveyops.weights.services.runs import weight_study
 from tests.pages import fields_of
+from tests.releases import release_of
 from tests.studies import CHILD, Team
 
 
@@ -147,7 +147,7 @@ def test_every_screen_opens_for_its_own_study_alone_and_deletes_nothing(fielded,
     run = weight_study(
         actor=fielded.administrator, study=fielded.study, interim=False, progress=print
     )
-    publish(actor=fielded.administrator, run=run)
+    release_of(run)
     records = [
         model.objects.first() for model in admin.site._registry if model._meta.model_name != "user"
     ]

@@ -9,8 +9,8 @@ from surveyops.fieldwork.services.assignment import assign
 from surveyops.fieldwork.services.quality import draw_recontacts
 from surveyops.fieldwork.tasks import start_dwelling_draw
 from surveyops.studies.models import Role
-from surveyops.weights.services.releases import publish
 from surveyops.weights.services.runs import weight_study
+from tests.releases import release_of
 from tests.studies import Team, make_user
 
 # Each file maps a list of roles to the routes that admit just those.
@@ -33,7 +33,7 @@ def test_each_page_admits_just_its_roles(drawn, client):
     drawn.finish()
     study = drawn.study
     run = weight_study(actor=drawn.administrator, study=study, interim=False, progress=print)
-    publish(actor=drawn.administrator, run=run)
+    release = release_of(run, public=True)
     case = (
         draw_recontacts(actor=drawn.supervisor, location=drawn.location, turn=1)
         .recontacts.first()
@@ -58,6 +58,7 @@ def test_each_page_admits_just_its_roles(drawn, client):
         "person": f"{case.code}-P1",
         "stage": "interview",
         "number": 1,
+        "draft": release.pk,
         "name": "load.R",
     }
 

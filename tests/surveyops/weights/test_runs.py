@@ -1,19 +1,18 @@
-import io
 import json
-import zipfile
 
 import pandas as pd
 import pytest
 
 import weighting
-from surveyops.common.errors import Forbidden, Refusal
+from surveyops.common.errors import Refusal
 from surveyops.fieldwork.services.assignment import assign
 from surveyops.fieldwork.services.screening import RosterEntry, save_roster
 from surveyops.studies.study_recipe import StudyRecipe
-from surveyops.weights.services import recipes, releases, runs
+from surveyops.weights.services import downloads, recipes, runs
 from surveyops.weights.snapshot import take_snapshot
 from surveyops.weights.variance_units import variance_units
 from tests import tools
+from tests.releases import release_of
 from tests.studies import ADULT, CHILD, ELDER, FRAME, Team, design
 
 
@@ -87,7 +86,7 @@ def test_controls_are_met_at_every_stage_in_every_replicate(
         actor=fielded.administrator, study=fielded.study, method=method, rho=rho, version=1
     )
     run = weight(fielded)
-    releases.unpack(actor=fielded.administrator, source=run, folder=tmp_path)
+    downloads.unpack(actor=fielded.administrator, run=run, folder=tmp_path)
     sex = tools.read_weights(tmp_path, "variables").set_index("person")["sex"]
     for stage, count in [("screener", 60), ("interview", 59), ("examination", 58)]:
         weights = (
@@ -111,8 +110,8 @@ def test_unfinished_work_stops_a_final_run_and_marks_every_interim_file(fielded,
     with pytest.raises(Refusal, match=f"no screener outcome: 3 .* at 'interview': 1 .{person}"):
         weight(fielded)
     assert not fielded.study.runs.exists()
-    releases.unpack(
-        actor=fielded.administrator, source=weight(fielded, interim=True), folder=tmp_path
+    downloads.unpack(
+        actor=fielded.administrator, run=weight(fielded, interim=True), folder=tmp_path
     )
     assert all("interim" in path.read_text().lower() for path in tmp_path.iterdir())
     assert (
@@ -144,30 +143,11 @@ def test_a_run_is_frozen_and_goes_out_of_date_only_when_weights_could_change(dra
     assert run.out_of_date
     assert runs.replay(run) is None
     with pytest.raises(Refusal, match="has changed since"):
-        releases.publish(actor=drawn.administrator, run=run)
+        release_of(run)
     second = weight(drawn)
     assert (second.number, second.summary["stages"][0]["total"]) == (2, pytest.approx(3))
     second.inputs = run.inputs
     assert "differ" in runs.replay(second)
-
-
-def test_an_analyst_downloads_a_release_that_names_no_place(drawn, client, tmp_path):
-    drawn.finish()
-    run = weight(drawn)
-    with pytest.raises(Forbidden):
-        releases.unpack(actor=drawn.analyst, source=run, folder=tmp_path)
-    releases.publish(actor=drawn.administrator, run=run)
-    client.force_login(drawn.analyst)
-    archive = zipfile.ZipFile(
-        io.BytesIO(client.get(drawn.study.url("release_file", 1, "weights.zip")).getvalue())
-    )
-    assert client.get(drawn.study.url("release_file", 1, "load.R")).getvalue() == archive.read(
-        "load.R"
-    )
-    everything = b"".join(map(archive.read, archive.namelist()))
-    assert b"L01-S1-D" in everything
-    assert not [word for word in (b"Elm St", b"north", b"south") if word in everything]
-    assert drawn.study.log.filter(action="download", actor=drawn.analyst).count() == 2
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from surveyops.common import commands
 from surveyops.rehearsal.demo import Demo
 from surveyops.studies.study_file import DEFAULT_TEMPLATE
 from surveyops.weights.readiness import released_dwellings
-from surveyops.weights.services.releases import unpack
+from surveyops.weights.services.downloads import unpack
 
 
 class Command(commands.Command):
@@ -31,7 +31,7 @@ class Command(commands.Command):
         )
         run, study = demo.finish(), demo.study
         folder = options["out"] or _free_folder(f"{study.code}-weights")
-        unpack(actor=demo.crew.actor, source=run, folder=folder)
+        unpack(actor=demo.crew.actor, run=run, folder=folder)
 
         self.stdout.write(
             f"{study.name} ({study.code}): {len(demo.crew.population.persons):,} people."

@@ -1,0 +1,1 @@
+"""What analysts get: releases, their files, and estimates from them."""

@@ -1,0 +1,60 @@
+from typing import Any
+
+import pandas as pd
+import pydantic
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from surveyops.releases.api.publishing import body_of
+from surveyops.releases.api.reading import ReleaseEndpoint
+from surveyops.releases.services.measurements import OwnData, estimate
+from tabular.values import as_text
+from weighting.estimation.question import Question
+
+Records = list[dict[str, str | bool | int | float | None]]
+
+
+class EstimateInput(Question):
+    """`measurements` are joined by the release's id, or by `id_column`. They are not kept."""
+
+    stage: str
+    measurements: Records | None = pydantic.Field(None, min_length=1)
+    id_column: str | None = None
+    standard: Records | None = pydantic.Field(None, min_length=1)
+
+
+class AnswerSerializer(serializers.Serializer[Any]):
+    rows = serializers.ListField(
+        child=serializers.DictField(), help_text="The command's columns; null where undefined."
+    )
+    warnings = serializers.ListField(child=serializers.CharField())
+
+
+def _table(records: Records) -> pd.DataFrame:
+    """As text, like a table from a file."""
+    cells = [
+        {name: as_text(int(cell) if isinstance(cell, bool) else cell) for name, cell in row.items()}
+        for row in records
+    ]
+    return pd.DataFrame(cells, range(1, len(cells) + 1), dtype="str")
+
+
+class Estimates(ReleaseEndpoint):
+    """Estimate from a release and, if you send them, your own measurements."""
+
+    @extend_schema(request=EstimateInput, responses=AnswerSerializer)
+    def post(self, request: Request, **place: Any) -> Response:
+        release, asked = self.get_object(), EstimateInput.from_dict(body_of(request))
+        own = asked.measurements
+        table, warnings = estimate(
+            actor=self.actor,
+            release=release,
+            stage=asked.stage,
+            question=asked,
+            own=OwnData(_table(own), "the measurements", asked.id_column) if own else None,
+            standard=_table(asked.standard) if asked.standard else None,
+        )
+        rows = table.astype(object).where(table.notna(), None).to_dict("records")
+        return Response({"rows": rows, "warnings": warnings})

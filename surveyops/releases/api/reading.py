@@ -1,0 +1,93 @@
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpResponseBase
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework import generics, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.reverse import reverse
+
+from surveyops.api.endpoints import Input, StudyEndpoint
+from surveyops.releases.api.studies import JobSerializer
+from surveyops.releases.models import Export, Format, Release
+from surveyops.releases.queries import releases_for
+from surveyops.releases.tasks import start_export
+from surveyops.releases.views.reading import READERS, send_file
+
+
+class ExportSerializer(serializers.ModelSerializer[Export]):
+    url = serializers.SerializerMethodField()
+    size = serializers.IntegerField(source="archive.size")
+    sha256 = serializers.CharField(source="archive.sha256")
+    files = serializers.ListField(child=serializers.CharField())
+
+    class Meta:
+        model = Export
+        fields = ("format", "url", "size", "sha256", "files")
+
+    def get_url(self, export: Export) -> str:
+        place = [export.release.study.code, export.release.number, export.name]
+        return reverse("api:release_file", place, request=self.context["request"])
+
+
+class ReleaseSerializer(serializers.ModelSerializer[Release]):
+    title = serializers.CharField(source="plan.title")
+    public = serializers.BooleanField(source="plan.public")
+    state = serializers.CharField(help_text="`current`, `superseded` or `withdrawn`.")
+    superseded_by = serializers.IntegerField(source="superseded_by.number", allow_null=True)
+    summary = serializers.DictField(help_text="The design, the stages and the variables.")
+    exports = ExportSerializer(many=True)
+
+    class Meta:
+        model = Release
+        fields = (
+            *("number", "title", "public", "state", "published_at", "superseded_by"),
+            *("withdrawn_because", "summary", "exports"),
+        )
+
+
+class ReleaseEndpoint(StudyEndpoint):
+    roles = READERS
+    serializer_class = ReleaseSerializer
+    queryset = Release.objects.none()
+
+    def get_queryset(self) -> QuerySet[Release]:
+        return releases_for(self.actor, self.study).prefetch_related("exports__archive")
+
+    def get_object(self) -> Release:
+        return get_object_or_404(self.get_queryset(), number=self.kwargs["number"])
+
+
+class Releases(ReleaseEndpoint, generics.ListAPIView[Any]):
+    """The releases granted to you, newest first."""
+
+
+class ReleaseDetail(ReleaseEndpoint, generics.RetrieveAPIView[Any]):
+    """A release, with the formats that have been written."""
+
+
+class ExportInput(Input):
+    format = serializers.ChoiceField(Format.choices)
+
+
+class Exports(ReleaseEndpoint):
+    """Start a job that writes the release in another format."""
+
+    @extend_schema(request=ExportInput, responses={202: JobSerializer})
+    def post(self, request: Request, **place: Any) -> Response:
+        job = start_export(actor=self.actor, release=self.get_object(), **self.read(ExportInput))
+        return Response(JobSerializer(job).data, 202)
+
+
+class File(ReleaseEndpoint):
+    """A format's archive, such as `csv.zip`, or one file, such as `variables.parquet`."""
+
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+        # A file has its own type, whatever the client says that it accepts.
+        return super().perform_content_negotiation(request, force=True)
+
+    @extend_schema(responses={(200, "application/octet-stream"): bytes})
+    def get(self, request: Request, name: str, **place: Any) -> HttpResponseBase:
+        return send_file(self.actor, self.get_object(), name)

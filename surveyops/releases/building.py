@@ -1,0 +1,154 @@
+"""From runs and a plan to all that a release holds."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+from django.utils.translation import gettext as _
+
+from surveyops.jobs.running import Progress
+from surveyops.releases import masking, review
+from surveyops.releases.plans import Plan
+from surveyops.releases.sources import Source, open_sources, persons_of
+from surveyops.releases.variables import (
+    Variable,
+    chosen_variables,
+    indicators_of,
+    offered_variables,
+    pick,
+    values_of,
+)
+from surveyops.releases.weight_tables import WeightTables
+from surveyops.studies.models import Study
+from surveyops.weights.archives import open_archive
+from surveyops.weights.models import WeightingRun
+from weighting.masking.layout import stack
+from weighting.masking.risks import rare_combinations
+from weighting.output.folder import INTERIM
+from weighting.output.summaries import spread
+from weighting.output.tables import meaning
+
+
+@dataclass(frozen=True)
+class Contents:
+    """The tables and `pages` of the files; `link` pairs true and public ids."""
+
+    description: dict[str, Any]
+    tables: dict[str, pd.DataFrame]
+    meanings: dict[str, str]
+    pages: dict[str, str]
+    summary: dict[str, Any]
+    report: dict[str, Any]
+    link: pd.DataFrame | None
+
+
+def build(
+    study: Study, runs: Sequence[WeightingRun], plan: Plan, key: str, progress: Progress
+) -> Contents:
+    progress(0.05, _("Reading the runs"))
+    sources = open_sources(runs, plan.shares)
+    persons, first = persons_of(sources), sources[0].result
+    variables = chosen_variables(study.design, list(persons), plan)
+    layout = stack([each.result.units for each in sources], plan.shares, shared=plan.shared_strata)
+    weights = true = WeightTables.of(sources, layout if len(sources) > 1 else None)
+    values = values_of(persons, variables)
+    report: dict[str, Any] = {"warnings": list(review.pooling_doubts(sources, plan))}
+    if plan.public:
+        progress(0.3, _("Masking"))
+        offered = offered_variables(study.design, list(persons))
+        analytic = {name: each for name, each in offered.items() if each.is_analytic}
+        kept = pick(analytic, plan.keep_variances) or list(analytic.values())
+        masked = masking.mask_units(
+            sources, layout, true, persons, indicators_of(persons, kept), plan, key
+        )
+        weights = WeightTables.of(sources, masked.layout)
+        report["warnings"] += review.bare_places(masked, weights, persons)
+        report["warnings"] += review.singled_out(sources, masked)
+        compared = indicators_of(persons, list(analytic.values()))
+        report |= {
+            "masking": masked.method,
+            "swaps": masked.swaps,
+            "true_df": true.description["df"],
+            "errors": review.moved_errors(true, weights, compared),
+            "top_coded": {n: int((values[n] > top).sum()) for n, top in plan.top_codes.items()},
+        }
+        for name, top in plan.top_codes.items():
+            values[name] = values[name].clip(upper=top)
+    if weights.rescaled:
+        report["warnings"].append(
+            _(
+                "Under the new variance units other cells had to be collapsed. The weights are "
+                "unchanged, but the replicates meet the control totals only approximately."
+            )
+        )
+
+    tables, link = dict(weights.tables), None
+    values.insert(0, first.recipe.id, persons[first.recipe.id])
+    tables["variables"] = values.reset_index(drop=True)
+    if plan.public:
+        tables, link = masking.disguise(tables, weights.description["stages"], key)
+        shown = [each.name for each in variables if each.is_analytic]
+        report["rare"] = rare_combinations(tables["variables"][shown])
+    description = weights.description | {"notes": _notes(study, sources, plan)}
+    meanings = {name: meaning(first, name) for table in tables.values() for name in table}
+    meanings |= {each.name: each.label for each in variables}
+    summary = {
+        **{name: description[name] for name in ("id", "method", "replicates", "df", "interim")},
+        "notes": description["notes"],
+        "stages": _stages(sources[0], tables),
+        "variables": [_described(each, sources[0]) for each in variables],
+        "rows": max(len(table) for table in tables.values()),
+        "columns": max(table.shape[1] for table in tables.values()) + description["interim"],
+    }
+    pages = {} if plan.public else _reports(runs)
+    return Contents(description, tables, meanings, pages, summary, report, link)
+
+
+def _notes(study: Study, sources: Sequence[Source], plan: Plan) -> list[str]:
+    notes = [INTERIM] if any(source.run.interim for source in sources) else []
+    if not plan.public:
+        notes += [note for source in sources for note in source.run.summary["notes"]]
+    elif study.synthetic:
+        # A run's other notes may name locations.
+        notes.append(_("Synthetic data: these weights describe no real population."))
+    if len(sources) > 1:
+        shares = ", ".join(f"{source.share:.1%}" for source in sources)
+        notes.append(_("Periods are pooled in proportion to their years: %s.") % shares)
+    return list(dict.fromkeys(notes))
+
+
+def _stages(source: Source, tables: dict[str, pd.DataFrame]) -> list[dict[str, Any]]:
+    recipe = source.result.recipe
+    return [
+        {
+            "name": stage.name,
+            "id": tables[stage.name].columns[0],
+            "use_for": stage.use_for or "",
+            "later": [each.name for each in recipe.stages if each.parent == stage.name],
+            **spread(tables[stage.name]["weight"].to_numpy()),
+        }
+        for stage in recipe.stages
+        if not stage.intermediate
+    ]
+
+
+def _described(variable: Variable, source: Source) -> dict[str, Any]:
+    """With the weight to use: that of the stage at which it was collected, or the next one kept."""
+    recipe = source.result.recipe
+    reached: list[str] = []
+    for stage in recipe.stages:
+        if variable.stage in (stage.status, stage.name) or stage.parent in reached:
+            reached.append(stage.name)
+    of_persons = [each.name for each in source.result.final_stages if each.ids.name == recipe.id]
+    usable = [name for name in of_persons if name in reached] or of_persons
+    return {"name": variable.name, "label": variable.label, "weight": next(iter(usable), "")}
+
+
+def _reports(runs: Sequence[WeightingRun]) -> dict[str, str]:
+    pages = {}
+    for run in runs:
+        with open_archive(run.folder) as archive:
+            name = "report.html" if len(runs) == 1 else f"report-run-{run.number}.html"
+            pages[name] = archive.read("report.html").decode()
+    return pages

@@ -1,0 +1,115 @@
+"""The analyst's forms."""
+
+from typing import Any
+
+import pandas as pd
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from surveyops.common.errors import Refusal
+from surveyops.common.forms import Form
+from surveyops.releases.models import Measurements, Release
+from tabular import read_table
+from weighting.estimation.question import TAKES, Question
+
+STATISTICS = {
+    "mean": _("Mean"),
+    "proportion": _("Proportion"),
+    "total": _("Total"),
+    "ratio": _("Ratio"),
+    "quantile": _("Quantile"),
+    "linear": _("Linear regression"),
+    "logistic": _("Logistic regression"),
+}
+SMOOTHERS = {
+    "": _("No smoothing"),
+    "deff": _("By the average design effect"),
+    "gvf": _("By a fitted variance function"),
+}
+FURTHER = ("difference", "first", "second", "standard", "smooth")
+
+
+def _text(label: Any, help_text: Any = "", rows: int = 0) -> forms.CharField:
+    widget = forms.Textarea({"rows": rows}) if rows else forms.TextInput
+    return forms.CharField(label=label, help_text=help_text, widget=widget, required=False)
+
+
+def _choice(label: Any) -> forms.ChoiceField:
+    return forms.ChoiceField(label=label, required=False)
+
+
+def _ticks(label: Any) -> forms.MultipleChoiceField:
+    return forms.MultipleChoiceField(
+        label=label, widget=forms.CheckboxSelectMultiple, required=False
+    )
+
+
+class MeasurementsForm(Form):
+    file = forms.FileField(label=_("File"), help_text=_("CSV, Excel, Parquet, SAS, Stata or SPSS."))
+    id_column = forms.CharField(label=_("Its column of ids"))
+
+
+class QuestionForm(Form):
+    stage = forms.ChoiceField(label=_("Weight"))
+    statistic = forms.ChoiceField(label=_("Statistic"), choices=STATISTICS)
+    variable = forms.CharField(
+        label=_("Variable"),
+        help_text=_("A column, or a condition such as bmi >= 30."),
+        widget=forms.TextInput({"list": "columns", "autocomplete": "off"}),
+    )
+    denominator = _choice(_("Divided by"))
+    at = forms.FloatField(
+        label=_("At the share"), min_value=0, max_value=1, required=False, initial=0.5
+    )
+    predictors = _ticks(_("Predictors"))
+    categorical = _ticks(_("Predictors whose numbers are codes"))
+    by = _choice(_("By"))
+    and_by = _choice(_("And by"))
+    where = _text(_("Only where"), _("One condition a line, such as age >= 20."), rows=2)
+    difference = _choice(_("Difference by"))
+    first = _text(_("Its value"))
+    second = _text(_("Minus its value"))
+    standard = _text(
+        _("Standard population"),
+        _("A header such as age,total and then a line for each group, such as 20-39,77670."),
+        rows=4,
+    )
+    smooth = forms.ChoiceField(label=_("Smooth standard errors"), choices=SMOOTHERS, required=False)
+
+    def __init__(self, data: Any, *, release: Release, own: Measurements | None) -> None:
+        stages = [stage["name"] for stage in release.summary["stages"]]
+        super().__init__(data, initial={"stage": stages[-1]})
+        released = [each["name"] for each in release.summary["variables"]]
+        self.columns = list(dict.fromkeys([*(own.columns if own else []), *released]))
+        columns = [(name, name) for name in self.columns]
+        fields: dict[str, Any] = self.fields
+        fields["stage"].choices = [(name, name) for name in stages]
+        fields["predictors"].choices = fields["categorical"].choices = columns
+        for name in ("denominator", "by", "and_by", "difference"):
+            fields[name].choices = [("", "—"), *columns]
+        self.main = [field for field in self if field.name not in FURTHER]
+        self.further = [self[name] for name in FURTHER]
+
+    @property
+    def goes_further(self) -> bool:
+        return any(self.data.get(name) for name in FURTHER)
+
+    def question(self) -> tuple[Question, pd.DataFrame | None]:
+        """With its standard population. Fields that the statistic hides are passed over."""
+        typed, takes = self.cleaned_data, TAKES[self.cleaned_data["statistic"]]
+        compared = [typed[name] for name in ("difference", "first", "second")]
+        if "difference" in takes and any(compared) and not all(compared):
+            raise Refusal(_("A difference needs a variable and two of its values."))
+        asked = typed | {"difference": compared if all(compared) else ""}
+        question = Question.from_dict(
+            {
+                "statistic": typed["statistic"],
+                "variable": typed["variable"],
+                "by": [name for name in (typed["by"], typed["and_by"]) if name],
+                "where": [line for line in typed["where"].splitlines() if line.strip()],
+                **{name: asked[name] for name in takes if asked[name] != ""},
+            }
+        )
+        if not typed["standard"] or "difference" not in takes:
+            return question, None
+        return question, read_table(typed["standard"].encode(), name=str(self["standard"].label))

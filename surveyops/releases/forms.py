@@ -1,0 +1,158 @@
+"""The administrator's forms."""
+
+from typing import Any
+
+import pandas as pd
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from surveyops.common.forms import Form, VersionedForm
+from surveyops.releases.plans import Plan
+from surveyops.releases.services.publishing import LONGEST_REASON
+from surveyops.releases.variables import Geography, chosen_variables, offered_variables
+from surveyops.studies.models import Role, Study
+from surveyops.weights.models import WeightingRun
+
+MASKINGS = {
+    "swap": _("Swap similar segments between variance units"),
+    "mix": _("Collapse and mix strata, which halves the degrees of freedom"),
+}
+
+
+def ticks(label: Any, choices: Any, **options: Any) -> forms.MultipleChoiceField:
+    return forms.MultipleChoiceField(
+        label=label, choices=choices, widget=forms.CheckboxSelectMultiple, required=False, **options
+    )
+
+
+class PlanForm(Form):
+    """`runs` are those that can be published; `persons` is the frozen table of the first."""
+
+    title = forms.CharField(label=_("Title"), max_length=200, required=False)
+    access = forms.ChoiceField(
+        label=_("Kind"),
+        widget=forms.RadioSelect,
+        initial="restricted",
+        choices=[
+            ("restricted", _("Restricted: true ids and variance units, and the weighting report")),
+            ("public", _("Public: masked, with no sign of place")),
+        ],
+    )
+
+    def __init__(self, data: Any, *, runs: list[WeightingRun], persons: pd.DataFrame) -> None:
+        super().__init__(data)
+        self.runs, self.design, self.columns = runs, runs[0].study.design, list(persons)
+        offered = offered_variables(self.design, self.columns).values()
+        analytic = [each for each in offered if each.is_analytic]
+        self.fields["variables"] = ticks(
+            _("Variables"),
+            [(each.name, f"{each.label} ({each.name})") for each in offered],
+            initial=[each.name for each in analytic],
+        )
+        general = list(self.fields)
+        if len(runs) > 1:
+            for run in runs:
+                self.fields[f"years_{run.number}"] = forms.FloatField(
+                    label=_("Years covered by run %s") % run.number, required=False
+                )
+            self.fields["shared_strata"] = forms.BooleanField(
+                label=_("The periods share their variance strata and units"), required=False
+            )
+        pooling = [name for name in self.fields if name not in general]
+        self._add_masking(Geography.of(persons), [(v.name, v.label) for v in analytic])
+        for each in analytic:
+            if each.is_number:
+                self.fields[f"top_{each.name}"] = forms.IntegerField(
+                    label=_("Top code for %s") % each.label.lower(), required=False
+                )
+        masking = [name for name in self.fields if name not in general + pooling]
+        self.general, self.pooling, self.masking = (
+            [self[name] for name in names] for names in (general, pooling, masking)
+        )
+
+    def _add_masking(self, geography: Geography, analytic: Any) -> None:
+        if geography.maskings:
+            self.fields["masking"] = forms.ChoiceField(
+                label=_("Variance units"),
+                widget=forms.RadioSelect,
+                choices=[(name, MASKINGS[name]) for name in geography.maskings],
+                initial=geography.maskings[0],
+                required=False,
+            )
+        if "swap" not in geography.maskings:
+            return
+        self.fields["swap_percent"] = forms.IntegerField(
+            label=_("Percent of segments to swap"),
+            min_value=1,
+            max_value=50,
+            initial=25,
+            required=False,
+        )
+        self.fields["at_risk"] = forms.CharField(
+            label=_("Locations at risk"),
+            required=False,
+            help_text=_("Their codes, with commas. Leave it empty to protect every location."),
+        )
+        self.fields["keep_variances"] = ticks(
+            _("Choose swaps that keep the variances of"), analytic, initial=list(dict(analytic))
+        )
+
+    def plan(self) -> Plan:
+        typed = {name: value for name, value in self.cleaned_data.items() if value is not None}
+        years = {r.number: typed[key] for r in self.runs if (key := f"years_{r.number}") in typed}
+        chosen = {
+            "runs": [self.runs[0].number],
+            "title": typed["title"],
+            "variables": typed["variables"],
+        }
+        if years:
+            chosen["runs"] = sorted({*chosen["runs"], *years})
+            chosen["years"] = [years[number] for number in sorted(years)]
+            chosen["shared_strata"] = typed["shared_strata"]
+        tops = {name[4:]: top for name, top in typed.items() if name.startswith("top_")}
+        if typed["access"] == "public":
+            chosen |= {"public": True, "masking": typed.get("masking") or None, "top_codes": tops}
+            if chosen["masking"] == "swap":
+                chosen["swap_share"] = typed.get("swap_percent", 25) / 100
+                chosen["at_risk"] = typed["at_risk"].replace(",", " ").split()
+                chosen["keep_variances"] = typed["keep_variances"]
+        plan = Plan.from_dict(chosen)
+        chosen_variables(self.design, self.columns, plan)
+        return plan
+
+
+class AudienceForm(Form):
+    all_analysts = forms.BooleanField(
+        label=_("Every analyst of the study, now and later"), required=False
+    )
+
+    def __init__(self, data: Any, *, study: Study, **options: Any) -> None:
+        super().__init__(data, **options)
+        names = map(str, study.memberships.filter(role=Role.ANALYST).select_related("user"))
+        if choices := [(name, name) for name in names]:
+            self.fields["analysts"] = ticks(_("Or just these analysts"), choices)
+
+    def clean(self) -> dict[str, Any]:
+        return {"analysts": [], **self.cleaned_data}
+
+
+class GrantForm(AudienceForm, VersionedForm):
+    pass
+
+
+class PublishForm(AudienceForm):
+    def __init__(self, data: Any, *, study: Study) -> None:
+        super().__init__(data, study=study)
+        older = study.releases.filter(superseded_by=None).exclude(number=None)
+        if choices := [(each.number, _("Release %s") % each.number) for each in older]:
+            self.fields["supersedes"] = forms.TypedChoiceField(
+                label=_("It supersedes"),
+                choices=[("", _("No earlier release")), *choices],
+                coerce=int,
+                empty_value=None,
+                required=False,
+            )
+
+
+class WithdrawForm(Form):
+    reason = forms.CharField(label=_("Reason, which analysts will see"), max_length=LONGEST_REASON)

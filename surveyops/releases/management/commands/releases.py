@@ -1,0 +1,124 @@
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+import pandas as pd
+
+from surveyops.common.lookup import find
+from surveyops.jobs.waiting import wait
+from surveyops.releases.models import Format, Release
+from surveyops.releases.plans import Plan
+from surveyops.releases.queries import releases_for
+from surveyops.releases.services import downloads, publishing
+from surveyops.releases.tasks import start_preparing
+from surveyops.studies.command import StudyCommand
+from surveyops.studies.models import Role
+
+
+def top_code(text: str) -> tuple[str, int]:
+    name, top = text.split("=")
+    return name.strip(), int(top)
+
+
+class Command(StudyCommand):
+    help = "Prepare, publish, grant, withdraw, list or download a study's releases."
+
+    def add_actions(self) -> None:
+        add = self.action("prepare", self.prepare).add_argument
+        add("runs", type=int, nargs="+", metavar="RUN", help="several are pooled")
+        add("--title")
+        add("--years", type=float, nargs="+", help="that each pooled run covers")
+        add("--shared-strata", action="store_true", help="pooled periods share their units")
+        add("--variables", nargs="*", metavar="NAME", help="default: all that name no place")
+        add("--public", action="store_true")
+        add("--masking", choices=("swap", "mix"))
+        add("--swap-share", type=float, metavar="SHARE", help="default: 0.25")
+        add("--at-risk", nargs="+", metavar="LOCATION", help="default: all")
+        add("--keep-variances", nargs="+", metavar="NAME", help="default: all")
+        add("--top-codes", type=top_code, nargs="+", metavar="NAME=N", default=[])
+
+        publish = self.action("publish", self.publish)
+        publish.add_argument("draft", type=int)
+        publish.add_argument("--supersedes", type=int, metavar="RELEASE")
+        _add_audience(publish)
+        self.action("list", self.list)
+        grant, withdraw, download = (
+            self.action(method.__name__, method)
+            for method in (self.grant, self.withdraw, self.download)
+        )
+        for parser in (grant, withdraw, download):
+            parser.add_argument("release", type=int)
+        _add_audience(grant)
+        withdraw.add_argument("--reason", required=True)
+        download.add_argument("--format", choices=Format.values, default="csv")
+        download.add_argument("--out", type=Path, required=True, metavar="DIR")
+
+    def release(self, given: Namespace, *roles: Role) -> Release:
+        return find(releases_for(self.actor, self.study(*roles)), "release", number=given.release)
+
+    def prepare(self, given: Namespace) -> None:
+        """Make a draft of a run, or of pooled runs, and print its report."""
+        chosen = vars(given) | {"top_codes": dict(given.top_codes)}
+        plan = Plan.from_dict({n: chosen[n] for n in Plan.model_fields if chosen[n] is not None})
+        job = wait(start_preparing(actor=self.actor, study=self.study(), plan=plan))
+        draft = publishing.same_release(job.study, plan)
+        assert draft is not None
+        for warning in publishing.warnings_for(draft):
+            self.stderr.write(f"Warning: {warning}")
+        if draft.report.get("errors", {}).get("rows"):
+            self.stdout.write(
+                "Masked standard errors are {least:.2f} to {most:.2f} times the true ones "
+                "(median {median:.2f}).".format(**draft.report["errors"])
+            )
+        if rare := draft.report.get("rare"):
+            self.stdout.write(
+                "{rare_rows:,} of {rows:,} respondents are among fewer than 3 alike.".format(**rare)
+            )
+        self.stdout.write(job.message)
+
+    def publish(self, given: Namespace) -> None:
+        """Publish a draft as the next release, for good."""
+        release = publishing.publish(
+            actor=self.actor,
+            draft=find(self.study().releases.all(), "draft", pk=given.draft),
+            all_analysts=given.all_analysts,
+            analysts=given.analysts,
+            supersedes=given.supersedes,
+        )
+        self.stdout.write(f"Draft {given.draft} is release {release.number}.")
+
+    def grant(self, given: Namespace) -> None:
+        """Say who has a release, in place of those who had it."""
+        release = self.release(given)
+        publishing.grant(
+            actor=self.actor,
+            release=release,
+            all_analysts=given.all_analysts,
+            analysts=given.analysts,
+            version=release.version,
+        )
+        whom = "every analyst" if given.all_analysts else ", ".join(given.analysts) or "no analyst"
+        self.stdout.write(f"Release {release.number} is granted to {whom}.")
+
+    def withdraw(self, given: Namespace) -> None:
+        """Stop analysts from using a release."""
+        publishing.withdraw(actor=self.actor, release=self.release(given), reason=given.reason)
+        self.stdout.write(f"Release {given.release} is withdrawn.")
+
+    def download(self, given: Namespace) -> None:
+        """Write a release's files to a folder."""
+        release = self.release(given, Role.ANALYST)
+        downloads.unpack(actor=self.actor, release=release, folder=given.out, format=given.format)
+        self.stdout.write(f"The files are in {given.out}.")
+
+    def list(self, given: Namespace) -> None:
+        """Print the releases that the user may see."""
+        rows = [
+            (each.number, each.plan.title, each.plan.public, each.state)
+            for each in releases_for(self.actor, self.study(Role.ANALYST))
+        ]
+        self.print_table(pd.DataFrame(rows, columns=["release", "title", "public", "state"]))
+
+
+def _add_audience(parser: ArgumentParser) -> None:
+    parser.add_argument("--all-analysts", action="store_true", help="now and later")
+    parser.add_argument("--analysts", nargs="+", default=[], metavar="USERNAME")

@@ -1,0 +1,116 @@
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from surveyops.accounts.models import User
+from surveyops.files.models import StoredFile
+from surveyops.releases.plans import Plan
+from surveyops.studies.models import Membership, Study
+from surveyops.weights.models import WeightingRun
+
+
+class Format(models.TextChoices):
+    CSV = "csv", "CSV"
+    PARQUET = "parquet", "Parquet"
+    XLSX = "xlsx", "Excel"
+    DTA = "dta", "Stata"
+    SAV = "sav", "SPSS"
+    XPT = "xpt", _("SAS transport")
+
+
+class Release(models.Model):
+    """Files for analysts, which never change. Until it has a number, it is a draft.
+
+    `summary` is for analysts; `report`, `key` and `link` would undo the masking.
+    """
+
+    study = models.ForeignKey(Study, models.PROTECT, related_name="releases")
+    number = models.PositiveIntegerField(_("number"), null=True)
+    runs = models.ManyToManyField(WeightingRun, related_name="releases", verbose_name=_("runs"))
+    settings = models.JSONField(_("settings"))
+    identity = models.CharField(max_length=64)
+    summary = models.JSONField()
+    report = models.JSONField()
+    key = models.CharField(max_length=64, blank=True)
+    link = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
+    created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    created_at = models.DateTimeField(_("prepared"), auto_now_add=True)
+    published_at = models.DateTimeField(_("published"), null=True)
+
+    for_all_analysts = models.BooleanField(_("granted to every analyst"), default=False)
+    analysts = models.ManyToManyField(Membership, related_name="releases")
+    version = models.PositiveIntegerField(default=1)
+    superseded_by = models.ForeignKey("self", models.PROTECT, null=True, related_name="supersedes")
+    withdrawn_at = models.DateTimeField(_("withdrawn"), null=True)
+    withdrawn_because = models.CharField(_("reason"), max_length=500, blank=True)
+
+    class Meta:
+        ordering = ("-number", "-id")
+        constraints = (
+            models.UniqueConstraint(fields=["study", "number"], name="release_number"),
+            models.UniqueConstraint(
+                fields=["study", "identity"],
+                condition=models.Q(withdrawn_at=None),
+                name="same_release_once",
+            ),
+        )
+
+    def __str__(self) -> str:
+        name = f"release-{self.number}" if self.number else f"draft-{self.pk}"
+        return f"{self.study.code}-{'interim-' if self.summary['interim'] else ''}{name}"
+
+    def get_absolute_url(self) -> str:
+        if self.number is None:
+            return self.study.url("release_draft", self.pk)
+        return self.study.url("release_page", self.number)
+
+    @property
+    def plan(self) -> Plan:
+        return Plan.from_dict(self.settings)
+
+    @property
+    def state(self) -> str:
+        if self.number is None:
+            return "draft"
+        if self.withdrawn_at:
+            return "withdrawn"
+        return "superseded" if self.superseded_by_id else "current"
+
+
+class Export(models.Model):
+    """A release in one format, as a zip file. The others are written from the Parquet one."""
+
+    release = models.ForeignKey(Release, models.CASCADE, related_name="exports")
+    format = models.CharField(max_length=10, choices=Format)
+    archive = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    files = models.JSONField()
+
+    class Meta:
+        ordering = ("id",)
+        constraints = (models.UniqueConstraint(fields=["release", "format"], name="export_once"),)
+
+    def __str__(self) -> str:
+        return f"{self.release}-{self.format}.zip"
+
+    @property
+    def name(self) -> str:
+        return f"{self.format}.zip"
+
+
+class Measurements(models.Model):
+    """An analyst's own file, joined to a release for their estimates. Nobody else sees it."""
+
+    release = models.ForeignKey(Release, models.PROTECT, related_name="measurements")
+    owner = models.ForeignKey(User, models.PROTECT, related_name="+")
+    name = models.CharField(max_length=255)
+    file = models.OneToOneField(StoredFile, models.PROTECT, related_name="+")
+    id_column = models.TextField()
+    columns = models.JSONField()
+    notes = models.JSONField()
+
+    class Meta:
+        constraints = (
+            models.UniqueConstraint(fields=["release", "owner"], name="one_file_an_analyst"),
+        )
+
+    def __str__(self) -> str:
+        return self.name

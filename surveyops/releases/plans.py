@@ -1,0 +1,42 @@
+"""What an administrator chooses for a release."""
+
+from typing import Literal, Self
+
+import pydantic
+
+from tabular.documents import Document
+
+FOR_PUBLIC_RELEASES = ("masking", "top_codes", "at_risk", "keep_variances")
+
+
+class Plan(Document):
+    """See docs/releases.md."""
+
+    runs: list[int] = pydantic.Field(min_length=1)
+    title: str = pydantic.Field("", max_length=200)
+    years: list[pydantic.PositiveFloat] = pydantic.Field(default_factory=list)
+    shared_strata: bool = False
+    variables: list[str] | None = None
+    public: bool = False
+    masking: Literal["swap", "mix"] | None = None
+    swap_share: float = pydantic.Field(0.25, gt=0, le=0.5)
+    at_risk: list[str] = pydantic.Field(default_factory=list)
+    keep_variances: list[str] = pydantic.Field(default_factory=list)
+    top_codes: dict[str, int] = pydantic.Field(default_factory=dict)
+
+    @pydantic.model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        if len(set(self.runs)) < len(self.runs):
+            raise ValueError("A run is listed twice.")
+        if len(self.years) != len(self.runs) and (self.years or len(self.runs) > 1):
+            raise ValueError("Give the years that each pooled run covers.")
+        for name in FOR_PUBLIC_RELEASES:
+            if getattr(self, name) and not self.public:
+                raise ValueError(f"'{name}' is for a public release.")
+        if self.masking == "mix" and self.keep_variances:
+            raise ValueError("'keep_variances' is for swapping.")
+        return self
+
+    @property
+    def shares(self) -> list[float]:
+        return [each / sum(self.years) for each in self.years] or [1.0]

@@ -1,0 +1,1 @@
+"""Every change to releases, their files and their readers."""

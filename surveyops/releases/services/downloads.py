@@ -1,0 +1,77 @@
+"""Making a release's files in other formats, and handing them out."""
+
+from pathlib import Path
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from surveyops.accounts.models import User
+from surveyops.common.errors import Forbidden, Refusal
+from surveyops.files.models import StoredFile
+from surveyops.releases.models import Export, Release
+from surveyops.releases.packing import repack
+from surveyops.releases.queries import releases_for
+from surveyops.studies import audit
+from surveyops.studies.access import require_role
+from surveyops.studies.models import Role
+from surveyops.weights.archives import unpack_folder
+from tabular.writing import require_room
+
+
+def require_open(actor: User, release: Release) -> None:
+    """An administrator may open any release or draft; an analyst, one granted and not withdrawn."""
+    if require_role(actor, release.study, Role.ADMINISTRATOR, Role.ANALYST) == Role.ADMINISTRATOR:
+        return
+    found = releases_for(actor, release.study).filter(pk=release.pk).first()
+    if found is None:
+        raise Forbidden(_("This release has not been granted to you."))
+    if found.withdrawn_at:
+        message = _("Release %(number)s was withdrawn: %(withdrawn_because)s")
+        raise Forbidden(message % vars(found))
+
+
+def require_exportable(actor: User, release: Release, format: str) -> None:
+    require_open(actor, release)
+    require_room(format, rows=release.summary["rows"], columns=release.summary["columns"])
+
+
+def export(*, actor: User, release: Release, format: str) -> Export:
+    """A format is written once, so that everyone gets the same bytes."""
+    require_exportable(actor, release, format)
+    if existing := release.exports.filter(format=format).first():
+        return existing
+    made = repack(release, format)
+    with transaction.atomic():
+        found, created = release.exports.get_or_create(
+            format=format, defaults={"archive": made.archive, "files": made.files}
+        )
+        if created:
+            record(actor, "export", release, {"format": format, "sha256": made.archive.sha256})
+    return found
+
+
+@transaction.atomic
+def record_download(*, actor: User, release: Release, name: str) -> None:
+    require_open(actor, release)
+    record(actor, "download", release, name)
+
+
+@transaction.atomic
+def take_link(*, actor: User, release: Release) -> StoredFile:
+    """The table of true and public ids, which only an administrator may have."""
+    require_role(actor, release.study, Role.ADMINISTRATOR)
+    if release.link is None:
+        raise Refusal(_("A restricted release keeps the study's own ids."))
+    record(actor, "download", release, release.link.name)
+    return release.link
+
+
+def unpack(*, actor: User, release: Release, folder: Path, format: str = "csv") -> None:
+    """Download a release to this machine."""
+    made = export(actor=actor, release=release, format=format)
+    record_download(actor=actor, release=release, name=made.name)
+    unpack_folder(made.archive, folder)
+
+
+def record(actor: User, action: str, release: Release, after: object) -> None:
+    audit.log(action, release, actor=actor, study=release.study, after=after, affects_weights=False)

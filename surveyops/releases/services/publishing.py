@@ -1,0 +1,210 @@
+"""Preparing a draft, publishing it, and deciding who has it."""
+
+import io
+import secrets
+from collections.abc import Collection
+
+from django.db import transaction
+from django.db.models import Max
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from surveyops.accounts.models import User
+from surveyops.common.checksums import checksum
+from surveyops.common.errors import Refusal, StaleEdit
+from surveyops.common.lookup import find
+from surveyops.files.services import store
+from surveyops.jobs.running import Progress
+from surveyops.releases.building import build
+from surveyops.releases.models import Format, Release
+from surveyops.releases.packing import pack
+from surveyops.releases.plans import Plan
+from surveyops.studies import audit
+from surveyops.studies.access import require_role
+from surveyops.studies.models import Membership, Role, Study
+from surveyops.studies.services import lock_study
+from surveyops.weights.models import WeightingRun
+from tabular import write_table
+
+LONGEST_REASON = 500
+
+
+def runs_of(study: Study, plan: Plan) -> list[WeightingRun]:
+    runs = [find(study.runs.all(), "run", number=number) for number in plan.runs]
+    for run in runs:
+        if run.out_of_date:
+            raise Refusal(
+                _("The study has changed since run %(number)s. Weight it again, and publish that.")
+                % {"number": run.number}
+            )
+    return runs
+
+
+def same_release(study: Study, plan: Plan) -> Release | None:
+    return study.releases.filter(identity=_identity(plan), withdrawn_at=None).first()
+
+
+def _identity(plan: Plan) -> str:
+    return checksum(plan.model_dump(mode="json"))
+
+
+def prepare(*, actor: User, study: Study, plan: Plan, progress: Progress) -> Release:
+    """Make a draft's files and report. The same plan again gets the same draft or release."""
+    require_role(actor, study, Role.ADMINISTRATOR)
+    if existing := same_release(study, plan):
+        return existing
+    runs, key = runs_of(study, plan), ""
+    if plan.public:
+        # One key a study, so that a respondent keeps their public id from release to release.
+        earlier = study.releases.exclude(key="").order_by("number").first()
+        key = earlier.key if earlier else secrets.token_hex(32)
+    contents = build(study, runs, plan, key, progress)
+    progress(0.6, _("Writing the files"))
+    exports = [pack(study, plan, contents, format) for format in (Format.CSV, Format.PARQUET)]
+    link = None
+    if contents.link is not None:
+        write_table(contents.link, written := io.BytesIO())
+        link = store(study=study, name="public-ids.csv", content=written)
+    with transaction.atomic():
+        study = lock_study(study, actor=actor)
+        if existing := same_release(study, plan):
+            return existing
+        draft = study.releases.create(
+            settings=plan.to_dict(),
+            identity=_identity(plan),
+            summary=contents.summary,
+            report=contents.report,
+            key=key,
+            link=link,
+            created_by=actor,
+        )
+        draft.runs.set(runs)
+        for export in exports:
+            export.release = draft
+            export.save()
+        _log("prepare release", draft, actor, after=draft.settings)
+    return draft
+
+
+def warnings_for(release: Release) -> list[str]:
+    """Those found when it was prepared, and any that other releases now give rise to."""
+    warnings = list(release.report["warnings"])
+    others = release.study.releases.filter(runs__in=release.runs.all()).exclude(pk=release.pk)
+    numbers = sorted({each.number for each in others if each.number})
+    if release.plan.public and numbers:
+        warnings.append(
+            _(
+                "Release %(numbers)s holds the same weights. Anyone who has both can match rows "
+                "by weight, and so undo some or all of the masking."
+            )
+            % {"numbers": ", ".join(map(str, numbers))}
+        )
+    return warnings
+
+
+@transaction.atomic
+def publish(
+    *,
+    actor: User,
+    draft: Release,
+    all_analysts: bool = False,
+    analysts: Collection[str] = (),
+    supersedes: int | None = None,
+) -> Release:
+    """Give a draft its number, for good. `analysts` are usernames."""
+    study, release = _locked(draft, actor)
+    if release.number is not None:
+        return release
+    runs_of(study, release.plan)
+    members = _analysts(study, analysts)
+    older = None
+    if supersedes is not None:
+        older = find(study.releases.exclude(number=None), "release", number=supersedes)
+        if older.superseded_by:
+            message = _("Release %(old)s is already superseded by release %(new)s.")
+            raise Refusal(message % {"old": supersedes, "new": older.superseded_by.number})
+    release.number = (study.releases.aggregate(last=Max("number"))["last"] or 0) + 1
+    release.published_at, release.for_all_analysts = timezone.now(), all_analysts
+    release.save()
+    release.analysts.set(members)
+    files = {export.format: export.archive.sha256 for export in release.exports.all()}
+    _log(
+        "publish", release, actor, after={**release.settings, **grants_of(release), "files": files}
+    )
+    if older:
+        older.superseded_by = release
+        older.save()
+        _log("supersede", older, actor, after={"by": release.number})
+    return release
+
+
+@transaction.atomic
+def discard(*, actor: User, draft: Release) -> None:
+    release = _locked(draft, actor)[1]
+    if release.number is not None:
+        raise Refusal(_("A published release stays on record. Withdraw it instead."))
+    _log("discard draft", release, actor, before=release.settings)
+    release.delete()
+
+
+@transaction.atomic
+def grant(
+    *, actor: User, release: Release, all_analysts: bool, analysts: Collection[str], version: int
+) -> Release:
+    """Say who has a release from now on, in place of those who had it."""
+    study, release = _locked(release, actor)
+    members, before = _analysts(study, analysts), grants_of(release)
+    if before == {"all_analysts": all_analysts, "analysts": sorted(set(analysts))}:
+        return release
+    if version != release.version:
+        names = (
+            [_("every analyst")] if release.for_all_analysts else map(str, release.analysts.all())
+        )
+        raise StaleEdit(version=release.version, saved=names)
+    release.for_all_analysts, release.version = all_analysts, version + 1
+    release.save()
+    release.analysts.set(members)
+    _log("grant release", release, actor, before=before, after=grants_of(release))
+    return release
+
+
+@transaction.atomic
+def withdraw(*, actor: User, release: Release, reason: str) -> Release:
+    """Stop analysts' downloads and estimates. They see the reason."""
+    release, reason = _locked(release, actor)[1], reason.strip()
+    if not 0 < len(reason) <= LONGEST_REASON:
+        raise Refusal(_("Give a reason, of up to %s characters.") % LONGEST_REASON)
+    if release.withdrawn_at is None:
+        release.withdrawn_at, release.withdrawn_because = timezone.now(), reason
+        release.save()
+        _log("withdraw", release, actor, after={"reason": reason})
+    return release
+
+
+def _locked(release: Release, actor: User) -> tuple[Study, Release]:
+    study = lock_study(release.study, actor=actor)
+    return study, find(study.releases.all(), "draft", pk=release.pk)
+
+
+def _analysts(study: Study, usernames: Collection[str]) -> list[Membership]:
+    analysts = study.memberships.filter(role=Role.ANALYST)
+    return [find(analysts, "analyst", user__username=name) for name in usernames]
+
+
+def grants_of(release: Release) -> dict[str, object]:
+    names = sorted(map(str, release.analysts.select_related("user")))
+    return {"all_analysts": release.for_all_analysts, "analysts": names}
+
+
+def _log(
+    action: str, release: Release, actor: User, before: object = None, after: object = None
+) -> None:
+    audit.log(
+        action,
+        release,
+        actor=actor,
+        study=release.study,
+        before=before,
+        after=after,
+        affects_weights=False,
+    )

@@ -1,0 +1,58 @@
+"""The runs behind a release, weighted again from their frozen inputs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+from django.utils.translation import gettext as _
+
+import weighting
+from surveyops.common.errors import Refusal
+from surveyops.studies.study_recipe import StudyRecipe
+from surveyops.weights.archives import read_tables
+from surveyops.weights.models import WeightingRun
+from surveyops.weights.services.runs import replay, weigh_tables
+from tabular.errors import some
+
+
+@dataclass(frozen=True)
+class Source:
+    """`share` is the run's part of the pooled years."""
+
+    run: WeightingRun
+    share: float
+    tables: dict[str, pd.DataFrame]
+    result: weighting.Result
+
+    @property
+    def root(self) -> pd.DataFrame:
+        """The table whose rows were put in variance units."""
+        return self.result.base.entered.table
+
+
+def open_sources(runs: Sequence[WeightingRun], shares: Sequence[float]) -> list[Source]:
+    sources = []
+    for run, share in zip(runs, shares, strict=True):
+        if fault := replay(run):
+            message = _("Run %(run)s cannot be made again (%(fault)s). Weight the study anew.")
+            raise Refusal(message % {"run": run.number, "fault": fault})
+        tables = read_tables(run.inputs)
+        result = weigh_tables(StudyRecipe.from_dict(run.recipe), tables)
+        sources.append(Source(run, share, tables, result))
+    kinds = {
+        (each.design.method, each.design.rho, *(stage.name for stage in each.final_stages))
+        for each in (source.result for source in sources)
+    }
+    if len(kinds) > 1:
+        raise Refusal(_("Pooled runs must have the same stages and variance method."))
+    ids = pd.concat([source.result.base.ids for source in sources])
+    if not ids.is_unique:
+        message = _("Pooled runs must cover different periods, but these share cases: %(ids)s.")
+        raise Refusal(message % {"ids": some(ids[ids.duplicated()])})
+    return sources
+
+
+def persons_of(sources: Sequence[Source]) -> pd.DataFrame:
+    """Indexed by id, which stays a column too."""
+    persons = pd.concat([source.result.data for source in sources])
+    return persons.set_axis(pd.Index(persons[sources[0].result.recipe.id]).rename(None))

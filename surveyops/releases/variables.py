@@ -1,0 +1,134 @@
+"""The variables that can go with a release, and what a run's tables say of places."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import pandas as pd
+from django.utils.translation import gettext as _
+
+from surveyops.common.errors import Refusal
+from surveyops.releases.plans import Plan
+from surveyops.studies.design import SCREENER, Design
+from surveyops.studies.design.whole import HOUSEHOLD_SIZE
+from tabular.errors import suggest
+
+DWELLING, SEGMENT, LOCATION = "dwelling", "segment", "location"
+
+
+@dataclass(frozen=True)
+class Variable:
+    """`stage` is where it was collected. One that `names_a_place` is never public."""
+
+    name: str
+    label: str
+    stage: str = SCREENER
+    choices: Sequence[str] = ()
+    is_number: bool = False
+    names_a_place: bool = False
+
+    @property
+    def is_analytic(self) -> bool:
+        return self.is_number or bool(self.choices)
+
+
+def offered_variables(design: Design, columns: Sequence[str]) -> dict[str, Variable]:
+    """Those that a run's table of persons has."""
+    known = [
+        Variable(each.name, each.label, each.stage, each.choices, is_number=not each.choices)
+        for each in design.attributes
+    ]
+    known.append(Variable(HOUSEHOLD_SIZE, _("Household size"), is_number=True))
+    numbers = {each.name: each for each in known}
+    for band in design.bands:
+        label = _("%(label)s, grouped") % {"label": numbers[band.of].label}
+        known.append(Variable(band.name, label, numbers[band.of].stage, band.labels))
+    known += [
+        Variable("domain", _("Sampling domain"), choices=[each.name for each in design.domains]),
+        Variable(DWELLING, _("Dwelling's id")),
+        Variable(SEGMENT, _("Segment"), names_a_place=True),
+        Variable(LOCATION, _("Location"), names_a_place=True),
+        Variable("stratum", _("Sampling stratum"), names_a_place=True),
+    ]
+    return {each.name: each for each in known if each.name in columns}
+
+
+def pick(offered: dict[str, Variable], names: Sequence[str]) -> list[Variable]:
+    for name in names:
+        if name not in offered:
+            message = _("There is no variable '%(name)s' here.") % {"name": name}
+            raise Refusal(f"{message} {suggest(name, offered)}")
+    return [each for each in offered.values() if each.name in names]
+
+
+def chosen_variables(design: Design, columns: Sequence[str], plan: Plan) -> list[Variable]:
+    offered = offered_variables(design, columns)
+    usual = [name for name, each in offered.items() if each.is_analytic]
+    chosen = pick(offered, usual if plan.variables is None else plan.variables)
+    for each in chosen:
+        if plan.public and each.names_a_place:
+            raise Refusal(_("'%(name)s' gives a place, so it cannot be public.") % vars(each))
+    pick({each.name: each for each in chosen if each.is_number}, list(plan.top_codes))
+    names = [each.name for each in chosen]
+    for name, top in plan.top_codes.items():
+        starts = {band.name: band.starts for band in design.bands if band.of == name}
+        ranges = [domain.where.get(name) for domain in design.domains]
+        starts["domain"] = [getattr(each, "min", top) for each in ranges]
+        for grouping in starts.keys() & names:
+            if max(starts[grouping]) > top:
+                raise Refusal(
+                    _(
+                        "'%(other)s' tells values of '%(name)s' above %(top)s apart. Leave it "
+                        "out, or raise the top code."
+                    )
+                    % {"other": grouping, "name": name, "top": top}
+                )
+    capped = _("%(label)s (%(top)s means %(top)s or more)")
+    return [
+        replace(each, label=capped % {"label": each.label, "top": plan.top_codes[each.name]})
+        if each.name in plan.top_codes
+        else each
+        for each in chosen
+    ]
+
+
+def values_of(persons: pd.DataFrame, variables: Sequence[Variable]) -> pd.DataFrame:
+    columns = {}
+    for each in variables:
+        values = persons[each.name]
+        if each.choices:
+            values = values.astype("str").replace("", None)
+            listed = dict.fromkeys([*each.choices, *sorted(values.dropna().unique())])
+            values = values.astype(pd.CategoricalDtype(list(listed)))
+        columns[each.name] = values
+    return pd.DataFrame(columns, persons.index)
+
+
+def indicators_of(persons: pd.DataFrame, variables: Sequence[Variable]) -> pd.DataFrame:
+    """Each number, and each category as 1 or 0, named for a reader."""
+    found, values = {}, values_of(persons, variables)
+    for each in variables:
+        if each.is_number:
+            found[each.name] = values[each.name].astype(float)
+        for choice in each.choices:
+            is_it = (values[each.name] == choice).astype(float)
+            found[f"{each.name}: {choice}"] = is_it.where(values[each.name].notna())
+    return pd.DataFrame(found, persons.index)
+
+
+@dataclass(frozen=True)
+class Geography:
+    """The column that names the places to be hidden, and the ways to hide them, best first."""
+
+    place: str | None
+    maskings: tuple[str, ...]
+
+    @classmethod
+    def of(cls, persons: pd.DataFrame) -> Self:
+        if SEGMENT not in persons or (persons[SEGMENT].fillna("") == "").all():
+            return cls(None, ())
+        units = persons.groupby(["variance_stratum", "variance_unit"])[SEGMENT].nunique()
+        # Where a unit is one segment, a swap would only rename it.
+        if LOCATION in persons and units.max() > 1:
+            return cls(LOCATION, ("swap", "mix"))
+        return cls(SEGMENT, ("mix",))

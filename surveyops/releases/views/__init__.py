@@ -1,0 +1,1 @@
+"""Pages for publishing releases, and for using them."""

@@ -1,0 +1,66 @@
+import io
+
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.http import content_disposition_header
+
+from surveyops.common.forms import refusals_on
+from surveyops.common.pages import posted
+from surveyops.releases.estimate_forms import STATISTICS, MeasurementsForm, QuestionForm
+from surveyops.releases.presenting import present
+from surveyops.releases.services import measurements
+from surveyops.releases.services.downloads import require_open
+from surveyops.releases.views.reading import READERS, granted_release
+from surveyops.studies.access import StudyRequest, study_page
+from tabular import write_table
+
+
+@study_page(*READERS)
+def estimates(request: StudyRequest, number: int) -> HttpResponse:
+    """The question is in the address, so that it can be kept and asked again."""
+    actor, release = request.user, granted_release(request, number)
+    if "remove" in request.POST:
+        measurements.detach(actor=actor, release=release)
+        return redirect(release if release.withdrawn_at else request.path)
+    require_open(actor, release)
+    upload = MeasurementsForm(
+        posted(request), request.FILES or None, initial={"id_column": release.summary["id"]}
+    )
+    if upload.is_valid():
+        with refusals_on(upload):
+            file, id_column = upload.cleaned_data["file"], upload.cleaned_data["id_column"]
+            measurements.attach(
+                actor=actor,
+                release=release,
+                name=file.name,
+                content=file.read(),
+                id_column=id_column,
+            )
+            return redirect(request.path)
+
+    own = release.measurements.filter(owner=actor).first()
+    form = QuestionForm(request.GET or None, release=release, own=own)
+    context = {"release": release, "upload": upload, "own": own, "form": form}
+    if form.is_valid():
+        with refusals_on(form):
+            question, standard = form.question()
+            table, warnings = measurements.estimate(
+                actor=actor,
+                release=release,
+                stage=form.cleaned_data["stage"],
+                question=question,
+                own=measurements.read_attached(own) if own else None,
+                standard=standard,
+            )
+            if "download" in request.GET:
+                named = content_disposition_header(True, f"{release}-estimates.csv")
+                response = HttpResponse(
+                    content_type="text/csv; charset=utf-8", headers={"Content-Disposition": named}
+                )
+                write_table(table, written := io.BytesIO())
+                response.content = written.getvalue()
+                return response
+            title = f"{STATISTICS[question.statistic]}: {question.variable}"
+            context |= {"shown": present(table, question, title), "warnings": warnings}
+            context |= {"question": question, "standardised": standard is not None}
+    return render(request, "releases/estimates.html", context)

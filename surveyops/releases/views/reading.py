@@ -1,0 +1,62 @@
+from django.http import Http404, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+
+from surveyops.accounts.models import User
+from surveyops.common.pages import refusals_as_messages
+from surveyops.releases.models import Format, Release
+from surveyops.releases.queries import drafts_for, releases_for
+from surveyops.releases.services.downloads import record_download
+from surveyops.releases.tasks import start_export
+from surveyops.studies.access import StudyRequest, study_page
+from surveyops.studies.models import Role
+from surveyops.weights.views.downloads import report_policy, send_archive, send_member
+
+READERS = (Role.ADMINISTRATOR, Role.ANALYST)
+
+
+def granted_release(request: StudyRequest, number: int) -> Release:
+    return get_object_or_404(releases_for(request.user, request.study), number=number)
+
+
+@study_page(*READERS)
+def releases(request: StudyRequest) -> HttpResponse:
+    context = {
+        "releases": releases_for(request.user, request.study).select_related("superseded_by"),
+        "drafts": drafts_for(request.user, request.study),
+    }
+    return render(request, "releases/releases.html", context)
+
+
+@study_page(*READERS)
+def release(request: StudyRequest, number: int) -> HttpResponse:
+    found = granted_release(request, number)
+    if request.method == "POST":
+        with refusals_as_messages(request):
+            format = request.POST.get("format", "")
+            return redirect(start_export(actor=request.user, release=found, format=format))
+    exports = {each.format: each for each in found.exports.select_related("archive")}
+    context = {
+        "release": found,
+        "is_open": request.role == Role.ADMINISTRATOR or not found.withdrawn_at,
+        "has_measurements": found.measurements.filter(owner=request.user).exists(),
+        "formats": [(format, exports.get(format)) for format in Format],
+        "files": exports[Format.CSV].files,
+    }
+    return render(request, "releases/release.html", context)
+
+
+@study_page(*READERS)
+@report_policy
+def release_file(request: StudyRequest, number: int, name: str) -> HttpResponseBase:
+    return send_file(request.user, granted_release(request, number), name)
+
+
+def send_file(actor: User, release: Release, name: str) -> HttpResponseBase:
+    """A format's zip file, or one file from the first format that has it."""
+    for export in release.exports.all():
+        if name in (export.name, *export.files):
+            record_download(actor=actor, release=release, name=name)
+            if name == export.name:
+                return send_archive(export.archive, str(export))
+            return send_member(export.archive, name)
+    raise Http404

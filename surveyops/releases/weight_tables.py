@@ -1,0 +1,63 @@
+"""The weights of one or more runs as one set of tables, with true or with other variance units."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import pandas as pd
+
+from surveyops.releases.sources import Source
+from weighting import Survey
+from weighting.estimation.folders import stage_design
+from weighting.masking.layout import Layout
+from weighting.masking.reweighing import reweigh
+from weighting.output.folder import describe
+from weighting.output.tables import weight_tables
+
+UNITS = "units"
+
+
+@dataclass(frozen=True)
+class WeightTables:
+    """As in a weights folder. `rescaled` tells that other cells collapsed under these units."""
+
+    description: dict[str, Any]
+    tables: dict[str, pd.DataFrame]
+    rescaled: bool
+
+    @classmethod
+    def of(cls, sources: Sequence[Source], layout: Layout | None) -> Self:
+        """With no layout, the one run's own units."""
+        parts, start, rescaled = defaultdict(list), 0, False
+        for source in sources:
+            result, end = source.result, start + len(source.root)
+            if layout is not None:
+                result, moved = reweigh(result, source.tables, layout, slice(start, end))
+                start, rescaled = end, rescaled or moved
+            for name, table in weight_tables(result, with_base=False):
+                if name == UNITS:
+                    parts[name] = [table]
+                    continue
+                weights = (
+                    table.iloc[:, 1:].select_dtypes(float).columns.drop("fpc", errors="ignore")
+                )
+                table[weights] *= source.share
+                parts[name].append(table)
+        tables = {name: pd.concat(each, ignore_index=True) for name, each in parts.items()}
+        interim = any(source.run.interim for source in sources)
+        return cls(describe(result, format="parquet", notes=(), interim=interim), tables, rescaled)
+
+    def stages_of(self, id: str) -> dict[str, pd.DataFrame]:
+        """The stages whose rows are named by an id."""
+        stages = {name: self.tables[name] for name in self.description["stages"]}
+        return {name: table for name, table in stages.items() if table.columns[0] == id}
+
+    def survey(self, stage: str, values: pd.DataFrame) -> Survey:
+        """`values` are indexed by id."""
+
+        def ignore(warning: str) -> None: ...
+
+        table = self.tables[stage]
+        design = stage_design(self.description, table, self.tables.get(UNITS), ignore)
+        return Survey(values.loc[table.iloc[:, 0]], design, ignore)

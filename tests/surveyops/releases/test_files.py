@@ -1,0 +1,132 @@
+"""A release's files, in other programs."""
+
+import hashlib
+import runpy
+
+import numpy as np
+import pandas as pd
+import pytest
+from python_calamine import CalamineWorkbook
+
+from surveyops.releases.models import Format
+from surveyops.releases.services.downloads import unpack
+from surveyops.releases.tasks import start_export
+from surveyops.weights.archives import read_tables, store_folder, store_tables
+from surveyops.weights.services import downloads
+from surveyops.weights.services.runs import weigh_tables
+from tabular import InputError, write_table
+from tests import tools
+from tests.releases import release_of
+from weighting import Survey, write_folder
+
+
+@pytest.mark.r
+def test_every_format_gives_the_same_weights_labels_and_estimate(drawn, weigh, tmp_path):
+    run = weigh("jkn")
+    release = release_of(run)
+    downloads.unpack(actor=drawn.administrator, run=run, folder=tmp_path / "run")
+    expected = tools.read_weights(tmp_path / "run", "examination")
+    weights = expected.iloc[:, 3:].to_numpy()
+    [share] = (
+        (each["share"], each["se"])
+        for each in run.summary["shares"]
+        if (each["stage"], each["label"]) == ("examination", "Health insurance: no")
+    )
+    for format in Format.values:
+        unpack(
+            actor=drawn.analyst,
+            release=release,
+            folder=(folder := tmp_path / format),
+            format=format,
+        )
+        sums = dict(line.split()[::-1] for line in (folder / "SHA256SUMS").read_text().splitlines())
+        files = [path for path in folder.iterdir() if path.name != "SHA256SUMS"]
+        assert sums == {each.name: hashlib.sha256(each.read_bytes()).hexdigest() for each in files}
+        assert "Health insurance</td><td>interview" in (folder / "which-weight.html").read_text()
+        script = runpy.run_path(str(folder / "load.py"))
+        uninsured = script["variables"]["insured"] == "no"
+        assert script["mean"]("examination", uninsured) == pytest.approx(share, rel=1e-12)
+        ours = Survey.from_folder(None, weights=folder, stage="examination").mean("insured = no")
+        assert tuple(ours.loc[0, ["estimate", "se"]]) == pytest.approx(share, rel=1e-12)
+
+    _, *cells = (
+        CalamineWorkbook.from_path(tmp_path / "xlsx/examination.xlsx")
+        .get_sheet_by_index(0)
+        .to_python()
+    )
+    np.testing.assert_allclose([row[3:] for row in cells], weights, rtol=1e-15)
+    assert (weights == 0).any()
+
+    awkward = pd.DataFrame({"id": ["007", "=1+1", "+a", "-b", "@c"]})
+    for format in ("csv", "xlsx", "dta", "sav", "xpt"):
+        write_table(awkward, tmp_path / format / f"awkward.{format}", format=format)
+    sheet = CalamineWorkbook.from_path(tmp_path / "xlsx/awkward.xlsx").get_sheet_by_index(0)
+    assert [row[0] for row in sheet.to_python()[1:]] == list(awkward["id"])
+    assert (tmp_path / "csv/awkward.csv").read_text().split()[1:] == [
+        "007",
+        "'=1+1",
+        "'+a",
+        "'-b",
+        "'@c",
+    ]
+
+    in_r = tools.run_r(
+        """do.call(rbind, lapply(c("csv", "dta", "sav", "xpt"), function(format) {
+            setwd(format); on.exit(setwd("..")); source("load.R", local = TRUE)
+            d <- designs$examination; m <- svymean(~as.numeric(insured == "no"), d)
+            w <- cbind(weights(d, "sampling"), weights(d, "analysis"))
+            read <- function(name) if (format != "csv")
+                getExportedValue("haven", paste0("read_", format))(paste0(name, ".", format))
+            insured <- read("variables")$insured
+            data.frame(share = coef(m)[[1]], se = SE(m)[[1]], zeros = sum(w == 0), sum = sum(w * row(w)),
+                label = toString(attr(insured, "label", exact = TRUE)),
+                values = toString(names(attr(insured, "labels"))), ids = toString(read("awkward")$id))
+        }))""",
+        tmp_path,
+    )
+    figures = [*share, (weights == 0).sum(), np.arange(1, len(weights) + 1) @ weights.sum(axis=1)]
+    np.testing.assert_allclose(in_r[["share", "se", "zeros", "sum"]], [figures] * 4, rtol=1e-12)
+    assert set(in_r["label"][1:]) == {"Health insurance"}
+    assert set(in_r["values"][1:3]) == {"yes, no"}
+    assert set(in_r["ids"][1:]) == {", ".join(awkward["id"])}
+    assert (tmp_path / "xpt/examination.xpt").read_bytes()[20:28] == b"LIBRARY "
+
+    release.summary["rows"] = 1_100_000
+    with pytest.raises(InputError, match="holds 1,048,575 rows, .* Use csv or parquet"):
+        start_export(actor=drawn.analyst, release=release, format="xlsx")
+
+
+def another_period(run, folder):
+    """A run of the same design, in which the cases have other ids and half the weight."""
+    tables = read_tables(run.inputs)
+    for table in (tables["dwellings"], tables["persons"]):
+        for name in table.columns.intersection(["person", "dwelling", "segment", "location"]):
+            table[name] = "M" + table[name]
+    tables["population"]["total"] = tables["population"]["total"].astype(float) / 2
+    write_folder(weigh_tables(run.study.design.weighting, tables), folder)
+    later = type(run).objects.get(pk=run.pk)
+    later.pk, later.number, later.software = None, run.number + 1, "another"
+    later.inputs = store_tables(study=run.study, name="inputs.zip", tables=tables)
+    later.folder = store_folder(study=run.study, name="weights.zip", folder=folder)
+    later.save()
+    return later
+
+
+def test_pooled_runs_share_out_the_population_by_their_years(drawn, weigh, tmp_path):
+    run = weigh()
+    later = another_period(run, tmp_path / "later")
+    for public in (False, True):
+        release = release_of(run, runs=[run.number, later.number], years=[4, 2], public=public)
+        unpack(actor=drawn.analyst, release=release, folder=tmp_path / "pooled")
+        table = tools.read_weights(tmp_path / "pooled", "examination")
+        totals = table.filter(regex="weight|rep_").sum()
+        np.testing.assert_allclose(totals, 1600 * 2 / 3 + 800 / 3)
+        assert (release.summary["df"], table["variance_stratum"].nunique()) == (4, 4)
+        assert "between 800 and 1,600" in release.report["warnings"][0]
+        if not public:
+            by_period = table.groupby(table["person"].str[0])["weight"].sum()
+            assert dict(by_period) == pytest.approx({"L": 1600 * 2 / 3, "M": 800 / 3})
+
+    type(run).objects.filter(pk=later.pk).update(inputs=run.inputs, folder=run.folder)
+    with pytest.raises(InputError, match="different periods, but these share cases: L01"):
+        release_of(run, runs=[run.number, later.number], years=[1, 1])

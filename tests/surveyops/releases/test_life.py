@@ -1,0 +1,191 @@
+"""A release from draft to withdrawal, through the pages and through the API."""
+
+import hashlib
+import io
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+from django.core.files.storage import default_storage
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from surveyops.jobs.running import execute
+from surveyops.releases.models import Measurements
+from surveyops.studies.models import Role
+from surveyops.weights.comparison import weights_of
+from tests.api import client_for
+from tests.releases import release_of
+from tests.studies import make_user
+
+
+def finish_job(study):
+    execute(study.jobs.first().pk)
+    job = study.jobs.first()
+    assert job.state == "done", job.message
+    return job
+
+
+def test_a_release_is_seen_only_by_those_who_have_it_until_it_is_withdrawn(drawn, weigh, client):
+    run, study = weigh(), drawn.study
+    colleague = study.memberships.create(user=make_user("colleague"), role=Role.ANALYST).user
+    archive, manage = study.url("release_file", 1, "csv.zip"), study.url("manage_release", 1)
+
+    def status(user, page):
+        client.force_login(user)
+        answer = client.get(page)
+        answer.getvalue()
+        return answer.status_code
+
+    client.force_login(drawn.administrator)
+    plan = {"access": "public", "masking": "swap", "variables": ["sex", "location"], "title": "<b>"}
+    assert "gives a place" in client.post(study.url("new_release"), plan).text
+    for _ in range(2):
+        client.post(study.url("new_release"), plan | {"access": "restricted"})
+        draft = finish_job(study).next_url
+    assert (study.releases.count(), status(drawn.analyst, archive)) == (1, 404)
+    assert "Nothing is published" in client.get(study.url("releases")).text
+    client.force_login(drawn.administrator)
+    for _ in range(2):
+        assert client.post(draft, {"analysts": drawn.analyst.username}).url == study.url(
+            "release_page", 1
+        )
+    assert not run.out_of_date
+
+    assert status(colleague, archive) == status(colleague, study.url("estimates", 1)) == 404
+    client.force_login(drawn.analyst)
+    assert "Release 1: &lt;b&gt;" in client.get(study.url("release_page", 1)).text
+    before = client.get(archive).getvalue()
+    variables = zipfile.ZipFile(io.BytesIO(before)).read("variables.csv")
+    assert variables.startswith(b"person,sex,location\n")
+    assert (
+        client.get(client.post(study.url("release_page", 1), {"format": "dta"}).url).status_code
+        == 200
+    )
+    finish_job(study)
+    assert status(drawn.analyst, study.url("release_file", 1, "dta.zip")) == 200
+    logged = study.log.filter(action="download", actor=drawn.analyst)
+    assert [entry.after for entry in logged] == ["dta.zip", "csv.zip"]
+
+    client.force_login(drawn.administrator)
+    assert client.post(manage, {"analysts": "colleague", "version": 1}).status_code == 302
+    assert (
+        "It now reads: colleague" in client.post(manage, {"all_analysts": "on", "version": 1}).text
+    )
+    assert (status(drawn.analyst, archive), status(colleague, archive)) == (404, 200)
+
+    client.force_login(drawn.administrator)
+    client.post(study.url("new_release"), plan | {"variables": "sex"})
+    stale = finish_job(study).next_url
+    assert "Release 1 holds the same weights" in client.get(stale).text
+    drawn.load_controls("sex,total\nfemale,1\nmale,2\n")
+    assert "has changed since run 1" in client.post(stale).text
+    client.post(stale, {"discard": ""})
+    client.post(f"{study.url('new_release')}?run={weigh().number}", {"access": "restricted"})
+    client.post(finish_job(study).next_url, {"supersedes": 1})
+    assert [each.state for each in study.releases.all()] == ["current", "superseded"]
+    client.force_login(colleague)
+    assert "Release 2 supersedes" in client.get(study.url("releases")).text
+    assert client.get(archive).getvalue() == before
+
+    client.force_login(drawn.administrator)
+    client.post(manage, {"withdraw": "", "reason": "Wrong controls"})
+    assert status(colleague, archive) == status(colleague, study.url("estimates", 1)) == 403
+    assert "Wrong controls" in client.get(study.url("release_page", 1)).text
+
+
+def test_an_analyst_joins_measurements(drawn, weigh, client, django_capture_on_commit_callbacks):
+    run = weigh()
+    page = drawn.study.url("estimates", release_of(run).number)
+    weights = weights_of(run, "examination")
+    own = pd.DataFrame({"id": weights.index, "bmi": 20 + np.arange(len(weights)) % 13})
+    own["glucose"] = own["bmi"].where(own.index % 3 == 0)
+    client.force_login(drawn.analyst)
+
+    def upload(table):
+        file = SimpleUploadedFile("lab.csv", table.to_csv(index=False).encode())
+        return client.post(page, {"file": file, "id_column": "ID"}, follow=True).text
+
+    def ask(**typed):
+        return client.get(page, {"stage": "examination", "statistic": "mean", **typed})
+
+    assert "repeats an identifier in row 2" in upload(pd.concat([own, own[:1]]))
+    assert "No id in lab.csv" in upload(own.assign(id=own.index))
+    assert "not in the release, left out: 1 (&lt;i&gt;)" in upload(
+        pd.concat([own, own[:1].assign(id="<i>")])
+    )
+    table = pd.read_csv(io.StringIO(ask(variable="bmi", download=1).text))
+    assert table["estimate"][0] == pytest.approx(np.average(own["bmi"], weights=weights))
+    assert "needs that subsample" in ask(variable="glucose").text
+    assert "Did you mean &#x27;bmi&#x27;" in ask(variable="bmii").text
+    for typed in [
+        {"statistic": "proportion", "variable": "bmi >= 30", "by": "sex"},
+        {"statistic": "quantile", "at": 0.5},
+        {"statistic": "ratio", "denominator": "age", "where": "age > 10\n\nsex = male"},
+        {"statistic": "linear", "predictors": "sex", "at": 0.5, "standard": "hidden"},
+        {"difference": "sex", "first": "male", "second": "female"},
+        {"standard": "age,total\n0-17,1\n18+,3"},
+        {"statistic": "total", "by": "sex", "and_by": "insured", "smooth": "deff"},
+    ]:
+        answer = ask(**{"variable": "bmi", **typed})
+        assert "Download as CSV" in answer.text, answer.context["form"].errors
+
+    path = Measurements.objects.get().file.path
+    client.force_login(drawn.administrator)
+    assert "There is no column" in ask(variable="bmi").text
+    client.force_login(drawn.analyst)
+    with django_capture_on_commit_callbacks(execute=True):
+        client.post(page, {"remove": ""})
+    assert not default_storage.exists(path)
+
+
+def test_the_api(drawn, weigh):
+    run, at = weigh(), f"/api/v1/studies/{drawn.study.code}/"
+    administrator, analyst = client_for(drawn.administrator), client_for(drawn.analyst)
+    assert analyst.get(at).json()["role"] == "analyst"
+    assert analyst.post(f"{at}drafts/", {"runs": [1]}).status_code == 403
+    assert (
+        "Did you mean 'public'"
+        in administrator.post(f"{at}drafts/", {"pubic": True}).json()["message"]
+    )
+    preparing = administrator.post(f"{at}drafts/", {"runs": [1]}).json()
+    finish_job(drawn.study)
+    assert analyst.get(f"{at}jobs/{preparing['id']}/").status_code == 404
+    [draft] = administrator.get(f"{at}drafts/").json()["results"]
+    assert administrator.post(f"{at}drafts/{draft['id']}/publish/", {}).json()["number"] == 1
+    assert analyst.get(f"{at}releases/").json()["count"] == 0
+    assert analyst.get(f"{at}releases/1/files/csv.zip").status_code == 404
+    granted = administrator.put(f"{at}releases/1/grants/", {"all_analysts": True, "version": 1})
+    assert granted.json() == {"all_analysts": True, "analysts": [], "version": 2}
+    assert client_for(drawn.supervisor).get(f"{at}releases/").status_code == 403
+
+    job = analyst.post(f"{at}releases/1/exports/", {"format": "sav"}).json()
+    finish_job(drawn.study)
+    assert [
+        (each["id"], each["state"]) for each in analyst.get(f"{at}jobs/").json()["results"]
+    ] == [(job["id"], "done")]
+    release = analyst.get(f"{at}releases/1/").json()
+    assert not {"report", "key", "settings"} & release.keys()
+    export = release["exports"][-1]
+    content = analyst.get(export["url"], HTTP_ACCEPT="application/zip").getvalue()
+    assert (export["format"], hashlib.sha256(content).hexdigest()) == ("sav", export["sha256"])
+
+    weights = weights_of(run, "examination")
+    rows = [{"person": id, "y": place % 5} for place, id in enumerate(weights.index)]
+    question = {
+        "stage": "examination",
+        "statistic": "quantile",
+        "variable": "y",
+        "at": 1,
+        "measurements": rows,
+    }
+    [row] = analyst.post(f"{at}releases/1/estimates/", question).json()["rows"]
+    assert (row["estimate"], row["n"], row["deff"]) == (4, len(weights), None)
+    assert analyst.post(f"{at}releases/1/estimates/", [question]).status_code == 400
+
+    assert (
+        administrator.post(f"{at}releases/1/withdraw/", {"reason": "Why"}).json()["state"]
+        == "withdrawn"
+    )
+    assert analyst.post(f"{at}releases/1/estimates/", question).status_code == 403
+    assert analyst.get(export["url"]).status_code == 403
