@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from selection import best_of, report
+from timing import best_of, report
 
 import weighting
 from weighting.variance.hadamard import hadamard

@@ -136,7 +136,8 @@ def _clipped(text: str, most_bytes: int) -> str:
 def _write_statistical(
     table: pd.DataFrame, path: Path, format: str, labels: Mapping[str, str]
 ) -> None:
-    columns, value_labels = {}, {}
+    columns: dict[object, pd.Series] = {}
+    value_labels = {}
     for name, values in table.items():
         if isinstance(values.dtype, pd.CategoricalDtype) and format in LONGEST_VALUE_LABEL:
             columns[name] = (values.cat.codes + 1).where(values.notna()).astype(float)
@@ -149,7 +150,9 @@ def _write_statistical(
         else:
             columns[name] = values.astype("str").fillna("")
     given = pd.DataFrame(columns), str(path)
-    clipped = {name: _clipped(label, LONGEST_LABEL[format]) for name, label in labels.items()}
+    clipped: dict[str, str | None] = {
+        name: _clipped(label, LONGEST_LABEL[format]) for name, label in labels.items()
+    }
     if format == "xpt":
         member = names_for(format, [path.stem], {})[path.stem].upper()
         pyreadstat.write_xport(

@@ -66,7 +66,7 @@ class PlanForm(Form):
                     label=_("Top code for %s") % each.label.lower(), required=False
                 )
         masking = [name for name in self.fields if name not in general + pooling]
-        self.general, self.pooling, self.masking = (
+        self.general_fields, self.pooling_fields, self.masking_fields = (
             [self[name] for name in names] for names in (general, pooling, masking)
         )
 

@@ -52,7 +52,7 @@ def present(table: pd.DataFrame, question: Question, title: str) -> Shown:
             against_zero="p_value" in table,
         ).svg
         chart = base64.b64encode(svg.encode()).decode()
-    return Shown(title, list(labels), list(figures[0]), rows, len(table) - len(rows), chart)
+    return Shown(title, list(labels.columns), list(figures[0]), rows, len(table) - len(rows), chart)
 
 
 def _figures(row: pd.Series, percent: bool) -> dict[str, str]:

@@ -25,9 +25,9 @@ def moved_errors(true: WeightTables, masked: WeightTables, values: pd.DataFrame)
     """The standard error of each value's mean, with true and with masked units."""
     rows = []
     for stage in true.stages_of(true.description["id"]):
-        surveys = true.survey(stage, values), masked.survey(stage, values)
-        for name in surveys[0].data.dropna(axis="columns", how="all"):
-            before, after = (survey.mean(str(name)).iloc[0] for survey in surveys)
+        moved = masked.means(stage, values)
+        for name, before in true.means(stage, values).items():
+            after = moved[name]
             if before["se"] > NO_ERROR and pd.notna(after["se"]):
                 figures = {"estimate": before["estimate"], "true": before["se"]}
                 figures |= {"masked": after["se"], "ratio": after["se"] / before["se"]}

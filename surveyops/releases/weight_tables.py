@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 
 from surveyops.releases.sources import Source
-from weighting import Survey
+from weighting.estimation.domains import form_domains
 from weighting.estimation.folders import stage_design
+from weighting.estimation.ratios import Estimator
 from weighting.masking.layout import Layout
 from weighting.masking.reweighing import reweigh
 from weighting.output.folder import describe
@@ -53,11 +55,16 @@ class WeightTables:
         stages = {name: self.tables[name] for name in self.description["stages"]}
         return {name: table for name, table in stages.items() if table.columns[0] == id}
 
-    def survey(self, stage: str, values: pd.DataFrame) -> Survey:
-        """`values` are indexed by id."""
+    def means(self, stage: str, values: pd.DataFrame) -> dict[str, pd.Series]:
+        """The `estimate` and `se` of each column that the stage has. `values` are indexed by id."""
 
         def ignore(warning: str) -> None: ...
 
-        table = self.tables[stage]
+        table, found = self.tables[stage], {}
         design = stage_design(self.description, table, self.tables.get(UNITS), ignore)
-        return Survey(values.loc[table.iloc[:, 0]], design, ignore)
+        for name, own in values.loc[table.iloc[:, 0]].items():
+            if (known := own.notna().to_numpy()).any():
+                estimator = Estimator(design, form_domains(table, known, by=()), ignore)
+                y = own.to_numpy()[known]
+                found[str(name)] = estimator.estimate(y, np.ones(len(y))).iloc[0]
+        return found

@@ -67,8 +67,8 @@ def taylor_design(
     units, found = _units(data, weights, Variance.from_dict({"method": "taylor", **given}), sampled)
     sizes = np.bincount(found.stratum)
     fraction = np.bincount(found.stratum, found.fraction) / sizes
-    lone = np.flatnonzero((sizes == 1) & (fraction < 1))
-    if len(lone) and lonely is None:
+    lone = np.flatnonzero((sizes == 1) & (fraction < 1)).tolist()
+    if lone and lonely is None:
         raise InputError(
             f"Stratum {some(found.stratum_labels[each] for each in lone)} has one PSU, so it shows "
             "no variance. Set 'lonely' to certainty, collapse, center or average."

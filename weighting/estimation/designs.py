@@ -67,8 +67,8 @@ class Taylor:
         unsampled = 1 - self.fraction[parts.stratum_of_part]
         lone = sampled == 1
         means = np.bincount(within, totals) / sampled
-        squares = np.bincount(within, (totals - means[within]) ** 2)
-        squares += (sampled - np.bincount(within)) * means**2
+        absent = sampled - np.bincount(within)
+        squares = np.bincount(within, (totals - means[within]) ** 2) + absent * means**2
         terms = squares * sampled / np.maximum(sampled - 1, 1)
         if self.lonely == "center":
             terms[lone] = means[lone] ** 2

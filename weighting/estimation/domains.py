@@ -45,8 +45,8 @@ class Domains:
         return len(self), len(self.signs), len(self.shares)
 
     def names(self, chosen: Mask) -> str:
-        listed = self.labels[chosen].astype("str")
-        names = (", ".join(f"{key} = {row[key]}" for key in listed) for _, row in listed.iterrows())
+        rows = self.labels[chosen].to_dict("records")
+        names = (", ".join(f"{key} = {value}" for key, value in row.items()) for row in rows)
         return some(names, "; ") or "the sample"
 
 

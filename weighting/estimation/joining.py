@@ -12,7 +12,8 @@ from weighting.estimation.variables import Warn
 def _keys(ids: pd.Series) -> pd.Index:
     text = texts(identifiers(ids, unique=False))
     decimal = text.str.fullmatch(WHOLE_NUMBER_WITH_ZEROS.pattern)
-    return pd.Index(text.mask(decimal, text[decimal].map(plain)) if decimal.any() else text)
+    keys: pd.Index = pd.Index(text.map(plain) if decimal.any() else text)
+    return keys
 
 
 def rows_for(

@@ -37,7 +37,7 @@ def by_variance_function(table: pd.DataFrame, *, proportions: bool) -> pd.DataFr
         terms = pd.DataFrame({"gvf_a": 1.0, "gvf_b": 1 / estimate})
     observed = ((table["se"] / estimate)[usable] ** 2).to_numpy()
     fit = _fit_relative(terms[usable].to_numpy(), observed)
-    fitted = terms @ fit
+    fitted = pd.Series(terms.to_numpy() @ fit, table.index)
     return table.assign(
         se_smoothed=estimate * np.sqrt(fitted.where(fitted >= 0)),
         **dict(zip(terms.columns, fit, strict=True)),

@@ -26,7 +26,8 @@ class Layout:
         strata[unit] = stratum
         fraction = np.ones(stratum.max() + 1)
         np.minimum.at(fraction, stratum, self.fraction)
-        return Layout(unit[self.of_row], strata, np.bincount(unit, self.size), fraction[strata])
+        size = np.bincount(unit, self.size).astype(float)
+        return Layout(unit[self.of_row], strata, size, fraction[strata])
 
     def shuffled(self, key: str) -> "Layout":
         """So that the numbers of strata, units and replicates owe nothing to the frame's order."""

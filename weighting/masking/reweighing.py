@@ -32,7 +32,9 @@ def reweigh(
         }
     )
     root = result.base.entered.table
-    root = root.assign(**{name: units[name].to_numpy()[layout.of_row[rows]] for name in units})
+    root = root.assign(
+        **{name: units[name].to_numpy()[layout.of_row[rows]] for name in units.columns}
+    )
     old, name = result.recipe.variance, result.recipe.stages[0].table
     counts = {
         "bootstrap": old.replicates,

@@ -48,7 +48,7 @@ def rare_combinations(variables: pd.DataFrame) -> dict[str, Any]:
     A pair is listed only if neither of its values is rare alone.
     """
     codes = variables.astype("str").fillna("")
-    names, rare_alone, found = list(codes), {}, []
+    names, rare_alone, found = list(codes.columns), {}, []
 
     def alike(columns: list[str]) -> pd.Series:
         return codes.groupby(columns)[columns[0]].transform("size")

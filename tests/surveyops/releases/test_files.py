@@ -16,15 +16,21 @@ from surveyops.weights.services import downloads
 from surveyops.weights.services.runs import weigh_tables
 from tabular import InputError, write_table
 from tests import tools
-from tests.releases import release_of
+from tests.releases import do_fieldwork, release_of, weigh
 from weighting import Survey, write_folder
 
 
 @pytest.mark.r
-def test_every_format_gives_the_same_weights_labels_and_estimate(drawn, weigh, tmp_path):
-    run = weigh("jkn")
+def test_the_files_of_one_run_and_of_pooled_runs(team, tmp_path):
+    do_fieldwork(team)
+    run = weigh(team, "jkn")
+    every_format_gives_the_same_weights_labels_and_estimate(team, run, tmp_path)
+    pooled_runs_share_out_the_population_by_their_years(team, run, tmp_path)
+
+
+def every_format_gives_the_same_weights_labels_and_estimate(team, run, tmp_path):
     release = release_of(run)
-    downloads.unpack(actor=drawn.administrator, run=run, folder=tmp_path / "run")
+    downloads.unpack(actor=team.administrator, run=run, folder=tmp_path / "run")
     expected = tools.read_weights(tmp_path / "run", "examination")
     weights = expected.iloc[:, 3:].to_numpy()
     [share] = (
@@ -34,7 +40,7 @@ def test_every_format_gives_the_same_weights_labels_and_estimate(drawn, weigh, t
     )
     for format in Format.values:
         unpack(
-            actor=drawn.analyst,
+            actor=team.analyst,
             release=release,
             folder=(folder := tmp_path / format),
             format=format,
@@ -78,9 +84,10 @@ def test_every_format_gives_the_same_weights_labels_and_estimate(drawn, weigh, t
             read <- function(name) if (format != "csv")
                 getExportedValue("haven", paste0("read_", format))(paste0(name, ".", format))
             insured <- read("variables")$insured
-            data.frame(share = coef(m)[[1]], se = SE(m)[[1]], zeros = sum(w == 0), sum = sum(w * row(w)),
+            data.frame(share = coef(m)[[1]], se = SE(m)[[1]], zeros = sum(w == 0),
+                sum = sum(w * row(w)), ids = toString(read("awkward")$id),
                 label = toString(attr(insured, "label", exact = TRUE)),
-                values = toString(names(attr(insured, "labels"))), ids = toString(read("awkward")$id))
+                values = toString(names(attr(insured, "labels"))))
         }))""",
         tmp_path,
     )
@@ -92,8 +99,8 @@ def test_every_format_gives_the_same_weights_labels_and_estimate(drawn, weigh, t
     assert (tmp_path / "xpt/examination.xpt").read_bytes()[20:28] == b"LIBRARY "
 
     release.summary["rows"] = 1_100_000
-    with pytest.raises(InputError, match="holds 1,048,575 rows, .* Use csv or parquet"):
-        start_export(actor=drawn.analyst, release=release, format="xlsx")
+    with pytest.raises(InputError, match=r"holds 1,048,575 rows, .* Use csv or parquet"):
+        start_export(actor=team.analyst, release=release, format="xlsx")
 
 
 def another_period(run, folder):
@@ -112,12 +119,11 @@ def another_period(run, folder):
     return later
 
 
-def test_pooled_runs_share_out_the_population_by_their_years(drawn, weigh, tmp_path):
-    run = weigh()
+def pooled_runs_share_out_the_population_by_their_years(team, run, tmp_path):
     later = another_period(run, tmp_path / "later")
     for public in (False, True):
         release = release_of(run, runs=[run.number, later.number], years=[4, 2], public=public)
-        unpack(actor=drawn.analyst, release=release, folder=tmp_path / "pooled")
+        unpack(actor=team.analyst, release=release, folder=tmp_path / "pooled")
         table = tools.read_weights(tmp_path / "pooled", "examination")
         totals = table.filter(regex="weight|rep_").sum()
         np.testing.assert_allclose(totals, 1600 * 2 / 3 + 800 / 3)

@@ -9,13 +9,15 @@ import pandas as pd
 import pytest
 from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import transaction
+from django.test import TestCase as DjangoTestCase
 
 from surveyops.jobs.running import execute
 from surveyops.releases.models import Measurements
 from surveyops.studies.models import Role
 from surveyops.weights.comparison import weights_of
 from tests.api import client_for
-from tests.releases import release_of
+from tests.releases import do_fieldwork, release_of, weigh
 from tests.studies import make_user
 
 
@@ -26,8 +28,17 @@ def finish_job(study):
     return job
 
 
-def test_a_release_is_seen_only_by_those_who_have_it_until_it_is_withdrawn(drawn, weigh, client):
-    run, study = weigh(), drawn.study
+def test_the_pages_and_the_api(team, client):
+    do_fieldwork(team)
+    run = weigh(team)
+    for walk in (an_analyst_joins_measurements, through_the_api, from_draft_to_withdrawal):
+        with transaction.atomic():
+            walk(team, run, client)
+            transaction.set_rollback(True)
+
+
+def from_draft_to_withdrawal(team, run, client):
+    study = team.study
     colleague = study.memberships.create(user=make_user("colleague"), role=Role.ANALYST).user
     archive, manage = study.url("release_file", 1, "csv.zip"), study.url("manage_release", 1)
 
@@ -37,23 +48,23 @@ def test_a_release_is_seen_only_by_those_who_have_it_until_it_is_withdrawn(drawn
         answer.getvalue()
         return answer.status_code
 
-    client.force_login(drawn.administrator)
+    client.force_login(team.administrator)
     plan = {"access": "public", "masking": "swap", "variables": ["sex", "location"], "title": "<b>"}
     assert "gives a place" in client.post(study.url("new_release"), plan).text
     for _ in range(2):
         client.post(study.url("new_release"), plan | {"access": "restricted"})
         draft = finish_job(study).next_url
-    assert (study.releases.count(), status(drawn.analyst, archive)) == (1, 404)
+    assert (study.releases.count(), status(team.analyst, archive)) == (1, 404)
     assert "Nothing is published" in client.get(study.url("releases")).text
-    client.force_login(drawn.administrator)
+    client.force_login(team.administrator)
     for _ in range(2):
-        assert client.post(draft, {"analysts": drawn.analyst.username}).url == study.url(
+        assert client.post(draft, {"analysts": team.analyst.username}).url == study.url(
             "release_page", 1
         )
     assert not run.out_of_date
 
     assert status(colleague, archive) == status(colleague, study.url("estimates", 1)) == 404
-    client.force_login(drawn.analyst)
+    client.force_login(team.analyst)
     assert "Release 1: &lt;b&gt;" in client.get(study.url("release_page", 1)).text
     before = client.get(archive).getvalue()
     variables = zipfile.ZipFile(io.BytesIO(before)).read("variables.csv")
@@ -63,44 +74,43 @@ def test_a_release_is_seen_only_by_those_who_have_it_until_it_is_withdrawn(drawn
         == 200
     )
     finish_job(study)
-    assert status(drawn.analyst, study.url("release_file", 1, "dta.zip")) == 200
-    logged = study.log.filter(action="download", actor=drawn.analyst)
+    assert status(team.analyst, study.url("release_file", 1, "dta.zip")) == 200
+    logged = study.log.filter(action="download", actor=team.analyst)
     assert [entry.after for entry in logged] == ["dta.zip", "csv.zip"]
 
-    client.force_login(drawn.administrator)
+    client.force_login(team.administrator)
     assert client.post(manage, {"analysts": "colleague", "version": 1}).status_code == 302
     assert (
         "It now reads: colleague" in client.post(manage, {"all_analysts": "on", "version": 1}).text
     )
-    assert (status(drawn.analyst, archive), status(colleague, archive)) == (404, 200)
+    assert (status(team.analyst, archive), status(colleague, archive)) == (404, 200)
 
-    client.force_login(drawn.administrator)
+    client.force_login(team.administrator)
     client.post(study.url("new_release"), plan | {"variables": "sex"})
     stale = finish_job(study).next_url
     assert "Release 1 holds the same weights" in client.get(stale).text
-    drawn.load_controls("sex,total\nfemale,1\nmale,2\n")
+    team.load_controls("sex,total\nfemale,1\nmale,2\n")
     assert "has changed since run 1" in client.post(stale).text
     client.post(stale, {"discard": ""})
-    client.post(f"{study.url('new_release')}?run={weigh().number}", {"access": "restricted"})
+    client.post(f"{study.url('new_release')}?run={weigh(team).number}", {"access": "restricted"})
     client.post(finish_job(study).next_url, {"supersedes": 1})
     assert [each.state for each in study.releases.all()] == ["current", "superseded"]
     client.force_login(colleague)
     assert "Release 2 supersedes" in client.get(study.url("releases")).text
     assert client.get(archive).getvalue() == before
 
-    client.force_login(drawn.administrator)
+    client.force_login(team.administrator)
     client.post(manage, {"withdraw": "", "reason": "Wrong controls"})
     assert status(colleague, archive) == status(colleague, study.url("estimates", 1)) == 403
     assert "Wrong controls" in client.get(study.url("release_page", 1)).text
 
 
-def test_an_analyst_joins_measurements(drawn, weigh, client, django_capture_on_commit_callbacks):
-    run = weigh()
-    page = drawn.study.url("estimates", release_of(run).number)
+def an_analyst_joins_measurements(team, run, client):
+    page = team.study.url("estimates", release_of(run).number)
     weights = weights_of(run, "examination")
     own = pd.DataFrame({"id": weights.index, "bmi": 20 + np.arange(len(weights)) % 13})
     own["glucose"] = own["bmi"].where(own.index % 3 == 0)
-    client.force_login(drawn.analyst)
+    client.force_login(team.analyst)
 
     def upload(table):
         file = SimpleUploadedFile("lab.csv", table.to_csv(index=False).encode())
@@ -131,17 +141,17 @@ def test_an_analyst_joins_measurements(drawn, weigh, client, django_capture_on_c
         assert "Download as CSV" in answer.text, answer.context["form"].errors
 
     path = Measurements.objects.get().file.path
-    client.force_login(drawn.administrator)
+    client.force_login(team.administrator)
     assert "There is no column" in ask(variable="bmi").text
-    client.force_login(drawn.analyst)
-    with django_capture_on_commit_callbacks(execute=True):
+    client.force_login(team.analyst)
+    with DjangoTestCase.captureOnCommitCallbacks(execute=True):
         client.post(page, {"remove": ""})
     assert not default_storage.exists(path)
 
 
-def test_the_api(drawn, weigh):
-    run, at = weigh(), f"/api/v1/studies/{drawn.study.code}/"
-    administrator, analyst = client_for(drawn.administrator), client_for(drawn.analyst)
+def through_the_api(team, run, client):
+    at = f"/api/v1/studies/{team.study.code}/"
+    administrator, analyst = client_for(team.administrator), client_for(team.analyst)
     assert analyst.get(at).json()["role"] == "analyst"
     assert analyst.post(f"{at}drafts/", {"runs": [1]}).status_code == 403
     assert (
@@ -149,7 +159,7 @@ def test_the_api(drawn, weigh):
         in administrator.post(f"{at}drafts/", {"pubic": True}).json()["message"]
     )
     preparing = administrator.post(f"{at}drafts/", {"runs": [1]}).json()
-    finish_job(drawn.study)
+    finish_job(team.study)
     assert analyst.get(f"{at}jobs/{preparing['id']}/").status_code == 404
     [draft] = administrator.get(f"{at}drafts/").json()["results"]
     assert administrator.post(f"{at}drafts/{draft['id']}/publish/", {}).json()["number"] == 1
@@ -157,10 +167,10 @@ def test_the_api(drawn, weigh):
     assert analyst.get(f"{at}releases/1/files/csv.zip").status_code == 404
     granted = administrator.put(f"{at}releases/1/grants/", {"all_analysts": True, "version": 1})
     assert granted.json() == {"all_analysts": True, "analysts": [], "version": 2}
-    assert client_for(drawn.supervisor).get(f"{at}releases/").status_code == 403
+    assert client_for(team.supervisor).get(f"{at}releases/").status_code == 403
 
     job = analyst.post(f"{at}releases/1/exports/", {"format": "sav"}).json()
-    finish_job(drawn.study)
+    finish_job(team.study)
     assert [
         (each["id"], each["state"]) for each in analyst.get(f"{at}jobs/").json()["results"]
     ] == [(job["id"], "done")]

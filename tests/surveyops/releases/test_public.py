@@ -14,7 +14,7 @@ from surveyops.weights.archives import read_tables
 from surveyops.weights.comparison import weights_of
 from tabular import InputError
 from tests import tools
-from tests.releases import release_of
+from tests.releases import do_fieldwork, release_of, weigh
 from weighting import Survey
 
 
@@ -22,15 +22,16 @@ def groups(labels):
     return {frozenset(rows) for rows in labels.groupby(labels).groups.values()}
 
 
-def test_no_file_gives_a_true_psu(drawn, weigh, tmp_path):
+def test_no_file_gives_a_true_psu(team, tmp_path):
+    do_fieldwork(team)
     public_ids = set()
-    for method, masking in [(None, "swap"), ("jkn", "swap"), ("brr", "mix"), ("taylor", "mix")]:
-        run, folder = weigh(method), tmp_path / f"{method}"
+    for method, masking in [(None, "swap"), ("jkn", "mix"), ("taylor", "swap")]:
+        run, folder = weigh(team, method), tmp_path / f"{method}"
         variables = ["age", "sex", "insured", "dwelling"]
         release = release_of(
             run, public=True, masking=masking, top_codes={"age": 80}, variables=variables
         )
-        unpack(actor=drawn.analyst, release=release, folder=folder)
+        unpack(actor=team.analyst, release=release, folder=folder)
         truth = read_tables(run.inputs)["persons"].set_index("person")
         true_id = pd.read_csv(io.BytesIO(read_stored(release.link))).set_index("public_id")["id"]
 

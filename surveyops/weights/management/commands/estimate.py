@@ -87,7 +87,7 @@ class Command(commands.Command):
         if kind == "weights" and not given["join"]:
             settings["id"], given["on"] = settings["id"] or given["on"], None
         table = _read(data, given["join"], given["on"], notes.append)
-        standard = standardize and read_table(standardize)
+        standard = read_table(standardize) if standardize else None
         if kind == "weights":
             on = settings.pop("id")
             survey = Survey.from_folder(table, **settings, on=on, name=data.name, warn=notes.append)
