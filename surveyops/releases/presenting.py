@@ -31,9 +31,16 @@ class Shown:
 def present(table: pd.DataFrame, question: Question, title: str) -> Shown:
     labels = table.drop(columns=[*COLUMNS, *EXTRA_COLUMNS], errors="ignore").astype("str")
     percent = question.statistic == "proportion"
+    if percent and (labels["level"] == question.variable).all():
+        labels = labels.drop(columns="level")
     if percent:
         table = table.assign(**{name: 100 * table[name] for name in ON_THE_SCALE if name in table})
-    figures = [_figures(row, percent) for _number, row in table[:MOST_ROWS].iterrows()]
+    decimals = 1 if percent else _decimals(table)
+    figures = [
+        # A model's terms are each on their own scale.
+        _figures(row, _decimals(table.loc[[place]]) if "term" in table else decimals, percent)
+        for place, row in table[:MOST_ROWS].iterrows()
+    ]
     verdicts = table.get("reliability", pd.Series("", table.index))
     rows = [
         (list(labels.iloc[place]), list(own.values()), verdicts[place])
@@ -55,11 +62,15 @@ def present(table: pd.DataFrame, question: Question, title: str) -> Shown:
     return Shown(title, list(labels.columns), list(figures[0]), rows, len(table) - len(rows), chart)
 
 
-def _figures(row: pd.Series, percent: bool) -> dict[str, str]:
-    """To the second digit of the standard error."""
-    size = row["se"] if row["se"] > 1e-9 * abs(row["estimate"]) else abs(row["estimate"]) / 100
-    decimals = 1 if percent or not size > 0 else min(10, max(0, 1 - math.floor(math.log10(size))))
+def _decimals(table: pd.DataFrame) -> int:
+    """To the second digit of a typical standard error."""
+    sizes = table["estimate"].abs()
+    sizes = table["se"].where(table["se"] > 1e-9 * sizes, sizes / 100)
+    sizes = sizes[sizes > 0]
+    return min(10, max(0, 1 - math.floor(math.log10(sizes.median())))) if len(sizes) else 1
 
+
+def _figures(row: pd.Series, decimals: int, percent: bool) -> dict[str, str]:
     def written(name: str, places: int = decimals) -> str:
         return "–" if pd.isna(row[name]) else f"{row[name]:z,.{places}f}"
 

@@ -22,7 +22,7 @@ def pull_as_in_the_manual(team, address, folder):
         patch.setenv("SURVEYOPS_TOKEN", make_token(actor=team.analyst, name="manual", days=1))
         patch.setenv("no_proxy", "localhost")
         patch.chdir(folder)
-        theirs = tools.run_r(f"capture.output(m <- {{ {in_r} }}); data.frame(m)", folder)
+        theirs = tools.run_r(in_r.replace("print(", "data.frame("), folder)
         (folder / "pull.py").write_text(in_python.replace("print(", "found = ("))
         ours = runpy.run_path("pull.py")["found"]
     assert list(theirs.iloc[0]) == pytest.approx(list(ours.loc[0, ["estimate", "se"]]), rel=1e-9)

@@ -94,7 +94,7 @@ def interval_plot(names: Sequence[str], limits: Floats, *, label: str, against_z
     """`limits` has a row for each name: the lower limit, the estimate and the upper limit."""
     room = 0.25 + 0.075 * max(len(line) for name in names for line in name.split("\n"))
     places = np.arange(len(names))
-    with chart(5.2, 0.9 + 0.34 * len(names), left=room, top=0.1) as drawn:
+    with chart(max(3.8, room + 2.4), 0.9 + 0.34 * len(names), left=room, top=0.1) as drawn:
         if against_zero:
             drawn.axes.axvline(0, color=COLOURS[2], linewidth=1)
         drawn.axes.hlines(places, limits[:, 0], limits[:, 2], color=COLOURS[0], linewidth=2)

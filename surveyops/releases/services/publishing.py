@@ -56,7 +56,7 @@ def prepare(*, actor: User, study: Study, plan: Plan, progress: Progress) -> Rel
     runs, key = runs_of(study, plan), ""
     if plan.public:
         # One key a study, so that a respondent keeps their public id from release to release.
-        earlier = study.releases.exclude(key="").order_by("number").first()
+        earlier = study.releases.exclude(key="").order_by("id").first()
         key = earlier.key if earlier else secrets.token_hex(32)
     contents = build(study, runs, plan, key, progress)
     progress(0.6, _("Writing the files"))
@@ -90,8 +90,8 @@ def warnings_for(release: Release) -> list[str]:
     """Those found when it was prepared, and any that other releases now give rise to."""
     warnings = list(release.report["warnings"])
     others = release.study.releases.filter(runs__in=release.runs.all()).exclude(pk=release.pk)
-    numbers = sorted({each.number for each in others if each.number})
-    if release.plan.public and numbers:
+    numbers = sorted({each.number for each in others if each.number and (each.key or release.key)})
+    if numbers:
         warnings.append(
             _(
                 "Release %(numbers)s holds the same weights. Anyone who has both can match rows "

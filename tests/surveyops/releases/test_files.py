@@ -48,7 +48,10 @@ def every_format_gives_the_same_weights_labels_and_estimate(team, run, tmp_path)
         sums = dict(line.split()[::-1] for line in (folder / "SHA256SUMS").read_text().splitlines())
         files = [path for path in folder.iterdir() if path.name != "SHA256SUMS"]
         assert sums == {each.name: hashlib.sha256(each.read_bytes()).hexdigest() for each in files}
-        assert "Health insurance</td><td>interview" in (folder / "which-weight.html").read_text()
+        assert (
+            'Health insurance</td><td class="text-nowrap">interview'
+            in (folder / "which-weight.html").read_text()
+        )
         script = runpy.run_path(str(folder / "load.py"))
         uninsured = script["variables"]["insured"] == "no"
         assert script["mean"]("examination", uninsured) == pytest.approx(share, rel=1e-12)
