@@ -80,8 +80,10 @@ def write_table(
     elif format == "csv" and not isinstance(target, Path):
         write_csv(table, target)
     elif format == "parquet":
-        # Weights hardly repeat, so a dictionary of them would only cost time.
-        table.to_parquet(target, index=False, use_dictionary=False)
+        # Weights hardly repeat, so a dictionary of them would only cost time. Categories need
+        # theirs, to keep their order.
+        coded = [name for name, dtype in table.dtypes.items() if dtype == "category"]
+        table.to_parquet(target, index=False, use_dictionary=coded or False)
     elif format == "xlsx":
         _write_workbook(table, target)
     else:

@@ -65,6 +65,8 @@ def every_format_gives_the_same_weights_labels_and_estimate(team, run, tmp_path)
     )
     np.testing.assert_allclose([row[3:] for row in cells], weights, rtol=1e-15)
     assert (weights == 0).any()
+    ages = "1 = 0 to 17; 2 = 18 to 39; 3 = 40 to 60; 4 = 61+"
+    assert ages in (tmp_path / "sav/codebook.csv").read_text()
 
     awkward = pd.DataFrame({"id": ["007", "=1+1", "+a", "-b", "@c"]})
     for format in ("csv", "xlsx", "dta", "sav", "xpt"):
