@@ -35,6 +35,7 @@ INSTALLED_APPS = [
     "surveyops.fieldwork",
     "surveyops.weights",
     "surveyops.monitoring",
+    "surveyops.releases",
     "surveyops.rehearsal",
     "surveyops.overview",
     "surveyops.studies.apps.OfficeConfig",
@@ -137,6 +138,7 @@ REST_FRAMEWORK = {
 SPECTACULAR_SETTINGS = {
     "TITLE": "surveyops",
     "VERSION": "1",
+    "OAS_VERSION": "3.1.0",
     "SCHEMA_PATH_PREFIX": "/api/v1(/studies/{code})?",
     "SERVE_INCLUDE_SCHEMA": False,
     "COMPONENT_SPLIT_REQUEST": True,
