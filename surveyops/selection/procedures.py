@@ -208,8 +208,8 @@ def _density(area: Record) -> int:
 
 def _join(areas: list[Record], minimum: float, fewest: float, *, whole: bool) -> list[Record]:
     """`minimum` is what the rates need of the measure of size; `fewest` is of the size column."""
-    sizes = [area["size"] for area in areas]
-    counts: list[float] = [area.get("count", area["size"]) for area in areas]
+    sizes: list[float] = [area["size"] for area in areas]
+    counts = [area.get("count", size) for area, size in zip(areas, sizes, strict=True)]
     groups = [list(range(len(areas)))]
     if not whole:
         groups = join_in_order(
