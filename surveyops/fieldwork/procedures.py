@@ -24,15 +24,21 @@ def dwelling_rate(
 
 
 def select_dwellings(candidates: list[Record], parameters: Record, seed: int) -> Record:
-    """One systematic pass through a location's listings; then release groups, then numbers."""
+    """One systematic pass through a location's listings; then release groups, then numbers.
+
+    Stepped numbers steady the yield of flags, but each gives the next away. Where one of several
+    members is taken, knowing it would let the roster's order choose who, so they are `independent`.
+    """
     rates = [min(1.0, parameters["rates"][dwelling["segment"]]) for dwelling in candidates]
     start = Stream(seed, "start").uniform()
     taken = systematic(np.array(rates), start).nonzero()[0].tolist()
     plans = parameters["release_groups"]
     groups = deal(len(taken), [plan["percent"] for plan in plans], Stream(seed, "groups"))
-    numbers = np.empty(len(taken))
-    numbers[np.argsort(groups, kind="stable")] = selection_numbers(
-        len(taken), Stream(seed, "numbers").uniform()
+    numbers, stream = np.empty(len(taken)), Stream(seed, "numbers")
+    numbers[np.argsort(groups, kind="stable")] = (
+        stream.uniforms(len(taken))
+        if parameters.get("independent")
+        else selection_numbers(len(taken), stream.uniform())
     )
     order = np.empty(len(taken), dtype=np.intp)
     for group, plan in enumerate(plans):

@@ -73,6 +73,7 @@ def draw_dwellings(*, actor: User, location: Location) -> Draw:
         parameters={
             "rates": dwelling_rates(location),
             "release_groups": [{"name": plan.name, "percent": plan.percent} for plan in plans],
+            "independent": study.design.persons.method == "one_per_domain",
         },
     )
     created = ReleaseGroup.objects.bulk_create(

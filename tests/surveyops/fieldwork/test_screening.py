@@ -1,4 +1,5 @@
 import threading
+from itertools import pairwise
 
 import pytest
 from django.db import connection
@@ -194,3 +195,12 @@ def test_clients_screening_one_dwelling_at_once_select_once(committed):
         thread.join()
     assert errors == []
     assert (len(selected(case)), team.study.draws.filter(kind="persons").count()) == (2, 1)
+
+
+@pytest.mark.django_db
+@pytest.mark.parametrize(("method", "different_steps"), [("flags", 1), ("one_per_domain", 7)])
+def test_where_roster_order_counts_one_number_tells_nothing_of_the_next(method, different_steps):
+    cases = fielded_team(persons={"method": method}).cases()
+    numbers = cases.values_list("selection_number", flat=True)
+    steps = {round((second - first) % 1, 9) for first, second in pairwise(numbers)}
+    assert len(steps) == different_steps
