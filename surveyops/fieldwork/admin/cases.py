@@ -176,20 +176,22 @@ class HouseholdAdmin(EditingAdmin[Household]):
         return household.dwelling.address
 
     def own_fields(self, record: Household) -> dict[str, forms.Field]:
+        optional: dict[str, Any] = {
+            "required": False,
+            "widget": forms.HiddenInput if record.confirmed_at else None,
+        }
         field = forms.BooleanField(
             label=_("Confirm the roster and select persons"),
             help_text=_("Selection happens once. Later corrections do not change it."),
-            required=False,
-            widget=forms.HiddenInput if record.confirmed_at else None,
+            **optional,
         )
-        if record.confirmed_at:
-            return {"confirm": field}
+        # Hidden, not left out: the roster may have been confirmed since the form was opened.
         return {
             "informant": forms.ChoiceField(
-                label=_("Informant"), choices=[("", ""), *Informant.choices], required=False
+                label=_("Informant"), choices=[("", ""), *Informant.choices], **optional
             ),
             "other_dwellings": forms.NullBooleanField(
-                label=_("Unlisted dwellings here"), required=False
+                label=_("Unlisted dwellings here"), **optional
             ),
             "confirm": field,
         }
@@ -201,9 +203,10 @@ class HouseholdAdmin(EditingAdmin[Household]):
             version = screening.save_roster(
                 actor=actor, dwelling=dwelling, entries=entries, version=version
             ).version
-        if form.cleaned_data["confirm"] and not form.instance.confirmed_at:
+        if form.cleaned_data["confirm"]:
             answers = {name: form.cleaned_data[name] for name in ("informant", "other_dwellings")}
-            if not answers["informant"] or answers["other_dwellings"] is None:
+            unanswered = not answers["informant"] or answers["other_dwellings"] is None
+            if unanswered and not form.instance.confirmed_at:
                 raise Refusal(
                     _("To confirm, give the informant and say if there are unlisted dwellings.")
                 )

@@ -187,6 +187,7 @@ def confirm_roster(
     if household is None or not members:
         raise Refusal(_("Enter the roster first."))
     if household.confirmed_at:
+        _refuse_other_answers(household, informant, other_dwellings)
         return
     if version != household.version:
         raise _stale(household, dwelling)
@@ -202,6 +203,23 @@ def confirm_roster(
     if informant or other_dwellings is not None:
         after = {"informant": informant, "other_dwellings": other_dwellings}
         audit.log("confirm roster", household, actor=actor, study=dwelling.study, after=after)
+
+
+def _refuse_other_answers(household: Household, informant: str, other: bool | None) -> None:
+    """Confirming again is a safe repeat only if it says nothing new."""
+    if informant not in ("", household.informant) or other not in (None, household.other_dwellings):
+        said = {True: _("yes"), False: _("no"), None: _("not recorded")}
+        raise Refusal(
+            _(
+                "Not saved: this roster is already confirmed, with other answers. Informant: "
+                "%(informant)s. Unlisted dwellings: %(other)s. A missed dwelling can still be "
+                "added on the case's page."
+            )
+            % {
+                "informant": household.get_informant_display() or said[None],
+                "other": said[household.other_dwellings],
+            }
+        )
 
 
 def _check_informant(dwelling: DwellingUnit, members: list[HouseholdMember], who: str) -> None:

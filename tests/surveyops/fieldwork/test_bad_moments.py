@@ -98,3 +98,19 @@ def test_a_roster_typed_under_an_expired_login_is_saved_after_the_next(fielded, 
     client.force_login(fielded.supervisor)
     client.post(page, dict(kept.context["kept"]))
     assert HouseholdMember.objects.get().name == "<b>O'Brien Nguyễn"
+
+
+def test_a_second_confirmation_with_other_answers_is_not_dropped_in_silence(fielded, client):
+    case = fielded.cases().first()
+    client.force_login(fielded.administrator)
+    page = fielded.study.url("roster", case.code)
+    client.post(page, fields_of(client.get(page)) | roster_fields(ELDER))
+    office = f"/admin/fieldwork/household/{case.household.pk}/change/"
+    keyed = fields_of(client.get(office))
+    page = fielded.study.url("confirm_roster", case.code)
+    answers = {"version": 1, "informant": "member", "other_dwellings": "no"}
+    assert client.post(page, answers).status_code == 302
+    assert "Unlisted dwellings: no" in client.post(page, answers | {"other_dwellings": "yes"}).text
+    keyed |= {"version": 2, "confirm": "on", "informant": "member", "other_dwellings": "true"}
+    assert "Unlisted dwellings: no" in client.post(office, keyed).text
+    assert SampledPerson.objects.get().member.household.other_dwellings is False
