@@ -52,13 +52,15 @@ def add_missed_dwellings(
     host = lock_case(found_at, actor=actor)
     known = {Address.among(vars(each)).key: each for each in host.segment.dwellings.all()}
     serial = host.segment.dwellings.aggregate(last=Max("serial"))["last"]
+    # With no description of its own, an address cannot be told from a listed one that has one.
+    for each in host.segment.dwellings.filter(found_at=None):
+        known.setdefault(Address.among({**vars(each), "description": ""}).key, each)
     new: list[DwellingUnit] = []
     for address in addresses:
+        dwelling = new_dwelling(host.segment, serial + len(new) + 1, host.line)
+        address.write_to(dwelling)
         if address.key not in known:
-            known[address.key] = dwelling = new_dwelling(
-                host.segment, serial + len(new) + 1, host.line
-            )
-            address.write_to(dwelling)
+            known[address.key] = dwelling
             dwelling.found_at = host
             new.append(dwelling)
         elif known[address.key].found_at_id != host.pk:

@@ -125,9 +125,8 @@ def review(request: StudyRequest, case: str) -> HttpResponse:
 @field_page
 def missed_dwelling(request: StudyRequest, case: str) -> HttpResponse:
     host = case_of(request, case)
-    form = forms.AddressesForm(
-        posted(request), initial={"number": host.number, "street": host.street}
-    )
+    carried = {"number": host.number, "street": host.street, "building": host.building}
+    form = forms.AddressesForm(posted(request), initial=carried)
     if form.is_valid():
         with refusals_on(form):
             missed.add_missed_dwellings(

@@ -10,6 +10,7 @@ from surveyops.fieldwork.services import counts, deselection, dwellings
 from surveyops.selection.draws import replay
 from surveyops.selection.procedures import select_second_phase
 from surveyops.weights.snapshot import take_snapshot
+from tests.pages import fields_of
 from tests.studies import CHILD, ELDER, Team, design
 
 
@@ -141,3 +142,17 @@ def test_a_subsample_is_drawn_at_its_recorded_probability():
     taken = [person["subsamples"]["x"] for person in drawn if person["subsamples"]]
     assert taken == pytest.approx([1 / 6] * len(taken))
     assert abs(len(taken) - 500) < 3.5 * np.sqrt(3000 / 6 * 5 / 6)
+
+
+def test_a_listed_dwelling_gets_no_second_chance_as_a_missed_one(fielded, client):
+    host, unsampled = fielded.cases().first(), fielded.segment.dwellings.filter(draw=None).first()
+    block = {"number": host.number, "building": "North"}
+    DwellingUnit.objects.filter(pk=host.pk).update(unit="1", **block)
+    DwellingUnit.objects.filter(pk=unsampled.pk).update(unit="2", description="Blue door", **block)
+    client.force_login(fielded.supervisor)
+    page = fielded.study.url("missed_dwelling", host.code)
+    for unit in "12":
+        answer = client.post(page, fields_of(client.get(page)) | {"unit": unit})
+        assert "so it was not missed" in answer.text
+    client.post(page, fields_of(client.get(page)) | {"unit": "2", "description": "Attic above"})
+    assert host.missed.get().address == f"{host.number} Elm St, North, 2, Attic above"
