@@ -16,6 +16,8 @@ from surveyops.studies.design import SCREENER, Stage
 
 # A device's clock may run a little ahead of the server's.
 CLOCK_DRIFT = timedelta(minutes=10)
+# Further from today is a mistyped year, and one at the calendar's end could not even be shown.
+MOST_YEARS_AWAY = 10
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,7 @@ def record_contact(
         if not now.reached:
             raise Refusal(_("First complete the stage '%(stage)s'.") % {"stage": aim.after})
         ended = now.outcome.disposition if now.outcome else ""
+    _check_years(contact)
     earlier = subject.contacts.filter(stage=stage)
     if repeat := earlier.filter(**asdict(contact) | {"result": attempt.result}).first():
         return repeat
@@ -62,6 +65,12 @@ def record_contact(
         "record contact", subject, actor=actor, study=study, after=after, affects_weights=False
     )
     return attempt
+
+
+def _check_years(contact: Contact) -> None:
+    for moment in filter(None, (contact.at, contact.appointment_at)):
+        if abs(moment.year - timezone.now().year) > MOST_YEARS_AWAY:
+            raise Refusal(_("Check the year: %(year)s is too far away.") % {"year": moment.year})
 
 
 def _check(attempt: ContactAttempt, stage: Stage, ended: str) -> None:

@@ -67,6 +67,9 @@ def record_outcome(
             person.contacts.filter(stage=stage, pending=True).update(pending=False)
         outcome.disposition, outcome.values = found.code, recorded
         outcome.save()
+    if not responded:
+        unreached = [each.name for each in design.person_stages if each.after == stage]
+        person.contacts.filter(stage__in=unreached, pending=True).update(pending=False)
     person.version += 1
     person.save(update_fields=["version"])
     if reason.strip():

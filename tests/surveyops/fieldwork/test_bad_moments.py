@@ -114,3 +114,21 @@ def test_a_second_confirmation_with_other_answers_is_not_dropped_in_silence(fiel
     keyed |= {"version": 2, "confirm": "on", "informant": "member", "other_dwellings": "true"}
     assert "Unlisted dwellings: no" in client.post(office, keyed).text
     assert SampledPerson.objects.get().member.household.other_dwellings is False
+
+
+def test_a_mistyped_year_is_refused_and_an_undone_stage_leaves_no_appointment(
+    fielded, client, settings
+):
+    settings.TIME_ZONE = "Pacific/Auckland"
+    case, url = fielded.cases().first(), fielded.study.url
+    [person] = fielded.screen(case, ELDER)
+    version = fielded.record(person, "interview", "complete", version=1)
+    client.force_login(fielded.supervisor)
+    page = url("contact", case.code)
+    form = fields_of(client.get(page))
+    for typed in ({"at": "0001-01-01T00:00"}, {"appointment_at": "9999-12-31T23:59Z"}):
+        assert "Check the year" in client.post(page, form | typed).text
+    client.post(page, form | {"result": "appointment", "appointment_at": form["at"]})
+    assert len(client.get(url("cases")).context["appointments"]) == 1
+    fielded.record(person, "interview", "refused", version, "Keyed for the wrong person")
+    assert len(client.get(url("cases")).context["appointments"]) == 0
