@@ -24,13 +24,7 @@ from django.utils.translation import gettext_lazy as _
 
 from surveyops.accounts.models import User
 from surveyops.fieldwork import queries
-from surveyops.fieldwork.models import (
-    Assignment,
-    ContactAttempt,
-    HouseholdMember,
-    Outcome,
-    Review,
-)
+from surveyops.fieldwork.models import ContactAttempt, HouseholdMember, Outcome, Review
 from surveyops.studies.design import Stage
 from surveyops.studies.models import Role, Study
 
@@ -68,10 +62,7 @@ class Caseload(ABC):
         self.user, self.study, self.design = user, study, study.design
         self.interviewers = study.memberships.filter(role=Role.INTERVIEWER)
         self.pending = ContactAttempt.objects.filter(**{self.link: OuterRef("pk")}, pending=True)
-        # The cases of someone who has left the study need assigning again.
-        self.holders = Assignment.objects.filter(
-            self.own_assignments(), ended_at=None, interviewer__in=self.interviewers.values("user")
-        )
+        self.holders = queries.current_assignments(study).filter(self.own_assignments())
 
     @abstractmethod
     def own_assignments(self) -> Q: ...

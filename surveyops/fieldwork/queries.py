@@ -50,6 +50,12 @@ def persons_for(user: User, study: Study) -> QuerySet[SampledPerson]:
     ).select_related("location__study", "member__household__dwelling__segment__location__study")
 
 
+def current_assignments(study: Study) -> QuerySet[Assignment]:
+    """Those of someone who has left the study's interviewers no longer count."""
+    interviewers = study.memberships.filter(role=Role.INTERVIEWER).values("user")
+    return Assignment.objects.filter(ended_at=None, interviewer__in=interviewers)
+
+
 def contacts_for(user: User, study: Study) -> QuerySet[ContactAttempt]:
     return ContactAttempt.objects.filter(
         Q(dwelling__in=cases_for(user, study))

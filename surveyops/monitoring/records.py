@@ -9,12 +9,12 @@ from django.utils import timezone
 
 from surveyops.fieldwork.models import (
     IS_CASE,
-    Assignment,
     ContactAttempt,
     DwellingUnit,
     Outcome,
     SampledPerson,
 )
+from surveyops.fieldwork.queries import current_assignments
 from surveyops.selection.models import Location
 from surveyops.studies.design import SCREENER, Stage
 from surveyops.studies.models import Study
@@ -100,7 +100,7 @@ def _interim(locations: QuerySet[Location]) -> dict[tuple[str, str], str]:
 
 
 def _holders(study: Study) -> dict[str, str]:
-    current = Assignment.objects.filter(ended_at=None)
+    current = current_assignments(study)
     return {
         code: name
         for case, path in (("dwelling", "dwelling__segment"), ("person", "person"))

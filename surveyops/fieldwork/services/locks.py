@@ -3,6 +3,7 @@ from django.utils.translation import gettext as _
 from surveyops.accounts.models import User
 from surveyops.common.errors import Forbidden, Refusal
 from surveyops.fieldwork.models import DwellingUnit, SampledPerson
+from surveyops.fieldwork.queries import current_assignments
 from surveyops.selection.models import Location
 from surveyops.selection.services import hold
 from surveyops.studies.access import role_of
@@ -58,5 +59,5 @@ def lock_person(person: SampledPerson, *, actor: User) -> SampledPerson:
 
 def worker_id(case: DwellingUnit | SampledPerson, actor: User) -> int:
     """Whose work an entry is. Office staff and supervisors key in for the assigned interviewer."""
-    holders = case.assignments.filter(ended_at=None)
+    holders = case.assignments.all() & current_assignments(case.study)
     return holders.values_list("interviewer", flat=True).first() or actor.pk

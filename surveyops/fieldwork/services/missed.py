@@ -11,6 +11,7 @@ from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
 from surveyops.fieldwork import procedures
 from surveyops.fieldwork.models import DwellingUnit, Household
+from surveyops.fieldwork.queries import current_assignments
 from surveyops.fieldwork.services.listing import Address, new_dwelling, snapshot
 from surveyops.fieldwork.services.locks import lock_case
 from surveyops.selection.draws import DrawKind
@@ -103,7 +104,7 @@ def _take_some(actor: User, host: DwellingUnit, new: list[DwellingUnit]) -> None
         parameters={"found_at": host.code, "rate": rate},
     )
     numbers = {each["code"]: each["selection_number"] for each in draw.result["selected"]}
-    holder = host.assignments.filter(ended_at=None).first()
+    holder = current_assignments(host.study).filter(dwelling=host).first()
     for dwelling in new:
         if dwelling.code in numbers:
             for name in INHERITED:

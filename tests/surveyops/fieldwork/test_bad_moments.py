@@ -86,6 +86,12 @@ def test_a_mistyped_filter_assigns_nothing_and_a_leavers_cases_need_assigning(fi
     assert len(client.get(f"{page}?show=unassigned").context["page"]) == 0
     remove_member(actor=fielded.administrator, membership=interviewer)
     assert len(client.get(f"{page}?show=unassigned").context["page"]) == 8
+    fielded.close(fielded.cases().first(), "vacant")
+    table = client.get(fielded.study.url("progress") + "?by=interviewer").context["table"].rows
+    assert table[["interviewer", "cases"]].to_numpy().tolist() == [
+        ["", 7],
+        [fielded.administrator.username, 1],
+    ]
 
 
 def test_a_roster_typed_under_an_expired_login_is_saved_after_the_next(fielded, client):
