@@ -25,6 +25,7 @@ from django.utils.translation import gettext_lazy as _
 from surveyops.accounts.models import User
 from surveyops.fieldwork import queries
 from surveyops.fieldwork.models import ContactAttempt, HouseholdMember, Outcome, Review
+from surveyops.studies.access import role_of
 from surveyops.studies.design import Stage
 from surveyops.studies.models import Role, Study
 
@@ -133,6 +134,7 @@ class DwellingCaseload(Caseload):
     def __init__(self, user: User, study: Study) -> None:
         super().__init__(user, study)
         self.cases = queries.cases_for(user, study)
+        self.supervising = role_of(user, study) != Role.INTERVIEWER
 
     def own_assignments(self) -> Q:
         return Q(dwelling=OuterRef("pk"))
@@ -145,7 +147,9 @@ class DwellingCaseload(Caseload):
         needs["revisit"] |= Q(review=Review.RETURNED)
         needs["refusals"] |= _refusals(self.design.screener)
         needs["review"] = Q(review="") & ~Q(disposition="")
-        needs["recontact"] = Q(recontact__finding="")
+        # An interviewer who knew which screeners will be checked could prepare for it.
+        if self.supervising:
+            needs["recontact"] = Q(recontact__finding="")
         return needs
 
     def search(self, cases: QuerySet[Any], text: str) -> QuerySet[Any]:

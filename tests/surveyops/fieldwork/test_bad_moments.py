@@ -3,9 +3,10 @@
 import pytest
 
 from surveyops.fieldwork.models import HouseholdMember, SampledPerson
-from surveyops.fieldwork.services import deselection
+from surveyops.fieldwork.services import deselection, quality
 from surveyops.fieldwork.services.assignment import assign
 from surveyops.studies.services import remove_member
+from tests.api import client_for
 from tests.pages import fields_of
 from tests.studies import ADULT, CHILD, ELDER, Team
 
@@ -138,3 +139,15 @@ def test_a_mistyped_year_is_refused_and_an_undone_stage_leaves_no_appointment(
     assert len(client.get(url("cases")).context["appointments"]) == 1
     fielded.record(person, "interview", "refused", version, "Keyed for the wrong person")
     assert len(client.get(url("cases")).context["appointments"]) == 0
+
+
+def test_an_interviewer_cannot_learn_which_screeners_will_be_checked(fielded, client):
+    case = fielded.cases().first()
+    assign(actor=fielded.supervisor, cases=[case], interviewer=fielded.member(fielded.interviewer))
+    fielded.close(case, "vacant")
+    quality.draw_recontacts(actor=fielded.supervisor, location=fielded.location, turn=1)
+    for user, shown in ((fielded.supervisor, 1), (fielded.interviewer, 0)):
+        client.force_login(user)
+        page = client.get(fielded.study.url("cases") + "?show=recontact").context["page"]
+        answer = client_for(user).get("/api/v1/studies/small/cases/?need=recontact").json()
+        assert (len(page), answer["count"]) == (shown, shown)
