@@ -36,6 +36,9 @@ def make_token(*, actor: User, name: str, days: int) -> str:
 
 
 @transaction.atomic
-def revoke_token(*, actor: User, token: Token) -> None:
+def revoke_token(*, actor: User, token: Token, reason: str = "") -> None:
     if actor.tokens.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now()):
-        audit.log("token.revoke", token, actor=actor, study=None, affects_weights=False)
+        after = {"reason": reason} if reason else None
+        audit.log(
+            "token.revoke", token, actor=actor, study=None, after=after, affects_weights=False
+        )

@@ -16,7 +16,7 @@ from surveyops.api.urls import in_a_study
 from surveyops.common.errors import Refusal, StaleEdit
 from surveyops.studies.models import AuditEntry, Role
 from tests.api import client_for
-from tests.studies import Team, make_user
+from tests.studies import PASSWORD, Team, make_user
 
 
 class Name(Input):
@@ -129,3 +129,25 @@ def test_the_schema_is_valid_and_every_endpoint_states_its_roles(client):
     for app in in_a_study:
         for route in app.url_patterns:
             assert route.callback.cls.roles, route
+
+
+def test_a_new_password_revokes_that_accounts_tokens(db, client):
+    users = own, reset, root = (
+        make_user("own"),
+        make_user("reset"),
+        make_user("root", is_superuser=True),
+    )
+    programs, new = [client_for(user) for user in users], "quite another phrase"
+
+    def statuses():
+        return [program.get("/api/v1/").status_code for program in programs]
+
+    client.force_login(own)
+    typed = {"old_password": PASSWORD, "new_password1": new, "new_password2": new}
+    client.post("/accounts/password/", typed)
+    assert statuses() == [401, 200, 200]
+    client.force_login(root)
+    typed = {"usable_password": "true", "password1": new, "password2": new}
+    client.post(f"/admin/accounts/user/{reset.pk}/password/", typed)
+    assert statuses() == [401, 401, 200]
+    assert AuditEntry.objects.filter(action="token.revoke").count() == 2
