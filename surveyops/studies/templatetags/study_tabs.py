@@ -1,0 +1,30 @@
+from django import template
+
+from surveyops.studies.access import StudyRequest
+
+register = template.Library()
+
+# How the addresses of a tab's pages start, within a study. The first that fits is the one.
+SECTIONS = {
+    "design": ("design/",),
+    "frame": ("frame/",),
+    "selection": ("selection/", "draws/"),
+    "list_sample": ("list/sample/", "list/settings/", "list/states/"),
+    "list_frame": ("list/",),
+    "locations": ("locations/", "segments/"),
+    "cases": ("cases/", "persons/", "outcomes/"),
+    "progress": ("monitoring/",),
+    "weights": ("weights/", "recipe/", "runs/", "controls/"),
+    "releases": ("releases/",),
+    "staff": ("staff/",),
+}
+
+
+@register.filter
+def open_tab(request: StudyRequest) -> str:
+    """The name of the page whose tab this page belongs under, if any."""
+    within = request.path.removeprefix(request.study.url("study"))
+    tab = next((name for name, starts in SECTIONS.items() if within.startswith(starts)), "")
+    return (
+        "list_sample" if tab == "selection" and request.study.design.frame_kind != "areas" else tab
+    )
