@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.db.models import QuerySet
+from django_filters import BooleanFilter
 from django_filters.rest_framework import DjangoFilterBackend
 from rest_framework.exceptions import ValidationError
 from rest_framework.pagination import PageNumberPagination
@@ -18,7 +19,7 @@ class Pages(PageNumberPagination):
 
 
 class Filters(DjangoFilterBackend):  # type: ignore[misc]
-    """Refuses a misspelt filter, which would otherwise return every row."""
+    """Refuses a misspelt filter or truth value, which would otherwise return every row."""
 
     def filter_queryset(self, request: Request, queryset: QuerySet[Any], view: Any) -> Any:
         filterset = self.get_filterset_class(view, queryset)
@@ -27,4 +28,8 @@ class Filters(DjangoFilterBackend):  # type: ignore[misc]
             raise ValidationError(
                 {name: f"There is no such filter. {suggest(name, known)}" for name in unknown}
             )
+        for name, text in request.query_params.items():
+            is_boolean = filterset and isinstance(filterset.base_filters.get(name), BooleanFilter)
+            if is_boolean and str(text).lower() not in ("", "true", "false", "1", "0"):
+                raise ValidationError({name: "Give true or false."})
         return super().filter_queryset(request, queryset, view)

@@ -1,5 +1,7 @@
 """The page on which users make and revoke their own tokens."""
 
+import re
+
 from django import forms
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -24,7 +26,7 @@ class TokenForm(Form):
 
 @never_cache
 def tokens(request: UserRequest) -> HttpResponse:
-    if (revoked := request.POST.get("revoke", "")).isdecimal():
+    if re.fullmatch("[0-9]{1,18}", revoked := request.POST.get("revoke", "")):
         token = get_object_or_404(request.user.tokens, pk=revoked)
         services.revoke_token(actor=request.user, token=token)
         return redirect("tokens")

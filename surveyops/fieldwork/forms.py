@@ -203,9 +203,9 @@ def roster_formset(data: Any, *, design: Design, household: Household | None) ->
     )
 
 
-def with_saved_members(data: QueryDict, household: Household) -> QueryDict:
+def with_saved_members(data: QueryDict, count: int, household: Household) -> QueryDict:
     """What was typed, plus the members saved meanwhile, so the form shows all that will stand."""
-    data, count = data.copy(), int(str(data["roster-TOTAL_FORMS"]))
+    data = data.copy()
     saved = {str(member.line): member for member in household.members.all()}
     for row in range(count):
         if saved.pop(str(data.get(f"roster-{row}-line")), None) is None:

@@ -1,6 +1,8 @@
+from datetime import UTC, datetime
 from typing import Any, ClassVar
 
 import django_filters
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema_field
@@ -34,6 +36,21 @@ class VersionedInput(Input):
 )
 class ValuesField(serializers.DictField):
     """The study's own attributes, by name."""
+
+
+class MomentField(serializers.DateTimeField):
+    def enforce_timezone(self, value: datetime) -> datetime:
+        try:
+            return super().enforce_timezone(value)
+        except OverflowError:
+            self.fail("overflow")
+
+
+def since_filter(field: str) -> django_filters.Filter:
+    """Bounded, since a time at the calendar's very end has no UTC to compare with."""
+    first, last = datetime(1, 1, 1, tzinfo=UTC), datetime(9999, 12, 31, tzinfo=UTC)
+    limits = [MinValueValidator(first), MaxValueValidator(last)]
+    return django_filters.IsoDateTimeFilter(field, "gte", validators=limits)
 
 
 def check_names(values: dict[str, Any], known: list[str]) -> dict[str, Any]:

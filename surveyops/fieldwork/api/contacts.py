@@ -11,7 +11,7 @@ from rest_framework.response import Response
 from surveyops.api.endpoints import Input
 from surveyops.common.lookup import find
 from surveyops.fieldwork import queries
-from surveyops.fieldwork.api.base import FieldEndpoint
+from surveyops.fieldwork.api.base import FieldEndpoint, MomentField, since_filter
 from surveyops.fieldwork.models import ContactAttempt, DwellingUnit, Mode, SampledPerson
 from surveyops.fieldwork.services.contacts import Contact, record_contact
 from surveyops.studies.design import SCREENER
@@ -21,10 +21,10 @@ class ContactInput(Input):
     case = serializers.CharField(required=False, help_text="A dwelling, for its screener.")
     person = serializers.CharField(required=False, help_text="A person, for a later stage.")
     stage = serializers.CharField(default=SCREENER)
-    at = serializers.DateTimeField()
+    at = MomentField()
     result = serializers.CharField()
     mode = serializers.ChoiceField(Mode.choices, required=False)
-    appointment_at = serializers.DateTimeField(required=False, allow_null=True)
+    appointment_at = MomentField(required=False, allow_null=True)
     note = serializers.CharField(required=False, allow_blank=True, max_length=500)
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
@@ -54,7 +54,7 @@ class ContactFilters(django_filters.FilterSet):  # type: ignore[misc]
     result = django_filters.CharFilter()
     interviewer = django_filters.CharFilter("interviewer__username")
     pending = django_filters.BooleanFilter()
-    since = django_filters.IsoDateTimeFilter("at", "gte")
+    since = since_filter("at")
 
 
 class Contacts(ListModelMixin, FieldEndpoint):

@@ -11,7 +11,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from surveyops.fieldwork import queries
-from surveyops.fieldwork.api.base import CaseFilters, FieldEndpoint, ValuesField, check_names
+from surveyops.fieldwork.api.base import (
+    CaseFilters,
+    FieldEndpoint,
+    ValuesField,
+    check_names,
+    since_filter,
+)
 from surveyops.fieldwork.api.cases import EndingInput
 from surveyops.fieldwork.caseload import PersonCaseload
 from surveyops.fieldwork.models import Outcome, SampledPerson
@@ -79,7 +85,7 @@ class OutcomeFilters(django_filters.FilterSet):  # type: ignore[misc]
     stage = django_filters.CharFilter()
     outcome = django_filters.CharFilter("disposition")
     interviewer = django_filters.CharFilter("interviewer__username")
-    since = django_filters.IsoDateTimeFilter("recorded_at", "gte")
+    since = since_filter("recorded_at")
 
 
 class PersonEndpoint(FieldEndpoint):

@@ -87,7 +87,7 @@ def roster(request: StudyRequest, case: str) -> HttpResponse:
             request.session[ROSTER_SAVED] = dwelling.pk
             return redirect(dwelling)
         if household:
-            merged = forms.with_saved_members(request.POST, household)
+            merged = forms.with_saved_members(request.POST, len(formset.forms), household)
             formset = forms.roster_formset(merged, design=design, household=household)
     context = {"case": dwelling, "form": form, "formset": formset, "household": household}
     return render(request, "fieldwork/roster.html", context)

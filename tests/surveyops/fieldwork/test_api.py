@@ -186,3 +186,20 @@ def test_twins_under_one_key_are_carried_out_once(committed):
     assert [answer.status_code for answer in answers] == [200] * 3
     assert sum("Idempotent-Replay" in answer.headers for answer in answers) == 2
     assert DwellingUnit.objects.count() == 1
+
+
+def test_odd_input_is_refused_with_its_cause(fielded, settings):
+    settings.TIME_ZONE = "Pacific/Auckland"
+    api, study = client_for(fielded.supervisor), "/api/v1/studies/small/"
+    early = '{"case": "x", "result": "not_home", "at": "0001-01-01T00:00"}'
+    for body, cause in (("[" * 100_000, "nested"), ('{"\\ud800": 1}', "surrogate"), (early, "at:")):
+        answer = api.post(f"{study}contacts/", body, content_type="application/json")
+        assert (answer.status_code, cause in answer.json()["message"]) == (400, True)
+    for query in (
+        "contacts/?pending=maybe",
+        "segments/?complete=yes",
+        "contacts/?since=0001-01-01T00:00:00%2B14:00",
+        "outcomes/?since=9999-12-31T23:59:59-12:00",
+    ):
+        [fault] = api.get(study + query).json()["faults"]
+        assert f"?{fault['field']}=" in query
