@@ -1,10 +1,13 @@
 """Synthetic lists of addresses and people, whose true totals are known."""
 
+from datetime import date
+
 import pandas as pd
 
 from surveyops.accounts.models import User
 from surveyops.registers.columns import guess_columns, roles_of
 from surveyops.registers.services import lists
+from surveyops.registers.services.waves import draw_wave
 from surveyops.studies.models import Role
 from surveyops.studies.services import create_study
 from surveyops.studies.study_file import StudyFile
@@ -54,10 +57,11 @@ def people():
 
 
 class ListTeam(Team):
-    def __init__(self, template, *, seed=7, weighting=None, **plan):
+    def __init__(self, template, *, seed=7, weighting=None, stages=(), **plan):
         document = StudyFile.template(template).to_dict()
         document["people" if "people" in document else "addresses"].update(plan)
         document["weighting"].update(weighting or {})
+        document["stage"] += stages
         design, actor = StudyFile.from_dict(document), User.command_line()
         self.study = create_study(
             actor=actor, code=template, name="Listed", design=design, seed=seed
@@ -80,6 +84,26 @@ class ListTeam(Team):
     def update(self, table):
         original = self.upload("updates.csv", table.to_csv(index=False))
         return lists.update_list(actor=self.administrator, original=original)
+
+
+class WaveTeam(ListTeam):
+    """A list of 40 people of one domain, who are interviewed and then examined."""
+
+    def __init__(self):
+        examined = {"code": "complete", "label": "Examined", "aapor": "I"}
+        stage = {"name": "examination", "label": "Examination", "after": "interview"}
+        super().__init__("person-list", stages=[stage | {"dispositions": [examined]}])
+        rows = (f"{n},1950-07-01,female,Synthetic {n},{n} Elm St\n" for n in range(10, 50))
+        self.load("people", "id,birth_date,sex,name,address\n" + "".join(rows))
+
+    def draw(self, wave, take):
+        """Return the wave's persons. The supervisor gets its location."""
+        draw_wave(
+            **self.acting, wave=wave, reference_date=date(2020, 1, 1), takes={"65 to 74": take}
+        )
+        self.location = self.study.locations.get(period=wave)
+        self.location.supervisors.add(self.member(self.supervisor))
+        return list(self.location.persons.all())
 
 
 def open_every_page(team, client):

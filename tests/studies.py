@@ -9,7 +9,7 @@ from datetime import timedelta
 from django.utils import timezone
 
 from surveyops.accounts.models import User
-from surveyops.fieldwork.models import DwellingUnit, HouseholdMember, SampledPerson
+from surveyops.fieldwork.models import DwellingUnit, SampledPerson
 from surveyops.fieldwork.services import contacts, dwellings, listing, missed, outcomes, screening
 from surveyops.files.services import read_stored_table
 from surveyops.frames import services as frames
@@ -93,26 +93,6 @@ class Team:
         selection.add_supervisor(
             actor=self.administrator, supervisor=supervisor, locations=[self.location]
         )
-
-    def sample_from_list(self, *people):
-        """In place of `draw_areas`: persons with no dwelling, each drawn at 1 in 5."""
-        draw = self.study.draws.first() or self.draw_psus()
-        self.location = self.study.locations.first()
-        self.location.supervisors.add(self.member(self.supervisor))
-        start = self.location.persons.count() + 1
-        return [
-            self.location.persons.create(
-                member=HouseholdMember.objects.create(
-                    line=1, name=f"Person {n}", address=f"{n} Elm St", values=values
-                ),
-                draw=draw,
-                code=f"L01-P{n:03}",
-                domain=self.study.design.domain_of(values).name,
-                probability=0.2,
-                random_group=1,
-            )
-            for n, values in enumerate(people, start)
-        ]
 
     def list_segment(self, segment, count=16):
         entries = [

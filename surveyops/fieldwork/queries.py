@@ -71,7 +71,7 @@ def contacts_for(user: User, study: Study) -> QuerySet[ContactAttempt]:
 
 def samples_from_list(study: Study) -> bool:
     """Whether the study's cases are persons, with no dwellings and no screener."""
-    return SampledPerson.objects.filter(location__study=study, member__household=None).exists()
+    return study.design.frame_kind == "people"
 
 
 def listed_at_same_address(dwelling: DwellingUnit) -> QuerySet[DwellingUnit]:

@@ -14,11 +14,11 @@ from surveyops.fieldwork.models import (
     Outcome,
     SampledPerson,
 )
-from surveyops.fieldwork.queries import current_assignments
+from surveyops.fieldwork.queries import current_assignments, samples_from_list
 from surveyops.selection.models import Location
 from surveyops.studies.design import SCREENER, Stage
 from surveyops.studies.models import Study
-from surveyops.weights import snapshot
+from surveyops.weights import list_tables, snapshot
 
 COLUMNS = ("stage", "location", "interviewer", "domain", "weight", "aapor", "ended_on")
 
@@ -29,6 +29,12 @@ def dwelling_weights(study: Study) -> dict[str, float]:
         return {}
     dwellings = snapshot.weighted_dwellings(study)
     return dict(zip(dwellings["dwelling"], dwellings["base_weight"], strict=True))
+
+
+def _pooling_of_waves(study: Study) -> float:
+    """Over every wave that is drawn, whichever of them the user may see."""
+    waves = study.locations.filter(persons__isnull=False)
+    return list_tables.pooling_factor(waves) if samples_from_list(study) and waves.exists() else 1
 
 
 def stage_records(study: Study, locations: QuerySet[Location]) -> pd.DataFrame:
@@ -51,11 +57,10 @@ def stage_records(study: Study, locations: QuerySet[Location]) -> pd.DataFrame:
             "member__household__dwelling__code",
             "probability",
             "retention",
-            "location__psu__probability",
         )
     )
     # Read after the cases, so that none released meanwhile is without its weight.
-    weights = dwelling_weights(study)
+    weights, pooling = dwelling_weights(study), _pooling_of_waves(study)
     outcomes, interim, holders = _outcomes(locations), _interim(locations), _holders(study)
 
     def state(stage: Stage, code: str, case: str, ended: Any, unworked: str) -> tuple[Any, ...]:
@@ -70,8 +75,8 @@ def stage_records(study: Study, locations: QuerySet[Location]) -> pd.DataFrame:
     for code, place, *ended in dwellings:
         who, *rest = state(design.screener, code, code, ended[0] and ended, "U")
         rows.append((SCREENER, place, who, "", weights.get(code, 0), *rest))
-    for code, place, domain, dwelling, probability, retention, psu_probability in persons:
-        weight = weights.get(dwelling, 0) if dwelling else 1 / psu_probability
+    for code, place, domain, dwelling, probability, retention in persons:
+        weight = weights.get(dwelling, 0) if dwelling else pooling
         weight /= probability * math.prod(retention.values())
         responded = {SCREENER}
         for stage in design.person_stages:

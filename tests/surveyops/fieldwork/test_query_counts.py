@@ -7,6 +7,7 @@ from surveyops.fieldwork.services.assignment import assign
 from surveyops.studies.models import Role
 from tests.api import client_for
 from tests.pages import query_counts
+from tests.registers import WaveTeam
 from tests.studies import CHILD, ELDER, make_user
 
 LISTS = ("segments", "cases", "persons", "contacts", "outcomes")
@@ -18,9 +19,9 @@ def counter(team, client, pages):
     pages += [url(name) for name in ("locations", "cases", "interviewer_checks")]
     pages += [url("cases") + "?print", url("outcome_rates") + "?by=interviewer"]
     pages += [url("progress") + "?table=progress&download=csv"]
-    pages += [url(name, "L01") for name in ("location", "yield", "close_out")]
+    pages += [url(name, team.location.code) for name in ("location", "yield", "close_out")]
     pages += ["/admin/fieldwork/sampledperson/"]
-    lists = [f"/api/v1/studies/small/{name}/" for name in LISTS]
+    lists = [f"/api/v1/studies/{team.study.code}/{name}/" for name in LISTS]
     return lambda: query_counts(client, pages) | query_counts(api, lists)
 
 
@@ -53,11 +54,12 @@ def test_with_dwellings(fielded, client):
     assert counts() == small
 
 
-def test_with_persons_from_a_list(team, client):
-    first = team.sample_from_list(CHILD)
+def test_with_persons_from_a_list(db, client):
+    team = WaveTeam()
+    first = team.draw(1, take=1)
     work(team, first, first, "first")
     counts = counter(team, client, [])
     small = counts()
-    more = team.sample_from_list(CHILD, ELDER, ELDER)
+    more = team.draw(2, take=3)
     work(team, more, more, "second")
     assert counts() == small
