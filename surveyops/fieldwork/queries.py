@@ -1,6 +1,7 @@
 """What a user may see of fieldwork."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as _
@@ -11,6 +12,7 @@ from surveyops.fieldwork.models import (
     Assignment,
     ContactAttempt,
     DwellingUnit,
+    Household,
     Outcome,
     SampledPerson,
 )
@@ -72,6 +74,17 @@ def contacts_for(user: User, study: Study) -> QuerySet[ContactAttempt]:
 def samples_from_list(study: Study) -> bool:
     """Whether the study's cases are persons, with no dwellings and no screener."""
     return study.design.frame_kind == "people"
+
+
+def before_corrections(household: Household) -> dict[int, dict[str, Any]]:
+    """The lines that were corrected after selection, as they first read."""
+    corrections = household.dwelling.study.log.filter(
+        subject_type=household._meta.label_lower, subject_id=household.pk, action="correct roster"
+    )
+    first, last = dict[str, Any](), dict[str, Any]()
+    for before, last in corrections.order_by("id").values_list("before", "after"):
+        first = last | before | first
+    return {int(line): values for line, values in first.items() if values != last[line]}
 
 
 def listed_at_same_address(dwelling: DwellingUnit) -> QuerySet[DwellingUnit]:

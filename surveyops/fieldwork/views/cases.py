@@ -43,6 +43,11 @@ def _show(request: StudyRequest, dwelling: DwellingUnit, **bound: object) -> Htt
     household = Household.objects.filter(dwelling=dwelling).first()
     members = household.members.prefetch_related("sampled__outcomes") if household else []
     roster = [member_row(member, design) for member in members]
+    corrected = queries.before_corrections(household) if household else {}
+    for row in roster:
+        if was := corrected.get(row["member"].line):
+            facts = (was["name"], design.describe(was), was.get("birth_date"))
+            row["was"] = ", ".join(filter(None, facts))
     load = DwellingCaseload(request.user, request.study)
     unreviewed = load.cases.filter(load.needs()["review"], segment__location=dwelling.location)
     context = {

@@ -99,3 +99,12 @@ def test_a_tab_is_highlighted_on_the_pages_under_it(fielded, client, case):
             .partition("</nav>")[0]
         )
         assert re.findall(r'nav-link active"[^>]*>([^<]+)', bar) == [tab]
+
+
+def test_a_reviewer_sees_who_a_line_was_when_it_was_selected(fielded, client, case):
+    fielded.screen(case, CHILD, ELDER)
+    page = fielded.study.url("roster", case.code)
+    for age in (20, 35):
+        client.post(page, fields_of(client.get(page)) | {"roster-0-age": age})
+    shown = client.get(case.get_absolute_url()).text
+    assert re.findall("It read: ([^<]*)", shown) == ["Age: 7, Sex: female"]
