@@ -6,7 +6,8 @@ import pytest
 from surveyops.common.errors import Refusal
 from surveyops.fieldwork import procedures
 from surveyops.fieldwork.models import DwellingUnit
-from surveyops.fieldwork.services import counts, deselection, dwellings
+from surveyops.fieldwork.services import counts, deselection, dwellings, screening
+from surveyops.monitoring.records import stage_records
 from surveyops.selection.draws import replay
 from surveyops.selection.procedures import select_second_phase
 from surveyops.weights.snapshot import take_snapshot
@@ -156,3 +157,40 @@ def test_a_listed_dwelling_gets_no_second_chance_as_a_missed_one(fielded, client
         assert "so it was not missed" in answer.text
     client.post(page, fields_of(client.get(page)) | {"unit": "2", "description": "Attic above"})
     assert host.missed.get().address == f"{host.number} Elm St, North, 2, Attic above"
+
+
+def test_every_factor_together_in_the_weights_and_in_monitoring(fielded):
+    """Each dwelling starts at 8, and in the end 14 of the 16 are released."""
+    early = fielded.cases().first()
+    fielded.screen(early, CHILD)
+    deselect(fielded, 3)
+    of_a = set(fielded.cases()) - {early}
+    group = fielded.location.release_groups.get(name="B")
+    dwellings.release_group(actor=fielded.supervisor, group=group, up_to=2)
+    deselect(fielded, 3, turn=2)
+    factors = {case: 2 * (7 / 4 if case in of_a else 1) for case in fielded.cases()} | {early: 1}
+    host = fielded.cases(pk__in=[case.pk for case in of_a]).first()
+    missed = [each for each in fielded.find_missed(host, *"abcdefgh") if each.is_case]
+    factors |= dict.fromkeys(missed, 2 * 7 / 4 * 8 / 4)
+    fielded.release(fielded.location, "Z")
+    expected = {case.code: 8 * 16 / 14 * factors.get(case, 1) for case in fielded.cases()}
+    for case in missed[:3]:
+        fielded.screen(case, CHILD)
+    deselection.thin_persons(actor=fielded.supervisor, location=fielded.location, drop=1, turn=1)
+    persons = {
+        each.code: expected[each.dwelling.code] * 4 / 3
+        for each in fielded.location.persons.filter(deselected_by=None)
+    }
+    late = screening.RosterEntry(ELDER)
+    screening.save_roster(actor=fielded.supervisor, dwelling=early, entries=[late], version=2)
+    persons[f"{early}-P2"] = expected[early.code]
+
+    found = tables(fielded)
+    records = stage_records(fielded.study, fielded.study.locations.all()).groupby("stage")["weight"]
+    for name, stage, by_hand in (
+        ("dwelling", "screener", expected),
+        ("person", "interview", persons),
+    ):
+        weighted = found[f"{name}s"].set_index(name)["base_weight"] / 4
+        assert weighted.to_dict() == pytest.approx(by_hand)
+        assert sorted(records.get_group(stage) / 4) == pytest.approx(sorted(by_hand.values()))
