@@ -82,8 +82,9 @@ def before_corrections(household: Household) -> dict[int, dict[str, Any]]:
         subject_type=household._meta.label_lower, subject_id=household.pk, action="correct roster"
     )
     first, last = dict[str, Any](), dict[str, Any]()
-    for before, last in corrections.order_by("id").values_list("before", "after"):
-        first = last | before | first
+    for before, after in corrections.order_by("id").values_list("before", "after"):
+        last = after or {}
+        first = last | (before or {}) | first
     return {int(line): values for line, values in first.items() if values != last[line]}
 
 
