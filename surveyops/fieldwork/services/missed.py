@@ -11,6 +11,7 @@ from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
 from surveyops.fieldwork import procedures
 from surveyops.fieldwork.models import DwellingUnit, Household
+from surveyops.fieldwork.queries import current_assignments
 from surveyops.fieldwork.services.listing import Address, new_dwelling, snapshot
 from surveyops.fieldwork.services.locks import lock_case
 from surveyops.selection.draws import DrawKind
@@ -52,13 +53,15 @@ def add_missed_dwellings(
     host = lock_case(found_at, actor=actor)
     known = {Address.among(vars(each)).key: each for each in host.segment.dwellings.all()}
     serial = host.segment.dwellings.aggregate(last=Max("serial"))["last"]
+    # With no description of its own, an address cannot be told from a listed one that has one.
+    for each in host.segment.dwellings.filter(found_at=None):
+        known.setdefault(Address.among({**vars(each), "description": ""}).key, each)
     new: list[DwellingUnit] = []
     for address in addresses:
+        dwelling = new_dwelling(host.segment, serial + len(new) + 1, host.line)
+        address.write_to(dwelling)
         if address.key not in known:
-            known[address.key] = dwelling = new_dwelling(
-                host.segment, serial + len(new) + 1, host.line
-            )
-            address.write_to(dwelling)
+            known[address.key] = dwelling
             dwelling.found_at = host
             new.append(dwelling)
         elif known[address.key].found_at_id != host.pk:
@@ -101,7 +104,7 @@ def _take_some(actor: User, host: DwellingUnit, new: list[DwellingUnit]) -> None
         parameters={"found_at": host.code, "rate": rate},
     )
     numbers = {each["code"]: each["selection_number"] for each in draw.result["selected"]}
-    holder = host.assignments.filter(ended_at=None).first()
+    holder = current_assignments(host.study).filter(dwelling=host).first()
     for dwelling in new:
         if dwelling.code in numbers:
             for name in INHERITED:
