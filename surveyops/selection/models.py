@@ -1,3 +1,5 @@
+import re
+
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -50,6 +52,12 @@ class Draw(models.Model):
 
     def get_absolute_url(self) -> str:
         return self.study.url("draw", self.pk)
+
+    @property
+    def period(self) -> int | None:
+        """That of the location whose code its scope starts with, if there is one."""
+        own = self.study.locations.filter(code=re.split("[-/]", self.scope)[0])
+        return own.values_list("period", flat=True).first()
 
 
 class PSU(models.Model):
@@ -214,6 +222,10 @@ class Segment(models.Model):
         return self.location.study.url("segment", self.code)
 
     @property
+    def period(self) -> int:
+        return self.location.period
+
+    @property
     def listing_rule(self) -> str:
         """Which dwellings to list, where that is not all: each must have just one chance."""
         plan = self.location.study.design.segments
@@ -244,3 +256,7 @@ class ReleaseGroup(models.Model):
 
     def __str__(self) -> str:
         return f"{self.location.code} {self.name}"
+
+    @property
+    def period(self) -> int:
+        return self.location.period

@@ -1,6 +1,9 @@
 """Writing the audit log, and two questions that it answers."""
 
+from collections.abc import Collection
+
 from django.db import connection, models
+from django.db.models import Q
 
 from surveyops.accounts.models import User
 from surveyops.common.checksums import checksum
@@ -30,6 +33,7 @@ def log(
         before=before,
         after=after,
         affects_weights=affects_weights,
+        period=getattr(subject, "period", None),
         submission=submission,
     )
 
@@ -44,9 +48,10 @@ def was_applied(submission: str) -> bool:
     return AuditEntry.objects.exclude(submission="").filter(submission=submission).exists()
 
 
-def revision(study: Study) -> int:
-    """A number that rises with every change that could move a weight.
+def revision(study: Study, periods: Collection[int] = ()) -> int:
+    """A number that rises with every change that could move a weight, in some periods or any.
 
     A count, not the latest id: ids can commit out of order.
     """
-    return study.log.filter(affects_weights=True).count()
+    concerned = Q(period=None) | Q(period__in=periods) if periods else Q()
+    return study.log.filter(concerned, affects_weights=True).count()

@@ -83,6 +83,8 @@ class AuditEntry(models.Model):
     before = models.JSONField(_("before"), null=True)
     after = models.JSONField(_("after"), null=True)
     affects_weights = models.BooleanField(_("affects weights"))
+    # Set where the change concerns one period's fieldwork alone.
+    period = models.PositiveSmallIntegerField(_("period"), null=True)
     submission = models.CharField(max_length=64, blank=True)
 
     class Meta:
@@ -95,7 +97,7 @@ class AuditEntry(models.Model):
             ),
         )
         indexes = (
-            models.Index(fields=["study", "affects_weights"]),
+            models.Index(fields=["study", "affects_weights", "period"]),
             models.Index(fields=["subject_type", "subject_id"]),
         )
 

@@ -41,4 +41,4 @@ class WeightingRun(models.Model):
 
     @property
     def out_of_date(self) -> bool:
-        return audit.revision(self.study) != self.revision
+        return audit.revision(self.study, self.periods) != self.revision

@@ -59,7 +59,7 @@ def take_snapshot(study: Study, *, interim: bool, periods: Periods = ()) -> Snap
         }
         tables |= _sample(study, periods)
         notes = list(_notes(study, periods))
-        return Snapshot(audit.revision(study), design, tables, notes, periods)
+        return Snapshot(audit.revision(study, periods), design, tables, notes, periods)
 
 
 def _sample(study: Study, periods: Periods) -> dict[str, pd.DataFrame]:

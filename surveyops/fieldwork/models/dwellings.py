@@ -115,6 +115,10 @@ class DwellingUnit(models.Model):
         return self.segment.location.study
 
     @property
+    def period(self) -> int:
+        return self.location.period
+
+    @property
     def address(self) -> str:
         parts = (f"{self.number} {self.street}".strip(), self.building, self.unit, self.description)
         return ", ".join(part for part in parts if part)

@@ -30,6 +30,10 @@ class Household(models.Model):
     def get_absolute_url(self) -> str:
         return self.dwelling.get_absolute_url()
 
+    @property
+    def period(self) -> int:
+        return self.dwelling.period
+
 
 class HouseholdMember(models.Model):
     """A line of a roster. Someone taken from a list of people has no household."""
@@ -83,6 +87,10 @@ class SampledPerson(models.Model):
     @property
     def study(self) -> Study:
         return self.location.study
+
+    @property
+    def period(self) -> int:
+        return self.location.period
 
     @property
     def dwelling(self) -> DwellingUnit | None:

@@ -10,7 +10,6 @@ from surveyops.releases.forms import GrantForm, PlanForm, PublishForm, WithdrawF
 from surveyops.releases.queries import releases_for
 from surveyops.releases.services import downloads, publishing
 from surveyops.releases.tasks import start_preparing
-from surveyops.studies import audit
 from surveyops.studies.access import StudyRequest, study_page
 from surveyops.studies.models import Role
 from surveyops.weights.archives import read_tables
@@ -22,7 +21,7 @@ DOWNLOADS_LISTED = 50
 @study_page(Role.ADMINISTRATOR)
 def new_release(request: StudyRequest) -> HttpResponse:
     study = request.study
-    runs = list(study.runs.filter(revision=audit.revision(study)))
+    runs = [run for run in study.runs.all() if not run.out_of_date]
     runs.sort(key=lambda run: str(run.number) != request.GET.get("run"))
     if not runs or request.GET.get("run", str(runs[0].number)) != str(runs[0].number):
         messages.warning(request, _("A release needs a run that is up to date. Make one here."))

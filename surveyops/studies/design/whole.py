@@ -120,7 +120,8 @@ class Design(Document):
         shared = (
             ["location"] if self.people else ["stratum", "location", "segment", "release_group"]
         )
-        return [*shared, *LIST_VARIABLES.get(self.frame_kind, ())]
+        periods = ["period"] if self.periods > 1 and not self.people else []
+        return [*shared, *periods, *LIST_VARIABLES.get(self.frame_kind, ())]
 
     @property
     def top_rate(self) -> float:

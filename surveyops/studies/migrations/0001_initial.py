@@ -106,6 +106,7 @@ class Migration(migrations.Migration):
                 ("before", models.JSONField(null=True, verbose_name="before")),
                 ("after", models.JSONField(null=True, verbose_name="after")),
                 ("affects_weights", models.BooleanField(verbose_name="affects weights")),
+                ("period", models.PositiveSmallIntegerField(null=True, verbose_name="period")),
                 ("submission", models.CharField(blank=True, max_length=64)),
                 (
                     "actor",
@@ -132,7 +133,8 @@ class Migration(migrations.Migration):
                 "ordering": ("-id",),
                 "indexes": [
                     models.Index(
-                        fields=["study", "affects_weights"], name="studies_aud_study_i_eb0327_idx"
+                        fields=["study", "affects_weights", "period"],
+                        name="studies_aud_study_i_981e17_idx",
                     ),
                     models.Index(
                         fields=["subject_type", "subject_id"], name="studies_aud_subject_03b6c0_idx"

@@ -3,7 +3,6 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from surveyops.frames.queries import current_controls
-from surveyops.studies import audit
 from surveyops.studies.access import StudyRequest, study_page
 from surveyops.studies.models import Role, Study
 from surveyops.weights import readiness
@@ -31,7 +30,6 @@ def weights(request: StudyRequest) -> HttpResponse:
         "all_periods": range(1, study.design.periods + 1),
         "controls": current_controls(study).values(),
         "runs": study.runs.prefetch_related("releases"),
-        "revision": audit.revision(study),
     }
     return render(request, "weights/weights.html", context)
 

@@ -210,6 +210,16 @@ def test_segments_of_later_frames_and_their_weights_by_period(client):
     assert factors["Share of the periods weighted"] == 2
     assert factors["Permits issued after the draw"] == 1.25
     assert office.post("verify").endswith("1 runs replay exactly.")
+    assert "of the target of 58 persons" in office.get("location", west.code).text
+
+    # Only its own period's fieldwork puts a run out of date.
+    later = study.locations.exclude(period=west.period).first()
+    team.prepare(later)
+    team.release(later, "A")
+    team.screen(team.cases(segment__location=later).first(), CHILD)
+    assert not run.out_of_date
+    team.record(west.persons.first(), "examination", "refused", version=3, reason="Keyed wrongly")
+    assert run.out_of_date
     Segment.objects.filter(pk=permit.pk).update(rates={})
     assert replay(permit.draw)
 
