@@ -72,7 +72,7 @@ def _segments(
     at_risk: set[str],
 ) -> Segments:
     """`owners` gives each person's row of `root`, by its id. A segment in two units is two."""
-    of_row = root.groupby([root[SEGMENT], layout.of_row]).ngroup().to_numpy(dtype=np.intp)
+    of_row = root.groupby([root[SEGMENT], layout.of_row]).ngroup().to_numpy().astype(np.intp)
     places = root[place].groupby(of_row).first()
     segment_of = owners.map(pd.Series(of_row, root[owners.name]))
     worth, scores = np.zeros(len(places), dtype=np.intp), []

@@ -66,7 +66,7 @@ def singled_out(sources: Sequence[Source], masked: Masked) -> Iterator[str]:
     root = pd.concat([source.root for source in sources], ignore_index=True)
     own = {
         place
-        for factor in root.columns.intersection(PLACE_FACTORS)
+        for factor in root.columns.intersection(list(PLACE_FACTORS))
         for place in risks.places_with_their_own(root[masked.place], root[factor])
     }
     if own := own & masked.at_risk:

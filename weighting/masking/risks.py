@@ -62,7 +62,7 @@ def rare_combinations(variables: pd.DataFrame) -> dict[str, Any]:
             rare &= ~rare_alone[columns[0]] & ~rare_alone[columns[1]]
         for row, values in codes.loc[rare, columns].drop_duplicates().iterrows():
             label = ", ".join(f"{name} = {value}" for name, value in values.items())
-            found.append({"values": label, "rows": int(counts.loc[[row]].iloc[0])})
+            found.append({"values": label, "rows": int(counts[counts.index == row].iloc[0])})
     return {
         "rows": len(codes),
         "rare_rows": int((alike(names) < RARE).sum()) if names else 0,
