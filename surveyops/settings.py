@@ -1,21 +1,21 @@
 """Settings, from the environment. See docs/deployment.md."""
 
+import sys
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import django_stubs_ext
 import environ
 
-from surveyops.home import secret_key
+from surveyops.home import prepare
 
 django_stubs_ext.monkeypatch()
 env = environ.Env()
 
 PACKAGE = Path(__file__).resolve().parent
 HOME = Path(env.str("SURVEYOPS_HOME", default="") or "~/.surveyops").expanduser().resolve()
-HOME.mkdir(mode=0o700, parents=True, exist_ok=True)
 
-SECRET_KEY = env.str("SURVEYOPS_SECRET_KEY", default="") or secret_key(HOME)
+SECRET_KEY = prepare(HOME, secret=env.str("SURVEYOPS_SECRET_KEY", default=""), arguments=sys.argv)
 DEBUG = env.bool("SURVEYOPS_DEBUG", default=False)
 ALLOWED_HOSTS = env.list("SURVEYOPS_ALLOWED_HOSTS", default=["localhost", "127.0.0.1", "[::1]"])
 TIME_ZONE = env.str("SURVEYOPS_TIME_ZONE", default="UTC")
@@ -27,10 +27,14 @@ INSTALLED_APPS = [
     "surveyops.api",
     "surveyops.files",
     "surveyops.jobs",
+    # Before the two apps whose commands it extends, since the first of a name is the one used.
+    "surveyops.registers",
     "surveyops.frames",
     "surveyops.selection",
+    "surveyops.planning",
     "surveyops.fieldwork",
     "surveyops.weights",
+    "surveyops.monitoring",
     "surveyops.releases",
     "surveyops.rehearsal",
     "surveyops.overview",
@@ -103,7 +107,7 @@ AUTH_USER_MODEL = "accounts.User"
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
-]
+] + [{"NAME": "surveyops.api.passwords.RevokeTokens"}]
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "login"
@@ -122,7 +126,7 @@ CONTENT_SECURITY_POLICY = {
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["surveyops.api.authentication.BearerToken"],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
-    "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
+    "DEFAULT_PARSER_CLASSES": ["surveyops.api.parsing.Parser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_FILTER_BACKENDS": ["surveyops.api.lists.Filters"],
     "DEFAULT_PAGINATION_CLASS": "surveyops.api.lists.Pages",

@@ -5,7 +5,10 @@ from surveyops.api.views import tokens
 
 in_a_study = [
     path("", include(f"surveyops.{app}.urls"))
-    for app in ("studies", "jobs", "frames", "selection", "fieldwork", "weights", "releases")
+    for app in (
+        *("studies", "jobs", "frames", "selection", "planning"),
+        *("fieldwork", "registers", "weights", "monitoring", "releases"),
+    )
 ]
 
 urlpatterns = [

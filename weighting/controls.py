@@ -1,18 +1,31 @@
 """Control totals, and matching cases to their cells."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 
 import numpy as np
 import pandas as pd
 
-from tabular.errors import located, some, suggest
+from tabular.errors import InputWarning, located, some
 from tabular.numbers import numbers
-from tabular.values import Floats, categories, column, find_column, fold, refuse_rows
+from tabular.values import (
+    Floats,
+    categories,
+    column,
+    find_column,
+    fold,
+    refuse_rows,
+    unmatched_labels,
+)
 from weighting.cases import Cases
 from weighting.cells import Cells, cells_of, cross
 from weighting.errors import WeightingError
 from weighting.sources import Sources
+
+# A total row holds half of its table's sum, give or take rounding.
+SHARE_OF_A_TOTAL_ROW = 0.499
 
 
 @dataclass(frozen=True)
@@ -40,32 +53,65 @@ def controls_for(cases: Cases, sources: Sources, name: str, within: Sequence[str
 
     The variables in `within` come first. A table that lacks one holds for each of its levels.
     """
-    table = sources.table(name)
+    table = _without_remarks(sources.table(name), cases, name)
     for variable in within:
         if find_column(table, variable) is None:
             levels = categories(cases.column(variable)).labels
             table = pd.concat([table.assign(**{variable: level}) for level in levels])
     with located(name):
         controls = read_controls(table, within)
-        return replace(controls, cells=_match(controls, cases))
+        cells = _match(controls, cases)
+        _refuse_total_rows(cells, controls.totals, first=len(within))
+        return replace(controls, cells=cells)
+
+
+def _without_remarks(table: pd.DataFrame, cases: Cases, name: str) -> pd.DataFrame:
+    """Drop columns that the data lack, if the others are enough to tell the cells apart."""
+    others = [own for own in table.columns if own != find_column(table, "total")]
+    remarks = [own for own in others if find_column(cases.table, own) is None]
+    cells = table[[own for own in others if own not in remarks]]
+    known = [fold(own) for own in cases.table.columns]
+    misspelt = any(get_close_matches(fold(own), known, cutoff=0.75) for own in remarks)
+    if not remarks or misspelt or cells.empty or cells.map(fold).duplicated().any():
+        return table
+    message = f"{name}: These columns are not in the data, and were not read: {some(remarks)}."
+    warnings.warn(message, InputWarning, stacklevel=2)
+    return table.drop(columns=remarks)
 
 
 def _match(controls: Controls, cases: Cases) -> Cells:
     variables = controls.cells.variables
     own = cells_of(cases, variables)
-    listed = {_key(controls.cells, cell): cell for cell in np.flatnonzero(controls.totals).tolist()}
+    listed = {_key(controls.cells, cell): cell for cell in range(len(controls.cells))}
     matched = np.array([listed.get(_key(own, cell), -1) for cell in range(len(own))])
     if missing := np.flatnonzero(matched < 0).tolist():
         names = some((own.name(cell) for cell in missing), separator="; ")
-        hints = [
-            f" The controls have no {variable} '{label}'. {suggest(label, known)}"
-            for variable, label, known in zip(
-                variables, own.values(missing[0]), controls.cells.labels, strict=True
+        hints = (
+            f" The controls have no {variable} '{label}'. {hint}"
+            for variable, labels, known in zip(
+                variables, own.labels, controls.cells.labels, strict=True
             )
-            if fold(label) not in map(fold, known)
-        ]
-        raise WeightingError(f"There are cases but no control total for {names}.{''.join(hints)}")
+            for label, hint in unmatched_labels(labels, known).items()
+        )
+        raise WeightingError(f"There are cases but no control total for {names}.{some(hints, '')}")
+    if zero := np.flatnonzero(controls.totals[matched] == 0).tolist():
+        names = some((own.name(cell) for cell in zero), separator="; ")
+        raise WeightingError(f"There are cases but a control total of 0 for {names}.")
     return replace(controls.cells, of_row=matched[own.of_row])
+
+
+def _refuse_total_rows(cells: Cells, totals: Floats, first: int) -> None:
+    """Collapsed like any other empty cell, a total row would double every weight."""
+    sampled = np.bincount(cells.of_row, minlength=len(cells)) > 0
+    for k in range(first, len(cells.variables)):
+        shares = np.bincount(cells.levels[:, k], totals) / totals.sum()
+        shares[cells.levels[sampled, k]] = 0
+        if shares.max() >= SHARE_OF_A_TOTAL_ROW:
+            raise WeightingError(
+                f"{cells.variables[k]} = {cells.labels[k][shares.argmax()]} has no case, yet "
+                f"holds {shares.max():.0%} of the control totals. If it is a sum of other rows, "
+                "remove it."
+            )
 
 
 def _key(cells: Cells, cell: int) -> tuple[str, ...]:

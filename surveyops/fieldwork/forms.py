@@ -83,6 +83,13 @@ class NewDwellingForm(AddressesForm, VersionedForm):
         label=_("Insert at line"), required=False, min_value=1, max_value=100_000
     )
 
+    def usual_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name in ("number", "street", "building", "unit")]
+
+    def other_fields(self) -> list[forms.BoundField]:
+        names = ("units", "description", "latitude", "longitude", "line", "group_quarters")
+        return [self[name] for name in names]
+
 
 class ListedDwellingForm(AddressForm, VersionedForm):
     line = forms.IntegerField(
@@ -108,10 +115,12 @@ class SupervisorsForm(VersionedForm):
 
 
 class AssignForm(Form):
-    def __init__(self, data: Any, *, study: Study, cases: QuerySet[DwellingUnit]) -> None:
+    def __init__(self, data: Any, *, study: Study, cases: QuerySet[Any]) -> None:
         super().__init__(data)
         self.fields["interviewer"] = forms.ModelChoiceField(
-            staff_in_role(study, Role.INTERVIEWER), label=_("Assign the ticked cases to")
+            staff_in_role(study, Role.INTERVIEWER),
+            label=_("Assign to"),
+            empty_label=_("Choose someone"),
         )
         self.fields["cases"] = forms.ModelMultipleChoiceField(
             cases, error_messages={"required": _("Tick the cases to assign.")}
@@ -194,9 +203,9 @@ def roster_formset(data: Any, *, design: Design, household: Household | None) ->
     )
 
 
-def with_saved_members(data: QueryDict, household: Household) -> QueryDict:
+def with_saved_members(data: QueryDict, count: int, household: Household) -> QueryDict:
     """What was typed, plus the members saved meanwhile, so the form shows all that will stand."""
-    data, count = data.copy(), int(str(data["roster-TOTAL_FORMS"]))
+    data = data.copy()
     saved = {str(member.line): member for member in household.members.all()}
     for row in range(count):
         if saved.pop(str(data.get(f"roster-{row}-line")), None) is None:

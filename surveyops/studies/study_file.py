@@ -8,6 +8,7 @@ import pydantic
 from surveyops.common.errors import Refusal
 from surveyops.studies.design import Design
 from surveyops.studies.study_recipe import StudyRecipe
+from surveyops.studies.study_toml import write_study
 from tabular.documents import parse_toml
 from tabular.errors import located, suggest
 
@@ -30,6 +31,9 @@ class StudyFile(Design):
             raise Refusal(f"There is no template '{name}'. {suggest(name, template_names())}")
         return cls.parse((TEMPLATES / f"{name}.toml").read_bytes(), name=name)
 
+    def to_toml(self) -> str:
+        return write_study(self.to_dict())
+
     @pydantic.model_validator(mode="after")
     def _recipe_uses_the_recorded_probabilities(self) -> Self:
         """A recipe chooses adjustments. It cannot leave out, or repeat, a stage of selection."""
@@ -43,6 +47,8 @@ class StudyFile(Design):
         for key, (given, needed) in fixed.items():
             if given != needed:
                 raise ValueError(f'In a study\'s recipe, {key} must be "{needed}".')
+        if recipe.finite_population and not self.people:
+            raise ValueError("Only a list of people takes a finite population correction.")
         of_dwellings = {stage.name for stage in recipe.stages if stage.table == DWELLINGS}
         subsamples: dict[str | None, str] = {
             each.name: each.probability_column for each in self.subsamples
@@ -58,6 +64,13 @@ class StudyFile(Design):
                     raise ValueError(
                         f"Stage '{stage.name}' weighs a subsample, so it must follow a stage of "
                         f'persons and have probability = "{column}".'
+                    )
+                continue
+            if self.people:
+                if stage.table or stage.probability:
+                    raise ValueError(
+                        f"Stage '{stage.name}' cannot have a 'table' or a 'probability': the base "
+                        "weights of a list of people hold the whole chance of selection."
                     )
                 continue
             if stage.name in of_dwellings:

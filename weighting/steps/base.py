@@ -12,6 +12,8 @@ from tabular.values import Floats, Integers
 from weighting.cases import Cases
 from weighting.sources import Sources
 
+Values = list[str | bool | int | float]
+
 
 @dataclass(frozen=True)
 class Adjustment:
@@ -45,4 +47,8 @@ class Step(Document):
 
     def tables(self) -> list[str]:
         """The names of the tables that the step reads."""
+        return []
+
+    def kept_apart(self) -> list[str]:
+        """The variables in each level of which the step meets its controls anew."""
         return []

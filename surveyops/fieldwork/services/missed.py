@@ -10,7 +10,8 @@ from django.utils.translation import gettext as _
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
 from surveyops.fieldwork import procedures
-from surveyops.fieldwork.models import DwellingUnit
+from surveyops.fieldwork.models import DwellingUnit, Household
+from surveyops.fieldwork.queries import current_assignments
 from surveyops.fieldwork.services.listing import Address, new_dwelling, snapshot
 from surveyops.fieldwork.services.locks import lock_case
 from surveyops.selection.draws import DrawKind
@@ -52,13 +53,15 @@ def add_missed_dwellings(
     host = lock_case(found_at, actor=actor)
     known = {Address.among(vars(each)).key: each for each in host.segment.dwellings.all()}
     serial = host.segment.dwellings.aggregate(last=Max("serial"))["last"]
+    # With no description of its own, an address cannot be told from a listed one that has one.
+    for each in host.segment.dwellings.filter(found_at=None):
+        known.setdefault(Address.among({**vars(each), "description": ""}).key, each)
     new: list[DwellingUnit] = []
     for address in addresses:
+        dwelling = new_dwelling(host.segment, serial + len(new) + 1, host.line)
+        address.write_to(dwelling)
         if address.key not in known:
-            known[address.key] = dwelling = new_dwelling(
-                host.segment, serial + len(new) + 1, host.line
-            )
-            address.write_to(dwelling)
+            known[address.key] = dwelling
             dwelling.found_at = host
             new.append(dwelling)
         elif known[address.key].found_at_id != host.pk:
@@ -72,6 +75,25 @@ def add_missed_dwellings(
     return [known[address.key] for address in addresses]
 
 
+@transaction.atomic
+def withdraw_missed_report(*, actor: User, dwelling: DwellingUnit, reason: str) -> None:
+    """Take back a screener's report of an unlisted dwelling, which would stop the close-out."""
+    dwelling = lock_case(dwelling, actor=actor)
+    if not reason.strip():
+        raise Refusal(_("Say why there is no dwelling to add."))
+    reported = Household.objects.filter(dwelling=dwelling, other_dwellings=True)
+    if not dwelling.missed.exists() and reported.update(other_dwellings=False):
+        audit.log(
+            "withdraw missed dwelling",
+            dwelling,
+            actor=actor,
+            study=dwelling.study,
+            before={"other_dwellings": True},
+            after={"other_dwellings": False, "reason": reason.strip()},
+            affects_weights=False,
+        )
+
+
 def _take_some(actor: User, host: DwellingUnit, new: list[DwellingUnit]) -> None:
     rate = min(1.0, host.study.design.dwellings.missed_limit / (host.missed.count() + len(new)))
     draw = MISSED.draw(
@@ -82,7 +104,7 @@ def _take_some(actor: User, host: DwellingUnit, new: list[DwellingUnit]) -> None
         parameters={"found_at": host.code, "rate": rate},
     )
     numbers = {each["code"]: each["selection_number"] for each in draw.result["selected"]}
-    holder = host.assignments.filter(ended_at=None).first()
+    holder = current_assignments(host.study).filter(dwelling=host).first()
     for dwelling in new:
         if dwelling.code in numbers:
             for name in INHERITED:

@@ -9,9 +9,18 @@ import pydantic
 from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
+from surveyops.studies.design import coverage
 from surveyops.studies.design.areas import PsuPlan, SegmentPlan
 from surveyops.studies.design.attributes import Attribute, Band, Domain, Group, Range, Value, Values
 from surveyops.studies.design.field import Exclusion, FieldPlan, Subsample
+from surveyops.studies.design.planning import DensityGroup, Planning
+from surveyops.studies.design.registers import (
+    LIST_COLUMNS,
+    LIST_VARIABLES,
+    MONTHS,
+    AddressPlan,
+    PeoplePlan,
+)
 from surveyops.studies.design.stages import SCREENER, Stage
 from tabular.documents import Document
 from tabular.errors import some, suggest
@@ -31,6 +40,7 @@ RESERVED_NAMES = (
         "uncapped_release_factor",
         "unstarted_factor",
     ),
+    *("period", "period_factor", "new_construction_factor"),
     HOUSEHOLD_SIZE,
 )
 
@@ -52,21 +62,66 @@ class ReleaseGroupPlan(Document):
     take_everyone: bool = False
 
 
+MONTHLY = [ReleaseGroupPlan(name=name, percent=100 / len(MONTHS)) for name in MONTHS]
+# A list's segments are measured in dwellings, and have one phase.
+LIST_SEGMENTS = SegmentPlan(per_location=1, size_per_dwelling=1)
+
+
 class Design(Document):
     """See docs/study-file.md."""
 
-    psus: PsuPlan
-    segments: SegmentPlan
+    psu_plan: PsuPlan | None = pydantic.Field(None, alias="psus")
+    segment_plan: SegmentPlan | None = pydantic.Field(None, alias="segments")
+    addresses: AddressPlan | None = None
+    people: PeoplePlan | None = None
     dwellings: DwellingPlan = DwellingPlan()
     persons: PersonPlan = PersonPlan()
     fieldwork: FieldPlan = FieldPlan()
-    release_groups: list[ReleaseGroupPlan] = pydantic.Field(alias="release_group", min_length=1)
+    group_plans: list[ReleaseGroupPlan] = pydantic.Field(
+        alias="release_group", default_factory=list
+    )
     attributes: list[Attribute] = pydantic.Field(alias="attribute", min_length=1)
     bands: list[Band] = pydantic.Field(alias="band", default_factory=list)
     domains: list[Domain] = pydantic.Field(alias="domain", min_length=1)
     stages: list[Stage] = pydantic.Field(alias="stage", min_length=1)
     exclusions: list[Exclusion] = pydantic.Field(alias="exclusion", default_factory=list)
     subsamples: list[Subsample] = pydantic.Field(alias="subsample", default_factory=list)
+    out_of_scope: list[Group] = pydantic.Field(default_factory=list)
+    planning: Planning = Planning()
+
+    @property
+    def frame_kind(self) -> Literal["areas", "addresses", "people"]:
+        return "addresses" if self.addresses else "people" if self.people else "areas"
+
+    @property
+    def periods(self) -> int:
+        """Periods of an area sample, years of addresses, or waves of people."""
+        if self.addresses:
+            return self.addresses.years
+        return self.people.waves if self.people else self.psus.periods
+
+    @property
+    def psus(self) -> PsuPlan:
+        if self.psu_plan is None:
+            raise Refusal(_("This study is drawn from a list, and not from areas."))
+        return self.psu_plan
+
+    @property
+    def segments(self) -> SegmentPlan:
+        return self.segment_plan or LIST_SEGMENTS
+
+    @property
+    def release_groups(self) -> list[ReleaseGroupPlan]:
+        return MONTHLY if self.addresses else self.group_plans
+
+    @property
+    def places(self) -> list[str]:
+        """The cell variables that come from the frame and the draws."""
+        shared = (
+            ["location"] if self.people else ["stratum", "location", "segment", "release_group"]
+        )
+        periods = ["period"] if self.periods > 1 and not self.people else []
+        return [*shared, *periods, *LIST_VARIABLES.get(self.frame_kind, ())]
 
     @property
     def top_rate(self) -> float:
@@ -96,7 +151,7 @@ class Design(Document):
     @property
     def cell_variables(self) -> dict[str, list[str]]:
         """What adjustment cells can be formed by, each with its labels if those are fixed."""
-        places = ("stratum", "location", "segment", "release_group", HOUSEHOLD_SIZE)
+        places = self.places if self.people else [*self.places, HOUSEHOLD_SIZE]
         return {
             **{band.name: band.labels for band in self.bands},
             **{attribute.name: attribute.choices for attribute in self.attributes},
@@ -126,6 +181,13 @@ class Design(Document):
             return None
         return next((domain for domain in self.domains if domain.holds(values)), None)
 
+    def density_group_of(self, domain: Domain) -> DensityGroup | None:
+        return next((each for each in self.planning.density_groups if each.overlaps(domain)), None)
+
+    def who(self, group: Group) -> str:
+        """A group's conditions in words."""
+        return coverage.describe(group, self.attributes)
+
     def clean_values(self, stage: str, given: Mapping[str, object]) -> dict[str, Value]:
         """A stage's attributes, checked. Those of the screener decide selection, so are needed."""
         values = {}
@@ -141,24 +203,44 @@ class Design(Document):
         return ", ".join(f"{each.label}: {values[each.name]}" for each in present)
 
     @pydantic.model_validator(mode="after")
+    def _has_one_kind_of_frame(self) -> Self:
+        frames = [plan for plan in (self.psu_plan, self.addresses, self.people) if plan]
+        if len(frames) != 1 or bool(self.psu_plan) != bool(self.segment_plan):
+            raise ValueError("Give just one of: [psus] with [segments], [addresses], [people].")
+        if not self.psu_plan and self.dwellings.take:
+            raise ValueError("A fixed 'take' of dwellings needs an area frame.")
+        if self.addresses and self.group_plans:
+            raise ValueError("The release groups of an address frame are its twelve months.")
+        if self.people:
+            sized = any(band.of == HOUSEHOLD_SIZE for band in self.bands)
+            if self.release_groups or self.fieldwork.sessions or sized:
+                raise ValueError("A list of people has no release groups, sessions or households.")
+            for name in (name for wave in self.people.planned for name in wave.takes):
+                _require(name, [domain.name for domain in self.domains], "A wave takes from")
+        return self
+
+    @pydantic.model_validator(mode="after")
     def _names_are_distinct(self) -> Self:
         columns = self.variable_names + [stage.name for stage in self.stages]
         columns += [stage.outcome_column for stage in self.stages]
         for subsample in self.subsamples:
             columns += [subsample.name, subsample.probability_column]
-        if reserved := [name for name in columns if name in RESERVED_NAMES]:
+        taken = (*RESERVED_NAMES, *self.places, *(() if self.psu_plan else LIST_COLUMNS))
+        if reserved := [name for name in columns if name in taken]:
             raise ValueError(f"surveyops uses the name {some(reserved)} itself. Choose another.")
         domains = [domain.name.casefold() for domain in self.domains]
         groups = [group.name.casefold() for group in self.release_groups]
         results = [result.code for result in self.fieldwork.contact_results]
-        for names in (columns, domains, groups, results, self.fieldwork.sessions):
+        dense = [group.name for group in self.planning.density_groups]
+        for names in (columns, domains, groups, results, dense, self.fieldwork.sessions):
             if repeated := [name for name, count in Counter(names).items() if count > 1]:
                 raise ValueError(f"The name {some(repeated)} is used twice.")
         return self
 
     @pydantic.model_validator(mode="after")
     def _release_groups_are_whole(self) -> Self:
-        if abs((total := sum(group.percent for group in self.release_groups)) - 100) > 1e-6:
+        total = sum(group.percent for group in self.release_groups)
+        if not self.people and abs(total - 100) > 1e-6:
             raise ValueError(f"The release groups add up to {total:g} percent, not 100.")
         return self
 
@@ -193,7 +275,43 @@ class Design(Document):
             self._check_conditions(exclusion, f"Exclusion '{exclusion.label}'")
         for one, other in combinations(self.domains, 2):
             if one.overlaps(other):
-                raise ValueError(f"Domains '{one.name}' and '{other.name}' overlap.")
+                both = self.who(coverage.shared(one, other))
+                raise ValueError(
+                    f"Domains '{one.name}' and '{other.name}' overlap: both hold {both}."
+                )
+        return self
+
+    @pydantic.model_validator(mode="after")
+    def _everyone_is_accounted_for(self) -> Self:
+        for group in self.out_of_scope:
+            self._check_conditions(group, "An out-of-scope group")
+            for domain in filter(group.overlaps, self.domains):
+                both = self.who(coverage.shared(group, domain))
+                raise ValueError(f"Domain '{domain.name}' holds {both}, who are out of scope.")
+        covering = [*self.domains, *self.exclusions, *self.out_of_scope]
+        if gaps := coverage.gaps(self.attributes_of(SCREENER), covering):
+            raise ValueError(
+                f"No domain covers {some(map(self.who, gaps), '; ')}. "
+                "Give them a domain, or list them under [[out_of_scope]]."
+            )
+        return self
+
+    @pydantic.model_validator(mode="after")
+    def _density_groups_hold_whole_domains(self) -> Self:
+        groups = self.planning.density_groups
+        for group in groups:
+            self._check_conditions(group, f"Density group '{group.name}'")
+            for domain in filter(group.overlaps, self.domains):
+                if not coverage.within(domain, group, self.attributes):
+                    raise ValueError(
+                        f"Density group '{group.name}' holds only part of domain '{domain.name}'."
+                    )
+        for one, other in combinations(groups, 2):
+            if one.overlaps(other):
+                raise ValueError(f"Density groups '{one.name}' and '{other.name}' overlap.")
+        raised = (domain for domain in self.domains if domain.density_multiples)
+        if outside := [domain.name for domain in raised if not self.density_group_of(domain)]:
+            raise ValueError(f"Domain {some(outside)} has density multiples, and no density group.")
         return self
 
     @pydantic.model_validator(mode="after")
@@ -219,7 +337,9 @@ class Design(Document):
             if isinstance(allowed, Range) == bool(known[name].choices):
                 wanted = "a list of choices" if known[name].choices else "a min and a max"
                 raise ValueError(f"{title} must give {wanted} for '{name}'.")
-            if not allowed or (isinstance(allowed, Range) and allowed.min > allowed.max):
+            if not allowed or (
+                isinstance(allowed, Range) and not coverage.extent(group, known[name])
+            ):
                 raise ValueError(f"Nobody has the '{name}' of {title[0].lower()}{title[1:]}.")
             for choice in allowed if isinstance(allowed, list) else ():
                 _require(choice, known[name].choices, f"{title} lists")

@@ -16,13 +16,16 @@ class Command(StudyCommand):
         start.add_argument(
             "--interim", action="store_true", help="unfinished cases are nonresponse"
         )
+        start.add_argument("--periods", type=int, nargs="+", default=[], metavar="N")
         download = self.action("download", self.download)
         download.add_argument("--run", type=int, required=True, metavar="N")
         download.add_argument("--out", type=Path, required=True, metavar="DIR")
 
     def start(self, given: Namespace) -> None:
         """Weight the study by its recipe."""
-        job = start_weighting(actor=self.actor, study=self.study(), interim=given.interim)
+        job = start_weighting(
+            actor=self.actor, study=self.study(), interim=given.interim, periods=given.periods
+        )
         self.stdout.write(wait(job).message)
 
     def download(self, given: Namespace) -> None:
