@@ -53,7 +53,9 @@ class PlanForm(Form):
         if len(runs) > 1:
             for run in runs:
                 self.fields[f"years_{run.number}"] = forms.FloatField(
-                    label=_("Years covered by run %s") % run.number, required=False
+                    label=_("Years covered by run %s") % run.number,
+                    help_text=_("Periods: %s.") % (", ".join(map(str, run.periods)) or _("all")),
+                    required=False,
                 )
             self.fields["shared_strata"] = forms.BooleanField(
                 label=_("The periods share their variance strata and units"), required=False

@@ -51,10 +51,12 @@ def mask_units(
         message = _("There is no place '%(code)s' in these runs.") % {"code": unknown[0]}
         raise Refusal(f"{message} {suggest(unknown[0], sorted(places))}")
     at_risk, method, swaps = set(plan.at_risk) or places, plan.masking or geography.maskings[0], 0
+    link = str(sources[0].result.base.ids.name)
     if method == "mix":
-        layout = mix_strata(layout, key)
+        largest = max(true.stages_of(true.description["id"]).values(), key=len)
+        seen = root[link].isin(persons.loc[largest.iloc[:, 0], link])
+        layout = mix_strata(layout, key, seen.to_numpy())
     else:
-        link = str(sources[0].result.base.ids.name)
         segments = _segments(
             root, layout, true, persons[link], indicators, geography.place, at_risk
         )

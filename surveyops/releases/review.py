@@ -10,7 +10,7 @@ from surveyops.common.errors import Refusal
 from surveyops.releases.masking import Masked
 from surveyops.releases.plans import Plan
 from surveyops.releases.sources import Source
-from surveyops.releases.variables import LOCATION
+from surveyops.releases.variables import CLUSTER, LOCATION
 from surveyops.releases.weight_tables import WeightTables
 from tabular.errors import some
 from weighting.masking import risks
@@ -92,10 +92,11 @@ def pooling_doubts(sources: Sequence[Source], plan: Plan) -> Iterator[str]:
                 "At the stage '%(stage)s' the runs' weights add up to between %(least)s and "
                 "%(most)s. Pooling assumes that each represents the whole population."
             ) % {"stage": stage.name, "least": f"{min(totals):,.0f}", "most": f"{max(totals):,.0f}"}
-    if not plan.shared_strata and all(LOCATION in source.root for source in sources):
-        visited = pd.concat([source.root[LOCATION].drop_duplicates() for source in sources])
+    place = CLUSTER if CLUSTER in sources[0].root else LOCATION
+    if not plan.shared_strata and place in sources[0].root:
+        visited = pd.concat([source.root[place].drop_duplicates() for source in sources])
         if not visited.is_unique:
             yield _(
-                "%(places)s are in several runs, whose strata are kept apart. If the periods share "
-                "their PSUs, share the strata, or standard errors will be too small."
+                "%(places)s are in several runs, whose strata are kept apart, so standard errors "
+                "will be too small. Weight the periods in one run, or share the strata."
             ) % {"places": some(visited[visited.duplicated()].unique())}

@@ -13,7 +13,7 @@ from surveyops.studies.design import SCREENER, Design
 from surveyops.studies.design.whole import HOUSEHOLD_SIZE
 from tabular.errors import suggest
 
-DWELLING, SEGMENT, LOCATION = "dwelling", "segment", "location"
+DWELLING, SEGMENT, CLUSTER, LOCATION = "dwelling", "segment", "cluster", "location"
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,7 @@ def offered_variables(design: Design, columns: Sequence[str]) -> dict[str, Varia
         known.append(Variable(band.name, label, numbers[band.of].stage, band.labels))
     known += [
         Variable("domain", _("Sampling domain"), choices=[each.name for each in design.domains]),
+        Variable("wave", _("Wave"), is_number=True),
         Variable(DWELLING, _("Dwelling's id")),
         Variable(SEGMENT, _("Segment"), names_a_place=True),
         Variable(LOCATION, _("Location"), names_a_place=True),
@@ -127,6 +128,9 @@ class Geography:
     def of(cls, persons: pd.DataFrame) -> Self:
         if SEGMENT not in persons or (persons[SEGMENT].fillna("") == "").all():
             return cls(None, ())
+        # A cluster of addresses is one unit, with a segment for each of its years.
+        if CLUSTER in persons:
+            return cls(CLUSTER, ("mix",))
         units = persons.groupby(["variance_stratum", "variance_unit"])[SEGMENT].nunique()
         # Where a unit is one segment, a swap would only rename it.
         if LOCATION in persons and units.max() > 1:

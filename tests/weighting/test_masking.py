@@ -72,6 +72,14 @@ def test_mixing_hides_every_psu_in_a_larger_unit(psus):
     assert list(mixed.size) == list(np.bincount(mixed.of_row))
 
 
+def test_a_psu_is_not_hidden_behind_one_with_no_respondent():
+    layout, seen = layout_of((2,) * 40, 1), np.arange(80) % 5 > 0
+    assert 1 in np.bincount(mix_strata(layout, "key").of_row[seen])
+    mixed = mix_strata(layout, "key", seen)
+    assert 1 not in np.bincount(mixed.of_row[seen])
+    assert set(np.bincount(mixed.stratum)) == {2}
+
+
 def test_mixing_leaves_the_variance_of_a_total_unbiased():
     """Strata differ widely in their means. Each of the 12 PSU totals has a variance of 1."""
     layout = layout_of((2,) * 6, 1)

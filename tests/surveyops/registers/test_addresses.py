@@ -16,6 +16,7 @@ from surveyops.weights.explanation import explain
 from surveyops.weights.services.runs import weight_study
 from tabular import InputError
 from tests import registers
+from tests.releases import release_of
 from tests.studies import ADULT
 
 
@@ -92,6 +93,9 @@ def test_an_address_study_runs_from_upload_to_weights(db, client):
     work(team, second)
 
     run = weight_study(**acting, interim=False, progress=quiet)
+    public = release_of(run, public=True)
+    assert public.report["masking"] == "mix"
+    assert 0 < public.summary["df"] <= run.summary["df"] // 2
     tables = archives.read_tables(run.inputs)
     dwellings = tables["dwellings"]
     by_state = dwellings.groupby(["state", "period"])["base_weight"]

@@ -20,6 +20,7 @@ from surveyops.weights.list_tables import units_in_order
 from surveyops.weights.services.runs import weight_study
 from tabular import InputError
 from tests import registers
+from tests.releases import release_of
 
 TAKES = {"65 to 74": 12, "75 to 84": 10, "85 and over": 9}
 OTHER_SURVEY = {"reason": "Other survey", "when": {"other_survey": ["true"]}, "at_random": True}
@@ -68,6 +69,10 @@ def test_a_list_study_runs_from_upload_to_weights(db, client):
             person, "interview", {"W1-P01": "not_located", "W1-P02": "died"}.get(code, "complete")
         )
     run = weight_study(**acting, interim=False, progress=quiet, periods=[1, 2])
+    public = release_of(run, public=True)
+    assert public.report["masking"] is None
+    total = run.summary["stages"][-1]["total"]
+    assert public.summary["stages"][-1]["total"] == pytest.approx(total)
     persons = archives.read_tables(run.inputs)["persons"]
     # Those left out at random are represented, and each domain is self-weighting across areas.
     base = persons.groupby(["wave", "domain"])["base_weight"]
