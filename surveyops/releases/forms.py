@@ -41,7 +41,7 @@ class PlanForm(Form):
 
     def __init__(self, data: Any, *, runs: list[WeightingRun], persons: pd.DataFrame) -> None:
         super().__init__(data)
-        self.runs, self.design, self.columns = runs, runs[0].study.design, list(persons)
+        self.runs, self.design, self.columns = runs, runs[0].study.design, list(persons.columns)
         offered = offered_variables(self.design, self.columns).values()
         analytic = [each for each in offered if each.is_analytic]
         self.fields["variables"] = ticks(
@@ -53,7 +53,9 @@ class PlanForm(Form):
         if len(runs) > 1:
             for run in runs:
                 self.fields[f"years_{run.number}"] = forms.FloatField(
-                    label=_("Years covered by run %s") % run.number, required=False
+                    label=_("Years covered by run %s") % run.number,
+                    help_text=_("Periods: %s.") % (", ".join(map(str, run.periods)) or _("all")),
+                    required=False,
                 )
             self.fields["shared_strata"] = forms.BooleanField(
                 label=_("The periods share their variance strata and units"), required=False
