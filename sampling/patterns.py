@@ -13,9 +13,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import Bounds, LinearConstraint, milp
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import maximum_flow
 
 from sampling.errors import SamplingError
 from sampling.randomness import Stream
@@ -122,6 +119,9 @@ def _network(
 
 def _round_up(tails: Integers, heads: Integers, surplus: Integers) -> Mask:
     """Which edges take one more, so that each node's surplus flows away."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import maximum_flow
+
     source, sink = len(surplus), len(surplus) + 1
     uneven = np.flatnonzero(surplus)
     gives = surplus[uneven] > 0
@@ -140,6 +140,9 @@ def _search(
 
     Also gives the most probability that the pattern can take with those totals still in bounds.
     """
+    # SciPy's solvers are slow to import, and most draws need none.
+    from scipy.optimize import Bounds, LinearConstraint, milp
+
     low, over = np.divmod(totals @ left, mass)
     nodes = np.arange(len(surplus))[:, None]
     leaving = (nodes == tails).astype(np.intp) - (nodes == heads)

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -114,3 +117,8 @@ def test_with_no_exact_solution_probabilities_hold_and_the_margin_is_reported():
     for sample in samples:
         assert sample.controlled.margins["held"].tolist() == [True, True, False, False]
         assert "has 2 for an expected 1.00" in sample.warnings[0]
+
+
+def test_importing_the_package_loads_no_solver():
+    code = "import sys, sampling; sys.exit('scipy.optimize' in sys.modules)"
+    subprocess.run([sys.executable, "-c", code], check=True)
