@@ -6,7 +6,7 @@ Reference: Sample Design and Estimation Structures for the National Health Inter
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -19,11 +19,10 @@ from sampling.checks import (
     require_rates,
 )
 from sampling.errors import SamplingError
-from sampling.maintenance import Updated
 from sampling.ordering import ordered_strata
 from sampling.randomness import Stream
 from tabular.errors import located, some
-from tabular.values import Integers, column, plain, texts
+from tabular.values import Integers, column, plain
 
 GOLDEN = (math.sqrt(5) - 1) / 2
 FIRST_BATCH = "first"
@@ -84,8 +83,7 @@ def draw_super_sample(
             require_rates(rate=rate)
         count = max(1, round(len(rows) / design.cluster_size))
         taken, start = math.ceil(rate * count * (1 - 1e-12)), stream.uniform()
-        # In whole numbers, so that rounding cannot hit a cluster twice.
-        hits = (int(start * count) + np.arange(taken) * count) // taken
+        hits = cluster_hits(count, taken, start)
         ranks = np.full(count, -1)
         ranks[hits] = np.roll(_spread(taken), int(stream.uniform() * taken))
         cluster = np.arange(len(rows)) * count // len(rows)
@@ -138,28 +136,9 @@ def active_sample(
     return table.assign(probability=probability)[active]
 
 
-def update_super_sample(
-    sample: SuperSample, *, update: Updated, batch: str, seed: int
-) -> SuperSample:
-    """Drop deleted addresses, refresh changed ones, and sample new ones singly at the same rates.
-
-    A changed address keeps its place, and the rate of the state in which it was drawn.
-    """
-    design, frame = sample.design, update.frame
-    if batch in set(sample.strata["batch"]):
-        raise SamplingError(f"The batch '{batch}' has been applied already.")
-    ids = texts(column(frame, design.id))
-    drawn = sample.table[list(ADDED)].set_axis(texts(column(sample.table, design.id)))
-    new = ids.isin(update.added)
-    stays = ids.isin(drawn.index) & ~new
-    tables = [frame[stays].join(drawn.loc[ids[stays]].set_axis(frame.index[stays]))]
-    records = [sample.strata]
-    if new.any():
-        singly = replace(design, cluster_size=1)
-        added = draw_super_sample(frame[new], design=singly, seed=seed, batch=batch)
-        tables.append(added.table)
-        records.append(added.strata)
-    return SuperSample(design, _in_entry_order(tables), pd.concat(records, ignore_index=True))
+def cluster_hits(count: int, taken: int, start: float) -> Integers:
+    """The positions of a systematic sample. In whole numbers, so that none is hit twice."""
+    return (int(start * count) + np.arange(taken) * count) // taken
 
 
 def _spread(count: int) -> Integers:

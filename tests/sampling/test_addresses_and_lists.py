@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sampling.addresses import AddressDesign, active_sample, draw_super_sample, update_super_sample
+from sampling.addresses import AddressDesign, active_sample, draw_super_sample
 from sampling.maintenance import Exclusion, apply_updates, coverage, filter_frame
 from sampling.waves import assign_waves, draw_wave
 from tabular import InputError
@@ -78,23 +78,18 @@ def test_a_super_sample_is_balanced():
     pd.testing.assert_frame_equal(again.table, sample.table)
 
 
-def test_updates_reach_the_sample_and_new_addresses_get_the_same_rate():
-    sample = draw_super_sample(SMALL, design=DESIGN, seed=1)
-    gone, moved = sample.table["id"].iloc[:2]
+def test_updates_reach_the_frame_and_new_addresses_get_the_same_rate():
+    gone, moved = SMALL["id"].iloc[:2]
     new = [f"new{number}" for number in range(20)]
     updates = pd.DataFrame(
         {"id": [gone, moved, *new], "action": ["Delete", "change", *["add"] * 20]}
     ).assign(state="RI", type="C")
     update = apply_updates(SMALL, updates=updates, id="id")
     assert (len(update.frame), update.deleted, update.changed) == (43, (gone,), (moved,))
-    later = update_super_sample(sample, update=update, batch="spring", seed=1)
-    before, after = sample.table.set_index("id"), later.table.set_index("id")
-    assert set(before.index) - set(after.index) == {gone}
-    assert after.loc[moved, "type"] == "C"
-    assert after.loc[moved, "entry_rate"] == before.loc[moved, "entry_rate"]
-    assert active_sample(later, rates={"RI": 0.25})["id"].isin(new).sum() == 5
-    with pytest.raises(InputError, match="applied already"):
-        update_super_sample(later, update=update, batch="spring", seed=1)
+    assert update.frame.set_index("id").loc[moved, "type"] == "C"
+    added = update.frame[update.frame["id"].isin(update.added)]
+    batch = draw_super_sample(added, design=replace(DESIGN, cluster_size=1), seed=1, batch="spring")
+    assert len(active_sample(batch, rates={"RI": 0.25})) == 5
 
 
 def wave(frame, register, number, **options):
