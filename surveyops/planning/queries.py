@@ -1,8 +1,10 @@
 from dataclasses import dataclass
 
 from django.db.models import QuerySet
+from django.utils.translation import gettext as _
 
 from surveyops.common.checksums import checksum
+from surveyops.selection.queries import periods_to_draw, undrawn_locations
 from surveyops.studies.models import AuditEntry, Study
 
 CHANGE_RATES = "change rates"
@@ -22,11 +24,15 @@ class Reach:
 
 
 def reach_of(study: Study) -> Reach:
-    """Segments keep the rates of the day they were drawn, first-phase segments too."""
-    codes = sorted(study.locations.values_list("code", flat=True))
-    undrawn = study.locations.filter(segments=None, first_phase=None)
-    reached = set(undrawn.values_list("code", flat=True))
-    return Reach(sorted(reached), [code for code in codes if code not in reached])
+    """A location keeps the rates of its draw. A year or wave with no location yet is named."""
+    undrawn = set(undrawn_locations(study).values_list("code", flat=True))
+    periods = dict(study.locations.values_list("code", "period"))
+    reached = sorted(undrawn)
+    if study.design.frame_kind != "areas":
+        name = _("wave %(number)s") if study.design.people else _("year %(number)s")
+        unbegun = sorted(set(periods_to_draw(study)) - set(periods.values()))
+        reached += [name % {"number": each} for each in unbegun]
+    return Reach(reached, sorted(periods.keys() - undrawn))
 
 
 def rate_changes(study: Study) -> QuerySet[AuditEntry]:

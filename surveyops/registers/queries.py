@@ -4,11 +4,10 @@ from django.utils.translation import gettext as _
 from surveyops.common.errors import Refusal
 from surveyops.frames.models import Frame
 from surveyops.registers.models import State
+from surveyops.selection.queries import FILLING as FILLING
+from surveyops.selection.queries import periods_to_draw as periods_to_draw
 from surveyops.studies.design.registers import AddressPlan, FrameRule, PeoplePlan
 from surveyops.studies.models import Study
-
-# The kinds of draw that fill a location.
-FILLING = ("clusters", "segments", "wave")
 
 
 def address_plan(study: Study) -> AddressPlan:
@@ -40,14 +39,6 @@ def current_list(study: Study) -> Frame:
 
 def states_of(study: Study) -> QuerySet[State]:
     return State.objects.filter(psu__study=study).select_related("psu")
-
-
-def periods_to_draw(study: Study) -> list[int]:
-    """The years or waves that have no locations, or one whose draw was voided."""
-    filled = study.draws.filter(kind__in=FILLING, voided_at=None).values("scope")
-    begun = set(study.locations.values_list("period", flat=True))
-    voided = set(study.locations.exclude(code__in=filled).values_list("period", flat=True))
-    return [each for each in range(1, study.design.periods + 1) if each not in begun - voided]
 
 
 def plan_in_force(study: Study) -> str:
