@@ -39,7 +39,7 @@ class LocationSummary:
 
     @property
     def target(self) -> int:
-        return sum(domain.target or 0 for domain in self.location.study.design.domains)
+        return self.location.target
 
     @property
     def to_do(self) -> list[tuple[str, object, int]]:
@@ -64,6 +64,7 @@ def location_summaries(
             unlisted=Count("segments", filter=Q(segments__listed_at=None)),
             drawn=Exists(ReleaseGroup.objects.filter(location=OuterRef("pk"))),
         )
+        .order_by("code")
     )
     load = caseload_of(user, study)
     cases = load.cases.filter(**{f"{load.location}__in": locations})
@@ -76,9 +77,9 @@ def location_summaries(
     to_count = Counter(place for place, _count in first_phase)
     uncounted = Counter(place for place, count in first_phase if count is None)
     done = queries.persons_for(user, study).filter(completed_last_stage(design)).order_by()
-    targets, towards = {each.name: each.target or 0 for each in design.domains}, Counter[int]()
+    targets, towards = {each.pk: each.targets for each in counted}, Counter[int]()
     for place, domain, count in done.values_list("location", "domain").annotate(Count("pk")):
-        towards[place] += min(count, targets.get(domain, 0))
+        towards[place] += min(count, targets.get(place, {}).get(domain, 0))
     return [
         LocationSummary(
             location=each,
@@ -92,5 +93,5 @@ def location_summaries(
             needs={key: work.get(each.pk, {}).get(key, 0) for key in NEEDS},
             towards_target=towards[each.pk],
         )
-        for each in counted.order_by("code")
+        for each in counted
     ]

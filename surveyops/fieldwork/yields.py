@@ -97,7 +97,7 @@ def domain_yields(location: Location) -> list[DomainYield]:
     return [
         DomainYield(
             each.name,
-            each.target,
+            location.targets.get(each.name),
             selected[each.name],
             completed[each.name],
             unscreened,

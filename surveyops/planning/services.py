@@ -56,6 +56,10 @@ def change_rates(
         raise Refusal(
             _("Not saved: the locations that this would reach have changed. Check, and save again.")
         )
+    if any(before[name]["target"] != after[name]["target"] for name in changed):
+        for location in study.locations.filter(code__in=now.fixed):
+            location.earlier_targets = location.domain_targets
+            location.save(update_fields=["earlier_targets"])
     store_design(actor=actor, study=study, design=design)
     audit.log(
         CHANGE_RATES,

@@ -13,6 +13,7 @@ from surveyops.common.checksums import checksum
 from surveyops.common.errors import Refusal
 from surveyops.selection.models import Draw, Location
 from surveyops.selection.procedures import Record
+from surveyops.selection.queries import FILLING
 from surveyops.studies import audit
 from surveyops.studies.models import Study
 from surveyops.studies.services import lock_study
@@ -103,6 +104,8 @@ def void_draw(*, actor: User, draw: Draw, reason: str) -> None:
     if not reason.strip():
         raise Refusal(_("Give the reason for voiding the draw."))
     undo(draw)
+    if draw.kind in FILLING:
+        study.locations.filter(code=draw.scope).update(earlier_targets=None)
     draw.voided_at, draw.void_reason = timezone.now(), reason.strip()
     draw.save(update_fields=["voided_at", "void_reason"])
     audit.log("void draw", draw, actor=actor, study=study, after={"reason": draw.void_reason})

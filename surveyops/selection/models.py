@@ -1,3 +1,5 @@
+from itertools import accumulate, pairwise
+
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -5,7 +7,6 @@ from django.utils.translation import gettext_lazy as _
 from surveyops.accounts.models import User
 from surveyops.files.models import StoredFile
 from surveyops.frames.models import Frame
-from surveyops.studies.design.attributes import Domain
 from surveyops.studies.models import Membership, Study
 
 IN_THE_FRAME = _("By the frame's size column. A composite size is in the record of the draw.")
@@ -118,6 +119,8 @@ class Location(models.Model):
     stands_for = models.FloatField(_("measure of size that it stands for"))
     workload = models.FloatField(_("workload"), help_text=_("1 in an average location."))
     own_target = models.PositiveIntegerField(_("own target"), null=True)
+    # The design's targets by domain, kept here if they changed after this location was drawn.
+    earlier_targets = models.JSONField(null=True)
     late_permits = models.PositiveIntegerField(_("dwellings permitted after the draw"), default=0)
     supervisors = models.ManyToManyField(Membership, related_name="locations", blank=True)
     closed_at = models.DateTimeField(_("closed out"), null=True)
@@ -139,20 +142,31 @@ class Location(models.Model):
         return self.psu.probability
 
     @property
+    def domain_targets(self) -> dict[str, int]:
+        """For an average location, as they stood when this one was drawn."""
+        if self.earlier_targets is not None:
+            return dict(self.earlier_targets)
+        return {each.name: each.target or 0 for each in self.study.design.domains}
+
+    @property
     def usual_target(self) -> float:
         """The domains' targets, for a location of this one's workload."""
         design = self.study.design
         level = design.dwellings.take and not design.segments.follow_target
-        return sum(each.target or 0 for each in design.domains) * (1 if level else self.workload)
+        return sum(self.domain_targets.values()) * (1 if level else self.workload)
 
     @property
     def target(self) -> int:
-        return self.own_target or round(self.usual_target)
+        return sum(self.targets.values())
 
-    def target_of(self, domain: Domain) -> int | None:
-        """A domain's share of the location's target."""
-        whole = sum(each.target or 0 for each in self.study.design.domains)
-        return round(domain.target * self.target / whole) if domain.target else None
+    @property
+    def targets(self) -> dict[str, int]:
+        """Its own or usual target, shared among the domains that have one."""
+        given = {name: target for name, target in self.domain_targets.items() if target}
+        whole = self.own_target or round(self.usual_target)
+        # Rounding the running total makes the shares add up.
+        ends = [round(whole * end / sum(given.values())) for end in accumulate(given.values())]
+        return {name: b - a for name, (a, b) in zip(given, pairwise([0, *ends]), strict=True)}
 
 
 class FirstPhaseSegment(models.Model):

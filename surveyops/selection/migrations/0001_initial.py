@@ -81,6 +81,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("own_target", models.PositiveIntegerField(null=True, verbose_name="own target")),
+                ("earlier_targets", models.JSONField(null=True)),
                 (
                     "late_permits",
                     models.PositiveIntegerField(
