@@ -19,6 +19,7 @@ from surveyops.studies.models import Study
 from surveyops.studies.services import lock_study
 
 KINDS: dict[str, "DrawKind"] = {}
+VOID_DRAW = "void draw"
 
 
 @dataclass(frozen=True)
@@ -108,4 +109,4 @@ def void_draw(*, actor: User, draw: Draw, reason: str) -> None:
         study.locations.filter(code=draw.scope).update(earlier_targets=None)
     draw.voided_at, draw.void_reason = timezone.now(), reason.strip()
     draw.save(update_fields=["voided_at", "void_reason"])
-    audit.log("void draw", draw, actor=actor, study=study, after={"reason": draw.void_reason})
+    audit.log(VOID_DRAW, draw, actor=actor, study=study, after={"reason": draw.void_reason})

@@ -9,6 +9,7 @@ from surveyops.common.errors import Refusal, StaleEdit
 from surveyops.files.services import store_table
 from surveyops.frames.columns import Use
 from surveyops.frames.queries import current_frame
+from surveyops.selection.draws import VOID_DRAW
 from surveyops.selection.inputs import Source, psu_input, segment_input
 from surveyops.selection.kinds import PSUS, SEGMENTS
 from surveyops.selection.kinds import SECOND_PHASE as SECOND_PHASE
@@ -18,20 +19,27 @@ from surveyops.studies import audit
 from surveyops.studies.models import Membership, Role, Study
 from surveyops.studies.services import lock_study
 
-WHOLE_FRAME = "the frame"
+WHOLE_FRAME, SET_TARGET = "the frame", "set target"
 MOST_PERSONS = MOST_PERMITS = 10_000_000
 
 
 def plan_in_force(study: Study) -> str:
-    """Names the versions of the design and the frames, so that a draw can match its preview."""
+    """Names the versions of the design, frames and targets, so that a draw can match its preview."""
     current_frame(study)
     counts = (study.version, study.frames.count(), study.adjacencies.count())
-    return ".".join(str(count) for count in counts if count)
+    plan = ".".join(str(count) for count in counts if count)
+    # Voiding frees a location, and may free its PSU for another frame.
+    changes = study.log.filter(action__in=[SET_TARGET, VOID_DRAW]).count()
+    return f"{plan}+{changes}" if changes else plan
 
 
 def _require_plan(study: Study, plan: str) -> None:
     if plan != plan_in_force(study):
-        raise Refusal(_("The design or the frame has changed. Check the preview, and draw again."))
+        raise Refusal(
+            _(
+                "The design, a frame, a target or a draw has changed. Check the preview, and draw again."
+            )
+        )
 
 
 @transaction.atomic
@@ -147,7 +155,7 @@ def set_target(*, actor: User, location: Location, target: int | None, version: 
         raise Refusal(_("The design's domains have no targets to measure this one against."))
     if location.psu.frame.use == Use.CLUSTERS and study.design.dwellings.take:
         raise Refusal(_("One segment with a fixed take cannot follow a target."))
-    _change(location, "own_target", target, action="set target", actor=actor, version=version)
+    _change(location, "own_target", target, action=SET_TARGET, actor=actor, version=version)
 
 
 @transaction.atomic

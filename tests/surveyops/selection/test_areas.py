@@ -298,3 +298,18 @@ def test_combined_second_phase_segments_keep_their_recorded_probabilities():
     assert [chance for _, chance in sorted(hits)] == pytest.approx([2 * t / 192 for t in totals])
     for (_, chance), count in hits.items():
         assert abs(count / runs - chance) < 4 * np.sqrt(chance * (1 - chance) / runs)
+
+
+def test_a_target_or_a_voiding_since_the_preview_stops_the_draw(team, client):
+    office, actor = Office(client, team), team.administrator
+    team.draw_psus()
+    first, second, *_ = team.study.locations.all()
+    made = draw(team, first)
+    for change in (
+        lambda: services.set_target(actor=actor, location=second, target=40, version=1),
+        lambda: void_draw(actor=actor, draw=made, reason="A trial"),
+    ):
+        preview = fields_of(office.get("segment_preview"))
+        change()
+        assert "Check the preview" in office.post("draw_segments", **preview)
+    assert not Segment.objects.exists()
