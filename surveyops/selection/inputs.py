@@ -200,8 +200,20 @@ def _parts(areas: pd.DataFrame, count: int, beside: Source | None) -> pd.Series:
 
 
 def _candidates(areas: pd.DataFrame, kind: SegmentKind) -> list[Record]:
+    if "density" in areas:
+        areas = areas.assign(density=_joinable_density(areas))
     names = ["id", "size", "boundary", "neighbourhood"]
     names += [name for name in ("density", *COORDINATES) if name in areas]
     names += [] if areas["count"].equals(areas["size"]) else ["count"]
     table = areas[names] if kind == SegmentKind.AREA else areas[names].assign(kind=kind.value)
     return table.to_dict("records")  # type: ignore[return-value]
+
+
+def _joinable_density(areas: pd.DataFrame) -> pd.Series:
+    """Empty areas with no others in their tract's density stratum take that of a neighbour.
+
+    By themselves they would form a segment of size 0, and anyone living there would have no chance.
+    """
+    joinable = areas.groupby(["boundary", "density"])["size"].transform("sum") > 0
+    tracts = areas["density"].where(joinable).groupby(areas["boundary"])
+    return tracts.ffill().fillna(tracts.bfill()).fillna(areas["density"]).astype(int)

@@ -99,6 +99,9 @@ def preview_segments(study: Study, locations: Iterable[Location]) -> Iterator[Se
         if not totals["psu"] / FAR <= totals["blocks"] <= totals["psu"] * FAR:
             message = _("The PSU's blocks add up to %(blocks).0f, and its own size was %(psu).0f.")
             warnings.append(message % totals)
+        if "density" not in source.areas and any(each.density_rates for each in design.domains):
+            message = _("%(frame)s has no density strata, so no domain's density rates will apply.")
+            warnings.append(message % {"frame": source.frame})
         yield SegmentPreview(
             location,
             frame=source.frame,

@@ -17,6 +17,7 @@ from surveyops.selection import procedures, services
 from surveyops.selection.draws import replay, void_draw
 from surveyops.selection.inputs import psu_input
 from surveyops.selection.models import Location, Segment
+from surveyops.selection.previews import preview_segments
 from surveyops.studies.models import Study
 from surveyops.weights.explanation import explain
 from surveyops.weights.snapshot import take_snapshot
@@ -313,3 +314,21 @@ def test_a_target_or_a_voiding_since_the_preview_stops_the_draw(team, client):
         change()
         assert "Check the preview" in office.post("draw_segments", **preview)
     assert not Segment.objects.exists()
+
+
+def test_density_rates_need_strata_and_these_strand_no_empty_block():
+    team = national_team()
+    team.draw_psus()
+    location = team.study.locations.last()
+    load(team, blocks(), BLOCK_COLUMNS.model_copy(update={"density": None}))
+    [preview] = preview_segments(team.study, [location])
+    assert "no domain's density rates will apply" in preview.warnings[0]
+
+    # Nobody lived in this block of a dense tract, so its share of the group put it in stratum 1.
+    load(team, blocks().replace("0170,100,2", "0170,0,1"), BLOCK_COLUMNS)
+    [preview] = preview_segments(team.study, [location])
+    assert preview.warnings == ["Empty areas, each kept in a segment: 1."]
+    made = draw(team, location)
+    [frame] = procedures.plan_segments(made.candidates, made.parameters)
+    [own] = [each for each in frame.segments if "0170" in each["areas"]]
+    assert (own["areas"], own["probability"]) == (["0170", "0171"], pytest.approx(2 / 19))
