@@ -22,6 +22,7 @@ from tabular.errors import some
 from tabular.values import Floats, Integers, column, texts
 
 UNEVEN = 0.25
+EQUAL_CHANCES = {"equal": "systematic", "srs": "srs"}
 
 
 @dataclass(frozen=True)
@@ -104,6 +105,9 @@ def plan_locations(
 
     With a `stratum` column, its strata share the locations by size, with at least `per_stratum`
     each. Unless a PSU may have `several` locations, certainty is then settled within each.
+
+    The `method` is one of `draw_sample`'s, or "equal": systematic with equal chances. That and
+    "srs" use the sizes only for certainty PSUs that are set aside, and for the strata.
     """
     require_counts(minor_per_major=minor_per_major, per_stratum=per_stratum)
     frame = frame.iloc[sort_order(frame, id=id)]
@@ -153,6 +157,8 @@ def plan_locations(
         **{"per_stratum": takes, "id": "psu", "size": "size", "strata": ["stratum"]},
         **{"sort": sort, "serpentine": serpentine, "method": method, "certainty": certainty},
     }
+    if method in EQUAL_CHANCES:
+        options |= {"size": None, "method": EQUAL_CHANCES[method]}
     planned = plan_sample(psus[sizes > 0], **options)
     interval = _add_probabilities(psus, planned)
     notes = _warnings(psus, top_rate)
@@ -207,10 +213,10 @@ def _add_probabilities(psus: pd.DataFrame, strata: list[Stratum]) -> float:
     sized = np.flatnonzero(psus["size"] > 0)
     probability, stands_for = np.zeros((2, len(psus)))
     for part in strata:
-        probability[sized[part.rows]] = part.probabilities
-        stands_for[sized[part.rows]] = np.where(
-            part.probabilities == 1, part.sizes, part.interval or 0
-        )
+        rows, certain = sized[part.rows], part.probabilities == 1
+        sizes, drawn = psus["size"].to_numpy()[rows], max(part.n - part.certainties, 1)
+        probability[rows] = part.probabilities
+        stands_for[rows] = np.where(certain, sizes, sizes[~certain].sum() / drawn)
     left = sum(part.n - part.certainties for part in strata)
     uncertain = probability < 1
     interval = float(

@@ -115,6 +115,8 @@ class SettingsForm(VersionedForm):
             ("sampford", _("Sampford")),
             ("lahiri", _("Lahiri")),
             ("controlled", _("Controlled selection")),
+            ("equal", _("Systematic, with equal chances")),
+            ("srs", _("Simple random")),
         ],
     )
     psus__controls = VariablesField(

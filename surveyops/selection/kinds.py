@@ -100,7 +100,7 @@ class SecondPhase(DrawKind):
         )
 
 
-PSUS = DrawKind("PSUs", "stratified PPS", procedures.select_psus, _psus_recorded, _undo_psus)
+PSUS = DrawKind("PSUs", "stratified", procedures.select_psus, _psus_recorded, _undo_psus)
 SEGMENTS = DrawKind(
     "segments", "systematic PPS", procedures.select_segments, _segments_recorded, _undo_segments
 )

@@ -35,6 +35,9 @@ def _psus(draw: Draw) -> FrameRecord:
     units = units[["psu", "major", "stratum", "size", "probability", "locations"]]
     periods = {each["code"]: each["periods"] for each in draw.result["selected"]}
     units = _numbered(units, units["psu"].isin(periods))
+    if plan.options["size"] is None:
+        # With equal chances, the interval is a number of PSUs.
+        units["cumulated"] = (units["size"] > 0).groupby(units["stratum"]).cumsum()
     units["periods"] = [" ".join(map(str, periods.get(code, []))) for code in units["psu"]]
     described = pd.DataFrame(draw.candidates).drop(columns=["stratum", "size"]).set_index("code")
     if "areas" in described:

@@ -166,3 +166,16 @@ def test_every_psu_can_be_certain():
 def test_refusals(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize("method", ["equal", "srs"])
+def test_locations_can_have_equal_chances(method):
+    frame = pd.DataFrame({"id": list("abcdef"), "size": [1, 30, 0, 2, 3, 4], "region": "all"})
+    plan = plan_locations(
+        frame, id="id", size="size", n=2, several=False, stratum="region", method=method
+    )
+    expected = [0.4, 0.4, 0, 0.4, 0.4, 0.4]
+    assert plan.psus["probability"].tolist() == pytest.approx(expected)
+    assert plan.psus["stands_for"][0] == 20
+    drawn = [draw_locations(plan, seed=seed).locations["psu"] for seed in range(60)]
+    assert_frequencies([frame["id"].isin(each) for each in drawn], expected)

@@ -27,7 +27,7 @@ class PsuPlan(Document):
     major_sort: list[str] = pydantic.Field(default_factory=list)
     minor_sort: list[str] = pydantic.Field(default_factory=list)
 
-    method: Literal["systematic", "sampford", "lahiri", "controlled"] = "systematic"
+    method: Literal["systematic", "sampford", "lahiri", "controlled", "equal", "srs"] = "systematic"
     sort: list[str] = pydantic.Field(default_factory=list)
     serpentine: bool = False
     controls: list[str] = pydantic.Field(default_factory=list)

@@ -233,7 +233,9 @@ def test_voiding_frees_a_psu_for_a_new_frame_and_a_rate_above_1_is_refused():
     assert (areas["size"], areas["n"]) == (2050, 4)
 
 
-@pytest.mark.parametrize("method", ["systematic", "sampford", "lahiri", "controlled"])
+@pytest.mark.parametrize(
+    "method", ["systematic", "sampford", "lahiri", "controlled", "equal", "srs"]
+)
 def test_each_method_records_its_own_probabilities(method):
     plan = {"count": 4, "several_locations": True, "method": method, "sort": ["region"]}
     team = national_team(plan | {"controls": ["region"] * (method == "controlled")})
@@ -243,7 +245,9 @@ def test_each_method_records_its_own_probabilities(method):
     # The first county has one location. Three are drawn from nine counties of 8,000 people.
     for psu in team.study.psus.exclude(code="01"):
         share = counties.PEOPLE[psu.code] / 8000
-        expected = (6 * share + 2) / 8 if method == "lahiri" else 3 * share
+        expected = {"lahiri": (6 * share + 2) / 8, "equal": 1 / 3, "srs": 1 / 3}.get(
+            method, 3 * share
+        )
         assert psu.probability == pytest.approx(expected)
         assert psu.locations.get().stands_for == pytest.approx(8000 / 3)
     if method == "controlled":
