@@ -12,7 +12,7 @@ from surveyops.common.errors import Refusal
 from surveyops.fieldwork.models import DwellingUnit, HouseholdMember
 from surveyops.files.models import StoredFile
 from surveyops.files.services import read_stored_table
-from surveyops.registers import procedures
+from surveyops.registers import layouts, procedures
 from surveyops.selection.draws import DrawKind
 from surveyops.selection.kinds import hold
 from surveyops.selection.models import Draw
@@ -123,6 +123,7 @@ SUPER_SAMPLE = DrawKind(
     _from_file(partial(_placing, procedures.place_addresses)),
     _batch_recorded,
     _undo_batch,
+    laid_out=layouts.super_sample,
 )
 CLUSTERS = DrawKind(
     "clusters",
@@ -130,6 +131,7 @@ CLUSTERS = DrawKind(
     _from_file(procedures.select_clusters),
     _clusters_recorded,
     _undo_clusters,
+    laid_out=lambda draw: layouts.clusters(input_of(draw.candidates), draw),
 )
 SUBSETS = DrawKind(
     "subsets",
@@ -144,4 +146,5 @@ WAVE = DrawKind(
     _from_file(procedures.select_wave),
     _wave_recorded,
     _undo_wave,
+    laid_out=lambda draw: layouts.wave(input_of(draw.candidates), draw),
 )

@@ -21,7 +21,7 @@ def fingerprint(table: pd.DataFrame) -> str:
     return hashlib.sha256(table.to_csv(index=False, lineterminator="\n").encode()).hexdigest()
 
 
-def _sort(table: pd.DataFrame, first: str) -> list[str]:
+def sort_roles(table: pd.DataFrame, first: str) -> list[str]:
     return [first, *(name for name in SORT if name in table)]
 
 
@@ -31,7 +31,7 @@ def place_addresses(units: pd.DataFrame, parameters: Record, seed: int) -> Place
         id="id",
         state="state",
         strata=["stratum"],
-        sort=_sort(units, "county"),
+        sort=sort_roles(units, "county"),
         **{name: parameters[name] for name in ("rates", "cluster_size", "years", "panels")},
     )
     sample = draw_super_sample(units, design=design, seed=seed, batch=parameters["batch"])
@@ -82,7 +82,7 @@ def place_people(units: pd.DataFrame, parameters: Record, seed: int) -> Placed:
 
 def select_wave(units: pd.DataFrame, parameters: Record, seed: int) -> Record:
     """`units` are all who are eligible, each with their `wave`. The result is in sort order."""
-    sort = _sort(units, "area")
+    sort = sort_roles(units, "area")
     wave = draw_wave(
         units,
         id="id",

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import pandas as pd
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -23,11 +24,22 @@ VOID_DRAW = "void draw"
 
 
 @dataclass(frozen=True)
+class FrameRecord:
+    """`units` has order, stratum, size, probability, selected and the column that `names` them."""
+
+    units: pd.DataFrame
+    names: str
+    sort: list[str]
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
 class DrawKind:
     """A procedure's result lists what it `selected`, each with a `probability`.
 
     `recorded` gives the same probabilities, in order, from the rows that the draw made.
     `undo` removes those rows, or refuses; a kind without it can never be voided.
+    `laid_out` gives every unit that it chose from, for a kind that `records` does not know.
     """
 
     name: str
@@ -36,6 +48,7 @@ class DrawKind:
     recorded: Callable[[Draw], list[float]]
     undo: Callable[[Draw], None] | None = None
     affects_weights: bool = True
+    laid_out: Callable[[Draw], FrameRecord] | None = None
 
     def __post_init__(self) -> None:
         KINDS[self.name] = self

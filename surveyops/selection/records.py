@@ -1,11 +1,10 @@
 """A draw of areas laid out for a reviewer: every unit of its frame, in the order of the draw."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
 from surveyops.frames.area_frame import VARIABLE
+from surveyops.selection.draws import KINDS, FrameRecord
 from surveyops.selection.forming import COORDINATES
 from surveyops.selection.kinds import PSUS, SEGMENTS
 from surveyops.selection.models import Draw
@@ -13,17 +12,10 @@ from surveyops.selection.previews import psu_warnings, segment_warnings
 from surveyops.selection.procedures import AREA, plan_psus, plan_segments
 
 
-@dataclass(frozen=True)
-class FrameRecord:
-    """`units` has order, stratum, size, cumulated, probability and selected, among others."""
-
-    units: pd.DataFrame
-    sort: list[str]
-    warnings: list[str]
-
-
 def frame_record(draw: Draw) -> FrameRecord | None:
-    describe = {PSUS.name: _psus, SEGMENTS.name: _segments}.get(draw.kind)
+    describe = {PSUS.name: _psus, SEGMENTS.name: _segments}.get(
+        draw.kind, KINDS[draw.kind].laid_out
+    )
     return describe(draw) if describe else None
 
 
@@ -34,7 +26,7 @@ def _psus(draw: Draw) -> FrameRecord:
     units = pd.concat([*ordered, plan.psus[plan.psus["size"] == 0]], ignore_index=True)
     units = units[["psu", "major", "stratum", "size", "probability", "locations"]]
     periods = {each["code"]: each["periods"] for each in draw.result["selected"]}
-    units = _numbered(units, units["psu"].isin(periods))
+    units = numbered(units, units["psu"].isin(periods))
     if plan.options["size"] is None:
         # With equal chances, the interval is a number of PSUs.
         units["cumulated"] = (units["size"] > 0).groupby(units["stratum"]).cumsum()
@@ -44,7 +36,7 @@ def _psus(draw: Draw) -> FrameRecord:
         described["areas"] = described["areas"].map(" ".join)
     sort = [name.removeprefix(VARIABLE) for name in plan.options["sort"]]
     warnings = psu_warnings(draw.candidates, draw.parameters, plan)
-    return FrameRecord(units.join(described, on="psu"), ["stratum", *sort], warnings)
+    return FrameRecord(units.join(described, on="psu"), "psu", ["stratum", *sort], warnings)
 
 
 def _segments(draw: Draw) -> FrameRecord:
@@ -57,7 +49,7 @@ def _segments(draw: Draw) -> FrameRecord:
     }
     units = units.rename(columns={"kind": "stratum"})
     units = units[["stratum", "density", "count", "small", "size", "probability", "areas"]]
-    units = _numbered(units, pd.Series([key in codes for key in keys]))
+    units = numbered(units, pd.Series([key in codes for key in keys]))
     units.insert(1, "segment", [codes.get(key, "") for key in keys])
     if "latitude" in draw.candidates[0]:
         areas = {(area.get("kind", AREA), area["id"]): area for area in draw.candidates}
@@ -65,10 +57,12 @@ def _segments(draw: Draw) -> FrameRecord:
             units[name] = [areas[key].get(name, np.nan) for key in keys]
     units["areas"] = units.pop("areas").map(" ".join)
     warnings = segment_warnings(draw.candidates, draw.parameters, frames)
-    return FrameRecord(units, ["density stratum", "boundary", "neighbourhood", "id"], warnings)
+    return FrameRecord(
+        units, "segment", ["density stratum", "boundary", "neighbourhood", "id"], warnings
+    )
 
 
-def _numbered(units: pd.DataFrame, selected: pd.Series) -> pd.DataFrame:
+def numbered(units: pd.DataFrame, selected: pd.Series) -> pd.DataFrame:
     """Certain units stay out of the cumulated size, as they do in a systematic pass."""
     uncertain = units["size"].where(units["probability"] < 1)
     units = units.assign(

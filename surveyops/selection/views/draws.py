@@ -4,7 +4,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
 from surveyops.common.forms import refusals_on
-from surveyops.common.pages import posted
+from surveyops.common.pages import posted, refusals_as_messages
 from surveyops.frames.views import table_download
 from surveyops.selection.draws import KINDS, void_draw
 from surveyops.selection.figures import sample_chart, sample_map
@@ -29,7 +29,9 @@ def draw(request: StudyRequest, pk: int) -> HttpResponseBase:
             void_draw(actor=request.user, draw=record, reason=form.cleaned_data["reason"])
             messages.success(request, _("The draw is void, and stays on record."))
             return redirect(request.study.url("selection"))
-    frame = frame_record(record)
+    frame = None
+    with refusals_as_messages(request):
+        frame = frame_record(record)
     if frame and "download" in request.GET:
         return table_download(frame.units, f"{request.study.code}-draw-{record.pk}")
     tables = {
@@ -46,7 +48,7 @@ def draw(request: StudyRequest, pk: int) -> HttpResponseBase:
         "form": form if voidable else None,
     }
     if frame:
-        names = frame.units["psu" if "psu" in frame.units else "segment"]
+        names = frame.units[frame.names]
         context |= {
             "frame": frame,
             "map": sample_map(frame.units, names),

@@ -95,7 +95,7 @@ class Command(StudyCommand):
         """Print as CSV every PSU or segment that a draw chose from, in its order."""
         found = frame_record(find(self.study().draws.all(), "draw", id=given.draw))
         if found is None:
-            raise Refusal(f"Draw {given.draw} is not of PSUs or segments.")
+            raise Refusal(f"Draw {given.draw} is not of PSUs, segments, clusters or a wave.")
         self.print_table(found.units)
 
     def _location(self, given: Namespace) -> Location:

@@ -1,0 +1,51 @@
+from datetime import date
+
+import pytest
+
+from surveyops.files.services import read_stored_table
+from surveyops.registers.services.addresses import draw_super_sample, field_year
+from surveyops.registers.services.waves import draw_wave
+from tests import registers
+from tests.surveyops.registers.test_people import OTHER_SURVEY, TAKES
+from tests.surveyops.selection.test_areas import Office, download
+
+
+def redone(draw, units):
+    """The rows that a reviewer finds from the starts, intervals and cumulated sizes."""
+    hits = []
+    for walk in draw.result["passes"]:
+        own = units[units["stratum"] == walk["stratum"]]
+        points = [(walk["start"] + k) * walk["interval"] for k in range(own["selected"].sum())]
+        hits += [own.index[own["cumulated"] > point][0] for point in points]
+    return units.loc[hits]
+
+
+def test_a_wave_can_be_redone_from_its_record(db, client):
+    team = registers.ListTeam("person-list", rule=[OTHER_SURVEY])
+    team.load("people", registers.people())
+    draw = draw_wave(**team.acting, wave=1, reference_date=date(2020, 1, 1), takes=TAKES)
+    office = Office(client, team)
+    assert office.get("draw", draw.pk).text.count("<circle") == 31
+    units = download(office.get("draw", draw.pk, download=""))
+    assert len(units) == 612 / 4
+    persons = draw.persons.values_list("listed__identifier", "listed__take_probability")
+    assert dict(redone(draw, units)[["id", "probability"]].values) == pytest.approx(dict(persons))
+
+
+def test_the_super_sample_and_a_year_are_set_against_their_frames(db, client):
+    team = registers.ListTeam("address-list", rule=[registers.BOXES], rate=0.025, cluster_size=4)
+    team.load("addresses", registers.addresses())
+    draw, office = draw_super_sample(**team.acting), Office(client, team)
+    units = download(office.get("draw", draw.pk, download=""))
+    assert (len(units), set(units["probability"])) == (1640 / 4, {0.1})
+    assert set(redone(draw, units)["cluster"]) == set(
+        read_stored_table(draw.allotment.table)["cluster"]
+    )
+    location = field_year(**team.acting, year=1)[1]
+    year = team.study.draws.get(kind="clusters", scope=location.code)
+    assert office.get("draw", year.pk).text.count("<circle") == 8
+    units = download(office.get("draw", year.pk, download=""))
+    assert len(units) == 16
+    assert list(units["cluster"][units["selected"] == 1]) == [
+        each.cluster.name for each in location.segments.all()
+    ]
