@@ -55,3 +55,15 @@ def test_a_drawn_location_keeps_its_targets_and_the_field_sees_its_own(team, cli
     assert [each.target for each in domain_yields(second)] == [20, 22, 16]
     void_draw(actor=actor, draw=draws[0], reason="A trial")
     assert targets() == [49, 58, 49, 49]
+
+
+def test_a_band_that_leaves_its_control_totals_behind_is_named(team, client):
+    designer, totals = Designer(team, client), "age_group,total\n0 to 17,5\n18 to 39,5\n"
+    team.load_controls(totals + "40 to 60,5\n61+,5\n")
+    assert "do not fit" not in words(designer.open("design"))
+    saved = designer.save(["edit_design_item", "bands", 1], {"starts": "0; 18; 40"})
+    warning = "do not fit the design: age_group has no 40 to 60, 61+; age_group 40+ has no total."
+    assert warning in words(client.get(saved.url))
+    assert warning in words(designer.open("design"))
+    team.load_controls(totals + "40+,10\n")
+    assert "do not fit" not in words(designer.open("design"))
