@@ -26,7 +26,7 @@ def super_sample(draw: Draw) -> FrameRecord:
 
 
 def clusters(table: pd.DataFrame, draw: Draw) -> FrameRecord:
-    """The state's clusters in the super sample. Entry rates stay hidden: no rate may follow them."""
+    """The state's clusters in the super sample. No entry rate shows, lest a rate follow it."""
     given, selected = draw.parameters, draw.result["selected"]
     own = table[(table["entry_state"] == given["state"]) & (table["year"] == given["year"])]
     units = own.groupby(["run", "cluster", "stratum", "panel"], sort=False).size()

@@ -209,7 +209,7 @@ def _density(area: Record) -> int:
 def _join(areas: list[Record], minimum: float, fewest: float, *, whole: bool) -> list[Record]:
     """`minimum` is what the rates need of the measure of size; `fewest` is of the size column."""
     sizes = [area["size"] for area in areas]
-    counts: list[float] = [area.get("count", area["size"]) for area in areas]
+    counts = [area["count" if "count" in area else "size"] for area in areas]
     groups = [list(range(len(areas)))]
     if not whole:
         groups = join_in_order(

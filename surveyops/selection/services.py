@@ -24,7 +24,7 @@ MOST_PERSONS = MOST_PERMITS = 10_000_000
 
 
 def plan_in_force(study: Study) -> str:
-    """Names the versions of the design, frames and targets, so that a draw can match its preview."""
+    """Names the versions of all that a draw reads, so that it can match its preview."""
     current_frame(study)
     counts = (study.version, study.frames.count(), study.adjacencies.count())
     plan = ".".join(str(count) for count in counts if count)
