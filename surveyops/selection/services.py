@@ -36,9 +36,7 @@ def plan_in_force(study: Study) -> str:
 def _require_plan(study: Study, plan: str) -> None:
     if plan != plan_in_force(study):
         raise Refusal(
-            _(
-                "The design, a frame, a target or a draw has changed. Check the preview, and draw again."
-            )
+            _("The design, frame or sample has changed. Check the preview, and draw again.")
         )
 
 
