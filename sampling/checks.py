@@ -11,6 +11,9 @@ from tabular.errors import some, suggest
 from tabular.numbers import numbers
 from tabular.values import Floats, find_column, refuse_rows
 
+# Sums and products of larger sizes could overflow, and give every unit a probability of 0.
+LARGEST_SIZE = 1e100
+
 
 def require_counts(**values: int) -> None:
     for name, value in values.items():
@@ -54,6 +57,7 @@ def require_new_columns(frame: pd.DataFrame, *names: str) -> None:
 def measures_of_size(values: pd.Series) -> Floats:
     sizes = numbers(values)
     refuse_rows(values, sizes < 0, "is negative")
+    refuse_rows(values, sizes > LARGEST_SIZE, "is too large to be a size")
     return sizes
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sampling.checks import LARGEST_SIZE
 from sampling.errors import SamplingError
 from tabular.values import Floats
 
@@ -19,8 +20,8 @@ def inclusion_probabilities(sizes: ArrayLike, n: int, *, certainty: float = 1.0)
     Reference: Särndal, Swensson and Wretman, Model Assisted Survey Sampling, section 3.6.
     """
     size = np.asarray(sizes, dtype=np.float64)
-    if not (np.isfinite(size) & (size >= 0)).all():
-        raise SamplingError("Sizes must be numbers of zero or more.")
+    if not ((size >= 0) & (size <= LARGEST_SIZE)).all():
+        raise SamplingError(f"Sizes must be numbers of zero or more, up to {LARGEST_SIZE:g}.")
     if not 0 < certainty <= 1:
         raise SamplingError(f"The certainty share must be above 0 and at most 1, not {certainty}.")
     available = int((size > 0).sum())

@@ -112,3 +112,11 @@ def test_county_probabilities_match_r():
     np.testing.assert_allclose(
         drawn["probability"], tools.run_r(script, path.parent)["p"], rtol=1e-12
     )
+
+
+def test_sizes_whose_sum_overflows_are_refused():
+    sizes = [1, 1e308, 1e308, 1e308]
+    with pytest.raises(InputError, match="too large to be a size in row 1"):
+        sampling.select(pd.DataFrame({"size": sizes}), per_stratum=2, size="size", rng=1)
+    with pytest.raises(InputError, match="Sizes must be"):
+        sampling.inclusion_probabilities(sizes, 2)
