@@ -60,15 +60,22 @@ class VariablesField(forms.CharField):
         return list(dict.fromkeys(spelling[fold(name)] for name in names))
 
 
+class CountField(forms.IntegerField):
+    """With a ceiling, since a count that no draw can hold would be locked in by the first."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(max_value=100_000, **options)
+
+
 class SettingsForm(VersionedForm):
     """A field named `table__key` stands for that key of the study file."""
 
-    psus__count = forms.IntegerField(
+    psus__count = CountField(
         label=_("PSUs to draw"),
         min_value=2,
         help_text=_("Or locations, if a PSU may have several."),
     )
-    psus__periods = forms.IntegerField(
+    psus__periods = CountField(
         label=_("Periods"), min_value=1, help_text=_("Years or phases that share the locations.")
     )
     psus__certainty = forms.FloatField(
@@ -96,13 +103,13 @@ class SettingsForm(VersionedForm):
         label=_("Strata"),
         choices=[("frame", _("The frame's own")), ("nested", _("Nested, of equal size"))],
     )
-    psus__minimum_per_stratum = forms.IntegerField(
+    psus__minimum_per_stratum = CountField(
         label=_("At least, in each stratum"), min_value=1, help_text=_("Of the frame's own.")
     )
-    psus__minor_per_major = forms.IntegerField(
+    psus__minor_per_major = CountField(
         label=_("Minor strata in each major one"), min_value=1, help_text=_("If nested.")
     )
-    psus__per_stratum = forms.IntegerField(
+    psus__per_stratum = CountField(
         label=_("PSUs in each minor stratum"), min_value=1, help_text=_("If nested.")
     )
     psus__major_sort = VariablesField(_("Cut major strata along"), _("If nested."))
@@ -125,13 +132,13 @@ class SettingsForm(VersionedForm):
     psus__sort = VariablesField(_("Sort by"), _("Within a stratum. The PSU's code comes last."))
     psus__serpentine = forms.BooleanField(label=_("Sort in serpentine order"), required=False)
 
-    segments__per_location = forms.IntegerField(label=_("Segments in each location"), min_value=1)
+    segments__per_location = CountField(label=_("Segments in each location"), min_value=1)
     segments__minimum_size = forms.FloatField(
         label=_("Smallest segment"),
         min_value=0,
         help_text=_("In the frame's size column. It is raised to what the rates need."),
     )
-    segments__first_phase = forms.IntegerField(
+    segments__first_phase = CountField(
         label=_("Segments in a first phase"),
         required=False,
         min_value=1,
@@ -143,7 +150,7 @@ class SettingsForm(VersionedForm):
         min_value=0,
         help_text=_("In the frame's size column: about 2.4 for people, 1 for households."),
     )
-    dwellings__take = forms.IntegerField(
+    dwellings__take = CountField(
         label=_("Fixed take of dwellings in a segment"),
         required=False,
         min_value=1,
@@ -155,11 +162,11 @@ class SettingsForm(VersionedForm):
         label=_("Give a location segments in proportion to its target"), required=False
     )
 
-    segments__permit = forms.IntegerField(label=_("Building-permit segments"), min_value=0)
+    segments__permit = CountField(label=_("Building-permit segments"), min_value=0)
     segments__permit_minimum = forms.FloatField(
         label=_("Fewest dwellings in a permit segment"), min_value=0
     )
-    segments__supplemental = forms.IntegerField(
+    segments__supplemental = CountField(
         label=_("Supplemental segments"),
         min_value=0,
         help_text=_("Blocks that are searched for dwellings which the frame missed."),

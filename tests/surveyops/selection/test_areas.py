@@ -336,3 +336,8 @@ def test_density_rates_need_strata_and_these_strand_no_empty_block():
     [frame] = procedures.plan_segments(made.candidates, made.parameters)
     [own] = [each for each in frame.segments if "0170" in each["areas"]]
     assert (own["areas"], own["probability"]) == (["0170", "0171"], pytest.approx(2 / 19))
+
+
+def test_a_count_beyond_reason_is_refused_in_the_settings(team, client):
+    answer = Office(client, team).submit("selection_settings", segments__per_location=10**400)
+    assert "less than or equal to 100000" in answer.text
