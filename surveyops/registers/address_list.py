@@ -126,7 +126,11 @@ def blocks_to_list(study: Study, counties: Collection[str]) -> pd.DataFrame:
         raise Refusal(message % {"codes": some(sorted(waiting))})
     if not found:
         return pd.DataFrame(columns=["state", "county", "id", "size"])
-    return pd.concat(found, ignore_index=True).sort_values(["county", "id"])
+    blocks = pd.concat(found, ignore_index=True).sort_values(["county", "id"])
+    if len(repeated := blocks["id"][blocks.duplicated(["state", "id"])]):
+        message = _("Block %(codes)s is in two counties of a state. Upload ids that differ.")
+        raise Refusal(message % {"codes": some(repeated)})
+    return blocks
 
 
 def planned_rates(study: Study, states: Collection[str]) -> dict[str, float]:

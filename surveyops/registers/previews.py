@@ -9,10 +9,18 @@ from django.utils.translation import gettext as _
 
 from surveyops.files.services import read_stored_table
 from surveyops.registers import queries
-from surveyops.registers.address_list import address_list, blocks_to_list, planned_rates
+from surveyops.registers.address_list import (
+    address_list,
+    blocks_to_list,
+    planned_rates,
+    read_benchmarks,
+)
+from surveyops.registers.columns import ListUse
 from surveyops.registers.person_list import person_list
+from surveyops.registers.rows import Rows
 from surveyops.registers.services.addresses import checked_panels
 from surveyops.registers.services.waves import takes_of
+from surveyops.selection.previews import FAR
 from surveyops.studies.models import Study
 from tabular.errors import some
 
@@ -73,9 +81,24 @@ def preview_year(study: Study, panels: Collection[int] | None) -> Preview:
         _("Expected from listing"): unlisted.astype(float) * rates,
     }
     warnings = _few_clusters(counts * rates * design.years / design.cluster_size)
+    warnings += _blocks_astray(study, blocks)
     if gone := [each for each in rates.index if each not in addresses.states]:
         warnings.append(_("The list has no address left in %(codes)s.") % {"codes": some(gone)})
     return Preview(_written(_("State"), pd.DataFrame(table), rates.to_dict()), warnings)  # type: ignore[arg-type]
+
+
+def _blocks_astray(study: Study, blocks: pd.DataFrame) -> list[str]:
+    """A block that is missing from its county's upload has no chance."""
+    benchmarks = queries.latest(study, ListUse.BENCHMARKS)
+    if benchmarks is None or blocks.empty:
+        return []
+    expected = read_benchmarks(Rows.of(benchmarks)).set_index("county")["dwellings"]
+    message = _("The blocks of county %(code)s have %(own).0f dwellings, and the county %(all).0f.")
+    return [
+        message % {"code": county, "own": own, "all": expected[str(county)]}
+        for county, own in blocks.groupby("county")["size"].sum().items()
+        if not 1 / FAR <= own / expected[str(county)] <= FAR
+    ]
 
 
 def preview_wave(
