@@ -64,7 +64,6 @@ def location_summaries(
             unlisted=Count("segments", filter=Q(segments__listed_at=None)),
             drawn=Exists(ReleaseGroup.objects.filter(location=OuterRef("pk"))),
         )
-        .order_by("code")
     )
     load = caseload_of(user, study)
     cases = load.cases.filter(**{f"{load.location}__in": locations})
@@ -77,9 +76,11 @@ def location_summaries(
     to_count = Counter(place for place, _count in first_phase)
     uncounted = Counter(place for place, count in first_phase if count is None)
     done = queries.persons_for(user, study).filter(completed_last_stage(design)).order_by()
-    targets, towards = {each.pk: each.targets for each in counted}, Counter[int]()
+    places, towards = {each.pk: each for each in counted.order_by("code")}, Counter[int]()
+    domains = {each.name: each for each in design.domains}
     for place, domain, count in done.values_list("location", "domain").annotate(Count("pk")):
-        towards[place] += min(count, targets.get(place, {}).get(domain, 0))
+        if place in places:
+            towards[place] += min(count, places[place].target_of(domains[domain]) or 0)
     return [
         LocationSummary(
             location=each,
@@ -93,5 +94,5 @@ def location_summaries(
             needs={key: work.get(each.pk, {}).get(key, 0) for key in NEEDS},
             towards_target=towards[each.pk],
         )
-        for each in counted
+        for each in places.values()
     ]

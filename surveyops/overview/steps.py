@@ -8,6 +8,7 @@ from surveyops.accounts.models import User
 from surveyops.fieldwork.worklist import LocationSummary, location_summaries
 from surveyops.frames.queries import psu_frames
 from surveyops.registers import queries as lists
+from surveyops.releases.queries import releases_for
 from surveyops.studies.models import Study
 
 
@@ -21,7 +22,7 @@ class Step:
 
 
 def steps_of(study: Study, user: User) -> list[Step]:
-    run, release = study.runs.first(), study.releases.first()
+    run, release = study.runs.first(), releases_for(user, study).filter(withdrawn_at=None).first()
     locations = location_summaries(user, study)
     of_areas = study.design.frame_kind == "areas"
     sampling = _area_steps(study, locations) if of_areas else _list_steps(study)
@@ -35,7 +36,7 @@ def steps_of(study: Study, user: User) -> list[Step]:
     selected = sampling[-1].done
     worked = selected and not facts["unfinished"] and not facts["idle"]
     weighted = run is not None and not (run.interim or run.periods or run.out_of_date)
-    published = weighted and release is not None and release.run == run
+    published = weighted and release is not None and run in release.runs.all()
     if run is None:
         weights = _("No run yet.")
     elif run.out_of_date:
@@ -65,7 +66,7 @@ def steps_of(study: Study, user: User) -> list[Step]:
         ),
         Step(
             _("Release"),
-            "releases" if release else "weights",
+            "releases" if run else "weights",
             published,
             (_("Release %(release)s is published.") if release else _("Nothing published."))
             % facts,

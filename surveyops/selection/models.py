@@ -1,3 +1,4 @@
+import re
 from itertools import accumulate, pairwise
 
 from django.db import models
@@ -7,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from surveyops.accounts.models import User
 from surveyops.files.models import StoredFile
 from surveyops.frames.models import Frame
+from surveyops.studies.design.attributes import Domain
 from surveyops.studies.models import Membership, Study
 
 IN_THE_FRAME = _("By the frame's size column. A composite size is in the record of the draw.")
@@ -51,6 +53,12 @@ class Draw(models.Model):
 
     def get_absolute_url(self) -> str:
         return self.study.url("draw", self.pk)
+
+    @property
+    def period(self) -> int | None:
+        """That of the location whose code its scope starts with, if there is one."""
+        own = self.study.locations.filter(code=re.split("[-/]", self.scope)[0])
+        return own.values_list("period", flat=True).first()
 
 
 class PSU(models.Model):
@@ -168,6 +176,9 @@ class Location(models.Model):
         ends = [round(whole * end / sum(given.values())) for end in accumulate(given.values())]
         return {name: b - a for name, (a, b) in zip(given, pairwise([0, *ends]), strict=True)}
 
+    def target_of(self, domain: Domain) -> int | None:
+        return self.targets.get(domain.name)
+
 
 class FirstPhaseSegment(models.Model):
     """A segment whose dwellings are counted, so that the second phase can follow its growth."""
@@ -228,6 +239,10 @@ class Segment(models.Model):
         return self.location.study.url("segment", self.code)
 
     @property
+    def period(self) -> int:
+        return self.location.period
+
+    @property
     def listing_rule(self) -> str:
         """Which dwellings to list, where that is not all: each must have just one chance."""
         plan = self.location.study.design.segments
@@ -258,3 +273,7 @@ class ReleaseGroup(models.Model):
 
     def __str__(self) -> str:
         return f"{self.location.code} {self.name}"
+
+    @property
+    def period(self) -> int:
+        return self.location.period

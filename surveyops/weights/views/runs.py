@@ -2,14 +2,11 @@ from django.http import Http404, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from surveyops.common.pages import refusals_as_messages
 from surveyops.frames.queries import current_controls
-from surveyops.studies import audit
 from surveyops.studies.access import StudyRequest, study_page
 from surveyops.studies.models import Role, Study
 from surveyops.weights import readiness
 from surveyops.weights.forms import METHODS
-from surveyops.weights.services.releases import publish
 from surveyops.weights.services.runs import try_weighting
 from surveyops.weights.tasks import start_weighting
 from tabular import InputError
@@ -32,8 +29,7 @@ def weights(request: StudyRequest) -> HttpResponse:
         "periods": periods,
         "all_periods": range(1, study.design.periods + 1),
         "controls": current_controls(study).values(),
-        "runs": study.runs.select_related("release"),
-        "revision": audit.revision(study),
+        "runs": study.runs.prefetch_related("releases"),
     }
     return render(request, "weights/weights.html", context)
 
@@ -62,7 +58,4 @@ def start(request: StudyRequest) -> HttpResponse:
 @study_page(Role.ADMINISTRATOR)
 def run(request: StudyRequest, number: int) -> HttpResponse:
     found = get_object_or_404(request.study.runs, number=number)
-    if request.method == "POST":
-        with refusals_as_messages(request):
-            return redirect(publish(actor=request.user, run=found))
     return render(request, "weights/run.html", {"run": found})
