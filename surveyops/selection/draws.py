@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import pandas as pd
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -13,11 +14,23 @@ from surveyops.common.checksums import checksum
 from surveyops.common.errors import Refusal
 from surveyops.selection.models import Draw, Location
 from surveyops.selection.procedures import Record
+from surveyops.selection.queries import FILLING
 from surveyops.studies import audit
 from surveyops.studies.models import Study
 from surveyops.studies.services import lock_study
 
 KINDS: dict[str, "DrawKind"] = {}
+VOID_DRAW = "void draw"
+
+
+@dataclass(frozen=True)
+class FrameRecord:
+    """`units` has order, stratum, size, probability, selected and the column that `names` them."""
+
+    units: pd.DataFrame
+    names: str
+    sort: list[str]
+    warnings: list[str]
 
 
 @dataclass(frozen=True)
@@ -26,6 +39,7 @@ class DrawKind:
 
     `recorded` gives the same probabilities, in order, from the rows that the draw made.
     `undo` removes those rows, or refuses; a kind without it can never be voided.
+    `laid_out` gives every unit that it chose from, for a kind that `records` does not know.
     """
 
     name: str
@@ -34,6 +48,7 @@ class DrawKind:
     recorded: Callable[[Draw], list[float]]
     undo: Callable[[Draw], None] | None = None
     affects_weights: bool = True
+    laid_out: Callable[[Draw], FrameRecord] | None = None
 
     def __post_init__(self) -> None:
         KINDS[self.name] = self
@@ -103,6 +118,8 @@ def void_draw(*, actor: User, draw: Draw, reason: str) -> None:
     if not reason.strip():
         raise Refusal(_("Give the reason for voiding the draw."))
     undo(draw)
+    if draw.kind in FILLING:
+        study.locations.filter(code=draw.scope).update(earlier_targets=None)
     draw.voided_at, draw.void_reason = timezone.now(), reason.strip()
     draw.save(update_fields=["voided_at", "void_reason"])
-    audit.log("void draw", draw, actor=actor, study=study, after={"reason": draw.void_reason})
+    audit.log(VOID_DRAW, draw, actor=actor, study=study, after={"reason": draw.void_reason})

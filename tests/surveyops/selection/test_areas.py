@@ -17,6 +17,7 @@ from surveyops.selection import procedures, services
 from surveyops.selection.draws import replay, void_draw
 from surveyops.selection.inputs import psu_input
 from surveyops.selection.models import Location, Segment
+from surveyops.selection.previews import preview_segments
 from surveyops.studies.models import Study
 from surveyops.weights.explanation import explain
 from surveyops.weights.snapshot import take_snapshot
@@ -242,7 +243,9 @@ def test_voiding_frees_a_psu_for_a_new_frame_and_a_rate_above_1_is_refused():
     assert (areas["size"], areas["n"]) == (2050, 4)
 
 
-@pytest.mark.parametrize("method", ["systematic", "sampford", "lahiri", "controlled"])
+@pytest.mark.parametrize(
+    "method", ["systematic", "sampford", "lahiri", "controlled", "equal", "srs"]
+)
 def test_each_method_records_its_own_probabilities(method):
     plan = {"count": 4, "several_locations": True, "method": method, "sort": ["region"]}
     team = national_team(plan | {"controls": ["region"] * (method == "controlled")})
@@ -252,7 +255,9 @@ def test_each_method_records_its_own_probabilities(method):
     # The first county has one location. Three are drawn from nine counties of 8,000 people.
     for psu in team.study.psus.exclude(code="01"):
         share = counties.PEOPLE[psu.code] / 8000
-        expected = (6 * share + 2) / 8 if method == "lahiri" else 3 * share
+        expected = {"lahiri": (6 * share + 2) / 8, "equal": 1 / 3, "srs": 1 / 3}.get(
+            method, 3 * share
+        )
         assert psu.probability == pytest.approx(expected)
         assert psu.locations.get().stands_for == pytest.approx(8000 / 3)
     if method == "controlled":
@@ -308,3 +313,41 @@ def test_combined_second_phase_segments_keep_their_recorded_probabilities():
     assert [chance for _, chance in sorted(hits)] == pytest.approx([2 * t / 192 for t in totals])
     for (_, chance), count in hits.items():
         assert abs(count / runs - chance) < 4 * np.sqrt(chance * (1 - chance) / runs)
+
+
+def test_a_target_or_a_voiding_since_the_preview_stops_the_draw(team, client):
+    office, actor = Office(client, team), team.administrator
+    team.draw_psus()
+    first, second, *_ = team.study.locations.all()
+    made = draw(team, first)
+    for change in (
+        lambda: services.set_target(actor=actor, location=second, target=40, version=1),
+        lambda: void_draw(actor=actor, draw=made, reason="A trial"),
+    ):
+        preview = fields_of(office.get("segment_preview"))
+        change()
+        assert "Check the preview" in office.post("draw_segments", **preview)
+    assert not Segment.objects.exists()
+
+
+def test_density_rates_need_strata_and_these_strand_no_empty_block():
+    team = national_team()
+    team.draw_psus()
+    location = team.study.locations.last()
+    load(team, blocks(), BLOCK_COLUMNS.model_copy(update={"density": None}))
+    [preview] = preview_segments(team.study, [location])
+    assert "no domain's density rates will apply" in preview.warnings[0]
+
+    # Nobody lived in this block of a dense tract, so its share of the group put it in stratum 1.
+    load(team, blocks().replace("0170,100,2", "0170,0,1"), BLOCK_COLUMNS)
+    [preview] = preview_segments(team.study, [location])
+    assert preview.warnings == ["Empty areas, each kept in a segment: 1."]
+    made = draw(team, location)
+    [frame] = procedures.plan_segments(made.candidates, made.parameters)
+    [own] = [each for each in frame.segments if "0170" in each["areas"]]
+    assert (own["areas"], own["probability"]) == (["0170", "0171"], pytest.approx(2 / 19))
+
+
+def test_a_count_beyond_reason_is_refused_in_the_settings(team, client):
+    answer = Office(client, team).submit("selection_settings", segments__per_location=10**400)
+    assert "less than or equal to 100000" in answer.text
