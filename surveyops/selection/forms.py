@@ -5,6 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from surveyops.common.forms import Form, VersionedForm
 from surveyops.frames.queries import psu_frames
+from surveyops.studies.design.areas import MOST_UNITS
 from surveyops.studies.models import Study
 from surveyops.studies.study_file import StudyFile
 from tabular.errors import suggest
@@ -64,7 +65,7 @@ class CountField(forms.IntegerField):
     """With a ceiling, since a count that no draw can hold would be locked in by the first."""
 
     def __init__(self, **options: Any) -> None:
-        super().__init__(max_value=100_000, **options)
+        super().__init__(max_value=MOST_UNITS, **options)
 
 
 class SettingsForm(VersionedForm):

@@ -11,7 +11,7 @@ from surveyops.fieldwork import worklist
 from surveyops.fieldwork.caseload import caseload_of
 from surveyops.fieldwork.forms import SupervisorsForm
 from surveyops.fieldwork.services import closeout, counts, dwellings
-from surveyops.fieldwork.tasks import start_dwelling_draw
+from surveyops.fieldwork.tasks import start_dwelling_draw, start_second_phase
 from surveyops.fieldwork.views.base import location_of, supervisors_page
 from surveyops.fieldwork.visit_forms import CountsForm, ReasonForm
 from surveyops.fieldwork.yields import group_states
@@ -72,7 +72,7 @@ def quick_counts(request: StudyRequest, location: str) -> HttpResponse:
                 actor=request.user, location=place, counts=form.cleaned_data, version=version
             )
             if "draw" in request.POST:
-                counts.draw_second_phase(actor=request.user, location=place)
+                return redirect(start_second_phase(actor=request.user, location=place))
             return redirect(place)
     return render(request, "fieldwork/counts.html", {"location": place, "form": form})
 

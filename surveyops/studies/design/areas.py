@@ -6,11 +6,13 @@ import pydantic
 
 from tabular.documents import Document
 
+MOST_UNITS = 100_000
+
 
 class PsuPlan(Document):
     """`count` is of locations. Sort columns and controls are variables of the frame."""
 
-    count: int = pydantic.Field(ge=2)
+    count: int = pydantic.Field(ge=2, le=MOST_UNITS)
     periods: int = pydantic.Field(1, ge=1, le=1000)
     certainty: float = pydantic.Field(1.0, gt=0, le=1)
     several_locations: bool = False
@@ -21,9 +23,9 @@ class PsuPlan(Document):
     max_kilometres: float | None = pydantic.Field(None, gt=0)
 
     strata: Literal["frame", "nested"] = "frame"
-    minimum_per_stratum: int = pydantic.Field(2, ge=1)
-    per_stratum: int = pydantic.Field(1, ge=1)
-    minor_per_major: int = pydantic.Field(1, ge=1)
+    minimum_per_stratum: int = pydantic.Field(2, ge=1, le=MOST_UNITS)
+    per_stratum: int = pydantic.Field(1, ge=1, le=MOST_UNITS)
+    minor_per_major: int = pydantic.Field(1, ge=1, le=MOST_UNITS)
     major_sort: list[str] = pydantic.Field(default_factory=list)
     minor_sort: list[str] = pydantic.Field(default_factory=list)
 
@@ -57,14 +59,14 @@ class SegmentPlan(Document):
     `permit` and `supplemental` segments come on top, each from a frame of its own.
     """
 
-    per_location: int = pydantic.Field(ge=1)
+    per_location: int = pydantic.Field(ge=1, le=MOST_UNITS)
     follow_target: bool = False
     minimum_size: float = pydantic.Field(0, ge=0)
     size_per_dwelling: float | None = pydantic.Field(None, gt=0)
-    first_phase: int | None = None
-    permit: int = pydantic.Field(0, ge=0)
+    first_phase: int | None = pydantic.Field(None, le=MOST_UNITS)
+    permit: int = pydantic.Field(0, ge=0, le=MOST_UNITS)
     permit_minimum: float = pydantic.Field(4, ge=0)
-    supplemental: int = pydantic.Field(0, ge=0)
+    supplemental: int = pydantic.Field(0, ge=0, le=MOST_UNITS)
 
     @pydantic.model_validator(mode="after")
     def _phases_are_sound(self) -> Self:

@@ -1,5 +1,6 @@
 """What a study records about a person, and the groups that it forms from that."""
 
+import re
 from collections.abc import Mapping
 from itertools import pairwise
 from typing import Annotated, Self
@@ -50,7 +51,7 @@ class Attribute(Document):
                     return choice
             message = _("%(label)s cannot be '%(value)s'.") % facts
             raise Refusal(f"{message} {suggest(text, self.choices)}")
-        if text.removeprefix("-").isdecimal() and self.min <= int(text) <= self.max:
+        if re.fullmatch(r"-?\d{1,18}", text) and self.min <= int(text) <= self.max:
             return int(text)
         raise Refusal(
             _("%(label)s must be a whole number from %(min)s to %(max)s, not '%(value)s'.")

@@ -7,6 +7,7 @@ from surveyops.common.errors import Refusal
 from surveyops.fieldwork import procedures
 from surveyops.fieldwork.models import DwellingUnit
 from surveyops.fieldwork.services import counts, deselection, dwellings, screening
+from surveyops.jobs.running import execute
 from surveyops.monitoring.records import stage_records
 from surveyops.selection.draws import replay
 from surveyops.selection.procedures import select_second_phase
@@ -95,6 +96,7 @@ def test_the_second_phase_follows_growth_and_enters_the_weight(client):
         counts.draw_second_phase(actor=team.supervisor, location=team.location)
     counted = {"L01-S1": 10, "L01-S2": 20, "L01-S3": 30, "L01-S4": 40}
     client.post(team.study.url("quick_counts", "L01"), {**counted, "version": 2, "draw": ""})
+    execute(team.study.jobs.get().pk)
     team.prepare(team.location)
     team.release(team.location, "ABZ")
     team.screen(team.cases().first(), CHILD)
