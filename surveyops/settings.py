@@ -27,6 +27,7 @@ INSTALLED_APPS = [
     "surveyops.api",
     "surveyops.files",
     "surveyops.jobs",
+    "surveyops.imports",
     # Before the two apps whose commands it extends, since the first of a name is the one used.
     "surveyops.registers",
     "surveyops.frames",

@@ -6,7 +6,7 @@ import pandas as pd
 
 from tabular.errors import InputError, located
 from tabular.options import ReadOptions
-from tabular.reading import read_file
+from tabular.reading import Reading, read_file
 from tabular.values import identifiers, texts
 
 
@@ -19,10 +19,20 @@ def read_adjacency(
     and id, then a neighbour's name and id. That may lack a header, and leave the area blank on
     the rows after its first. An area is not its own neighbour.
     """
+    return pairs_in(read_adjacency_file(source, name=name, options=options))
+
+
+def read_adjacency_file(
+    source: str | Path | bytes, *, name: str = "", options: ReadOptions | None = None
+) -> Reading:
+    """As `read_file`, but no row is a total and there may be no header."""
     options = (options or ReadOptions()).model_copy(update={"total_rows": "keep"})
     if options.header_row is None and _starts_without_header(source, name, options):
         options = options.model_copy(update={"header_row": 0})
-    reading = read_file(source, name=name, options=options)
+    return read_file(source, name=name, options=options)
+
+
+def pairs_in(reading: Reading) -> pd.DataFrame:
     table = reading.table
     with located(reading.name):
         if table.shape[1] < 2:

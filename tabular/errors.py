@@ -1,12 +1,14 @@
 """The error that every refusal derives from, and helpers that word refusals."""
 
 import difflib
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 LISTED = 8
 PLACES: ContextVar[tuple[str, ...]] = ContextVar("places", default=())
+_WARNINGS: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
 
 
 class InputError(ValueError):
@@ -23,6 +25,25 @@ class NeedsOption(InputError):
 
 class InputWarning(UserWarning):
     """The input was used, but there is something about it that its supplier should know."""
+
+
+def warn(message: str) -> None:
+    """Give an `InputWarning` or, inside `collected_warnings`, add to its list."""
+    if (collected := _WARNINGS.get()) is None:
+        warnings.warn(message, InputWarning, stacklevel=3)
+    else:
+        collected.append(message)
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Unlike `warnings.catch_warnings`, this takes only the warnings of its own thread."""
+    collected: list[str] = []
+    outer = _WARNINGS.set(collected)
+    try:
+        yield collected
+    finally:
+        _WARNINGS.reset(outer)
 
 
 def some(items: Iterable[object], separator: str = ", ") -> str:

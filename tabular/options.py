@@ -1,7 +1,7 @@
 """The options that settle what a file leaves in doubt."""
 
 import codecs
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import pandas as pd
 import pydantic
@@ -54,6 +54,10 @@ class ReadOptions(Document):
     short_ids: Literal["ask", "keep"] = pydantic.Field(
         "ask", description="keep: identifiers shorter than the rest are right as they are"
     )
+
+    def chosen(self) -> dict[str, Any]:
+        """The options that were not left to be detected or asked for."""
+        return self.model_dump(mode="json", exclude_defaults=True)
 
     @pydantic.field_validator("sheet", mode="before")
     @classmethod

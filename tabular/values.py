@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -10,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from tabular.errors import LISTED, InputError, InputWarning, some, suggest
+from tabular.errors import LISTED, InputError, some, suggest, warn
 from tabular.problems import MOST_KEPT, Problem, report
 from tabular.short_codes import short_codes
 
@@ -143,7 +142,7 @@ def _check_leading_zeros(codes: pd.Series) -> None:
         else:
             rows = some(f"{row} ('{code}')" for row, code in codes[found.rows].items())
             message = f"Column '{codes.name}' {fault} in row {rows}."
-            warnings.warn(message, InputWarning, stacklevel=3)
+            warn(message)
 
 
 def unmatched_labels(labels: Iterable[str], known: Sequence[str]) -> dict[str, str]:

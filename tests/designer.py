@@ -3,9 +3,7 @@
 import html
 import re
 
-from django.core.files.uploadedfile import SimpleUploadedFile
-
-from tests.pages import fields_of
+from tests.pages import Importing, fields_of
 from tests.sampling.published import NHANES
 
 
@@ -58,11 +56,13 @@ class Designer:
         return answer
 
     def preview(self, text, **scale):
-        file = SimpleUploadedFile("domains.csv", text.encode())
-        return self.send(["upload_targets"], {"file": file, "households": 1000, **scale})
+        self.importing = Importing(self.client, self.study.url("upload_targets"), text)
+        return self.importing.send({"households": 1000, **scale})
 
     def upload(self, text, **scale):
-        self.save(["upload_targets"], {"confirmed": ""}, self.preview(text, **scale))
+        self.preview(text, **scale)
+        answer = self.importing.confirm()
+        assert answer.status_code == 302, words(answer)
 
 
 def accepting_gaps(response):

@@ -2,6 +2,7 @@
 
 from html.parser import HTMLParser
 
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -40,3 +41,27 @@ def query_counts(client, pages):
             assert client.get(page).status_code == 200, page
         counts[page] = len(queries)
     return counts
+
+
+class Importing:
+    """A file on its import page."""
+
+    def __init__(self, client, page, content, name="table.csv"):
+        content = content.encode() if isinstance(content, str) else content
+        self.client = client
+        self.url = client.post(page, {"file": SimpleUploadedFile(name, content)}).url
+        self.page = client.get(self.url)
+
+    def send(self, changes=(), **more):
+        answer = self.client.post(self.url, fields_of(self.page) | dict(changes) | more)
+        self.page = answer if answer.status_code == 200 else self.page
+        return answer
+
+    def confirm(self, changes=(), **more):
+        return self.send(changes, **more, confirmed="")
+
+    def problems(self):
+        return [
+            (each.row, each.column, each.value, each.fault)
+            for each in self.page.context["review"].problems
+        ]

@@ -1,21 +1,14 @@
 """The look of forms, and how a service's refusal gets back onto one."""
 
-import base64
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-import pandas as pd
 from django import forms
-from django.core import signing
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 
-from surveyops.common.errors import Forbidden, Refusal, StaleEdit
-from tabular import InputError, read_table
-
-# Packed, a file must fit in a form's data.
-MOST_PACKED_BYTES = 2_000_000
+from surveyops.common.errors import Forbidden, StaleEdit
+from tabular import InputError
 
 
 class StyledField(forms.BoundField):
@@ -38,28 +31,6 @@ class VersionedForm(Form):
     """A form that names the version of the record that it replaces."""
 
     version = forms.IntegerField(widget=forms.HiddenInput)
-
-
-class UploadForm(Form):
-    """A table with a preview. The file travels in the page until it is confirmed."""
-
-    file = forms.FileField(label=gettext_lazy("File"), required=False)
-    packed = forms.CharField(widget=forms.HiddenInput, required=False)
-
-    def table(self) -> pd.DataFrame:
-        """The file just chosen, or else the one that was previewed."""
-        self.data = data = dict(self.data.items())
-        if upload := self.cleaned_data["file"]:
-            content = upload.read()
-            packed = signing.dumps(base64.b64encode(content).decode(), compress=True)
-            if len(packed) > MOST_PACKED_BYTES:
-                raise Refusal(_("This file is too large for a preview. Split it."))
-            data["packed"] = packed
-            return read_table(content, name=upload.name)
-        try:
-            return read_table(base64.b64decode(signing.loads(self.cleaned_data["packed"])))
-        except signing.BadSignature:
-            raise Refusal(_("Choose a file.")) from None
 
 
 class LinesField(forms.CharField):

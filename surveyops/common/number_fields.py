@@ -1,16 +1,17 @@
-"""Form fields for numbers, rates and lists of them, spelled as people type them."""
+"""Form fields for numbers, rates, lists of them and dates, spelled as people type them."""
 
 import re
+from datetime import date
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from tabular import InputError
-from tabular.numbers import numbers
+from tabular.dates import parse_date
+from tabular.numbers import parse_number
 
 # Beyond these, squares and quotients overflow.
 SMALLEST, LARGEST = 1e-15, 1e15
@@ -27,9 +28,7 @@ def _number(text: str) -> float:
     try:
         # A page may hold hundreds of numbers, and the usual spelling needs no table.
         plain = re.fullmatch(r"([0-9]+|[1-9][0-9]{0,2}(,[0-9]{3})+)(\.[0-9]+)?", text)
-        number = float(
-            text.replace(",", "") if plain else numbers(pd.Series([text], dtype="str"))[0]
-        )
+        number = float(text.replace(",", "") if plain else parse_number(text))
     except InputError:
         raise ValidationError(_("'%(text)s' is not a number.") % {"text": text}) from None
     if number and not SMALLEST <= abs(number) <= LARGEST:
@@ -41,10 +40,15 @@ class NumberField(forms.Field):
     """Takes what a table may hold: 1,182.5, 1 182,5 and so on."""
 
     def __init__(
-        self, *, at_least: float | None = None, above: float | None = None, **options: Any
+        self,
+        *,
+        at_least: float | None = None,
+        above: float | None = None,
+        at_most: float | None = None,
+        **options: Any,
     ) -> None:
+        self.at_least, self.above, self.at_most = at_least, above, at_most
         super().__init__(**options)
-        self.at_least, self.above = at_least, above
 
     def parse(self, text: str) -> float:
         return _number(text)
@@ -58,6 +62,8 @@ class NumberField(forms.Field):
             raise ValidationError(_("Enter %(limit)g or more.") % {"limit": self.at_least})
         if self.above is not None and number <= self.above:
             raise ValidationError(_("Enter a number above %(limit)g.") % {"limit": self.above})
+        if self.at_most is not None and number > self.at_most:
+            raise ValidationError(_("Enter %(limit)s or less.") % {"limit": f"{self.at_most:,}"})
         return number
 
     def prepare_value(self, value: Any) -> Any:
@@ -68,6 +74,10 @@ class NumberField(forms.Field):
 
 
 class WholeNumberField(NumberField):
+    def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
+        # A phone's number pad has no minus sign.
+        return {"inputmode": "numeric"} if (self.at_least or 0) >= 0 else {}
+
     def parse(self, text: str) -> int:
         if not (number := _number(text)).is_integer():
             raise ValidationError(_("'%(text)s' is not a whole number.") % {"text": text})
@@ -119,3 +129,15 @@ class NumbersField(forms.Field):
         if isinstance(value, list):
             return "; ".join(str(self.each.prepare_value(each)) for each in value)
         return value
+
+
+class DateField(forms.DateField):
+    """Takes 2024-03-31, 31 March 2024 or 31/3/2024, but never guesses at 01/02/2024."""
+
+    def to_python(self, value: Any) -> date | None:
+        if not isinstance(value, str) or not value.strip():
+            return super().to_python(value)
+        try:
+            return parse_date(value.strip())
+        except InputError as refusal:
+            raise ValidationError(str(refusal)) from None

@@ -1,18 +1,27 @@
 """Helpers for views."""
 
+import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import pandas as pd
 from django.contrib import messages
-from django.http import HttpRequest, QueryDict
+from django.http import FileResponse, HttpRequest, QueryDict
 
 from surveyops.common.errors import Forbidden
-from tabular import InputError
+from tabular import InputError, write_table
 
 
 def posted(request: HttpRequest) -> QueryDict | None:
     """The data to bind a form to."""
     return request.POST if request.method == "POST" else None
+
+
+def table_download(table: pd.DataFrame, name: str) -> FileResponse:
+    content = io.BytesIO()
+    write_table(table, content)
+    content.seek(0)
+    return FileResponse(content, as_attachment=True, filename=f"{name}.csv")
 
 
 @contextmanager

@@ -1,6 +1,5 @@
 """The reading options, for any command that takes a user's table."""
 
-import warnings
 from argparse import ArgumentParser
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,7 +9,8 @@ import pandas as pd
 
 from surveyops.common.errors import Refusal
 from tabular import ReadOptions, read_file
-from tabular.errors import InputWarning, some
+from tabular.errors import some, warn
+from tabular.reading import Reading
 
 PREFIX = "read_"
 REPEATED: dict[str, dict[str, Any]] = {
@@ -43,8 +43,11 @@ def read_given(source: Path | bytes, given: Mapping[str, Any], *, name: str = ""
     """Read a table by a command's arguments, and tell of any row below the header left out."""
     reading = read_file(source, name=name, options=reading_options(given))
     table = reading.table
+    warn_of_rows_left_out(reading)
+    return table
+
+
+def warn_of_rows_left_out(reading: Reading) -> None:
     for skipped in reading.detected.skipped:
         if kind := LEFT_OUT.get(skipped.reason):
-            message = f"{reading.name}: Row {some(skipped.rows)} was left out as {kind}."
-            warnings.warn(message, InputWarning, stacklevel=2)
-    return table
+            warn(f"{reading.name}: Row {some(skipped.rows)} was left out as {kind}.")

@@ -10,32 +10,26 @@ from django.utils.translation import gettext_lazy
 from surveyops.common.errors import Refusal
 from surveyops.fieldwork.models import DwellingUnit
 from surveyops.fieldwork.services.listing import Address
-from tabular.errors import located
+from surveyops.imports.columns import Column
 from tabular.numbers import numbers
-from tabular.values import column, find_column, fold, texts
+from tabular.problems import checking_row
+from tabular.values import column, fold, texts
 
 YES, NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0", "")
-# Each part of an address: its label, and other names that its column often has.
 PARTS = {
-    "number": (gettext_lazy("Number"), ("addr_num", "house_number", "housenumber")),
-    "number_suffix": (gettext_lazy("Number suffix"), ("addr_n_sfx",)),
-    "street": (gettext_lazy("Street"), ("st_name", "street_name")),
-    "street_type": (gettext_lazy("Street type"), ("st_type",)),
-    "building": (gettext_lazy("Building"), ()),
-    "unit": (gettext_lazy("Apartment or unit"), ("unit_num", "apartment", "apt")),
-    "description": (gettext_lazy("Description"), ()),
-    "group_quarters": (gettext_lazy("Group quarters"), ()),
-    "latitude": (gettext_lazy("Latitude"), ("lat",)),
-    "longitude": (gettext_lazy("Longitude"), ("lon", "lng")),
+    "number": Column(
+        gettext_lazy("Number"), other_names=("addr_num", "house_number", "housenumber")
+    ),
+    "number_suffix": Column(gettext_lazy("Number suffix"), other_names=("addr_n_sfx",)),
+    "street": Column(gettext_lazy("Street"), other_names=("st_name", "street_name")),
+    "street_type": Column(gettext_lazy("Street type"), other_names=("st_type",)),
+    "building": Column(gettext_lazy("Building")),
+    "unit": Column(gettext_lazy("Apartment or unit"), other_names=("unit_num", "apartment", "apt")),
+    "description": Column(gettext_lazy("Description")),
+    "group_quarters": Column(gettext_lazy("Group quarters")),
+    "latitude": Column(gettext_lazy("Latitude"), other_names=("lat",)),
+    "longitude": Column(gettext_lazy("Longitude"), other_names=("lon", "lng")),
 }
-
-
-def guess_columns(table: pd.DataFrame) -> dict[str, str]:
-    found = {
-        part: next(filter(None, (find_column(table, name) for name in (part, *others))), "")
-        for part, (_label, others) in PARTS.items()
-    }
-    return {part: name for part, name in found.items() if name}
 
 
 def rows_starting(table: pd.DataFrame, name: str, start: str) -> pd.DataFrame:
@@ -59,7 +53,7 @@ def read_addresses(table: pd.DataFrame, columns: Mapping[str, str]) -> dict[int,
         parts[part] = numbers(column(table, given), allow_blank=True) if given else math.nan
     addresses = {}
     for number, row in zip(table.index.tolist(), parts.to_dict("records"), strict=True):
-        with located(_("Row %(number)s") % {"number": number}):
+        with checking_row(number):
             answer = fold(row["group_quarters"])
             if answer not in YES + NO:
                 raise Refusal(

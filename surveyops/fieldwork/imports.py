@@ -1,7 +1,6 @@
 """Fieldwork from a table, through the services that the forms call. All or nothing."""
 
 import difflib
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -17,7 +16,8 @@ from surveyops.fieldwork.models import DwellingUnit, SampledPerson
 from surveyops.fieldwork.services import listing, outcomes, screening
 from surveyops.studies.design import SCREENER
 from surveyops.studies.models import Study
-from tabular.errors import InputWarning, located, some
+from tabular.errors import some, warn
+from tabular.problems import checking_row, collecting
 from tabular.values import column, find_column, fold, identifiers, texts
 
 Row = dict[str, str]
@@ -46,19 +46,22 @@ def _rows_by(
         if near := difflib.get_close_matches(fold(name), absent, n=1, cutoff=0.75):
             raise Refusal(f"Column '{name}' is not one of this file's. Did you mean '{near[0]}'?")
     if len(unread):
-        warnings.warn(f"These columns were not read: {some(unread)}.", InputWarning, stacklevel=2)
+        warn(f"These columns were not read: {some(unread)}.")
     for code, rows in pd.DataFrame(values).groupby(codes):
         yield str(code), rows.to_dict("index")  # type: ignore[misc]
 
 
 @transaction.atomic
+@collecting()
 def import_listings(*, actor: User, study: Study, table: pd.DataFrame) -> None:
     """Each segment's whole listing, in walking order. It is then marked complete."""
     segments = list(_rows_by(table, "segment", optional=list(PARTS)))
     read = read_addresses(table, {part: part for part in PARTS if find_column(table, part)})
     for code, rows in segments:
+        if not rows.keys() <= read.keys():
+            continue  # Its faulty addresses are already among the problems.
         addresses = [read[number] for number in rows]
-        with located(f"Row {min(rows)}"):
+        with checking_row(min(rows)):
             segment = find(queries.segments_for(actor, study), "segment", code=code)
             listed = [
                 listing.Address.among(vars(each))
@@ -75,12 +78,13 @@ def import_listings(*, actor: User, study: Study, table: pd.DataFrame) -> None:
 
 
 @transaction.atomic
+@collecting()
 def import_screeners(*, actor: User, study: Study, table: pd.DataFrame) -> None:
     """A row for each member of a screened household, or one row with another `outcome`."""
     names = [attribute.name for attribute in study.design.attributes_of(SCREENER)]
     screener = study.design.screener
     for code, rows in _rows_by(table, "dwelling", required=names, optional=["outcome", "name"]):
-        with located(f"Row {some(rows)}"):
+        with checking_row(min(rows)):
             dwelling = find(queries.cases_for(actor, study), "case", code=code)
             given = {row["outcome"] or screener.completed.code for row in rows.values()}
             found = {screener.disposition(outcome) for outcome in given}
@@ -116,6 +120,7 @@ def _enter_roster(actor: User, dwelling: DwellingUnit, rows: list[Row]) -> None:
 
 
 @transaction.atomic
+@collecting()
 def import_outcomes(
     *, actor: User, study: Study, stage: str, table: pd.DataFrame
 ) -> list[ImportedOutcome]:
@@ -125,7 +130,7 @@ def import_outcomes(
         each.name for each in study.design.attributes_of(study.design.person_stage(stage).name)
     ]
     for code, rows in _rows_by(table, "person", required=["outcome"], optional=names):
-        with located(f"Row {some(rows)}"):
+        with checking_row(min(rows)):
             [row, *repeats] = rows.values()
             if any(other != row for other in repeats):
                 raise Refusal(f"{code} is given more than one outcome.")
@@ -143,13 +148,3 @@ def import_outcomes(
             label = study.design.person_stage(stage).disposition(row["outcome"]).label
             imported.append(ImportedOutcome(min(rows), person, label, new=version is not None))
     return sorted(imported, key=lambda each: each.row)
-
-
-@transaction.atomic
-def preview_outcomes(
-    *, actor: User, study: Study, stage: str, table: pd.DataFrame
-) -> list[ImportedOutcome]:
-    """Make the import, with every check, and take it back."""
-    imported = import_outcomes(actor=actor, study=study, stage=stage, table=table)
-    transaction.set_rollback(True)
-    return imported

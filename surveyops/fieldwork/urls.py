@@ -1,5 +1,6 @@
 from django.urls import path
 
+from surveyops.fieldwork import uploads
 from surveyops.fieldwork.views import (
     cases,
     listing,
@@ -7,10 +8,10 @@ from surveyops.fieldwork.views import (
     persons,
     quality,
     release,
-    uploads,
     visits,
     worklist,
 )
+from surveyops.imports.views import import_page
 
 urlpatterns = [
     path("locations/", locations.locations, name="locations"),
@@ -20,7 +21,7 @@ urlpatterns = [
     path("segments/<segment>/", listing.segment, name="segment"),
     path("segments/<segment>/<int:serial>/", listing.listed_dwelling, name="listed_dwelling"),
     path("segments/<segment>/complete/", listing.complete_listing, name="complete_listing"),
-    path("segments/<segment>/import/", uploads.listing, name="import_listing"),
+    path("segments/<segment>/import/", import_page(uploads.SheetImport), name="import_listing"),
     path("locations/<location>/counts/", locations.quick_counts, name="quick_counts"),
     path("locations/<location>/close/", locations.close_out, name="close_out"),
     path("locations/<location>/yield/", release.yields, name="yield"),
@@ -30,7 +31,9 @@ urlpatterns = [
     path("cases/<case>/recontact/", quality.recontact, name="recontact"),
     path("cases/<case>/contact/", visits.contact, name="contact"),
     path("cases/<case>/review/", cases.review, name="review"),
-    path("outcomes/import/", uploads.outcomes, name="import_outcomes"),
+    path("outcomes/import/", import_page(uploads.OutcomesImport), name="import_outcomes"),
+    path("screeners/import/", import_page(uploads.ScreenersImport), name="import_screeners"),
+    path("listings/import/", import_page(uploads.ListingsImport), name="import_listings"),
     path("cases/", worklist.cases, name="cases"),
     path("cases/<case>/", cases.case, name="case"),
     path("cases/<case>/roster/", cases.roster, name="roster"),

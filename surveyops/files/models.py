@@ -1,6 +1,9 @@
+from functools import cached_property
+
 from django.db import models
 
 from surveyops.studies.models import Study
+from tabular.reading import Reading
 
 
 class StoredFile(models.Model):
@@ -14,3 +17,8 @@ class StoredFile(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @cached_property
+    def readings(self) -> dict[object, Reading]:
+        """So that a preview, its check and its import read the file once."""
+        return {}

@@ -1,16 +1,36 @@
 import hashlib
 import io
 import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import IO
 
 import pandas as pd
 from django.core.files import File
 from django.core.files.storage import default_storage
+from django.db import transaction
 from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
 from surveyops.files.models import StoredFile
 from surveyops.studies.models import Study
+from tabular import ReadOptions, read_file
+from tabular.reading import Reading
+
+_ON_TRIAL = ContextVar("on_trial", default=False)
+
+
+@contextmanager
+def trial() -> Iterator[None]:
+    """Take back whatever is written inside, and put no file in the storage."""
+    outer = _ON_TRIAL.set(True)
+    try:
+        with transaction.atomic():
+            yield
+            transaction.set_rollback(True)
+    finally:
+        _ON_TRIAL.reset(outer)
 
 
 def store(*, study: Study, name: str, content: bytes | IO[bytes]) -> StoredFile:
@@ -21,7 +41,9 @@ def store(*, study: Study, name: str, content: bytes | IO[bytes]) -> StoredFile:
     size = stream.seek(0, io.SEEK_END)
     if existing := study.files.filter(sha256=sha256, name=name).first():
         return existing
-    path = default_storage.save(f"{study.pk}/{uuid.uuid4().hex}", File(stream))
+    path = f"{study.pk}/{uuid.uuid4().hex}"
+    if not _ON_TRIAL.get():
+        path = default_storage.save(path, File(stream))
     return study.files.create(name=name, path=path, sha256=sha256, size=size)
 
 
@@ -41,6 +63,16 @@ def open_stored(stored: StoredFile) -> IO[bytes]:
 def read_stored(stored: StoredFile) -> bytes:
     with open_stored(stored) as stream:
         return stream.read()
+
+
+def read_original(
+    original: StoredFile, options: ReadOptions | None, reader: Callable[..., Reading] = read_file
+) -> Reading:
+    """A user's file, read as a table."""
+    key = reader, (options or ReadOptions()).model_dump_json()
+    if key not in original.readings:
+        original.readings[key] = reader(read_stored(original), name=original.name, options=options)
+    return original.readings[key]
 
 
 def store_table(*, study: Study, name: str, table: pd.DataFrame) -> StoredFile:

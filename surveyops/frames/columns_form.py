@@ -1,7 +1,7 @@
 """The form on which a user says what a frame's columns mean."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django import forms
@@ -77,8 +77,10 @@ class ColumnsForm(Form):
     )
     blanks_within = ColumnField(label=_("Take that mean within"), required=False)
 
-    def __init__(self, data: Any, *, names: Sequence[str], study: Study) -> None:
-        super().__init__(data)
+    def __init__(
+        self, data: Any, *, names: Sequence[str], matches: Mapping[str, str], study: Study
+    ) -> None:
+        super().__init__(data, initial=dict(matches))
         self.design = study.design
         for level, (label, explanation) in LEVELS.items():
             self.fields[level] = ColumnField(label=label, help_text=explanation, required=False)
@@ -173,7 +175,7 @@ class ColumnsForm(Form):
             if self.cleaned_data.get(f"{level}_length") and self.cleaned_data.get(level) == "":
                 self.add_error(level, _("Choose the column whose first characters are meant."))
 
-    def columns(self) -> FrameColumns:
+    def choices(self) -> dict[str, Any]:
         given = self.cleaned_data
         chosen = {name: given[name] for name in (*PLAIN, "variables", "density_starts")}
         for level in LEVELS:
@@ -183,7 +185,7 @@ class ColumnsForm(Form):
         chosen["groups"] = [group for group in groups if group]
         columns = FrameColumns.from_dict({name: each for name, each in chosen.items() if each})
         check_groups(columns.groups, self.design)
-        return columns
+        return columns.to_dict()
 
     def _group(self, number: int) -> dict[str, Any] | None:
         given, facts = self.cleaned_data, {"number": number}

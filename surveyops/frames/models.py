@@ -7,6 +7,7 @@ from surveyops.accounts.models import User
 from surveyops.files.models import StoredFile
 from surveyops.frames.columns import FrameColumns, Use
 from surveyops.studies.models import Study
+from tabular import ReadOptions
 
 
 class UploadedTable(models.Model):
@@ -15,6 +16,7 @@ class UploadedTable(models.Model):
     version = models.PositiveIntegerField(_("version"))
     original = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
     table = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    options = models.JSONField(_("reading options"), default=dict)
     rows = models.PositiveIntegerField(_("rows"))
     total = models.FloatField(_("total"))
     created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
@@ -22,6 +24,10 @@ class UploadedTable(models.Model):
 
     class Meta:
         abstract = True
+
+    def comes_from(self, original: StoredFile, options: ReadOptions) -> bool:
+        """Whether it is this very content, read this very way."""
+        return (self.original.sha256, self.options) == (original.sha256, options.chosen())
 
 
 class Frame(UploadedTable):

@@ -1,10 +1,12 @@
 from django.urls import path
 
-from surveyops.frames import views
+from surveyops.frames import uploads, views
+from surveyops.imports.views import import_page
 
 urlpatterns = [
     path("frame/", views.frame, name="frame"),
-    path("frame/<int:file>/columns/", views.frame_columns, name="frame_columns"),
+    path("frame/import/", import_page(uploads.FrameImport), name="import_frame"),
+    path("neighbours/import/", import_page(uploads.NeighboursImport), name="import_neighbours"),
     path("frame/versions/<int:number>/", views.frame_table, name="frame_table"),
-    path("controls/", views.controls, name="controls"),
+    path("controls/", import_page(uploads.ControlsImport), name="controls"),
 ]

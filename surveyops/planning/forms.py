@@ -6,7 +6,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.common.checksums import checksum
-from surveyops.common.forms import UploadForm, VersionedForm
+from surveyops.common.forms import VersionedForm
 from surveyops.common.number_fields import NumberField, NumbersField, RateField, WholeNumberField
 from surveyops.planning.services import with_domain_settings
 from surveyops.studies.design.attributes import Domain
@@ -164,13 +164,14 @@ class RatesForm(DomainTableForm):
         self.initial.update({self.cells[domain][key]: value for key, value in settings.items()})
 
 
-class TargetsUploadForm(UploadForm, ScaleForm, DesignEditForm):
-    field_order = ("file", "households", "years", "reserve")
+class TargetsForm(ScaleForm, DesignEditForm):
+    field_order = ("households", "years", "reserve")
 
-    def __init__(self, data: Any, files: Any, *, study: Study) -> None:
+    def __init__(self, data: Any, *, study: Study) -> None:
         initial = {**study.design.planning.model_dump(), "version": study.version}
-        super().__init__(data, files, initial=initial)
+        super().__init__(data, initial=initial)
         self.fields["households"].required = True
 
-    def scale(self) -> Table:
-        return {key: self.cleaned_data[key] for key in ("households", "years", "reserve")}
+    def choices(self) -> Table:
+        given = self.cleaned_data
+        return {"scale": {key: given[key] for key in self.field_order}, "version": given["version"]}

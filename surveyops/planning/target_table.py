@@ -16,7 +16,9 @@ from surveyops.studies.design.attributes import Group, Range
 from surveyops.studies.design.stages import NAME
 from surveyops.studies.editing import Table
 from tabular import InputError
+from tabular.errors import some
 from tabular.numbers import WITH_COMMA, WITH_POINT, numbers
+from tabular.problems import FaultyRows, Problem
 from tabular.values import fold, texts
 
 MOST_ROWS = 500
@@ -75,7 +77,7 @@ class TargetTable:
         self.numbers: list[int] = table.index.tolist()
         self.unread = {fold(header).replace(" ", "_"): str(header) for header in table.columns}
         self.keys = list(self.unread)
-        self.problems: defaultdict[int, list[str]] = defaultdict(list)
+        self.problems: defaultdict[int, list[Problem | str]] = defaultdict(list)
         self.new_attributes: list[Attribute] = []
         self.where: dict[int, Table] = {number: {} for number in self.numbers}
 
@@ -91,6 +93,16 @@ class TargetTable:
         ]
         self._compare_rows()
 
+    def refuse_problems(self) -> None:
+        found = [
+            fault if isinstance(fault, Problem) else Problem(number, "", "", fault)
+            for number, faults in sorted(self.problems.items())
+            for fault in faults
+        ]
+        if found:
+            rows = some(dict.fromkeys(each.row for each in found))
+            raise FaultyRows(_("Row %(rows)s must be mended.") % {"rows": rows}, found)
+
     def _cells(self, header: str) -> dict[int, str]:
         # Our own CSV files guard such text from a spreadsheet with an apostrophe.
         cells = texts(self.table[header]).str.replace(r"^'([=+@-])", r"\1", regex=True)
@@ -98,7 +110,7 @@ class TargetTable:
 
     def _fault(self, number: int, header: str, fault: str) -> None:
         cell = texts(self.table[header])[number]
-        self.problems[number].append(f"{header} '{cell}' {fault}" if cell else f"{header} {fault}")
+        self.problems[number].append(Problem(number, header, cell, fault))
 
     def _numbers(
         self, header: str, *, needed: bool = False, rate: bool = False

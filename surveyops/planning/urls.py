@@ -1,12 +1,13 @@
 from django.urls import path
 
-from surveyops.planning.views import calculators, plan, rates, upload
+from surveyops.imports.views import import_page
+from surveyops.planning.uploads import TargetsImport
+from surveyops.planning.views import calculators, plan, rates
 
 urlpatterns = [
     path("design/plan/", plan.plan, name="plan"),
     path("design/plan/preview/", plan.preview, name="plan_preview"),
-    path("design/plan/upload/", upload.upload, name="upload_targets"),
-    path("design/plan/domains.csv", upload.template, name="targets_template"),
+    path("design/plan/upload/", import_page(TargetsImport), name="upload_targets"),
     path("design/rates/", rates.change_rates, name="change_rates"),
     path("design/calculators/", calculators.calculators, name="calculators"),
 ]

@@ -1,17 +1,16 @@
 """The tables that these studies upload, and the part that each column plays."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import pandas as pd
 from django.db import models
-from django.utils.functional import Promise
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.common.errors import Refusal
+from surveyops.imports.columns import Column
 from surveyops.studies.design import SCREENER, Design
 from tabular.errors import some, suggest
-from tabular.values import column, find_column
+from tabular.values import column
 
 SORT = ("sort_1", "sort_2", "sort_3")
 
@@ -29,35 +28,28 @@ USES = {
 }
 
 
-@dataclass(frozen=True)
-class Role:
-    label: str | Promise
-    required: bool = False
-    help: str | Promise = ""
-
-
-ID = {"id": Role(_("Identifier"), True, _("It must stay the same from one version to the next."))}
-PLACE = {"state": Role(_("State"), True), "county": Role(_("County"), True)}
-DWELLINGS = {"dwellings": Role(_("Dwellings"), True)}
+ID = {"id": Column(_("Identifier"), True, _("It must stay the same from one version to the next."))}
+PLACE = {"state": Column(_("State"), True), "county": Column(_("County"), True)}
+DWELLINGS = {"dwellings": Column(_("Dwellings"), True)}
 ORDER = dict(
-    zip(SORT, (Role(_("Sort by")), Role(_("Then by")), Role(_("And then by"))), strict=True)
+    zip(SORT, (Column(_("Sort by")), Column(_("Then by")), Column(_("And then by"))), strict=True)
 )
 ADDRESS = {
-    "stratum": Role(_("Stratum"), help=_("Within a state, such as urban and rural.")),
-    "street": Role(_("Street"), True, _("Or the whole first line of the address.")),
-    "number": Role(_("House number")),
-    "unit": Role(_("Apartment or unit")),
-    "locality": Role(_("Town or postal code")),
-    "latitude": Role(_("Latitude")),
-    "longitude": Role(_("Longitude")),
+    "stratum": Column(_("Stratum"), help=_("Within a state, such as urban and rural.")),
+    "street": Column(_("Street"), True, _("Or the whole first line of the address.")),
+    "number": Column(_("House number")),
+    "unit": Column(_("Apartment or unit")),
+    "locality": Column(_("Town or postal code")),
+    "latitude": Column(_("Latitude")),
+    "longitude": Column(_("Longitude")),
 }
 PERSON = {
-    "area": Role(_("Area"), help=_("Such as a postal code. Waves are balanced across areas.")),
-    "name": Role(_("Name")),
-    "last_name": Role(_("Last name"), help=_("If it has a column of its own.")),
-    "address": Role(_("Address")),
-    "locality": Role(_("Town or postal code")),
-    "phone": Role(_("Phone")),
+    "area": Column(_("Area"), help=_("Such as a postal code. Waves are balanced across areas.")),
+    "name": Column(_("Name")),
+    "last_name": Column(_("Last name"), help=_("If it has a column of its own.")),
+    "address": Column(_("Address")),
+    "locality": Column(_("Town or postal code")),
+    "phone": Column(_("Phone")),
 }
 
 
@@ -66,7 +58,7 @@ def attribute_role(name: str) -> str:
     return f"{name}_attribute" if name in {*ID, *PERSON, *ORDER} else name
 
 
-def roles_of(use: str, design: Design) -> dict[str, Role]:
+def roles_of(use: str, design: Design) -> dict[str, Column]:
     if use not in USES.get(design.frame_kind, ()):
         raise Refusal(_("This study's design takes no table of %(use)s.") % {"use": use})
     if use == ListUse.ADDRESSES:
@@ -74,22 +66,13 @@ def roles_of(use: str, design: Design) -> dict[str, Role]:
     if use != ListUse.PEOPLE:
         return (ID if use == ListUse.BLOCKS else {}) | PLACE | DWELLINGS
     attributes = {
-        attribute_role(each.name): Role(each.label, not each.from_birth_date)
+        attribute_role(each.name): Column(each.label, not each.from_birth_date)
         for each in design.attributes_of(SCREENER)
     }
     if design.age:
         about = _("Gives the age on each wave's reference date, in place of a column of ages.")
-        attributes = {"birth_date": Role(_("Date of birth"), help=about)} | attributes
+        attributes = {"birth_date": Column(_("Date of birth"), help=about)} | attributes
     return ID | attributes | PERSON | ORDER
-
-
-def guess_columns(table: pd.DataFrame, roles: Mapping[str, Role]) -> dict[str, str]:
-    """The columns that are named as a role, or as its label."""
-    found = {
-        name: find_column(table, name) or find_column(table, str(role.label))
-        for name, role in roles.items()
-    }
-    return {name: own for name, own in found.items() if own}
 
 
 def checked_columns(

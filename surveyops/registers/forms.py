@@ -6,46 +6,11 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.common.forms import Form, VersionedForm
-from surveyops.frames.forms import UploadForm
-from surveyops.registers.columns import USES, Role
+from surveyops.imports.columns import column_field
 from surveyops.registers.queries import address_plan, people_plan
 from surveyops.registers.rows import BLANK
 from surveyops.studies.design.registers import FrameRule
 from surveyops.studies.models import Study
-
-UPDATE = "update"
-
-
-def _column_field(label: Any, names: Sequence[str], **options: Any) -> forms.ChoiceField:
-    return forms.ChoiceField(
-        label=label, choices=[("", "—"), *zip(names, names, strict=True)], **options
-    )
-
-
-class ListUploadForm(UploadForm):
-    use = forms.ChoiceField(label=_("The file holds"))
-    field_order = ("use", "file")
-
-    def __init__(self, *args: Any, study: Study, has_list: bool) -> None:
-        super().__init__(*args)
-        choices = [(use.value, use.label) for use in USES[study.design.frame_kind]]
-        if has_list:
-            choices[:1] = [
-                (UPDATE, _("Updates to the list")),
-                (choices[0][0], _("A whole new list")),
-            ]
-        self.fields["use"].choices = choices  # type: ignore[attr-defined]
-
-
-class ColumnsForm(Form):
-    def __init__(
-        self, data: Any, *, roles: Mapping[str, Role], names: Sequence[str], initial: dict[str, str]
-    ) -> None:
-        super().__init__(data, initial=initial)
-        for name, role in roles.items():
-            self.fields[name] = _column_field(
-                role.label, names, required=role.required, help_text=role.help
-            )
 
 
 class RuleForm(VersionedForm):
@@ -61,7 +26,7 @@ class RuleForm(VersionedForm):
         hint = _("Put commas between values. Write %(blank)s for an empty cell.") % {"blank": BLANK}
         for key, label, values in self.CONDITIONS:
             first = key == "when"
-            self.fields[key] = _column_field(label, names, required=first)
+            self.fields[key] = column_field(label, names, required=first)
             self.fields[f"{key}_values"] = forms.CharField(
                 label=values, required=first, help_text=hint if first else ""
             )

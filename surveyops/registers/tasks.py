@@ -5,41 +5,12 @@ from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.fieldwork.models import DwellingUnit
-from surveyops.files.models import StoredFile
-from surveyops.frames.models import Frame
 from surveyops.jobs.models import Job
 from surveyops.jobs.running import JobKind, Progress, job_task
 from surveyops.jobs.services import submit
-from surveyops.registers.services import addresses, lists, waves
+from surveyops.registers.services import addresses, waves
 from surveyops.studies.models import Study
 from tabular.errors import some
-
-
-def _imported(frame: Frame) -> str:
-    message = _("%(frame)s has %(rows)s rows.") % {"frame": frame, "rows": f"{frame.rows:,}"}
-    if "added" in frame.report:
-        changes = _("Added: %(added)s. Changed: %(changed)s. Deleted: %(deleted)s.")
-        message += " " + changes % frame.report
-    return message
-
-
-@job_task
-def import_list(job: Job, progress: Progress) -> str:
-    progress(0.1, _("Reading and checking the file"))
-    given = job.arguments
-    original = job.study.files.get(pk=given["file"])
-    return _imported(
-        lists.import_list(
-            actor=job.created_by, original=original, use=given["use"], columns=given["columns"]
-        )
-    )
-
-
-@job_task
-def update_list(job: Job, progress: Progress) -> str:
-    progress(0.1, _("Reading and checking the file"))
-    original = job.study.files.get(pk=job.arguments["file"])
-    return _imported(lists.update_list(actor=job.created_by, original=original))
 
 
 @job_task
@@ -72,26 +43,6 @@ def draw_wave(job: Job, progress: Progress) -> str:
     message = _("Wave %(wave)s has %(count)s persons.")
     message %= {"wave": given["wave"], "count": f"{draw.persons.count():,}"}
     return " ".join([message, *draw.result["warnings"]])
-
-
-def _start_import(kind: JobKind, actor: User, original: StoredFile, **arguments: object) -> Job:
-    return submit(
-        kind,
-        actor=actor,
-        study=original.study,
-        title=_("Import %(name)s") % {"name": original.name},
-        next_url=original.study.url("list_frame"),
-        file=original.pk,
-        **arguments,
-    )
-
-
-def start_import(*, actor: User, original: StoredFile, use: str, columns: Mapping[str, str]) -> Job:
-    return _start_import(import_list, actor, original, use=use, columns=dict(columns))
-
-
-def start_update(*, actor: User, original: StoredFile) -> Job:
-    return _start_import(update_list, actor, original)
 
 
 def _start_draw(kind: JobKind, actor: User, study: Study, title: str, **arguments: object) -> Job:

@@ -25,7 +25,7 @@ def list_segments(visitor, folder):
     (folder / "sheet.csv").write_text(f"number,street,lat,lon\n{rows}")
     visitor.follow("Import a sheet")
     visitor.fill({"File": folder / "sheet.csv"})
-    visitor.press("Preview")
+    visitor.press("Upload")
     visitor.inspect("f-import")
     visitor.press("Import")
     visitor.inspect("f-listing")

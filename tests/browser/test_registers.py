@@ -9,12 +9,13 @@ pytestmark = pytest.mark.browser
 
 def upload(visitor, path, text, holds):
     path.write_text(text)
-    visitor.fill({"The file holds": holds, "File": path})
+    visitor.follow(holds)
+    visitor.fill({"File": path})
     visitor.press("Upload")
 
 
 def finish_import(visitor):
-    visitor.press("Import the file")
+    visitor.press("Import")
     visitor.follow("Continue")
 
 

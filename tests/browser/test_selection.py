@@ -8,11 +8,13 @@ from tests.studies import Team
 pytestmark = pytest.mark.browser
 
 
-def upload(visitor, path, text, label="File", button="Upload"):
+def upload(visitor, path, text, link=None):
     path.write_text(text)
     visitor.follow("Frame")
-    visitor.fill({label: path})
-    visitor.press(button)
+    if link:
+        visitor.follow(link)
+    visitor.fill({"File": path})
+    visitor.press("Upload")
 
 
 def tick(visitor, *labels):
@@ -41,8 +43,8 @@ def test_from_counties_to_segments(visitor, tmp_path):
     visitor.inspect("areas-columns")
     visitor.press("Import the frame")
     visitor.sees("Blanks in 'pct_child': 1")
-    neighbours = "Table of neighbours", "Upload the neighbours"
-    upload(visitor, tmp_path / "neighbours.csv", counties.NEIGHBOURS, *neighbours)
+    upload(visitor, tmp_path / "neighbours.csv", counties.NEIGHBOURS, "Upload the neighbours")
+    visitor.press("Import")
     visitor.follow("Continue")
     visitor.inspect("areas-frame")
 

@@ -126,6 +126,7 @@ def weight_and_publish(visitor, folder):
     visitor.fill({"File": folder / "controls.csv"})
     visitor.inspect("controls")
     visitor.press("Upload")
+    visitor.press("Import")
     visitor.press("Make final weights")
     visitor.follow("Continue")
     visitor.inspect("weights")

@@ -1,6 +1,6 @@
 """Importing and updating lists, and setting the rules that filter them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -12,9 +12,9 @@ from sampling.maintenance import apply_updates
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
 from surveyops.files.models import StoredFile
-from surveyops.files.services import read_stored_table, store_table
+from surveyops.files.services import read_original, read_stored_table, store_table
 from surveyops.frames.models import Frame
-from surveyops.frames.services import read_upload
+from surveyops.frames.services import AS_DETECTED
 from surveyops.registers.address_list import address_list, read_benchmarks, read_blocks
 from surveyops.registers.columns import ListUse, checked_columns
 from surveyops.registers.person_list import person_list
@@ -25,33 +25,68 @@ from surveyops.studies.design.registers import FrameRule
 from surveyops.studies.models import Study
 from surveyops.studies.services import change_design, lock_study
 from surveyops.studies.study_file import StudyFile
+from tabular import ReadOptions, problems
+from tabular.dates import dates
 from tabular.errors import located
-from tabular.values import column, identifiers, texts
+from tabular.numbers import numbers
+from tabular.problems import FaultyRows, collecting, stopping_at_first
+from tabular.values import column, find_column, identifiers, texts
+
+PARSERS: dict[str, Callable[..., Any]] = {
+    "birth_date": dates,
+    **dict.fromkeys(("dwellings", "latitude", "longitude"), numbers),
+}
 
 
-def _as_text(table: pd.DataFrame, id_column: str | None) -> pd.DataFrame:
-    """Text throughout, so that a later file of another format agrees with this one."""
+def _as_text(table: pd.DataFrame, columns: Mapping[str, str]) -> pd.DataFrame:
+    """Text throughout, so that a later file of another format agrees with this one.
+
+    Dates and numbers are spelt one way, since the file's reading options are not kept with them.
+    """
     written = pd.DataFrame({name: texts(table[name]) for name in table.columns})
-    if id_column:
-        ids = column(table, id_column)
+    if "id" in columns:
+        ids = column(table, columns["id"])
         written[ids.name] = texts(identifiers(ids))
+    for role, parse in PARSERS.items():
+        if role in columns and (own := find_column(table, columns[role])):
+            written[own] = _respelt(table[own], parse)
     return written
 
 
+def _respelt(values: pd.Series, parse: Callable[..., Any]) -> pd.Series:
+    """A cell that is no date or number at all stays, since a rule may yet leave its row out."""
+    given = texts(values)
+    try:
+        with stopping_at_first():
+            parsed = pd.Series(parse(values, allow_blank=True), values.index)
+    except FaultyRows as refusal:
+        if not refusal.problems[0].fault.endswith(("is not a date", "is not a number")):
+            problems.report(str(refusal), refusal.problems)
+            return given
+        rest = values.drop(index=[each.row for each in refusal.problems])
+        return given if rest.empty else _respelt(rest, parse).reindex(given.index).fillna(given)
+    return parsed.astype("str").str.removesuffix(".0").fillna("")
+
+
 def import_list(
-    *, actor: User, original: StoredFile, use: str, columns: Mapping[str, str]
+    *,
+    actor: User,
+    original: StoredFile,
+    use: str,
+    columns: Mapping[str, str],
+    options: ReadOptions = AS_DETECTED,
 ) -> Frame:
     """Make an upload the latest version of its use, unless it is that already."""
-    given = read_upload(original)
-    with located(original.name):
+    given = read_original(original, options).table
+    with located(original.name), collecting():
         chosen = checked_columns(given, columns, use=use, design=original.study.design)
-        rows = Rows(_as_text(given, chosen.get("id")), chosen)
+        rows = Rows(_as_text(given, chosen), chosen)
         if use in (ListUse.BENCHMARKS, ListUse.BLOCKS):
             (read_blocks if use == ListUse.BLOCKS else read_benchmarks)(rows)
     with transaction.atomic():
         study = lock_study(original.study, actor=actor)
         before = latest(study, use)
-        if before and (before.original.sha256, before.columns) == (original.sha256, chosen):
+        if before and before.comes_from(original, options) and before.columns == chosen:
             return before
         if use == ListUse.BENCHMARKS and study.design_locked:
             raise Refusal(_("The super sample has fixed which counties are listed."))
@@ -63,25 +98,25 @@ def import_list(
                     _("No id in %(name)s is on the list so far. Is the right column chosen?")
                     % {"name": original.name}
                 )
-        return _keep(actor, study, original, use, rows, report)
+        return _keep(actor, study, original, options, use, rows, report)
 
 
 @transaction.atomic
-def update_list(*, actor: User, original: StoredFile) -> Frame:
+def update_list(*, actor: User, original: StoredFile, options: ReadOptions = AS_DETECTED) -> Frame:
     """Apply a file of the list's columns, with an `action` of add, change or delete in each row."""
     study = lock_study(original.study, actor=actor)
     before = current_list(study)
-    if before.original.sha256 == original.sha256 and before.report.get("update"):
+    if before.comes_from(original, options) and before.report.get("update"):
         return before
-    given, id_column = read_upload(original), before.columns["id"]
-    with located(original.name):
-        updates = _as_text(given, id_column)
+    given, id_column = read_original(original, options).table, before.columns["id"]
+    with located(original.name), collecting():
+        updates = _as_text(given, before.columns)
         updated = apply_updates(read_stored_table(before.table), updates=updates, id=id_column)
         if updated.frame.empty:
             raise Refusal(_("It would delete every row."))
     report = {name: len(getattr(updated, name)) for name in ("added", "changed", "deleted")}
     rows = Rows(updated.frame, before.columns)
-    return _keep(actor, study, original, before.use, rows, {**report, "update": True})
+    return _keep(actor, study, original, options, before.use, rows, {**report, "update": True})
 
 
 def _differences(old: Rows, new: Rows) -> dict[str, int]:
@@ -96,11 +131,17 @@ def _differences(old: Rows, new: Rows) -> dict[str, int]:
 
 
 def _keep(
-    actor: User, study: Study, original: StoredFile, use: str, rows: Rows, report: dict[str, int]
+    actor: User,
+    study: Study,
+    original: StoredFile,
+    options: ReadOptions,
+    use: str,
+    rows: Rows,
+    report: dict[str, int],
 ) -> Frame:
     # Until the first draw, a faulty row may yet be left out by a rule.
     if study.design_locked and use == study.design.frame_kind:
-        with located(_("%(name)s, by id") % {"name": original.name}):
+        with located(_("%(name)s, by id") % {"name": original.name}), collecting():
             if use == ListUse.ADDRESSES:
                 address_list(study, rows.by_id())
             else:
@@ -109,6 +150,7 @@ def _keep(
     frame = study.frames.create(
         version=newest.version + 1 if newest else 1,
         original=original,
+        options=options.chosen(),
         table=store_table(study=study, name=use, table=rows.table),
         use=use,
         columns=rows.columns,

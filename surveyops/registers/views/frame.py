@@ -2,25 +2,24 @@ from typing import Any
 
 import pandas as pd
 from django.contrib import messages
-from django.http import Http404, HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect, render
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
 from surveyops.common.forms import refusals_on
-from surveyops.common.pages import posted, refusals_as_messages
+from surveyops.common.pages import posted, refusals_as_messages, table_download
 from surveyops.frames.models import Frame
-from surveyops.frames.services import read_upload
-from surveyops.frames.views import PREVIEW_ROWS, table_download
-from surveyops.registers import forms, queries, tasks
+from surveyops.imports.kinds import ImportKind
+from surveyops.registers import forms, queries
 from surveyops.registers.address_list import county_coverage, places
-from surveyops.registers.columns import ListUse, checked_columns, guess_columns, roles_of
+from surveyops.registers.columns import USES, ListUse
 from surveyops.registers.rows import BLANK, Rows
 from surveyops.registers.services import lists
+from surveyops.registers.uploads import ListImport, UpdatesImport
 from surveyops.studies.access import StudyRequest, frame_page
 from surveyops.studies.design.registers import FrameRule
 from surveyops.studies.models import Study
 from tabular import InputError
-from tabular.values import as_text
 
 LISTS = ("addresses", "people")
 
@@ -35,18 +34,12 @@ def frame(request: StudyRequest) -> HttpResponseBase:
             reasons = rows.filtered(queries.rules_of(study)).excluded["reason"]
             table = pd.DataFrame({"id": reasons.index, "reason": reasons.to_numpy()})
             return table_download(table, f"{study.code}-left-out")
-    form = forms.ListUploadForm(
-        posted(request), request.FILES or None, study=study, has_list=current is not None
-    )
-    if form.is_valid():
-        with refusals_on(form):
-            original, use = form.save(actor=request.user, study=study), form.cleaned_data["use"]
-            if use == forms.UPDATE:
-                return redirect(tasks.start_update(actor=request.user, original=original))
-            return redirect(f"{study.url('list_columns', original.pk)}?use={use}")
+    kinds: list[ImportKind] = [
+        ListImport(request.user, study, use=use.value) for use in USES[study.design.frame_kind]
+    ]
     labels = dict(ListUse.choices)
     context = {
-        "form": form,
+        "kinds": [UpdatesImport(request.user, study), *kinds] if current else kinds,
         "frame": current,
         "versions": [
             (each, labels.get(each.use)) for each in study.frames.select_related("original")
@@ -89,37 +82,6 @@ def _outcome(study: Study, current: Frame, shown: Any) -> dict[str, Any]:
         return outcome
     low = counties[counties["source"] == "listing"].assign(percent=100 * counties["coverage"])
     return {**outcome, "counties": len(counties), "low": low.dropna().to_dict("records")}
-
-
-@frame_page(*LISTS, instead="frame")
-def columns(request: StudyRequest, file: int) -> HttpResponse:
-    study, design = request.study, request.study.design
-    original, use = (
-        get_object_or_404(study.files, pk=file),
-        request.GET.get("use", design.frame_kind),
-    )
-    try:
-        table, roles = read_upload(original), roles_of(use, design)
-    except InputError:
-        raise Http404 from None
-    names, before = list(table.columns), queries.latest(study, use)
-    initial = guess_columns(table, roles)
-    if before and set(before.columns.values()) <= set(names):
-        initial = before.columns
-    form = forms.ColumnsForm(posted(request), roles=roles, names=names, initial=initial)
-    if form.is_valid():
-        with refusals_on(form):
-            chosen = checked_columns(table, form.cleaned_data, use=use, design=design)
-            return redirect(
-                tasks.start_import(actor=request.user, original=original, use=use, columns=chosen)
-            )
-    context = {
-        "form": form,
-        "original": original,
-        "count": len(table),
-        "rows": [names, *table.head(PREVIEW_ROWS).map(as_text).to_numpy().tolist()],
-    }
-    return render(request, "registers/columns.html", context)
 
 
 @frame_page(*LISTS, instead="frame")

@@ -4,8 +4,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
 from surveyops.common.forms import refusals_on
-from surveyops.common.pages import posted
-from surveyops.frames.views import table_download
+from surveyops.common.pages import posted, table_download
 from surveyops.selection.draws import KINDS, void_draw
 from surveyops.selection.figures import sample_chart, sample_map
 from surveyops.selection.forms import VoidForm

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
 from surveyops.common.errors import Forbidden, Refusal, StaleEdit
@@ -20,7 +19,7 @@ from surveyops.fieldwork.yields import DomainYield, advise, group_states
 from surveyops.selection.draws import replay
 from surveyops.studies.models import Role
 from tests import tools
-from tests.pages import fields_of
+from tests.pages import Importing, fields_of
 from tests.studies import ADULT, CHILD, ELDER, design, make_user
 
 
@@ -175,10 +174,12 @@ def test_outcomes_are_previewed_before_they_are_imported(fielded, client):
     [person] = fielded.screen(fielded.cases().first(), CHILD)
     client.force_login(fielded.supervisor)
     page = fielded.study.url("import_outcomes")
-    file = SimpleUploadedFile("o.csv", f"person,outcome\n{person},refused\n".encode())
-    preview = client.post(page, {"file": file, "stage": "interview"})
-    assert ("New outcomes: 1." in preview.text, Outcome.objects.count()) == (True, 0)
-    client.post(page, fields_of(preview) | {"confirmed": ""})
+    importing = Importing(client, page, f"who,outcome\n{person},refusd\nX1,refused\n")
+    importing.confirm(column_person="who")
+    assert [problem[0] for problem in importing.problems()] == [2, 3]
+    importing = Importing(client, page, f"person,outcome\n{person},refused\n")
+    assert ("New outcomes: 1." in importing.page.text, Outcome.objects.count()) == (True, 0)
+    importing.confirm()
     assert Outcome.objects.get().disposition == "refused"
 
 
@@ -186,10 +187,9 @@ def test_outcomes_are_previewed_before_they_are_imported(fielded, client):
 def test_a_block_of_san_francisco_is_imported(drawn, client):
     content = Path(tools.REAL_DATA, "san_francisco_addresses.csv").read_bytes()
     client.force_login(drawn.supervisor)
-    page, file = drawn.study.url("import_listing", "L01-S1"), SimpleUploadedFile("sf.csv", content)
-    preview = client.post(page, {"file": file, "column": "BLK_LOT", "start": "0856"})
+    importing = Importing(client, drawn.study.url("import_listing", "L01-S1"), content)
     for _ in range(2):
-        client.post(page, fields_of(preview) | {"confirmed": ""})
+        importing.confirm(column="BLK_LOT", start="0856")
     rows = [line for line in content.splitlines() if line.split(b",")[3].startswith(b"0856")]
     first = drawn.segment.dwellings.first()
     assert drawn.segment.dwellings.count() == len(rows)

@@ -49,7 +49,7 @@ def test_each_page_admits_just_its_roles(drawn, client):
         ).user
     known = {
         "member": study.memberships.get(role=Role.ADMINISTRATOR).pk,
-        "file": study.frames.get().original_id,
+        "use": "people",
         "location": "L01",
         "group": "A",
         "segment": "L01-S1",

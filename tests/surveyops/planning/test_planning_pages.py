@@ -35,7 +35,7 @@ def test_the_nhanes_design_from_its_published_table(designer):
         "not read: households_to_screen.",
     ):
         assert note in words(preview)
-    designer.save(["upload_targets"], {"confirmed": ""}, preview)
+    designer.importing.confirm()
 
     page = designer.open("plan")
     assert "Households to screen 60,639 " in words(page)
@@ -61,7 +61,10 @@ def test_the_nhanes_design_from_its_published_table(designer):
     design = designer.design
     assert StudyFile.parse(designer.open("download_study_file").content, name="x") == design
     assert "New domains: 0. Matched: 76." in words(designer.preview(nhanes_table(), **scale))
-    designer.upload(designer.open("targets_template").getvalue().decode(), **scale)
+    designer.upload(
+        designer.client.get(designer.study.url("upload_targets") + "?template").getvalue().decode(),
+        **scale,
+    )
     assert designer.design == design
 
 
@@ -107,10 +110,10 @@ def test_an_upload_lists_every_problem_by_row(designer):
     )
     assert (
         "2 Sex cannot be 'mael'. Did you mean 'male'? "
-        "3 population 'lots' is not a number. annual_target is blank. "
-        "response_rate '87' is above 1. Write it like 0.87 or 87%. "
+        "3 population lots is not a number. 3 annual_target is blank. "
+        "3 response_rate 87 is above 1. Write it like 0.87 or 87%. "
         "5 It overlaps row 4: both hold people with Sex female, Age 39. "
-        "6 population '0' is not above 0. age_min '30.5' is not a whole number. "
+        "6 population 0 is not above 0. 6 age_min 30.5 is not a whole number. "
         "7 Nobody has this Age."
     ) in shown
     assert "Did you mean 'Over 60'?" in words(designer.preview(BY_NAME.replace("Over", "Ovre")))
@@ -120,8 +123,8 @@ def test_an_upload_lists_every_problem_by_row(designer):
     preview = designer.preview("\n".join([f"{header},notes", *rows]))
     assert "not read: notes." in words(preview)
     gap = "No domain covers people with Sex female, Age 40 to 44. Close the gap"
-    designer.refused(["upload_targets"], {"confirmed": ""}, gap, preview)
-    designer.save(["upload_targets"], {"confirmed": "", **accepting_gaps(preview)}, preview)
+    assert gap in words(designer.importing.confirm())
+    designer.importing.confirm(accepting_gaps(preview))
     assert list(designer.design.rates()) == [
         "male",
         "female, age 0 to 39",

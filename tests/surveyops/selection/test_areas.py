@@ -7,7 +7,6 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 import pytest
-from django.core.files.uploadedfile import SimpleUploadedFile
 
 from surveyops.common.errors import Refusal, StaleEdit
 from surveyops.fieldwork.services import counts, dwellings
@@ -23,7 +22,7 @@ from surveyops.weights.snapshot import take_snapshot
 from tabular import InputError
 from tests import counties
 from tests.counties import BLOCK_COLUMNS, PERMIT_COLUMNS, blocks, load, national_team
-from tests.pages import fields_of
+from tests.pages import Importing, fields_of
 from tests.studies import ADULT, CHILD, Team, design
 
 pytestmark = pytest.mark.django_db
@@ -53,9 +52,8 @@ class Office:
         job.refresh_from_db()
         return job.message
 
-    def upload(self, text):
-        file = SimpleUploadedFile("frame.csv", text.encode())
-        return self.client.post(self.study.url("frame"), {"file": file}).url.split("/")[-3]
+    def upload(self, route, text):
+        return Importing(self.client, self.study.url(route), text)
 
 
 def download(response):
@@ -77,28 +75,31 @@ def change_rates(team, factor):
 def test_psus_from_a_national_frame_by_the_pages(client):
     team = Team(frame=None, domain=counties.domains())
     office = Office(client, team)
-    file = office.upload(counties.COUNTIES)
+    file = office.upload("import_frame", counties.COUNTIES)
     chosen = {"use": "psus", "id": "fips", "size": "people", "variables": "region"}
     chosen |= {"latitude": "lat", "longitude": "lon", "kind_1": "percent", "column_1": "pct_child"}
     chosen |= {"kind_2": "rest", "group_of_0": 1, "group_of_1": 2, "people_1": 300}
-    assert "These are not: Over 60" in office.submit("frame_columns", file, **chosen).text
+    assert "These are not: Over 60" in file.confirm(chosen).text
     chosen |= {"group_of_2": 2, "people_2": 100}
-    office.submit("frame_columns", file, **chosen)
-    assert "needs a rule for blanks (zero or mean): it is blank in row 4" in office.job()
-    office.submit("frame_columns", file, **chosen, blanks="mean")
+    file.confirm(chosen)
+    assert file.problems() == [
+        (4, "pct_child", "", "needs a rule for blanks (zero or mean): it is blank")
+    ]
+    file.confirm(blanks="mean")
     assert "Blanks in 'pct_child': 1, read as mean" in office.job()
     filled = download(office.get("frame_table", 1, blanks=""))
     assert filled.to_numpy().tolist() == [[4, 3, "pct_child", 20]]
-    assert fields_of(office.get("frame_columns", file))["people_1"] == "300.0"
+    assert fields_of(office.upload("import_frame", counties.COUNTIES).page)["people_1"] == "300"
 
     settings = {f"psus__{key}": value for key, value in counties.PSUS.items()}
     wrong = office.submit("selection_settings", **settings | {"psus__major_sort": "regoin"})
     assert "Did you mean &#x27;region&#x27;" in wrong.text
     office.submit("selection_settings", **settings)
     assert "needs a table of neighbours" in office.get("selection").text
-    for text, answer in [("a,b\n01,77\n", "in row 2 ('77')"), (counties.NEIGHBOURS, "9 pairs")]:
-        sent = {"neighbours": "", "neighbours-file": SimpleUploadedFile("n.csv", text.encode())}
-        assert answer in office.post("frame", **sent)
+    strange = office.upload("import_neighbours", "a,b\n01,77\n")
+    assert strange.problems() == [(2, "neighbour", "77", "has a code that is no PSU of the frame")]
+    office.upload("import_neighbours", counties.NEIGHBOURS).confirm()
+    assert "9 pairs" in office.job()
 
     # A person counts for 0.2 × 0.02 + 0.8 × (0.75 × 0.01 + 0.25 × 0.02) = 0.014.
     preview = office.get("selection")

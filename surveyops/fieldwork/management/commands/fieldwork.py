@@ -1,33 +1,29 @@
 from argparse import Namespace
-from collections.abc import Callable
-from functools import partial
-from pathlib import Path
 
 import pandas as pd
 from django.db import transaction
 
 from surveyops.common.lookup import find
-from surveyops.fieldwork import imports, queries
+from surveyops.fieldwork import queries, uploads
 from surveyops.fieldwork.caseload import caseload_of
 from surveyops.fieldwork.services import assignment, dwellings, listing
 from surveyops.fieldwork.tasks import start_dwelling_draw
+from surveyops.imports.command import ImportCommand
 from surveyops.jobs.waiting import wait
 from surveyops.selection.models import Location
 from surveyops.selection.queries import locations_for
 from surveyops.selection.services import add_supervisor
-from surveyops.studies.command import StudyCommand
 from surveyops.studies.models import Membership, Role, Study
-from tabular import read_table
 from tabular.errors import located
 
 
-class Command(StudyCommand):
+class Command(ImportCommand):
     help = "List, draw, release, assign and screen dwellings, and record outcomes."
 
     def add_actions(self) -> None:
         supervise = self.action("supervise", self.supervise)
         supervise.add_argument("username")
-        self.action("list", self.list_dwellings).add_argument("file", type=Path)
+        self.import_action("list", self.list_dwellings)
         self.action("empty", self.empty).add_argument("segment")
         draw = self.action("draw", self.draw)
         release = self.action("release", self.release)
@@ -37,11 +33,9 @@ class Command(StudyCommand):
         for parser in (supervise, draw, release, assign):
             parser.add_argument("--locations", nargs="+", metavar="CODE", help="default: all yours")
         self.action("cases", self.cases)
-        self.action("screen", self.screen).add_argument("file", type=Path)
+        self.import_action("screen", self.screen)
         self.action("persons", self.persons)
-        outcomes = self.action("outcomes", self.outcomes)
-        outcomes.add_argument("stage")
-        outcomes.add_argument("file", type=Path)
+        self.import_action("outcomes", self.outcomes, stage="the name of the stage")
 
     def supervise(self, given: Namespace) -> None:
         """Make a supervisor responsible for locations."""
@@ -51,7 +45,7 @@ class Command(StudyCommand):
 
     def list_dwellings(self, given: Namespace) -> None:
         """Import whole listings: segment, number, street, unit, description, group_quarters."""
-        self._import(imports.import_listings, given.file)
+        self.import_file(uploads.ListingsImport(self.actor, self._study()), given, {})
 
     def empty(self, given: Namespace) -> None:
         """Mark the listing of a segment complete as it stands, such as one with no dwellings."""
@@ -92,7 +86,7 @@ class Command(StudyCommand):
 
     def screen(self, given: Namespace) -> None:
         """Import screeners and select persons: dwelling, outcome, name and the attributes."""
-        self._import(imports.import_screeners, given.file)
+        self.import_file(uploads.ScreenersImport(self.actor, self._study()), given, {})
 
     def persons(self, given: Namespace) -> None:
         """Print the sampled persons as CSV, with their outcomes so far."""
@@ -108,7 +102,8 @@ class Command(StudyCommand):
     def outcomes(self, given: Namespace) -> None:
         """Import a stage's outcomes: person, outcome and the stage's attributes."""
         self._study().design.person_stage(given.stage)
-        self._import(partial(imports.import_outcomes, stage=given.stage), given.file)
+        kind = uploads.OutcomesImport(self.actor, self._study())
+        self.import_file(kind, given, {"stage": given.stage})
 
     def _study(self) -> Study:
         return self.study(Role.SUPERVISOR, Role.INTERVIEWER)
@@ -121,9 +116,3 @@ class Command(StudyCommand):
         if given.locations is None:
             return list(mine)
         return [find(mine, "location", code=code) for code in sorted(given.locations)]
-
-    def _import(self, importer: Callable[..., object], path: Path) -> None:
-        study, table = self._study(), read_table(path)
-        with located(path.name):
-            importer(actor=self.actor, study=study, table=table)
-        self.stdout.write(f"{len(table)} rows are entered.")

@@ -1,0 +1,112 @@
+"""The imports of area frames, neighbours and control totals."""
+
+import math
+from itertools import product
+from typing import Any
+
+import pandas as pd
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from surveyops.frames import services
+from surveyops.frames.columns import FrameColumns
+from surveyops.frames.columns_form import ColumnsForm
+from surveyops.frames.queries import current_controls
+from surveyops.imports.columns import Column
+from surveyops.imports.kinds import Choices, ImportKind, Result, Source
+from tabular.reading import Reading
+
+MOST_TEMPLATE_CELLS = 500
+
+
+class AreasImport(ImportKind):
+    back_route, in_background = "frame", True
+
+    def applies(self) -> bool:
+        return self.study.design.frame_kind == "areas"
+
+
+class FrameImport(AreasImport):
+    route, form_template = "import_frame", "frames/columns.html"
+    title, button = _("Import a frame"), _("Import the frame")
+    lead = _(
+        "One row for each area, such as a county or a census block, with its identifier and its "
+        "size. You choose the columns next."
+    )
+
+    def columns(self) -> dict[str, Column]:
+        names = ("id", "size", "psu", "stratum", "latitude", "longitude")
+        return {name: Column(name) for name in names}
+
+    def form(self, data: Any, table: pd.DataFrame) -> ColumnsForm:
+        names, matches = list(table.columns), self.matches(table)
+        return ColumnsForm(data, names=names, matches=matches, study=self.study)
+
+    def commit(self, source: Source, choices: Choices) -> Result:
+        columns = FrameColumns.from_dict(dict(choices))
+        frame = services.import_frame(actor=self.actor, **vars(source), columns=columns)
+        message = _(
+            "The frame has %(rows)s areas, %(psus)s PSUs, %(strata)s strata and a size of %(size)s."
+        ) % {
+            "rows": f"{frame.rows:,}",
+            "psus": f"{frame.psu_count:,}",
+            "strata": frame.stratum_count,
+            "size": f"{frame.total:,.10g}",
+        }
+        return Result(message, frame.notes)
+
+
+class NeighboursImport(AreasImport):
+    route, title = "import_neighbours", _("Import neighbours")
+    lead = _(
+        "Two columns that pair the codes of PSUs that touch, or a county adjacency file as the "
+        "US Census Bureau publishes it."
+    )
+
+    def questions(self, table: pd.DataFrame) -> dict[str, forms.Field]:
+        label = _("Leave out pairs with an area that is not in the frame")
+        return {"within_frame": forms.BooleanField(label=label, required=False)}
+
+    def template(self) -> pd.DataFrame:
+        return pd.DataFrame(columns=["id", "neighbour"])
+
+    def read(self, source: Source) -> Reading:
+        return services.read_neighbours(source.original, source.options)
+
+    def commit(self, source: Source, choices: Choices) -> Result:
+        table = services.import_adjacency(
+            actor=self.actor, **vars(source), within_frame=choices.get("within_frame", False)
+        )
+        message = _("The table has %(rows)s pairs of neighbours.")
+        return Result(message % {"rows": f"{table.rows:,}"})
+
+
+class ControlsImport(ImportKind):
+    route, back_route, help_template = "controls", "weights", "frames/controls.html"
+    title = _("Control totals")
+    lead = _("One row for each cell, with its known population in a column named total.")
+
+    def tables(self) -> list[Any]:
+        return list(current_controls(self.study).values())
+
+    def columns(self) -> dict[str, Column]:
+        cells = {name: Column(name) for name in self.study.design.cell_variables}
+        return cells | {"total": Column(_("Total"), required=True)}
+
+    def questions(self, table: pd.DataFrame) -> dict[str, forms.Field]:
+        names = [(name, name) for name in self.study.design.weighting.control_tables()]
+        return {"name": forms.ChoiceField(label=_("Name in the recipe"), choices=names)}
+
+    def template(self) -> pd.DataFrame:
+        """A row for each cell of the study's bands and choices, as far as that stays short."""
+        design, cells = self.study.design, dict[str, Any]()
+        for each in (*design.bands, *design.attributes):
+            labels = design.cell_variables.get(each.name, ())
+            if 0 < len(labels) * math.prod(map(len, cells.values())) <= MOST_TEMPLATE_CELLS:
+                cells[each.name] = labels
+        return pd.DataFrame(product(*cells.values()), columns=list(cells)).assign(total="")
+
+    def commit(self, source: Source, choices: Choices) -> Result:
+        controls = services.import_controls(actor=self.actor, **vars(source), **choices)
+        facts = {"rows": controls.rows, "total": f"{controls.total:,.10g}"}
+        return Result(_("%(rows)s control totals add up to %(total)s.") % facts)

@@ -1,0 +1,67 @@
+from collections.abc import Callable
+from contextlib import nullcontext
+from dataclasses import replace
+from typing import IO, Any
+
+from django.db import transaction
+
+from surveyops.common.checksums import checksum
+from surveyops.common.reading import warn_of_rows_left_out
+from surveyops.files.models import StoredFile
+from surveyops.files.services import store
+from surveyops.imports.kinds import Choices, ImportKind, Result, Source
+from surveyops.imports.models import Upload
+from surveyops.studies import audit
+from surveyops.studies.access import require_role
+from tabular import ReadOptions
+from tabular.errors import collected_warnings
+
+
+def receive(*, kind: ImportKind, name: str, content: bytes | IO[bytes]) -> Upload:
+    """Keep a file as it came. Nothing said of it earlier is assumed to hold still."""
+    require_role(kind.actor, kind.study, *kind.roles, *kind.command_roles)
+    original = store(study=kind.study, name=name, content=content)
+    return remember(kind=kind, original=original, options={}, answers={}, problems=[])
+
+
+def remember(*, kind: ImportKind, original: StoredFile, **state: Any) -> Upload:
+    return original.uploads.update_or_create(state, page=kind.url, created_by=kind.actor)[0]
+
+
+def check(*, kind: ImportKind, source: Source, choices: Choices) -> Result:
+    return _with_warnings(kind, source, lambda: kind.check(source, choices))
+
+
+def commit(*, kind: ImportKind, source: Source, choices: Choices) -> Result:
+    """Import a file, and log how it was read unless that is a repeat."""
+    require_role(kind.actor, kind.study, *kind.roles, *kind.command_roles)
+    kind.read(source)  # Before the transaction, since SQLite locks the whole database.
+    with nullcontext() if kind.in_background else transaction.atomic():
+        result = _with_warnings(kind, source, lambda: kind.commit(source, choices))
+        _log(kind, source.original, source.options, choices)
+    return result
+
+
+@transaction.atomic
+def _log(kind: ImportKind, original: StoredFile, options: ReadOptions, choices: Choices) -> None:
+    how = {"options": options.chosen(), "choices": dict(choices)}
+    upload = remember(kind=kind, original=original, options=how["options"], problems=[])
+    if upload.imported != checksum(how):
+        remember(kind=kind, original=original, imported=checksum(how))
+        after = {"as": str(kind.title), "sha256": original.sha256, **how}
+        # Whatever the import changed has an entry of its own.
+        audit.log(
+            "import file",
+            original,
+            actor=kind.actor,
+            study=kind.study,
+            after=after,
+            affects_weights=False,
+        )
+
+
+def _with_warnings(kind: ImportKind, source: Source, work: Callable[[], Result]) -> Result:
+    with collected_warnings() as warnings:
+        warn_of_rows_left_out(kind.read(source))
+        result = work()
+    return replace(result, notes=[*result.notes, *dict.fromkeys(warnings)])

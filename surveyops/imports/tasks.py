@@ -1,0 +1,43 @@
+from django.utils.translation import gettext as _
+
+from surveyops.imports import services
+from surveyops.imports.kinds import KINDS, Choices, ImportKind, Source
+from surveyops.jobs.models import Job
+from surveyops.jobs.running import Progress, job_task
+from surveyops.jobs.services import submit
+from tabular import ReadOptions
+from tabular.problems import FaultyRows
+
+
+@job_task
+def import_file(job: Job, progress: Progress) -> str:
+    progress(0.1, _("Reading and checking the file"))
+    given, study = job.arguments, job.study
+    kind = KINDS[given["what"]](job.created_by, study, **given["subject"])
+    source = Source(study.files.get(pk=given["file"]), ReadOptions.from_dict(given["options"]))
+    try:
+        result = services.commit(kind=kind, source=source, choices=given["choices"])
+    except FaultyRows as refusal:
+        problems = [{**vars(each), "row": str(each.row or "")} for each in refusal.problems]
+        services.remember(kind=kind, original=source.original, problems=problems)
+        raise
+    study.jobs.filter(pk=job.pk).update(next_url=kind.back_url)
+    return " ".join([result.message, *result.notes])
+
+
+def start_import(*, kind: ImportKind, source: Source, choices: Choices) -> Job:
+    """Until it succeeds, the job leads back to the file's preview."""
+    options = source.options.chosen()
+    upload = services.remember(kind=kind, original=source.original, options=options)
+    return submit(
+        import_file,
+        actor=kind.actor,
+        study=kind.study,
+        title=_("Import %(name)s") % {"name": source.original.name},
+        next_url=upload.get_absolute_url(),
+        what=type(kind).__name__,
+        subject=kind.subject,
+        file=source.original.pk,
+        options=options,
+        choices=dict(choices),
+    )

@@ -1,0 +1,79 @@
+"""The imports of address and people lists, their updates, benchmarks and blocks."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+from django.utils.translation import gettext_lazy as _
+
+from surveyops.accounts.models import User
+from surveyops.frames.models import Frame
+from surveyops.imports.columns import Column, guess_columns
+from surveyops.imports.kinds import Choices, ImportKind, Result, Source
+from surveyops.registers.columns import USES, ListUse, roles_of
+from surveyops.registers.queries import current_list, latest
+from surveyops.registers.services import lists
+from surveyops.studies.models import Study
+
+LEADS = {
+    ListUse.ADDRESSES.value: _("One row for each address, with an identifier."),
+    ListUse.PEOPLE.value: _("One row for each person, with an identifier."),
+    ListUse.BENCHMARKS.value: _("One row for each county, with its count of dwellings."),
+    ListUse.BLOCKS.value: _("One row for each block, with its county and its dwellings."),
+}
+
+
+def _imported(frame: Frame) -> Result:
+    message = _("%(frame)s has %(rows)s rows.") % {"frame": frame, "rows": f"{frame.rows:,}"}
+    if "added" in frame.report:
+        changes = _("Added: %(added)s. Changed: %(changed)s. Deleted: %(deleted)s.")
+        message += " " + changes % frame.report
+    return Result(message)
+
+
+class ListImport(ImportKind):
+    route, back_route, in_background = "import_list", "list_frame", True
+
+    def __init__(self, actor: User, study: Study, *, use: str) -> None:
+        super().__init__(actor, study, use=use)
+        self.use, self.lead = use, LEADS.get(use, "")
+        self.title = dict(ListUse.choices).get(use, "")
+
+    def applies(self) -> bool:
+        return self.use in USES.get(self.study.design.frame_kind, ())
+
+    def columns(self) -> dict[str, Column]:
+        return roles_of(self.use, self.study.design)
+
+    def matches(self, table: pd.DataFrame) -> Mapping[str, str]:
+        before = latest(self.study, self.use)
+        if before and set(before.columns.values()) <= set(table.columns):
+            return dict(before.columns)
+        return super().matches(table)
+
+    def commit(self, source: Source, choices: Choices) -> Result:
+        """A command gives only those columns, as `named`, that cannot be guessed."""
+        columns = choices.get("columns") or (
+            guess_columns(source.table, self.columns()) | choices["named"]
+        )
+        return _imported(
+            lists.import_list(actor=self.actor, **vars(source), use=self.use, columns=columns)
+        )
+
+
+class UpdatesImport(ImportKind):
+    route, back_route, in_background = "import_updates", "list_frame", True
+    title = _("Updates to the list")
+    lead = _(
+        "The list's columns and one more, “action”, which is add, change or delete. Updates reach "
+        "only what is not yet drawn."
+    )
+
+    def applies(self) -> bool:
+        kind = self.study.design.frame_kind
+        return kind in USES and latest(self.study, kind) is not None
+
+    def template(self) -> pd.DataFrame:
+        return pd.DataFrame(columns=["action", *current_list(self.study).report["names"]])
+
+    def commit(self, source: Source, choices: Choices) -> Result:
+        return _imported(lists.update_list(actor=self.actor, **vars(source)))

@@ -1,0 +1,52 @@
+"""One messy file, from upload to import."""
+
+import pytest
+
+from tests.studies import Team
+
+pytestmark = pytest.mark.browser
+MESSY = (
+    "Towns of the region\n\ntown;name;people\n01001;Süd;1 200\n01003;Ost;n/a\n"
+    "01005;West;-40\n01005;Nord;800\nTotal;;1 960\n\nSource: synthetic\n"
+)
+
+
+def upload(visitor, path, text):
+    path.write_bytes(text.encode("cp1252"))
+    visitor.fill({"File": path})
+    visitor.press("Upload")
+
+
+def answer_and_match(visitor):
+    visitor.fill({"Are these rows totals?": "They are totals: leave them out"})
+    visitor.press("Answer")
+    visitor.fill({"What the frame is for": "PSUs only: their blocks come later"})
+    visitor.fill({"Identifier": "town", "Measure of size": "people"})
+    visitor.press("Check")
+
+
+def test_a_messy_frame_is_asked_about_corrected_and_imported(visitor, tmp_path):
+    team = Team(frame=None)
+    visitor.log_in(team.administrator.username)
+    visitor.page.goto(visitor.address + team.study.url("frame"))
+    upload(visitor, tmp_path / "towns.csv", MESSY)
+    visitor.sees("Süd")
+    visitor.page.get_by_text("Change how it is read").click()
+    visitor.inspect("import-question")
+    answer_and_match(visitor)
+    visitor.sees("4 problems")
+    visitor.inspect("import-problems")
+    with visitor.page.expect_download() as download:
+        visitor.follow("Download the problems")
+    assert "5,people,n/a,is not a number" in download.value.path().read_text().replace('"', "")
+
+    visitor.follow("Choose another file")
+    mended = MESSY.replace("n/a", "300").replace("01005;West;-40", "01004;West;40")
+    upload(visitor, tmp_path / "towns.csv", mended)
+    answer_and_match(visitor)
+    visitor.sees("Row 8 was left out as a total")
+    visitor.inspect("import-ready")
+    assert not team.study.frames.exists()
+    visitor.press("Import the frame")
+    visitor.follow("Continue")
+    visitor.sees("2,340")
