@@ -5,6 +5,7 @@ Run: python benchmarks/reading.py [--largest]
 
 import gzip
 import io
+import itertools
 import os
 import subprocess
 import sys
@@ -91,10 +92,24 @@ def against_pyarrow(rows):
 
     os.environ["DJANGO_SETTINGS_MODULE"] = "surveyops.settings"
     django.setup()
-    from surveyops.frames.area_frame import AreaReader, FrameColumns
+    from surveyops.accounts.models import User
+    from surveyops.common.commands import migrate
+    from surveyops.frames.uploads import FrameImport
+    from surveyops.imports import services
+    from surveyops.imports.kinds import Source
+    from surveyops.studies.services import create_study
+    from surveyops.studies.study_file import StudyFile
 
-    content = saved(blocks(rows))
-    columns = FrameColumns(id="block", size="dwellings", psu="county", stratum="region")
+    migrate()
+    content, actor, codes = saved(blocks(rows)), User.command_line(), itertools.count()
+    columns = {"id": "block", "size": "dwellings", "psu": "county", "stratum": "region"}
+    design = StudyFile.template("health-exam")
+
+    def import_frame():
+        study = create_study(actor=actor, code=f"s{next(codes)}", name="Synthetic", design=design)
+        kind = FrameImport(actor, study)
+        upload = services.receive(kind=kind, name="blocks.csv", content=content)
+        services.commit(kind=kind, source=Source(upload.original), choices=columns)
 
     def peer():
         pyarrow.parquet.write_table(pyarrow.csv.read_csv(io.BytesIO(content)), io.BytesIO())
@@ -102,12 +117,10 @@ def against_pyarrow(rows):
     theirs = timed(peer)
     report(f"pyarrow: CSV to Parquet, {rows:,} rows", theirs[0], f"processor {theirs[1]:.2f} s")
     for name, work in {
-        "read, write Parquet": lambda: read_table(content),
-        "read, check as a frame, write Parquet": lambda: AreaReader(
-            read_table(content), columns
-        ).read(),
+        "read, write Parquet": lambda: read_table(content).to_parquet(io.BytesIO()),
+        "keep, read, check, sort and store as a frame": import_frame,
     }.items():
-        ours = timed(lambda work=work: work().to_parquet(io.BytesIO()))
+        ours = timed(work)
         clock, processor = np.divide(ours, theirs)
         report(name, ours[0], f"{clock:.1f} x pyarrow; processor {processor:.1f} x")
 

@@ -123,12 +123,12 @@ def identifiers(values: pd.Series, *, unique: bool = True) -> pd.Series:
         refuse_rows(suspects, suspects.str.fullmatch(ROUNDED_BY_A_SPREADSHEET), ROUNDED)
     if from_a_file:
         _check_leading_zeros(values.astype("str"))
-    if unique and not _ascending(values) and not values.is_unique:
+    if unique and not ascending(values) and not values.is_unique:
         refuse_rows(values, values.duplicated(keep=False), "repeats an identifier")
     return values
 
 
-def _ascending(values: pd.Series) -> bool:
+def ascending(values: pd.Series) -> bool:
     """Frames mostly come in order, which is much quicker to see than that no value repeats."""
     return bool((values.array[:-1] < values.array[1:]).all())
 

@@ -3,7 +3,8 @@
 import pandas as pd
 
 from surveyops.accounts.models import User
-from surveyops.registers.columns import guess_columns, roles_of
+from surveyops.imports.columns import guess_columns
+from surveyops.registers.columns import roles_of
 from surveyops.registers.services import lists
 from surveyops.studies.models import Role
 from surveyops.studies.services import create_study

@@ -29,7 +29,7 @@ def _number(text: str) -> float:
         if "%" in text:
             raise InputError("The fields that take a percent sign have removed it by now.")
         # A page may hold hundreds of numbers, and the usual spelling needs no table.
-        plain = re.fullmatch(r"([0-9]+|[1-9][0-9]{0,2}(,[0-9]{3})+)(\.[0-9]+)?", text)
+        plain = re.fullmatch(r"[-+]?([0-9]+|[1-9][0-9]{0,2}(,[0-9]{3})+)(\.[0-9]+)?", text)
         number = float(text.replace(",", "") if plain else parse_number(text))
     except InputError:
         raise ValidationError(_("'%(text)s' is not a number.") % {"text": text}) from None

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from surveyops.common.errors import Refusal
 from surveyops.common.forms import Form, VersionedForm
+from surveyops.common.number_fields import DateField, WholeNumberField
 from surveyops.fieldwork.listing_checks import expand_units
 from surveyops.fieldwork.models import ADDRESS_FIELDS, DwellingUnit, Household, Informant
 from surveyops.fieldwork.services.listing import Address
@@ -30,7 +31,7 @@ def attribute_fields(attributes: Iterable[Attribute]) -> dict[str, forms.Field]:
             choices = [(choice, choice) for choice in ["", *each.choices]]
             fields[each.name] = forms.ChoiceField(choices=choices, **common)
         else:
-            fields[each.name] = forms.IntegerField(min_value=each.min, max_value=each.max, **common)
+            fields[each.name] = WholeNumberField(at_least=each.min, at_most=each.max, **common)
     return fields
 
 
@@ -79,9 +80,7 @@ class AddressesForm(AddressForm):
 
 
 class NewDwellingForm(AddressesForm, VersionedForm):
-    line = forms.IntegerField(
-        label=_("Insert at line"), required=False, min_value=1, max_value=100_000
-    )
+    line = WholeNumberField(label=_("Insert at line"), required=False, at_least=1, at_most=100_000)
 
     def usual_fields(self) -> list[forms.BoundField]:
         return [self[name] for name in ("number", "street", "building", "unit")]
@@ -92,8 +91,8 @@ class NewDwellingForm(AddressesForm, VersionedForm):
 
 
 class ListedDwellingForm(AddressForm, VersionedForm):
-    line = forms.IntegerField(
-        label=_("Line"), min_value=1, max_value=100_000, help_text=_("Its place in walking order.")
+    line = WholeNumberField(
+        label=_("Line"), at_least=1, at_most=100_000, help_text=_("Its place in walking order.")
     )
     remove = forms.BooleanField(label=_("Remove this dwelling from the listing"), required=False)
 
@@ -159,9 +158,7 @@ class OutcomeForm(VersionedForm):
 
 def birth_date_field(design: Design) -> dict[str, forms.Field]:
     widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
-    field = forms.DateField(
-        label=_("Date of birth"), required=False, widget=widget, input_formats=["%Y-%m-%d"]
-    )
+    field = DateField(label=_("Date of birth"), required=False, widget=widget)
     return {"birth_date": field} if design.age else {}
 
 

@@ -9,6 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.common.forms import Form, VersionedForm
+from surveyops.common.number_fields import WholeNumberField
 from surveyops.fieldwork.caseload import NEEDS, Caseload
 from surveyops.fieldwork.models import DwellingUnit, Finding, Mode, SampledPerson
 from surveyops.fieldwork.queries import progress_of, segments_for
@@ -86,16 +87,16 @@ class TurnForm(Form):
 
 
 class DropForm(TurnForm):
-    drop = forms.IntegerField(label=_("How many to drop"), min_value=1)
+    drop = WholeNumberField(label=_("How many to drop"), at_least=1)
 
 
 class PartForm(Form):
     def __init__(self, data: Any, *, released: int, size: int) -> None:
         super().__init__(data, initial={"up_to": size})
-        self.fields["up_to"] = forms.IntegerField(
+        self.fields["up_to"] = WholeNumberField(
             label=_("Dwellings of this group to have released"),
-            min_value=max(released, 1),
-            max_value=size,
+            at_least=max(released, 1),
+            at_most=size,
         )
 
 
@@ -103,11 +104,11 @@ class CountsForm(VersionedForm):
     def __init__(self, data: Any, *, location: Location) -> None:
         super().__init__(data, initial={"version": location.version})
         for segment in location.first_phase.all():
-            self.fields[segment.code] = forms.IntegerField(
+            self.fields[segment.code] = WholeNumberField(
                 label=segment.code,
                 help_text=_("Areas: %(codes)s") % {"codes": ", ".join(segment.areas)},
                 initial=segment.quick_count,
-                min_value=0,
+                at_least=0,
                 required=False,
             )
 

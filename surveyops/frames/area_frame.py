@@ -18,7 +18,9 @@ from surveyops.frames.columns import FrameColumns as FrameColumns
 from tabular.errors import some
 from tabular.numbers import numbers
 from tabular.values import (
+    Categories,
     Floats,
+    ascending,
     categories,
     column,
     find_column,
@@ -49,16 +51,16 @@ class AreaReader:
         frame = pd.DataFrame({"id": ids, "size": measures_of_size(column(table, columns.size))})
         if not frame["size"].any() and columns.use not in (Use.PERMITS, Use.SUPPLEMENTAL):
             raise Refusal(f"Column '{columns.size}' is zero in every row.")
-        keys: list[NDArray[np.integer]] = []
-        for level in LEVELS:
-            source = getattr(columns, level) or (columns.id if level == "psu" else None)
-            values = level_of(table, source) if source else pd.Series("all", table.index)
-            found = categories(values, exact=True)
+        levels = {level: self._level(level) for level in LEVELS}
+        for level, found in levels.items():
             frame[level] = pd.array(list(found.labels), "str").take(found.codes)
-            keys.append(found.codes)
 
-        strata_of_psu = frame.groupby("psu")["stratum"].nunique()
-        if split := list(strata_of_psu.index[strata_of_psu > 1]):
+        psus, strata = levels["psu"], levels["stratum"].codes
+        stratum_of = np.empty(len(psus.labels), np.intp)
+        stratum_of[psus.codes] = strata
+        if split := [
+            psus.labels[n] for n in np.unique(psus.codes[stratum_of[psus.codes] != strata])
+        ]:
             raise Refusal(
                 f"PSU {some(split)} lies in more than one stratum. If PSU codes start again in "
                 "each stratum, use a column that is unique across the frame."
@@ -71,9 +73,26 @@ class AreaReader:
         self._add_groups(frame)
         for name in columns.variables:
             frame[VARIABLE + name] = self._variable(frame, name)
-        # Shorter first, so that 9 comes before 10.
-        keys += [ids.str.len().to_numpy(np.intp), pc.rank(pa.array(ids)).to_numpy()]
-        return frame.iloc[np.lexsort(keys[::-1])].reset_index(drop=True)
+        order = _shorter_first(ids)
+        for found in reversed(levels.values()):
+            if len(found.labels) > 1:
+                # Small integers are sorted by radix, in one pass.
+                codes = found.codes.astype(np.min_scalar_type(len(found.labels)))
+                order = order[np.argsort(codes[order], kind="stable")]
+        # A column with one value throughout is the same in any order.
+        same = [level for level, found in levels.items() if len(found.labels) == 1]
+        return pd.DataFrame(
+            {
+                name: own.array if name in same else own.array.take(order)
+                for name, own in frame.items()
+            }
+        )
+
+    def _level(self, level: str) -> Categories:
+        source = getattr(self.columns, level) or (self.columns.id if level == "psu" else None)
+        if source is None:
+            return Categories(np.zeros(len(self.table), np.intp), ["all"])
+        return categories(level_of(self.table, source), exact=True)
 
     def _density(self, frame: pd.DataFrame, values: pd.Series) -> NDArray[np.intp]:
         found = measures_of_size(values)
@@ -141,6 +160,14 @@ class AreaReader:
                 )
             ]
         return values
+
+
+def _shorter_first(ids: pd.Series) -> NDArray[np.intp]:
+    """The order of identifiers in which 9 comes before 10."""
+    order = np.arange(len(ids)) if ascending(ids) else pc.sort_indices(pa.array(ids)).to_numpy()
+    return order[np.argsort(ids.str.len().to_numpy(np.uint16)[order], kind="stable")].astype(
+        np.intp
+    )
 
 
 def _degrees(values: pd.Series, bound: int) -> Floats:

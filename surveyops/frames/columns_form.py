@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from surveyops.common.errors import Refusal
 from surveyops.common.forms import Form
+from surveyops.common.number_fields import NumberField, WholeNumberField
 from surveyops.frames.columns import FIRST_STAGE, FrameColumns, Use
 from surveyops.frames.composite import check_groups
 from surveyops.frames.queries import psu_frames
@@ -41,7 +42,7 @@ class NumbersField(forms.CharField):
 
     def clean(self, value: Any) -> list[float]:
         parts = re.split(r"[,;]?\s+|;", super().clean(value))
-        return [forms.FloatField().clean(part) for part in parts if part]
+        return [NumberField().clean(part) for part in parts if part]
 
 
 class ColumnsForm(Form):
@@ -84,9 +85,9 @@ class ColumnsForm(Form):
         self.design = study.design
         for level, (label, explanation) in LEVELS.items():
             self.fields[level] = ColumnField(label=label, help_text=explanation, required=False)
-            self.fields[f"{level}_length"] = forms.IntegerField(
+            self.fields[f"{level}_length"] = WholeNumberField(
                 label=_("%(level)s: first characters only") % {"level": label},
-                min_value=1,
+                at_least=1,
                 required=False,
             )
         uses = [use for use in Use if use in FIRST_STAGE and not study.design_locked]
@@ -127,10 +128,10 @@ class ColumnsForm(Form):
                 choices=[("", ""), *((number, str(number)) for number in numbers)],
                 required=False,
             )
-            self.fields[f"people_{place}"] = forms.FloatField(
+            self.fields[f"people_{place}"] = NumberField(
                 label=_("%(domain)s: population") % named,
                 required=False,
-                min_value=1e-9,
+                above=0,
                 initial=domain.model_dump().get("population"),
             )
 

@@ -25,7 +25,8 @@ def receive(*, kind: ImportKind, name: str, content: bytes | IO[bytes]) -> Uploa
 
 
 def remember(*, kind: ImportKind, original: StoredFile, **state: Any) -> Upload:
-    return original.uploads.update_or_create(state, page=kind.url, created_by=kind.actor)[0]
+    uploads = original.uploads
+    return uploads.update_or_create(page=kind.url, created_by=kind.actor, defaults=state)[0]
 
 
 def check(*, kind: ImportKind, source: Source, choices: Choices) -> Result:

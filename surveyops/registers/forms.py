@@ -6,6 +6,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.common.forms import Form, VersionedForm
+from surveyops.common.number_fields import DateField, NumberField, RateField, WholeNumberField
 from surveyops.imports.columns import column_field
 from surveyops.registers.queries import address_plan, people_plan
 from surveyops.registers.rows import BLANK
@@ -63,9 +64,9 @@ class RuleForm(VersionedForm):
 
 
 class PeopleSettingsForm(VersionedForm):
-    waves = forms.IntegerField(
+    waves = WholeNumberField(
         label=_("Waves"),
-        min_value=1,
+        at_least=1,
         help_text=_("The list is dealt into this many random subsets, one for each wave."),
     )
 
@@ -79,22 +80,22 @@ class PeopleSettingsForm(VersionedForm):
 
 
 class AddressSettingsForm(VersionedForm):
-    years = forms.IntegerField(label=_("Years"), min_value=1)
-    cluster_size = forms.IntegerField(
-        label=_("Addresses in a cluster"), min_value=1, help_text=_("Over all the years.")
+    years = WholeNumberField(label=_("Years"), at_least=1)
+    cluster_size = WholeNumberField(
+        label=_("Addresses in a cluster"), at_least=1, help_text=_("Over all the years.")
     )
-    panels = forms.IntegerField(label=_("Panels"), min_value=1)
-    reserve = forms.FloatField(
+    panels = WholeNumberField(label=_("Panels"), at_least=1)
+    reserve = NumberField(
         label=_("Room to grow"),
-        min_value=1,
+        at_least=1,
         help_text=_("With 2, a state's sample can later be doubled."),
     )
-    coverage_threshold = forms.FloatField(
+    coverage_threshold = NumberField(
         label=_("Coverage threshold"),
         help_text=_("A county is listed if its addresses are a smaller share of its dwellings."),
     )
-    listing_minimum = forms.FloatField(label=_("Fewest dwellings in a listed segment"), min_value=0)
-    rate = forms.FloatField(
+    listing_minimum = NumberField(label=_("Fewest dwellings in a listed segment"), at_least=0)
+    rate = RateField(
         label=_("Rate"),
         required=False,
         help_text=_("The share of addresses in one year, in each state with no rate of its own."),
@@ -106,7 +107,7 @@ class AddressSettingsForm(VersionedForm):
         self.keys = [name for name in self.fields if name != "version"]
         self.states = {f"rate_{state}": state for state in dict.fromkeys([*states, *plan.rates])}
         for name, state in self.states.items():
-            self.fields[name] = forms.FloatField(
+            self.fields[name] = RateField(
                 label=_("Rate in %(state)s") % {"state": state},
                 required=False,
                 initial=plan.rates.get(state),
@@ -121,7 +122,7 @@ class AddressSettingsForm(VersionedForm):
 
 
 class RateForm(VersionedForm):
-    rate = forms.FloatField(
+    rate = RateField(
         label=_("Rate"), help_text=_("The share of addresses in one year, with every panel.")
     )
 
@@ -138,7 +139,7 @@ class YearForm(Form):
 
 
 class WaveForm(Form):
-    reference_date = forms.DateField(
+    reference_date = DateField(
         label=_("Reference date"),
         widget=forms.DateInput({"type": "date"}),
         help_text=_("Ages are as on this day."),
@@ -149,11 +150,11 @@ class WaveForm(Form):
         super().__init__(data.dict() if data else {"reference_date": day.isoformat()})
         self.domains = {f"take_{at}": each.name for at, each in enumerate(study.design.domains)}
         for name, domain in self.domains.items():
-            self.fields[name] = forms.IntegerField(
+            self.fields[name] = WholeNumberField(
                 label=_("Take: %(domain)s") % {"domain": domain},
                 required=False,
-                min_value=1,
-                max_value=10**7,
+                at_least=1,
+                at_most=10**7,
             )
 
     def takes(self) -> dict[str, int]:

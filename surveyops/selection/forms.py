@@ -4,6 +4,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.common.forms import Form, VersionedForm
+from surveyops.common.number_fields import NumberField, WholeNumberField
 from surveyops.frames.queries import psu_frames
 from surveyops.studies.models import Study
 from surveyops.studies.study_file import StudyFile
@@ -16,22 +17,22 @@ class VoidForm(Form):
 
 
 class PeriodForm(Form):
-    period = forms.IntegerField(required=False, min_value=1, max_value=1000)
+    period = WholeNumberField(required=False, at_least=1, at_most=1000)
 
 
 class TargetForm(VersionedForm):
-    target = forms.IntegerField(
+    target = WholeNumberField(
         label=_("Its own target"),
         required=False,
-        min_value=1,
+        at_least=1,
         help_text=_("Persons who complete the last stage. Leave empty for the usual target."),
     )
 
 
 class LatePermitsForm(VersionedForm):
-    dwellings = forms.IntegerField(
+    dwellings = WholeNumberField(
         label=_("Dwellings permitted after the draw"),
-        min_value=0,
+        at_least=0,
         help_text=_("In this location, up to the start of its fieldwork."),
     )
 
@@ -63,18 +64,18 @@ class VariablesField(forms.CharField):
 class SettingsForm(VersionedForm):
     """A field named `table__key` stands for that key of the study file."""
 
-    psus__count = forms.IntegerField(
+    psus__count = WholeNumberField(
         label=_("PSUs to draw"),
-        min_value=2,
+        at_least=2,
         help_text=_("Or locations, if a PSU may have several."),
     )
-    psus__periods = forms.IntegerField(
-        label=_("Periods"), min_value=1, help_text=_("Years or phases that share the locations.")
+    psus__periods = WholeNumberField(
+        label=_("Periods"), at_least=1, help_text=_("Years or phases that share the locations.")
     )
-    psus__certainty = forms.FloatField(
+    psus__certainty = NumberField(
         label=_("Certainty threshold"),
-        min_value=0,
-        max_value=1,
+        at_least=0,
+        at_most=1,
         help_text=_("A PSU this large, as a share of the sampling interval, is always taken."),
     )
     psus__several_locations = forms.BooleanField(
@@ -82,28 +83,28 @@ class SettingsForm(VersionedForm):
     )
 
     psus__combine = forms.BooleanField(label=_("Join small PSUs to a neighbour"), required=False)
-    psus__minimum_size = forms.FloatField(
+    psus__minimum_size = NumberField(
         label=_("Smallest PSU"),
-        min_value=0,
+        at_least=0,
         help_text=_("In the measure of size. It is raised to what the rates need."),
     )
     psus__prefer_within = forms.ChoiceField(label=_("Join within the same"), required=False)
-    psus__max_kilometres = forms.FloatField(
-        label=_("Greatest span in kilometres"), required=False, min_value=0
+    psus__max_kilometres = NumberField(
+        label=_("Greatest span in kilometres"), required=False, at_least=0
     )
 
     psus__strata = forms.ChoiceField(
         label=_("Strata"),
         choices=[("frame", _("The frame's own")), ("nested", _("Nested, of equal size"))],
     )
-    psus__minimum_per_stratum = forms.IntegerField(
-        label=_("At least, in each stratum"), min_value=1, help_text=_("Of the frame's own.")
+    psus__minimum_per_stratum = WholeNumberField(
+        label=_("At least, in each stratum"), at_least=1, help_text=_("Of the frame's own.")
     )
-    psus__minor_per_major = forms.IntegerField(
-        label=_("Minor strata in each major one"), min_value=1, help_text=_("If nested.")
+    psus__minor_per_major = WholeNumberField(
+        label=_("Minor strata in each major one"), at_least=1, help_text=_("If nested.")
     )
-    psus__per_stratum = forms.IntegerField(
-        label=_("PSUs in each minor stratum"), min_value=1, help_text=_("If nested.")
+    psus__per_stratum = WholeNumberField(
+        label=_("PSUs in each minor stratum"), at_least=1, help_text=_("If nested.")
     )
     psus__major_sort = VariablesField(_("Cut major strata along"), _("If nested."))
     psus__minor_sort = VariablesField(_("Cut minor strata along"), _("If nested."))
@@ -123,28 +124,28 @@ class SettingsForm(VersionedForm):
     psus__sort = VariablesField(_("Sort by"), _("Within a stratum. The PSU's code comes last."))
     psus__serpentine = forms.BooleanField(label=_("Sort in serpentine order"), required=False)
 
-    segments__per_location = forms.IntegerField(label=_("Segments in each location"), min_value=1)
-    segments__minimum_size = forms.FloatField(
+    segments__per_location = WholeNumberField(label=_("Segments in each location"), at_least=1)
+    segments__minimum_size = NumberField(
         label=_("Smallest segment"),
-        min_value=0,
+        at_least=0,
         help_text=_("In the frame's size column. It is raised to what the rates need."),
     )
-    segments__first_phase = forms.IntegerField(
+    segments__first_phase = WholeNumberField(
         label=_("Segments in a first phase"),
         required=False,
-        min_value=1,
+        at_least=1,
         help_text=_("These are counted in the field, and then subsampled by growth."),
     )
-    segments__size_per_dwelling = forms.FloatField(
+    segments__size_per_dwelling = NumberField(
         label=_("Size of one dwelling"),
         required=False,
-        min_value=0,
+        at_least=0,
         help_text=_("In the frame's size column: about 2.4 for people, 1 for households."),
     )
-    dwellings__take = forms.IntegerField(
+    dwellings__take = WholeNumberField(
         label=_("Fixed take of dwellings in a segment"),
         required=False,
-        min_value=1,
+        at_least=1,
         help_text=_(
             "Leave empty to sample dwellings at a fixed rate, the highest of the domains'."
         ),
@@ -153,13 +154,13 @@ class SettingsForm(VersionedForm):
         label=_("Give a location segments in proportion to its target"), required=False
     )
 
-    segments__permit = forms.IntegerField(label=_("Building-permit segments"), min_value=0)
-    segments__permit_minimum = forms.FloatField(
-        label=_("Fewest dwellings in a permit segment"), min_value=0
+    segments__permit = WholeNumberField(label=_("Building-permit segments"), at_least=0)
+    segments__permit_minimum = NumberField(
+        label=_("Fewest dwellings in a permit segment"), at_least=0
     )
-    segments__supplemental = forms.IntegerField(
+    segments__supplemental = WholeNumberField(
         label=_("Supplemental segments"),
-        min_value=0,
+        at_least=0,
         help_text=_("Blocks that are searched for dwellings which the frame missed."),
     )
 

@@ -10,6 +10,7 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.accounts.models import User
+from surveyops.common.number_fields import WholeNumberField
 from surveyops.fieldwork.forms import supervisors_field
 from surveyops.fieldwork.listing_checks import warnings_on
 from surveyops.fieldwork.models import ADDRESS_FIELDS, DwellingUnit
@@ -78,7 +79,7 @@ class LocationAdmin(EditingAdmin[Location]):
 
 
 class ListingLineForm(RowForm):
-    line = forms.IntegerField(label=_("Line"), required=False, min_value=1, max_value=100_000)
+    line = WholeNumberField(label=_("Line"), required=False, at_least=1, at_most=100_000)
 
 
 class ListingInline(Inline):
