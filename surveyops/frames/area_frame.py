@@ -52,8 +52,8 @@ class AreaReader:
         if not frame["size"].any() and columns.use not in (Use.PERMITS, Use.SUPPLEMENTAL):
             raise Refusal(f"Column '{columns.size}' is zero in every row.")
         levels = {level: self._level(level) for level in LEVELS}
-        for level, found in levels.items():
-            frame[level] = pd.array(list(found.labels), "str").take(found.codes)
+        # Codes stand in for the levels' labels until the rows are in order.
+        frame = frame.assign(**{level: found.codes for level, found in levels.items()})
 
         psus, strata = levels["psu"], levels["stratum"].codes
         stratum_of = np.empty(len(psus.labels), np.intp)
@@ -79,14 +79,12 @@ class AreaReader:
                 # Small integers are sorted by radix, in one pass.
                 codes = found.codes.astype(np.min_scalar_type(len(found.labels)))
                 order = order[np.argsort(codes[order], kind="stable")]
-        # A column with one value throughout is the same in any order.
-        same = [level for level, found in levels.items() if len(found.labels) == 1]
-        return pd.DataFrame(
-            {
-                name: own.array if name in same else own.array.take(order)
-                for name, own in frame.items()
-            }
-        )
+        frame = frame.take(order).reset_index(drop=True)
+        for level, found in levels.items():
+            frame[level] = pd.array(
+                pa.array(found.labels, pa.large_string()).take(frame[level].to_numpy()), "str"
+            )
+        return frame
 
     def _level(self, level: str) -> Categories:
         source = getattr(self.columns, level) or (self.columns.id if level == "psu" else None)

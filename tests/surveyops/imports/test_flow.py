@@ -183,13 +183,13 @@ def test_files_as_their_agencies_published_them(study, client):
         file = published("import_frame", name)
         assert asked(file) == ["total_rows"]
         file.send({"read-total_rows": "drop"})
-        file.confirm(use="psus", **columns)
+        assert file.confirm(use="psus", **columns).status_code == 302
         assert finish(study).state == "done"
         return study.frames.first()
 
     people = frame_from("co-est2019-annres.xlsx", id="Geographic Area", size="2019")
     assert (people.psu_count, people.total) == (3142, 328_239_523)
-    poverty = frame_from("PovertyEstimates.xls", id="FIPStxt", size="POVALL_2019", stratum="Stabr")
+    poverty = frame_from("PovertyEstimates.xls", id="FIPStxt", size="POVALL_2018", stratum="Stabr")
     assert (poverty.psu_count, poverty.stratum_count) == (3141, 51)
 
     # The file of 2010 has the territories, and counties that have since changed their codes.
