@@ -1,6 +1,6 @@
 """Importing and updating lists, and setting the rules that filter them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -15,7 +15,7 @@ from surveyops.files.models import StoredFile
 from surveyops.files.services import read_original, read_stored_table, store_table
 from surveyops.frames.models import Frame
 from surveyops.frames.services import AS_DETECTED
-from surveyops.registers.address_list import address_list, read_benchmarks, read_blocks
+from surveyops.registers.address_list import DEGREES, address_list, read_benchmarks, read_blocks
 from surveyops.registers.columns import ListUse, checked_columns
 from surveyops.registers.person_list import person_list
 from surveyops.registers.queries import current_list, latest, rules_of
@@ -25,47 +25,28 @@ from surveyops.studies.design.registers import FrameRule
 from surveyops.studies.models import Study
 from surveyops.studies.services import change_design, lock_study
 from surveyops.studies.study_file import StudyFile
-from tabular import ReadOptions, problems
+from tabular import ReadOptions
 from tabular.dates import dates
 from tabular.errors import located
 from tabular.numbers import numbers
-from tabular.problems import FaultyRows, collecting, stopping_at_first
+from tabular.problems import collecting
 from tabular.values import column, find_column, identifiers, texts
-
-PARSERS: dict[str, Callable[..., Any]] = {
-    "birth_date": dates,
-    **dict.fromkeys(("dwellings", "latitude", "longitude"), numbers),
-}
 
 
 def _as_text(table: pd.DataFrame, columns: Mapping[str, str]) -> pd.DataFrame:
-    """Text throughout, so that a later file of another format agrees with this one.
-
-    Dates and numbers are spelt one way, since the file's reading options are not kept with them.
-    """
+    """Text throughout, with one spelling of dates and numbers, so that later files agree."""
     written = pd.DataFrame({name: texts(table[name]) for name in table.columns})
-    if "id" in columns:
-        ids = column(table, columns["id"])
-        written[ids.name] = texts(identifiers(ids))
-    for role, parse in PARSERS.items():
-        if role in columns and (own := find_column(table, columns[role])):
-            written[own] = _respelt(table[own], parse)
+    for role, name in columns.items():
+        # A file of deletions needs no column but the id.
+        own = str(column(table, name).name) if role == "id" else find_column(table, name)
+        if own and role == "id":
+            written[own] = texts(identifiers(table[own]))
+        elif own and role == "birth_date":
+            days = pd.Series(dates(table[own], allow_blank=True).astype(str), table.index)
+            written[own] = days.replace("NaT", "")
+        elif own and role in ("dwellings", *DEGREES):
+            written[own] = texts(pd.Series(numbers(table[own], allow_blank=True), table.index))
     return written
-
-
-def _respelt(values: pd.Series, parse: Callable[..., Any]) -> pd.Series:
-    """A cell that is no date or number at all stays, since a rule may yet leave its row out."""
-    given = texts(values)
-    try:
-        with stopping_at_first():
-            parsed = pd.Series(parse(values, allow_blank=True), values.index)
-    except FaultyRows as refusal:
-        if not refusal.problems[0].fault.endswith(("is not a date", "is not a number")):
-            problems.report(str(refusal), refusal.problems)
-            return given
-        rest = values.drop(index=[each.row for each in refusal.problems])
-        return given if rest.empty else _respelt(rest, parse).reindex(given.index).fillna(given)
-    return parsed.astype("str").str.removesuffix(".0").fillna("")
 
 
 def import_list(
@@ -142,7 +123,7 @@ def _keep(
     # Until the first draw, a faulty row may yet be left out by a rule.
     if study.design_locked and use == study.design.frame_kind:
         with located(_("%(name)s, by id") % {"name": original.name}), collecting():
-            if use == ListUse.ADDRESSES:
+            if study.design.addresses:
                 address_list(study, rows.by_id())
             else:
                 person_list(study, timezone.localdate(), rows.by_id())

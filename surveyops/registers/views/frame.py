@@ -38,7 +38,7 @@ def frame(request: StudyRequest) -> HttpResponseBase:
         ListImport(request.user, study, use=use.value) for use in USES[study.design.frame_kind]
     ]
     labels = dict(ListUse.choices)
-    context = {
+    context: dict[str, Any] = {
         "kinds": [UpdatesImport(request.user, study), *kinds] if current else kinds,
         "frame": current,
         "versions": [

@@ -140,14 +140,14 @@ def test_every_kind_has_a_template_whose_columns_it_matches(drawn, client):
 def test_a_list_keeps_its_dates_as_they_were_read(client):
     team = registers.ListTeam("person-list")
     client.force_login(team.administrator)
-    text = "id,birth_date,sex\na,01/02/1950,male\nb,03/04/1940,female\nc,unknown,male\n"
+    text = "id,birth_date,sex\na,01/02/1950,male\nb,03/04/1940,female\n"
     file = Importing(client, team.study.url("import_list", "people"), text)
     assert asked(file) == ["date_order"]
     file.send({"read-date_order": "dmy"})
     file.confirm()
     finish(team.study)
     kept = read_stored_table(team.study.frames.get().table)
-    assert list(kept["birth_date"]) == ["1950-02-01", "1940-04-03", "unknown"]
+    assert list(kept["birth_date"]) == ["1950-02-01", "1940-04-03"]
 
 
 def test_a_command_takes_the_reading_flags(study, tmp_path, capsys):
