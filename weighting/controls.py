@@ -1,6 +1,5 @@
 """Control totals, and matching cases to their cells."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
@@ -8,7 +7,7 @@ from difflib import get_close_matches
 import numpy as np
 import pandas as pd
 
-from tabular.errors import InputWarning, located, some
+from tabular.errors import located, some, warn
 from tabular.numbers import numbers
 from tabular.values import (
     Floats,
@@ -53,7 +52,7 @@ def controls_for(cases: Cases, sources: Sources, name: str, within: Sequence[str
 
     The variables in `within` come first. A table that lacks one holds for each of its levels.
     """
-    table = _without_remarks(sources.table(name), cases, name)
+    table = without_remarks(sources.table(name), cases.table, name)
     for variable in within:
         if find_column(table, variable) is None:
             levels = categories(cases.column(variable)).labels
@@ -65,17 +64,17 @@ def controls_for(cases: Cases, sources: Sources, name: str, within: Sequence[str
         return replace(controls, cells=cells)
 
 
-def _without_remarks(table: pd.DataFrame, cases: Cases, name: str) -> pd.DataFrame:
+def without_remarks(table: pd.DataFrame, data: pd.DataFrame, name: str) -> pd.DataFrame:
     """Drop columns that the data lack, if the others are enough to tell the cells apart."""
     others = [own for own in table.columns if own != find_column(table, "total")]
-    remarks = [own for own in others if find_column(cases.table, own) is None]
+    remarks = [own for own in others if find_column(data, own) is None]
     cells = table[[own for own in others if own not in remarks]]
-    known = [fold(own) for own in cases.table.columns]
+    known = [fold(own) for own in data.columns]
     misspelt = any(get_close_matches(fold(own), known, cutoff=0.75) for own in remarks)
     if not remarks or misspelt or cells.empty or cells.map(fold).duplicated().any():
         return table
     message = f"{name}: These columns are not in the data, and were not read: {some(remarks)}."
-    warnings.warn(message, InputWarning, stacklevel=2)
+    warn(message)
     return table.drop(columns=remarks)
 
 

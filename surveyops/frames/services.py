@@ -30,7 +30,7 @@ from tabular.errors import located, some, suggest, warn
 from tabular.problems import collecting
 from tabular.reading import Reading
 from tabular.values import find_column, fold, plain, refuse_rows
-from weighting.controls import read_controls
+from weighting.controls import read_controls, without_remarks
 
 AS_DETECTED = ReadOptions()
 NO_PSU = "has a code that is no PSU of the frame"
@@ -175,7 +175,10 @@ def import_controls(
         raise Refusal(f"{message} {suggest(name, wanted)}")
     given = read_original(original, options).table
     with located(original.name), collecting():
-        given = matched(given, columns) if columns else given
+        variables = pd.DataFrame(columns=list(study.design.cell_variables))
+        given = (
+            matched(given, columns) if columns else without_remarks(given, variables, original.name)
+        )
         controls = read_controls(_in_the_studys_terms(given, study.design))
     cells = controls.cells
     table = pd.DataFrame(

@@ -151,13 +151,16 @@ def test_a_list_keeps_its_dates_as_they_were_read(client):
 
 
 def test_a_command_takes_the_reading_flags(study, tmp_path, capsys):
-    (path := tmp_path / "totals.csv").write_text("sex;total\nfemale;1.200\nmale;900\nTotal;2.100\n")
+    path = tmp_path / "totals.csv"
+    path.write_text("sex;total;remark\nfemale;1.200;new\nmale;900;\nTotal;2.100;\n")
     command = ["upload", "controls", study.code, "population", str(path)]
     with pytest.raises(SystemExit):
         call_command(*command)
     assert "'total_rows'" in capsys.readouterr().err
     call_command(*command, "--total-rows", "drop", "--decimal", "comma")
-    assert "Row 4 was left out as a total" in capsys.readouterr().err
+    warnings = capsys.readouterr().err
+    assert "Row 4 was left out as a total" in warnings
+    assert "were not read: remark" in warnings
     assert study.control_totals.get().total == 2100
 
 
