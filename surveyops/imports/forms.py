@@ -13,8 +13,8 @@ from tabular import InputError, ReadOptions, limits
 from tabular.errors import NeedsOption
 from tabular.problems import problems_in
 
-DETECT = ("", _("Find out"))
-ASK = ("", _("Ask me"))
+DETECT = ("", _("As detected"))
+ASK = ("", "—")
 QUESTIONS = {
     "member": _("Which file in the archive holds the table?"),
     "sheet": _("Which sheet holds the table?"),
@@ -111,7 +111,7 @@ class ReadingForm(Form):
         return ReadOptions.from_dict(given)
 
     def offer(self, option: str, choices: Iterable[str]) -> None:
-        offered = [DETECT, *((each, each) for each in choices)]
+        offered = [ASK, *((each, each) for each in choices)]
         # A choice that the file does not offer stays, so that it can be seen and changed.
         if (chosen := self.initial.get(option)) and (chosen, chosen) not in offered:
             offered.append((chosen, chosen))
@@ -128,7 +128,7 @@ class ReadingForm(Form):
             advice = " ".join(re.findall(r"set the option '.*", "\n".join(faults)))
             self.asked = [name for name in self.fields if f"'{name}'" in advice]
         for name in self.asked:
-            self.fields[name].label = QUESTIONS.get(name, self.fields[name].label)
+            self[name].label = str(QUESTIONS.get(name, self[name].label))
 
     def questions(self) -> Sequence[forms.BoundField]:
         return [self[name] for name in self.asked]

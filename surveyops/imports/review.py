@@ -117,7 +117,8 @@ class Review:
             _("Header on row"): some(found.header_rows),
         }
         for each in found.skipped:
-            facts[_("Rows left out (%(why)s)") % {"why": each.reason}] = some(each.rows)
+            numbers = _("row %(rows)s") % {"rows": some(each.rows)}
+            facts[_("Left out (%(why)s)") % {"why": each.reason}] = numbers
         return [(name, fact) for name, fact in facts.items() if fact]
 
 

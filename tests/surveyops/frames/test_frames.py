@@ -133,3 +133,12 @@ def test_a_percentage_is_the_same_with_its_sign():
         {"id": "geoid", "size": "people", "psu": "geoid", "groups": groups}
     )
     assert read("geoid,people,poor\na,200,12%\n", columns)["group poor"].tolist() == [24]
+
+
+def test_areas_are_ordered_by_their_levels_and_then_shorter_ids_first():
+    table = read_table(b"id,psu,zone,n\n10,2,b,1\n9,2,b,2\nx,10,a,3\n7,3,a,4\n11,1,b,5\n")
+    frame = AreaReader(table, FrameColumns(id="id", size="n", psu="psu", stratum="zone")).read()
+    assert frame[["stratum", "psu", "id", "size"]].to_numpy().tolist() == [
+        *(["a", "3", "7", 4], ["a", "10", "x", 3]),
+        *(["b", "1", "11", 5], ["b", "2", "9", 2], ["b", "2", "10", 1]),
+    ]

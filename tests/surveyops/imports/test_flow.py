@@ -7,6 +7,7 @@ import pytest
 from django.core.files.storage import default_storage
 from django.core.management import call_command
 
+from surveyops.fieldwork.uploads import ScreenersImport
 from surveyops.files.services import read_stored, read_stored_table
 from surveyops.frames.uploads import FrameImport
 from surveyops.imports.forms import ReadingForm
@@ -49,11 +50,12 @@ def table_at(client, url):
 
 def test_a_messy_frame_is_asked_about_and_imported_once_for_each_way_of_reading_it(study, client):
     file = Importing(client, study.url("import_frame"), MESSY)
-    assert "Delimiter semicolon Header on row 3 Rows left out (title) 1" in words(file.page)
+    assert "Delimiter semicolon Header on row 3 Left out (title) row 1" in words(file.page)
     assert asked(file) == ["total_rows"]
     file.send({"read-total_rows": "drop"})
     file.send(TOWNS)
     assert asked(file) == ["decimal", "pad", "short_ids"]
+    assert "Which is the decimal mark?" in file.page.text
     problems = table_at(client, f"{file.url}&problems")
     assert problems[["row", "column"]].agg(" ".join, axis=1).tolist() == [
         *("4 people", "5 people", "6 town", "6 people", "7 people")
@@ -104,7 +106,7 @@ def test_a_sheet_is_asked_for_and_bad_options_or_files_are_explained(study, clie
             table = pd.DataFrame({"Sex": ["female", "male"], "n": [year, 7], "by": ["x", "y"]})
             table.to_excel(writer, sheet_name=f"Y{year}", index=False)
     file = Importing(client, study.url("controls"), book.getvalue(), "totals.xlsx")
-    assert "Which sheet holds the table? Find out Y2019 Y2020" in words(file.page)
+    assert "Which sheet holds the table? — Y2019 Y2020" in words(file.page)
     assert "not a known encoding" in file.send({"read-encoding": "klingon"}).text
     file.send({"read-sheet": "Y2020", "read-encoding": ""})
     assert "were not read: by." in file.send(column_total="n").text
@@ -121,6 +123,18 @@ def test_a_supervisor_opens_only_their_own_uploads(fielded, client):
     client.force_login(fielded.supervisor)
     for url in (theirs, f"{page}?file={fielded.study.frames.get().original_id}", f"{page}?file=x"):
         assert client.get(url).status_code == 404
+
+
+def test_a_job_enters_all_of_a_long_file_of_screeners_or_none(fielded, client, monkeypatch):
+    monkeypatch.setattr(ScreenersImport, "quick_rows", 1)
+    client.force_login(fielded.supervisor)
+    one, other = fielded.cases()[:2]
+    text = f"case,outcome,age,sex\n{one.code},,7,female\n{other.code},vakant,,\n"
+    for outcome, state, done in [("vakant", "failed", 0), ("vacant", "done", 2)]:
+        page = fielded.study.url("import_screeners")
+        Importing(client, page, text.replace("vakant", outcome)).confirm(column_dwelling="case")
+        assert finish(fielded.study).state == state
+        assert fielded.cases().exclude(disposition="").count() == done
 
 
 def test_every_kind_has_a_template_whose_columns_it_matches(drawn, client):
