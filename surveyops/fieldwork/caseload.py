@@ -24,13 +24,8 @@ from django.utils.translation import gettext_lazy as _
 
 from surveyops.accounts.models import User
 from surveyops.fieldwork import queries
-from surveyops.fieldwork.models import (
-    Assignment,
-    ContactAttempt,
-    HouseholdMember,
-    Outcome,
-    Review,
-)
+from surveyops.fieldwork.models import ContactAttempt, HouseholdMember, Outcome, Review
+from surveyops.studies.access import role_of
 from surveyops.studies.design import Stage
 from surveyops.studies.models import Role, Study
 
@@ -68,10 +63,7 @@ class Caseload(ABC):
         self.user, self.study, self.design = user, study, study.design
         self.interviewers = study.memberships.filter(role=Role.INTERVIEWER)
         self.pending = ContactAttempt.objects.filter(**{self.link: OuterRef("pk")}, pending=True)
-        # The cases of someone who has left the study need assigning again.
-        self.holders = Assignment.objects.filter(
-            self.own_assignments(), ended_at=None, interviewer__in=self.interviewers.values("user")
-        )
+        self.holders = queries.current_assignments(study).filter(self.own_assignments())
 
     @abstractmethod
     def own_assignments(self) -> Q: ...
@@ -142,6 +134,7 @@ class DwellingCaseload(Caseload):
     def __init__(self, user: User, study: Study) -> None:
         super().__init__(user, study)
         self.cases = queries.cases_for(user, study)
+        self.supervising = role_of(user, study) != Role.INTERVIEWER
 
     def own_assignments(self) -> Q:
         return Q(dwelling=OuterRef("pk"))
@@ -154,7 +147,9 @@ class DwellingCaseload(Caseload):
         needs["revisit"] |= Q(review=Review.RETURNED)
         needs["refusals"] |= _refusals(self.design.screener)
         needs["review"] = Q(review="") & ~Q(disposition="")
-        needs["recontact"] = Q(recontact__finding="")
+        # An interviewer who knew which screeners will be checked could prepare for it.
+        if self.supervising:
+            needs["recontact"] = Q(recontact__finding="")
         return needs
 
     def search(self, cases: QuerySet[Any], text: str) -> QuerySet[Any]:

@@ -43,6 +43,11 @@ def _show(request: StudyRequest, dwelling: DwellingUnit, **bound: object) -> Htt
     household = Household.objects.filter(dwelling=dwelling).first()
     members = household.members.prefetch_related("sampled__outcomes") if household else []
     roster = [member_row(member, design) for member in members]
+    corrected = queries.before_corrections(household) if household else {}
+    for row in roster:
+        if was := corrected.get(row["member"].line):
+            facts = (was["name"], design.describe(was), was.get("birth_date"))
+            row["was"] = ", ".join(filter(None, facts))
     load = DwellingCaseload(request.user, request.study)
     unreviewed = load.cases.filter(load.needs()["review"], segment__location=dwelling.location)
     context = {
@@ -87,7 +92,7 @@ def roster(request: StudyRequest, case: str) -> HttpResponse:
             request.session[ROSTER_SAVED] = dwelling.pk
             return redirect(dwelling)
         if household:
-            merged = forms.with_saved_members(request.POST, household)
+            merged = forms.with_saved_members(request.POST, len(formset.forms), household)
             formset = forms.roster_formset(merged, design=design, household=household)
     context = {"case": dwelling, "form": form, "formset": formset, "household": household}
     return render(request, "fieldwork/roster.html", context)
@@ -125,9 +130,8 @@ def review(request: StudyRequest, case: str) -> HttpResponse:
 @field_page
 def missed_dwelling(request: StudyRequest, case: str) -> HttpResponse:
     host = case_of(request, case)
-    form = forms.AddressesForm(
-        posted(request), initial={"number": host.number, "street": host.street}
-    )
+    carried = {"number": host.number, "street": host.street, "building": host.building}
+    form = forms.AddressesForm(posted(request), initial=carried)
     if form.is_valid():
         with refusals_on(form):
             missed.add_missed_dwellings(

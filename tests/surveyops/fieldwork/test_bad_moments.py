@@ -3,9 +3,10 @@
 import pytest
 
 from surveyops.fieldwork.models import HouseholdMember, SampledPerson
-from surveyops.fieldwork.services import deselection
+from surveyops.fieldwork.services import deselection, quality
 from surveyops.fieldwork.services.assignment import assign
 from surveyops.studies.services import remove_member
+from tests.api import client_for
 from tests.pages import fields_of
 from tests.studies import ADULT, CHILD, ELDER, Team
 
@@ -86,6 +87,12 @@ def test_a_mistyped_filter_assigns_nothing_and_a_leavers_cases_need_assigning(fi
     assert len(client.get(f"{page}?show=unassigned").context["page"]) == 0
     remove_member(actor=fielded.administrator, membership=interviewer)
     assert len(client.get(f"{page}?show=unassigned").context["page"]) == 8
+    fielded.close(fielded.cases().first(), "vacant")
+    table = client.get(fielded.study.url("progress") + "?by=interviewer").context["table"].rows
+    assert table[["interviewer", "cases"]].to_numpy().tolist() == [
+        ["", 7],
+        [fielded.administrator.username, 1],
+    ]
 
 
 def test_a_roster_typed_under_an_expired_login_is_saved_after_the_next(fielded, client):
@@ -98,3 +105,49 @@ def test_a_roster_typed_under_an_expired_login_is_saved_after_the_next(fielded, 
     client.force_login(fielded.supervisor)
     client.post(page, dict(kept.context["kept"]))
     assert HouseholdMember.objects.get().name == "<b>O'Brien Nguyễn"
+
+
+def test_a_second_confirmation_with_other_answers_is_not_dropped_in_silence(fielded, client):
+    case = fielded.cases().first()
+    client.force_login(fielded.administrator)
+    page = fielded.study.url("roster", case.code)
+    client.post(page, fields_of(client.get(page)) | roster_fields(ELDER))
+    office = f"/admin/fieldwork/household/{case.household.pk}/change/"
+    keyed = fields_of(client.get(office))
+    page = fielded.study.url("confirm_roster", case.code)
+    answers = {"version": 1, "informant": "member", "other_dwellings": "no"}
+    assert client.post(page, answers).status_code == 302
+    assert "Unlisted dwellings: no" in client.post(page, answers | {"other_dwellings": "yes"}).text
+    keyed |= {"version": 2, "confirm": "on", "informant": "member", "other_dwellings": "true"}
+    assert "Unlisted dwellings: no" in client.post(office, keyed).text
+    assert SampledPerson.objects.get().member.household.other_dwellings is False
+
+
+def test_a_mistyped_year_is_refused_and_an_undone_stage_leaves_no_appointment(
+    fielded, client, settings
+):
+    settings.TIME_ZONE = "Pacific/Auckland"
+    case, url = fielded.cases().first(), fielded.study.url
+    [person] = fielded.screen(case, ELDER)
+    version = fielded.record(person, "interview", "complete", version=1)
+    client.force_login(fielded.supervisor)
+    page = url("contact", case.code)
+    form = fields_of(client.get(page))
+    for typed in ({"at": "0001-01-01T00:00"}, {"appointment_at": "9999-12-31T23:59Z"}):
+        assert "Check the year" in client.post(page, form | typed).text
+    client.post(page, form | {"result": "appointment", "appointment_at": form["at"]})
+    assert len(client.get(url("cases")).context["appointments"]) == 1
+    fielded.record(person, "interview", "refused", version, "Keyed for the wrong person")
+    assert len(client.get(url("cases")).context["appointments"]) == 0
+
+
+def test_an_interviewer_cannot_learn_which_screeners_will_be_checked(fielded, client):
+    case = fielded.cases().first()
+    assign(actor=fielded.supervisor, cases=[case], interviewer=fielded.member(fielded.interviewer))
+    fielded.close(case, "vacant")
+    quality.draw_recontacts(actor=fielded.supervisor, location=fielded.location, turn=1)
+    for user, shown in ((fielded.supervisor, 1), (fielded.interviewer, 0)):
+        client.force_login(user)
+        page = client.get(fielded.study.url("cases") + "?show=recontact").context["page"]
+        answer = client_for(user).get("/api/v1/studies/small/cases/?need=recontact").json()
+        assert (len(page), answer["count"]) == (shown, shown)
