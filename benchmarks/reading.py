@@ -81,10 +81,13 @@ def growth(name, rows, save):
         earlier = seconds, peak
 
 
-def timed(work, repeats=3):
-    """The shortest time on the clock, and the mean time of the processor."""
-    began = time.process_time()
-    return best_of(repeats, work)[0], (time.process_time() - began) / repeats
+def timed(work, repeats=5):
+    """The shortest time on the clock, and the shortest of the processor."""
+    times = []
+    for _ in range(repeats):
+        began = time.process_time()
+        times.append((best_of(1, work)[0], time.process_time() - began))
+    return np.min(times, axis=0)
 
 
 def against_pyarrow(rows):

@@ -1,7 +1,10 @@
+from typing import Any
+
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
+from surveyops.files.models import StoredFile
 from surveyops.frames.columns import FIRST_STAGE
 from surveyops.frames.models import ControlTotals, Frame
 from surveyops.studies.models import Study
@@ -28,3 +31,9 @@ def current_controls(study: Study) -> dict[str, ControlTotals]:
     """The latest version of each table of control totals."""
     versions = study.control_totals.select_related("table", "original").order_by("version")
     return {controls.name: controls for controls in versions}
+
+
+def options_used(original: StoredFile) -> dict[str, Any] | None:
+    """The reading options of the latest frame made from a file."""
+    frame = original.study.frames.filter(original=original).first()
+    return frame.options if frame else None

@@ -8,10 +8,11 @@ import pandas as pd
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from surveyops.files.models import StoredFile
 from surveyops.frames import services
 from surveyops.frames.columns import FrameColumns
 from surveyops.frames.columns_form import ColumnsForm
-from surveyops.frames.queries import current_controls
+from surveyops.frames.queries import current_controls, options_used
 from surveyops.imports.columns import Column
 from surveyops.imports.kinds import Choices, ImportKind, Result, Source
 from tabular.reading import Reading
@@ -37,6 +38,9 @@ class FrameImport(AreasImport):
     def columns(self) -> dict[str, Column]:
         names = ("id", "size", "psu", "stratum", "latitude", "longitude")
         return {name: Column(name) for name in names}
+
+    def earlier_options(self, original: StoredFile) -> dict[str, Any] | None:
+        return options_used(original)
 
     def form(self, data: Any, table: pd.DataFrame) -> ColumnsForm:
         names, matches = list(table.columns), self.matches(table)

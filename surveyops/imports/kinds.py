@@ -89,6 +89,10 @@ class ImportKind:
     def template(self) -> pd.DataFrame:
         return pd.DataFrame(columns=list(self.columns()))
 
+    def earlier_options(self, original: StoredFile) -> dict[str, Any] | None:
+        """How a file was read, if it was imported before and anyone here may take it up again."""
+        return None
+
     def read(self, source: Source) -> Reading:
         return read_original(source.original, source.options)
 

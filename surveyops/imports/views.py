@@ -13,7 +13,6 @@ from surveyops.imports.models import Upload
 from surveyops.imports.review import Review
 from surveyops.imports.tasks import start_import
 from surveyops.studies.access import StudyRequest, View, study_page
-from surveyops.studies.models import Role
 from tabular import InputError
 from tabular.problems import problem_table
 
@@ -39,17 +38,16 @@ def import_page(kind_of_import: type[ImportKind]) -> View:
 
 
 def _upload(request: StudyRequest, kind: ImportKind) -> Upload:
-    """The user's own. An administrator may also take up any other file of the study."""
+    """The user's own. Or a file imported earlier, whose columns are to be chosen again."""
     number = request.GET["file"]
     if not number.isdecimal() or len(number) > 15:
         raise Http404
     original = get_object_or_404(request.study.files, pk=number)
     if own := original.uploads.filter(page=kind.url, created_by=request.user).first():
         return own
-    if request.role != Role.ADMINISTRATOR:
+    if (options := kind.earlier_options(original)) is None:
         raise Http404
-    earlier = original.uploads.last()
-    return Upload(original=original, page=kind.url, options=earlier.options if earlier else {})
+    return Upload(original=original, page=kind.url, options=options)
 
 
 def _review(request: StudyRequest, kind: ImportKind, upload: Upload) -> HttpResponseBase:

@@ -1,12 +1,15 @@
 """The imports of address and people lists, their updates, benchmarks and blocks."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.accounts.models import User
+from surveyops.files.models import StoredFile
 from surveyops.frames.models import Frame
+from surveyops.frames.queries import options_used
 from surveyops.imports.columns import Column, guess_columns
 from surveyops.imports.kinds import Choices, ImportKind, Result, Source
 from surveyops.registers.columns import USES, ListUse, roles_of
@@ -43,6 +46,9 @@ class ListImport(ImportKind):
 
     def columns(self) -> dict[str, Column]:
         return roles_of(self.use, self.study.design)
+
+    def earlier_options(self, original: StoredFile) -> dict[str, Any] | None:
+        return options_used(original)
 
     def matches(self, table: pd.DataFrame) -> Mapping[str, str]:
         before = latest(self.study, self.use)

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from surveyops.common.errors import Refusal
 from surveyops.common.forms import Form
+from surveyops.common.number_fields import NumberField
 from surveyops.releases.models import Measurements, Release
 from tabular import read_table
 from weighting.estimation.question import TAKES, Question
@@ -58,9 +59,7 @@ class QuestionForm(Form):
         widget=forms.TextInput({"list": "columns", "autocomplete": "off"}),
     )
     denominator = _choice(_("Divided by"))
-    at = forms.FloatField(
-        label=_("At the share"), min_value=0, max_value=1, required=False, initial=0.5
-    )
+    at = NumberField(label=_("At the share"), at_least=0, at_most=1, required=False, initial=0.5)
     predictors = _ticks(_("Predictors"))
     categorical = _ticks(_("Predictors whose numbers are codes"))
     by = _choice(_("By"))

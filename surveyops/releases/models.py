@@ -103,6 +103,7 @@ class Measurements(models.Model):
     owner = models.ForeignKey(User, models.PROTECT, related_name="+")
     name = models.CharField(max_length=255)
     file = models.OneToOneField(StoredFile, models.PROTECT, related_name="+")
+    options = models.JSONField(default=dict)
     id_column = models.TextField()
     columns = models.JSONField()
     notes = models.JSONField()

@@ -100,6 +100,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("name", models.CharField(max_length=255)),
+                ("options", models.JSONField(default=dict)),
                 ("id_column", models.TextField()),
                 ("columns", models.JSONField()),
                 ("notes", models.JSONField()),

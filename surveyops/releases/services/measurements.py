@@ -16,7 +16,7 @@ from surveyops.files.services import read_stored, store
 from surveyops.releases.models import Format, Measurements, Release
 from surveyops.releases.services.downloads import record, require_open
 from surveyops.weights.archives import open_archive
-from tabular import read_table
+from tabular import ReadOptions, read_table
 from tabular.errors import located
 from tabular.values import column
 from weighting import Survey
@@ -38,10 +38,18 @@ def _folder(release: Release) -> Iterator[WeightsFolder]:
         yield WeightsFolder(json.loads(archive.read("design.json")), archive.read)
 
 
-def attach(*, actor: User, release: Release, name: str, content: bytes, id_column: str) -> None:
+def attach(
+    *,
+    actor: User,
+    release: Release,
+    name: str,
+    content: bytes,
+    id_column: str,
+    options: ReadOptions | None = None,
+) -> None:
     """Keep a file whose ids join to the release, in place of the actor's earlier one."""
     require_open(actor, release)
-    table, notes = read_table(content, name=name), list[str]()
+    table, notes = read_table(content, name=name, options=options), list[str]()
     with located(name):
         id_column = str(column(table, id_column).name)
     stages = release.summary["stages"]
@@ -61,6 +69,7 @@ def attach(*, actor: User, release: Release, name: str, content: bytes, id_colum
             owner=actor,
             name=name[-255:],
             file=file,
+            options=options.chosen() if options else {},
             id_column=id_column,
             columns=[str(each) for each in table if each != id_column],
             notes=notes,
@@ -80,7 +89,9 @@ def detach(*, actor: User, release: Release) -> None:
 
 
 def read_attached(own: Measurements) -> OwnData:
-    return OwnData(read_table(read_stored(own.file), name=own.name), own.name, own.id_column)
+    options = ReadOptions.from_dict(own.options)
+    table = read_table(read_stored(own.file), name=own.name, options=options)
+    return OwnData(table, own.name, own.id_column)
 
 
 def estimate(

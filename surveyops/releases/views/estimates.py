@@ -6,6 +6,7 @@ from django.utils.http import content_disposition_header
 
 from surveyops.common.forms import refusals_on
 from surveyops.common.pages import posted
+from surveyops.imports.forms import ReadingForm
 from surveyops.releases.estimate_forms import STATISTICS, MeasurementsForm, QuestionForm
 from surveyops.releases.presenting import present
 from surveyops.releases.services import measurements
@@ -26,7 +27,8 @@ def estimates(request: StudyRequest, number: int) -> HttpResponse:
     upload = MeasurementsForm(
         posted(request), request.FILES or None, initial={"id_column": release.summary["id"]}
     )
-    if upload.is_valid():
+    reading = ReadingForm(posted(request), initial={})
+    if upload.is_valid() and reading.is_valid():
         with refusals_on(upload):
             file, id_column = upload.cleaned_data["file"], upload.cleaned_data["id_column"]
             measurements.attach(
@@ -35,12 +37,13 @@ def estimates(request: StudyRequest, number: int) -> HttpResponse:
                 name=file.name,
                 content=file.read(),
                 id_column=id_column,
+                options=reading.options(),
             )
             return redirect(request.path)
 
     own = release.measurements.filter(owner=actor).first()
     form = QuestionForm(request.GET or None, release=release, own=own)
-    context = {"release": release, "upload": upload, "own": own, "form": form}
+    context = {"release": release, "upload": upload, "reading": reading, "own": own, "form": form}
     if form.is_valid():
         with refusals_on(form):
             question, standard = form.question()

@@ -116,10 +116,13 @@ def test_a_sheet_is_asked_for_and_bad_options_or_files_are_explained(study, clie
     assert "This is a PDF file" in Importing(client, study.url("controls"), "%PDF-1.4").page.text
 
 
-def test_a_supervisor_opens_only_their_own_uploads(fielded, client):
+def test_only_ones_own_uploads_and_the_frames_can_be_opened(fielded, client):
     page = fielded.study.url("import_outcomes")
     client.force_login(fielded.administrator)
     theirs = Importing(client, page, "person,outcome\nX,refused\n").url
+    study = fielded.study
+    for file, status in [(study.frames.get().original, 200), (study.frames.get().table, 404)]:
+        assert client.get(study.url("import_frame"), {"file": file.pk}).status_code == status
     client.force_login(fielded.supervisor)
     for url in (theirs, f"{page}?file={fielded.study.frames.get().original_id}", f"{page}?file=x"):
         assert client.get(url).status_code == 404

@@ -7,7 +7,8 @@ import pandas as pd
 
 from surveyops.common import commands
 from surveyops.common.errors import Refusal
-from tabular import read_table, write_table
+from surveyops.common.reading import add_reading_options, reading_options
+from tabular import ReadOptions, read_table, write_table
 from tabular.errors import located
 from weighting import Survey
 from weighting.estimation.declaring import METHODS, TREATMENTS
@@ -73,6 +74,7 @@ class Command(commands.Command):
         add("--standardize", type=Path, metavar="TOTALS", help="groups and their `total`")
         add("--difference", nargs=3, metavar=("COL", "A", "B"), help="where COL is A, minus B")
         add("--smooth", choices=SMOOTHERS, help="by average design effect or variance function")
+        add_reading_options(parser, "DATA")
 
     def handle(self, *args: Any, data: Path, standardize: Path | None, **given: Any) -> None:
         statistic = next(name for name in TAKES if given[name])
@@ -86,7 +88,7 @@ class Command(commands.Command):
         notes: list[str] = []
         if kind == "weights" and not given["join"]:
             settings["id"], given["on"] = settings["id"] or given["on"], None
-        table = _read(data, given["join"], given["on"], notes.append)
+        table = _read(data, reading_options(given), given["join"], given["on"], notes.append)
         standard = read_table(standardize) if standardize else None
         if kind == "weights":
             on = settings.pop("id")
@@ -118,10 +120,12 @@ def _design_settings(given: dict[str, Any]) -> tuple[str, dict[str, Any]]:
     return kind, {name: given[name] for name in own}
 
 
-def _read(data: Path, others: list[Path] | None, on: str | None, warn: Warn) -> pd.DataFrame:
+def _read(
+    data: Path, options: ReadOptions, others: list[Path] | None, on: str | None, warn: Warn
+) -> pd.DataFrame:
     if (others is None) != (on is None):
         raise Refusal("--join and --on go together.")
-    table = read_table(data)
+    table = read_table(data, options=options)
     for other in others or []:
         table = join(table, read_table(other), str(on), names=(data.name, other.name), warn=warn)
     return table
