@@ -104,10 +104,11 @@ class ControlsImport(ImportKind):
     def template(self) -> pd.DataFrame:
         """A row for each cell of the study's bands and choices, as far as that stays short."""
         design, cells = self.study.design, dict[str, Any]()
-        for each in (*design.bands, *design.attributes):
-            labels = design.cell_variables.get(each.name, ())
+        names = [each.name for each in design.bands] + [each.name for each in design.attributes]
+        for name in names:
+            labels = design.cell_variables.get(name, ())
             if 0 < len(labels) * math.prod(map(len, cells.values())) <= MOST_TEMPLATE_CELLS:
-                cells[each.name] = labels
+                cells[name] = labels
         return pd.DataFrame(product(*cells.values()), columns=list(cells)).assign(total="")
 
     def commit(self, source: Source, choices: Choices) -> Result:

@@ -7,12 +7,12 @@ register = template.Library()
 # How the addresses of a tab's pages start, within a study. The first that fits is the one.
 SECTIONS = {
     "design": ("design/",),
-    "frame": ("frame/",),
+    "frame": ("frame/", "neighbours/"),
     "selection": ("selection/", "draws/"),
     "list_sample": ("list/sample/", "list/settings/", "list/states/"),
     "list_frame": ("list/",),
-    "locations": ("locations/", "segments/"),
-    "cases": ("cases/", "persons/", "outcomes/"),
+    "locations": ("locations/", "segments/", "listings/"),
+    "cases": ("cases/", "persons/", "outcomes/", "screeners/"),
     "progress": ("monitoring/",),
     "weights": ("weights/", "recipe/", "runs/", "controls/"),
     "releases": ("releases/",),

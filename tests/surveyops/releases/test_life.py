@@ -112,9 +112,9 @@ def an_analyst_joins_measurements(team, run, client):
     own["glucose"] = own["bmi"].where(own.index % 3 == 0)
     client.force_login(team.analyst)
 
-    def upload(table):
+    def upload(table, **options):
         file = SimpleUploadedFile("lab.csv", table.to_csv(index=False).encode())
-        return client.post(page, {"file": file, "id_column": "ID"}, follow=True).text
+        return client.post(page, {"file": file, "id_column": "ID", **options}, follow=True).text
 
     def ask(**typed):
         return client.get(page, {"stage": "examination", "statistic": "mean", **typed})
@@ -122,7 +122,7 @@ def an_analyst_joins_measurements(team, run, client):
     assert "repeats an identifier in row 2" in upload(pd.concat([own, own[:1]]))
     assert "No id in lab.csv" in upload(own.assign(id=own.index))
     assert "not in the release, left out: 1 (&lt;i&gt;)" in upload(
-        pd.concat([own, own[:1].assign(id="<i>")])
+        pd.concat([own[:1], own, own[:1].assign(id="<i>")]), **{"read-skip_rows": "2"}
     )
     table = pd.read_csv(io.StringIO(ask(variable="bmi", download=1).text))
     assert table["estimate"][0] == pytest.approx(np.average(own["bmi"], weights=weights))
