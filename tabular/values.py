@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -10,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from tabular.errors import LISTED, InputError, InputWarning, some, suggest
+from tabular.errors import LISTED, InputError, some, suggest, warn
 from tabular.problems import MOST_KEPT, Problem, report
 from tabular.short_codes import short_codes
 
@@ -124,12 +123,12 @@ def identifiers(values: pd.Series, *, unique: bool = True) -> pd.Series:
         refuse_rows(suspects, suspects.str.fullmatch(ROUNDED_BY_A_SPREADSHEET), ROUNDED)
     if from_a_file:
         _check_leading_zeros(values.astype("str"))
-    if unique and not _ascending(values) and not values.is_unique:
+    if unique and not ascending(values) and not values.is_unique:
         refuse_rows(values, values.duplicated(keep=False), "repeats an identifier")
     return values
 
 
-def _ascending(values: pd.Series) -> bool:
+def ascending(values: pd.Series) -> bool:
     """Frames mostly come in order, which is much quicker to see than that no value repeats."""
     return bool((values.array[:-1] < values.array[1:]).all())
 
@@ -143,7 +142,7 @@ def _check_leading_zeros(codes: pd.Series) -> None:
         else:
             rows = some(f"{row} ('{code}')" for row, code in codes[found.rows].items())
             message = f"Column '{codes.name}' {fault} in row {rows}."
-            warnings.warn(message, InputWarning, stacklevel=3)
+            warn(message)
 
 
 def unmatched_labels(labels: Iterable[str], known: Sequence[str]) -> dict[str, str]:

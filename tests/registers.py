@@ -5,7 +5,8 @@ from datetime import date
 import pandas as pd
 
 from surveyops.accounts.models import User
-from surveyops.registers.columns import guess_columns, roles_of
+from surveyops.imports.columns import guess_columns
+from surveyops.registers.columns import roles_of
 from surveyops.registers.services import lists
 from surveyops.registers.services.waves import draw_wave
 from surveyops.studies.models import Role

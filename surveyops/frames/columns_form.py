@@ -1,7 +1,7 @@
 """The form on which a user says what a frame's columns mean."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django import forms
@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from surveyops.common.errors import Refusal
 from surveyops.common.forms import Form
+from surveyops.common.number_fields import NumberField, WholeNumberField
 from surveyops.frames.columns import FIRST_STAGE, FrameColumns, Use
 from surveyops.frames.composite import check_groups
 from surveyops.frames.queries import psu_frames
@@ -41,7 +42,7 @@ class NumbersField(forms.CharField):
 
     def clean(self, value: Any) -> list[float]:
         parts = re.split(r"[,;]?\s+|;", super().clean(value))
-        return [forms.FloatField().clean(part) for part in parts if part]
+        return [NumberField().clean(part) for part in parts if part]
 
 
 class ColumnsForm(Form):
@@ -77,14 +78,16 @@ class ColumnsForm(Form):
     )
     blanks_within = ColumnField(label=_("Take that mean within"), required=False)
 
-    def __init__(self, data: Any, *, names: Sequence[str], study: Study) -> None:
-        super().__init__(data)
+    def __init__(
+        self, data: Any, *, names: Sequence[str], matches: Mapping[str, str], study: Study
+    ) -> None:
+        super().__init__(data, initial=dict(matches))
         self.design = study.design
         for level, (label, explanation) in LEVELS.items():
             self.fields[level] = ColumnField(label=label, help_text=explanation, required=False)
-            self.fields[f"{level}_length"] = forms.IntegerField(
+            self.fields[f"{level}_length"] = WholeNumberField(
                 label=_("%(level)s: first characters only") % {"level": label},
-                min_value=1,
+                at_least=1,
                 required=False,
             )
         uses = [use for use in Use if use in FIRST_STAGE and not study.design_locked]
@@ -125,10 +128,10 @@ class ColumnsForm(Form):
                 choices=[("", ""), *((number, str(number)) for number in numbers)],
                 required=False,
             )
-            self.fields[f"people_{place}"] = forms.FloatField(
+            self.fields[f"people_{place}"] = NumberField(
                 label=_("%(domain)s: population") % named,
                 required=False,
-                min_value=1e-9,
+                above=0,
                 initial=domain.model_dump().get("population"),
             )
 
@@ -173,7 +176,7 @@ class ColumnsForm(Form):
             if self.cleaned_data.get(f"{level}_length") and self.cleaned_data.get(level) == "":
                 self.add_error(level, _("Choose the column whose first characters are meant."))
 
-    def columns(self) -> FrameColumns:
+    def choices(self) -> dict[str, Any]:
         given = self.cleaned_data
         chosen = {name: given[name] for name in (*PLAIN, "variables", "density_starts")}
         for level in LEVELS:
@@ -183,7 +186,7 @@ class ColumnsForm(Form):
         chosen["groups"] = [group for group in groups if group]
         columns = FrameColumns.from_dict({name: each for name, each in chosen.items() if each})
         check_groups(columns.groups, self.design)
-        return columns
+        return columns.to_dict()
 
     def _group(self, number: int) -> dict[str, Any] | None:
         given, facts = self.cleaned_data, {"number": number}

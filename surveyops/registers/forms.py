@@ -6,46 +6,12 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.common.forms import Form, VersionedForm
-from surveyops.frames.forms import UploadForm
-from surveyops.registers.columns import USES, Role
+from surveyops.common.number_fields import DateField, NumberField, RateField, WholeNumberField
+from surveyops.imports.columns import column_field
 from surveyops.registers.queries import address_plan, people_plan
 from surveyops.registers.rows import BLANK
 from surveyops.studies.design.registers import FrameRule
 from surveyops.studies.models import Study
-
-UPDATE = "update"
-
-
-def _column_field(label: Any, names: Sequence[str], **options: Any) -> forms.ChoiceField:
-    return forms.ChoiceField(
-        label=label, choices=[("", "—"), *zip(names, names, strict=True)], **options
-    )
-
-
-class ListUploadForm(UploadForm):
-    use = forms.ChoiceField(label=_("The file holds"))
-    field_order = ("use", "file")
-
-    def __init__(self, *args: Any, study: Study, has_list: bool) -> None:
-        super().__init__(*args)
-        choices = [(use.value, use.label) for use in USES[study.design.frame_kind]]
-        if has_list:
-            choices[:1] = [
-                (UPDATE, _("Updates to the list")),
-                (choices[0][0], _("A whole new list")),
-            ]
-        self.fields["use"].choices = choices  # type: ignore[attr-defined]
-
-
-class ColumnsForm(Form):
-    def __init__(
-        self, data: Any, *, roles: Mapping[str, Role], names: Sequence[str], initial: dict[str, str]
-    ) -> None:
-        super().__init__(data, initial=initial)
-        for name, role in roles.items():
-            self.fields[name] = _column_field(
-                role.label, names, required=role.required, help_text=role.help
-            )
 
 
 class RuleForm(VersionedForm):
@@ -61,7 +27,7 @@ class RuleForm(VersionedForm):
         hint = _("Put commas between values. Write %(blank)s for an empty cell.") % {"blank": BLANK}
         for key, label, values in self.CONDITIONS:
             first = key == "when"
-            self.fields[key] = _column_field(label, names, required=first)
+            self.fields[key] = column_field(label, names, required=first)
             self.fields[f"{key}_values"] = forms.CharField(
                 label=values, required=first, help_text=hint if first else ""
             )
@@ -98,9 +64,9 @@ class RuleForm(VersionedForm):
 
 
 class PeopleSettingsForm(VersionedForm):
-    waves = forms.IntegerField(
+    waves = WholeNumberField(
         label=_("Waves"),
-        min_value=1,
+        at_least=1,
         help_text=_("The list is dealt into this many random subsets, one for each wave."),
     )
 
@@ -114,22 +80,22 @@ class PeopleSettingsForm(VersionedForm):
 
 
 class AddressSettingsForm(VersionedForm):
-    years = forms.IntegerField(label=_("Years"), min_value=1)
-    cluster_size = forms.IntegerField(
-        label=_("Addresses in a cluster"), min_value=1, help_text=_("Over all the years.")
+    years = WholeNumberField(label=_("Years"), at_least=1)
+    cluster_size = WholeNumberField(
+        label=_("Addresses in a cluster"), at_least=1, help_text=_("Over all the years.")
     )
-    panels = forms.IntegerField(label=_("Panels"), min_value=1)
-    reserve = forms.FloatField(
+    panels = WholeNumberField(label=_("Panels"), at_least=1)
+    reserve = NumberField(
         label=_("Room to grow"),
-        min_value=1,
+        at_least=1,
         help_text=_("With 2, a state's sample can later be doubled."),
     )
-    coverage_threshold = forms.FloatField(
+    coverage_threshold = NumberField(
         label=_("Coverage threshold"),
         help_text=_("A county is listed if its addresses are a smaller share of its dwellings."),
     )
-    listing_minimum = forms.FloatField(label=_("Fewest dwellings in a listed segment"), min_value=0)
-    rate = forms.FloatField(
+    listing_minimum = NumberField(label=_("Fewest dwellings in a listed segment"), at_least=0)
+    rate = RateField(
         label=_("Rate"),
         required=False,
         help_text=_("The share of addresses in one year, in each state with no rate of its own."),
@@ -141,7 +107,7 @@ class AddressSettingsForm(VersionedForm):
         self.keys = [name for name in self.fields if name != "version"]
         self.states = {f"rate_{state}": state for state in dict.fromkeys([*states, *plan.rates])}
         for name, state in self.states.items():
-            self.fields[name] = forms.FloatField(
+            self.fields[name] = RateField(
                 label=_("Rate in %(state)s") % {"state": state},
                 required=False,
                 initial=plan.rates.get(state),
@@ -156,7 +122,7 @@ class AddressSettingsForm(VersionedForm):
 
 
 class RateForm(VersionedForm):
-    rate = forms.FloatField(
+    rate = RateField(
         label=_("Rate"), help_text=_("The share of addresses in one year, with every panel.")
     )
 
@@ -173,7 +139,7 @@ class YearForm(Form):
 
 
 class WaveForm(Form):
-    reference_date = forms.DateField(
+    reference_date = DateField(
         label=_("Reference date"),
         widget=forms.DateInput({"type": "date"}),
         help_text=_("Ages are as on this day."),
@@ -184,11 +150,11 @@ class WaveForm(Form):
         super().__init__(data.dict() if data else {"reference_date": day.isoformat()})
         self.domains = {f"take_{at}": each.name for at, each in enumerate(study.design.domains)}
         for name, domain in self.domains.items():
-            self.fields[name] = forms.IntegerField(
+            self.fields[name] = WholeNumberField(
                 label=_("Take: %(domain)s") % {"domain": domain},
                 required=False,
-                min_value=1,
-                max_value=10**7,
+                at_least=1,
+                at_most=10**7,
             )
 
     def takes(self) -> dict[str, int]:
