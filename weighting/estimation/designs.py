@@ -8,8 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from tabular.values import Floats, Integers
+from tabular.values import Floats, Integers, Mask
 from weighting.weights import renumber
+
+# Published replicate weights are rounded.
+SAME_FACTOR = 1e-4
 
 
 @dataclass(frozen=True)
@@ -106,8 +109,39 @@ class Replicated:
             squares = np.where(usable, (replicated - estimates[:, None]) ** 2, 0)
         return np.where(usable.any(axis=1), squares @ self.multipliers, np.nan)
 
+    def move_together(self, rows: Integers, others: Integers) -> Mask:
+        """Whether the same replicates drop each pair of rows or, if none does, scale them alike."""
+        own, other = self.replicates[rows], self.replicates[others]
+        dropped = own == 0
+        scaled = np.isclose(
+            own * other.sum(axis=1, keepdims=True),
+            other * own.sum(axis=1, keepdims=True),
+            rtol=SAME_FACTOR,
+            atol=0,
+        )
+        return np.where(
+            dropped.any(axis=1), (dropped == (other == 0)).all(axis=1), scaled.all(axis=1)
+        )
+
 
 Design = Taylor | Replicated
+
+
+def in_one_psu(
+    design: Design, parts: Meetings | None, rows: Integers, domain: Integers, count: int
+) -> Mask:
+    """Where the PSUs are not known, the replicates tell whether a domain's rows share one."""
+    if parts is not None:
+        return np.asarray(parts.psus == 1)
+    assert isinstance(design, Replicated)
+    first, last = np.full(count, len(design.weights)), np.zeros(count, dtype=np.intp)
+    np.minimum.at(first, domain, rows)
+    np.maximum.at(last, domain, rows)
+    # Two rows are enough to clear nearly every domain.
+    alone = design.move_together(first, last)
+    doubtful = domain[places := np.flatnonzero(alone[domain])]
+    alone[doubtful[~design.move_together(rows[places], first[doubtful])]] = False
+    return alone
 
 
 def degrees_of_freedom(design: Design, parts: Meetings | None, count: int) -> Integers:

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from tabular.values import Floats, Integers
-from weighting.estimation.designs import Design, Meetings, Taylor, degrees_of_freedom
+from weighting.estimation.designs import Design, Meetings, Taylor, degrees_of_freedom, in_one_psu
 from weighting.estimation.domains import Domains
 from weighting.estimation.variables import Warn
 
-# A design effect below this is rounding error about zero.
+# A relative variance below this is rounding error about zero.
 NO_VARIANCE = 1e-18
 
 
@@ -62,10 +62,7 @@ class Estimator:
         if x is not None:
             self._warn_of_gaps(estimates)
             # Within one PSU every score cancels, which is not a variance of zero.
-            if self.parts is None:
-                alone = (deff < NO_VARIANCE) | (counts.sum(axis=(1, 2)) == 1)
-            else:
-                alone = self.parts.psus == 1
+            alone = in_one_psu(self.design, self.parts, domains.rows, domains.domain, len(domains))
             variance, df = np.where(alone, np.nan, variance), np.where(alone, 0, df)
         undefined = np.isnan(estimates + variance)
         return pd.DataFrame(

@@ -11,7 +11,7 @@ from scipy import special
 
 from tabular import InputError
 from tabular.values import Floats, Integers, categories, column
-from weighting.estimation.designs import Design, Taylor, degrees_of_freedom
+from weighting.estimation.designs import Design, Taylor, degrees_of_freedom, in_one_psu
 from weighting.estimation.variables import Warn, amounts_if_numeric, is_condition, measure
 
 MOST_TERMS, MOST_ITERATIONS = 200, 40
@@ -73,9 +73,9 @@ def regress(
                 "understate the standard errors."
             )
         variance = design.variance(back @ fitted, back @ np.transpose(refits))
-    if parts is not None and parts.psus[0] == 1:
-        variance[:] = np.nan
     df = max(0, degrees_of_freedom(design, parts, 1)[0] + 1 - len(terms))
+    if in_one_psu(design, parts, rows, whole, 1)[0]:
+        variance[:], df = np.nan, 0
     found = {"estimate": back @ fitted, "se": np.sqrt(variance), "df": df, "n": len(rows)}
     return pd.DataFrame({"term": list(terms), **found})
 

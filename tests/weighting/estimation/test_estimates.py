@@ -54,6 +54,29 @@ def test_a_domain_in_one_psu_has_no_interval(tmp_path):
     assert (total["se"], np.isnan(total["ci_low"])) == (40, True)
 
 
+def test_replicate_columns_alone_tell_one_psu_from_a_calibrated_margin():
+    data = pd.DataFrame({"psu": np.arange(48) // 8, "w": 1.0 + np.arange(48) % 5})
+    data = data.assign(sex=list("ffm") * 16, x=np.arange(48) % 7, y=np.arange(48) ** 2 % 11)
+    controls = data["w"].groupby(data["sex"]).transform("sum")
+    for psu in range(6):
+        kept = data["w"] * (data["psu"] != psu)
+        data[f"rep_{psu}"] = kept * controls / kept.groupby(data["sex"]).transform("sum")
+    survey = Survey.replicated(data, weight="w", replicates="rep_", method="jk1", df=5, warn=print)
+    margin = survey.proportion("sex = f").iloc[0]
+    assert list(margin[["se", "df"]]) == pytest.approx([0, 5])
+
+    # Calibration moves the rows of one PSU apart, which is no measure of their variance.
+    alone = survey.where("psu = 2")
+    for table in [alone.mean("y"), alone.proportion("y > 99"), alone.regression("y", "x")]:
+        assert table[["se", "ci_low", "ci_high"]].isna().all(axis=None)
+        assert (table["df"] == 0).all()
+    # The first and last rows share a PSU here, and those between do not.
+    mixed = Survey.replicated(
+        data.iloc[np.roll(data.index, 4)], weight="w", replicates="rep_", method="jk1", df=5
+    )
+    assert mixed.mean("y")["se"][0] == pytest.approx(survey.mean("y")["se"][0])
+
+
 def test_a_proportion_of_0_or_1_gets_the_exact_binomial_limit():
     data = samples.sample(psus=(2,) * 10).assign(w=lambda data: data["base"])
     table = taylor(data).where("sex = f").proportion("sex")
