@@ -141,7 +141,7 @@ def in_one_psu(
     alone = design.move_together(first, last)
     doubtful = domain[places := np.flatnonzero(alone[domain])]
     alone[doubtful[~design.move_together(rows[places], first[doubtful])]] = False
-    return alone
+    return np.asarray(alone)
 
 
 def degrees_of_freedom(design: Design, parts: Meetings | None, count: int) -> Integers:
