@@ -89,17 +89,27 @@ def prepare(*, actor: User, study: Study, plan: Plan, progress: Progress) -> Rel
 def warnings_for(release: Release) -> list[str]:
     """Those found when it was prepared, and any that other releases now give rise to."""
     warnings = list(release.report["warnings"])
-    others = release.study.releases.filter(runs__in=release.runs.all()).exclude(pk=release.pk)
-    numbers = sorted({each.number for each in others if each.number and (each.key or release.key)})
+    others = release.study.releases.exclude(pk=release.pk).exclude(number=None).order_by("number")
+    own = _periods(release)
+    numbers = [
+        each.number
+        for each in others.prefetch_related("runs")
+        if (each.key or release.key) and own & _periods(each)
+    ]
     if numbers:
         warnings.append(
             _(
-                "Release %(numbers)s holds the same weights. Anyone who has both can match rows "
-                "by weight, and so undo some or all of the masking."
+                "Release %(numbers)s has some of the same respondents. Anyone who has both can "
+                "match rows by id or weight, and so undo some or all of the masking."
             )
             % {"numbers": ", ".join(map(str, numbers))}
         )
     return warnings
+
+
+def _periods(release: Release) -> set[int]:
+    every = range(1, release.study.design.periods + 1)
+    return {period for run in release.runs.all() for period in run.periods or every}
 
 
 @transaction.atomic

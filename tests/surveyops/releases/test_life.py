@@ -88,7 +88,7 @@ def from_draft_to_withdrawal(team, run, client):
     client.force_login(team.administrator)
     client.post(study.url("new_release"), plan | {"variables": "sex"})
     stale = finish_job(study).next_url
-    assert "Release 1 holds the same weights" in client.get(stale).text
+    assert "Release 1 has some of the same respondents" in client.get(stale).text
     team.load_controls("sex,total\nfemale,1\nmale,2\n")
     assert "has changed since run 1" in client.post(stale).text
     client.post(stale, {"discard": ""})
