@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from surveyops.jobs.running import Progress
 from surveyops.releases import masking, review
 from surveyops.releases.plans import Plan
+from surveyops.releases.pooling import periods_of, true_layout
 from surveyops.releases.sources import Source, open_sources, persons_of
 from surveyops.releases.variables import (
     Variable,
@@ -23,7 +24,6 @@ from surveyops.releases.weight_tables import WeightTables
 from surveyops.studies.models import Study
 from surveyops.weights.archives import open_archive
 from surveyops.weights.models import WeightingRun
-from weighting.masking.layout import stack
 from weighting.masking.risks import rare_combinations
 from weighting.output.folder import INTERIM
 from weighting.output.summaries import spread
@@ -50,10 +50,10 @@ def build(
     sources = open_sources(runs, plan.shares)
     persons, first = persons_of(sources), sources[0].result
     variables = chosen_variables(study.design, list(persons), plan)
-    layout = stack([each.result.units for each in sources], plan.shares, shared=plan.shared_strata)
+    layout = true_layout(study, sources, shared=plan.shared_strata)
     weights = true = WeightTables.of(sources, layout if len(sources) > 1 else None)
     values = values_of(persons, variables)
-    report: dict[str, Any] = {"warnings": list(review.pooling_doubts(sources, plan))}
+    report: dict[str, Any] = {"warnings": list(review.pooling_doubts(sources))}
     if plan.public:
         progress(0.3, _("Masking"))
         offered = offered_variables(study.design, list(persons))
@@ -65,6 +65,7 @@ def build(
         weights = WeightTables.of(sources, masked.layout)
         report["warnings"] += review.bare_places(masked, weights, persons)
         report["warnings"] += review.singled_out(sources, masked)
+        report["warnings"] += review.bare_by_period(sources, masked, weights, persons)
         compared = indicators_of(persons, list(analytic.values()))
         report |= {
             "masking": masked.method,
@@ -109,9 +110,13 @@ def _notes(study: Study, sources: Sequence[Source], plan: Plan) -> list[str]:
     notes = [INTERIM] if any(source.run.interim for source in sources) else []
     if not plan.public:
         notes += [note for source in sources for note in source.run.summary["notes"]]
-    elif study.synthetic:
+    else:
         # A run's other notes may name locations.
-        notes.append(_("Synthetic data: these weights describe no real population."))
+        if study.synthetic:
+            notes.append(_("Synthetic data: these weights describe no real population."))
+        if periods := periods_of(sources):
+            facts = {"periods": ", ".join(map(str, periods)), "count": study.design.periods}
+            notes.append(_("Periods weighted: %(periods)s, of the design's %(count)s.") % facts)
     if len(sources) > 1:
         shares = ", ".join(f"{source.share:.1%}" for source in sources)
         notes.append(_("Periods are pooled in proportion to their years: %s.") % shares)

@@ -55,11 +55,12 @@ class PlanForm(Form):
                 self.fields[f"years_{run.number}"] = forms.FloatField(
                     label=_("Years covered by run %s") % run.number, required=False
                 )
+        if len(runs) > 1 and not (self.design.addresses or self.design.people):
             self.fields["shared_strata"] = forms.BooleanField(
                 label=_("The periods share their variance strata and units"), required=False
             )
         pooling = [name for name in self.fields if name not in general]
-        self._add_masking(Geography.of(persons), [(v.name, v.label) for v in analytic])
+        self._add_masking(Geography.of(self.design, persons), [(v.name, v.label) for v in analytic])
         for each in analytic:
             if each.is_number:
                 self.fields[f"top_{each.name}"] = forms.IntegerField(
@@ -108,7 +109,7 @@ class PlanForm(Form):
         if years:
             chosen["runs"] = sorted({*chosen["runs"], *years})
             chosen["years"] = [years[number] for number in sorted(years)]
-            chosen["shared_strata"] = typed["shared_strata"]
+            chosen["shared_strata"] = typed.get("shared_strata", False)
         tops = {name[4:]: top for name, top in typed.items() if name.startswith("top_")}
         if typed["access"] == "public":
             chosen |= {"public": True, "masking": typed.get("masking") or None, "top_codes": tops}

@@ -27,6 +27,7 @@ class Masked:
     method: str | None
     swaps: int
     place: str | None
+    region: str
     at_risk: set[str]
 
 
@@ -40,26 +41,29 @@ def mask_units(
     key: str,
 ) -> Masked:
     """`indicators` are the persons' values whose variances a swap should keep."""
-    geography = Geography.of(persons)
+    geography = Geography.of(sources[0].run.study.design, persons)
     if plan.masking not in (None, *geography.maskings) or (plan.at_risk and not geography.place):
         raise Refusal(_("This sample has no clusters that can be masked in that way."))
     if geography.place is None:
-        return Masked(layout.shuffled(key), None, 0, None, set())
+        return Masked(layout.shuffled(key), None, 0, None, geography.region, set())
     root = pd.concat([source.root for source in sources], ignore_index=True)
     places = set(root[geography.place])
     if unknown := sorted(set(plan.at_risk) - places):
         message = _("There is no place '%(code)s' in these runs.") % {"code": unknown[0]}
         raise Refusal(f"{message} {suggest(unknown[0], sorted(places))}")
     at_risk, method, swaps = set(plan.at_risk) or places, plan.masking or geography.maskings[0], 0
+    link = str(sources[0].result.base.ids.name)
     if method == "mix":
-        layout = mix_strata(layout, key)
+        largest = max(true.stages_of(true.description["id"]).values(), key=len)
+        answered = root[link].isin(persons.loc[largest.iloc[:, 0], link])
+        samples = np.repeat(np.arange(len(sources)), [len(source.root) for source in sources])
+        layout = mix_strata(layout, key, root[geography.place].where(answered), samples)
     else:
-        link = str(sources[0].result.base.ids.name)
         segments = _segments(
             root, layout, true, persons[link], indicators, geography.place, at_risk
         )
         layout, swaps = swap_segments(layout, segments, plan.swap_share)
-    return Masked(layout.shuffled(key), method, swaps, geography.place, at_risk)
+    return Masked(layout.shuffled(key), method, swaps, geography.place, geography.region, at_risk)
 
 
 def _segments(

@@ -1,5 +1,6 @@
 """The administrator's report on a release: what masking moved, and what it leaves at risk."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -8,9 +9,7 @@ from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
 from surveyops.releases.masking import Masked
-from surveyops.releases.plans import Plan
 from surveyops.releases.sources import Source
-from surveyops.releases.variables import LOCATION
 from surveyops.releases.weight_tables import WeightTables
 from tabular.errors import some
 from weighting.masking import risks
@@ -19,6 +18,7 @@ from weighting.steps.pool import LARGEST_LIKELY_RATIO
 # A margin that was calibrated has no standard error to move.
 NO_ERROR = 1e-9
 PLACE_FACTORS = ("release_factor", "deselection_factor")
+PLACE_RATES = ("cluster_probability",)
 
 
 def moved_errors(true: WeightTables, masked: WeightTables, values: pd.DataFrame) -> dict[str, Any]:
@@ -59,32 +59,63 @@ def bare_places(masked: Masked, tables: WeightTables, persons: pd.DataFrame) -> 
             yield message % facts
 
 
+def bare_by_period(
+    sources: Sequence[Source], masked: Masked, tables: WeightTables, persons: pd.DataFrame
+) -> Iterator[str]:
+    """Pooled runs are adjusted apart, so that the weights can tell which run a row is of."""
+    if len(sources) == 1 or masked.place is None:
+        return
+    sizes = [len(source.result.data) for source in sources]
+    runs = pd.Series([str(source.run.number) for source in sources]).repeat(sizes)
+    table = max(tables.stages_of(tables.description["id"]).values(), key=len)
+    own = persons[[masked.place]].assign(run=runs.to_numpy()).loc[table.iloc[:, 0]]
+    groups = table["variance_stratum"] + "/" + table["variance_unit"] + "/" + own["run"].to_numpy()
+    if found := masked.at_risk.intersection(risks.places_laid_bare(own[masked.place], groups)):
+        yield _(
+            "%(places)s: each is all that its variance unit holds of one period, and the weights "
+            "can tell the periods apart. Weighting the periods in one run would prevent it."
+        ) % {"places": some(sorted(found))}
+
+
 def singled_out(sources: Sequence[Source], masked: Masked) -> Iterator[str]:
     """What is in the weights themselves, which no masking of variance codes can hide."""
-    if masked.place is None:
+    root, region = pd.concat([source.root for source in sources], ignore_index=True), masked.region
+    at_risk = masked.at_risk if region == masked.place else set(root[region].dropna()) - {""}
+    if root[region].nunique() < 2:
         return
-    root = pd.concat([source.root for source in sources], ignore_index=True)
-    own = {
-        place
-        for factor in root.columns.intersection(PLACE_FACTORS)
-        for place in risks.places_with_their_own(root[masked.place], root[factor])
-    }
-    if own := own & masked.at_risk:
+
+    def with_their_own(factors: Sequence[str]) -> list[str]:
+        found = (
+            place
+            for factor in root.columns.intersection(factors)
+            for place in risks.places_with_their_own(root[region], root[factor])
+        )
+        return sorted(at_risk.intersection(found))
+
+    if own := with_their_own(PLACE_FACTORS):
         yield _(
             "%(places)s: a release or deselection factor that no other place has is in the "
             "weights, and could single out the respondents there."
-        ) % {"places": some(sorted(own))}
+        ) % {"places": some(own)}
+    if own := with_their_own(PLACE_RATES):
+        yield _(
+            "%(places)s: a sampling rate that no other place has is in the weights, and could "
+            "single out the respondents there."
+        ) % {"places": some(own)}
+    cells: dict[tuple[str, str], set[str]] = defaultdict(set)
     for source in sources:
-        for stage, step, places in risks.cells_within_places(source.result, masked.place):
-            if own := masked.at_risk.intersection(places):
-                yield _(
-                    "%(places)s: at the stage '%(stage)s', the step '%(step)s' has cells within "
-                    "one place. Their respondents share a factor, which could group them again. "
-                    "Cells that cross places would prevent it."
-                ) % {"places": some(sorted(own)), "stage": stage, "step": step}
+        for stage, step, places in risks.cells_within_places(source.result, region):
+            cells[stage, step] |= at_risk.intersection(places)
+    for (stage, step), within in cells.items():
+        if within:
+            yield _(
+                "%(places)s: at the stage '%(stage)s', the step '%(step)s' has cells within "
+                "one place. Their respondents share a factor, which could group them again. "
+                "Cells that cross places would prevent it."
+            ) % {"places": some(sorted(within)), "stage": stage, "step": step}
 
 
-def pooling_doubts(sources: Sequence[Source], plan: Plan) -> Iterator[str]:
+def pooling_doubts(sources: Sequence[Source]) -> Iterator[str]:
     for stage in sources[0].result.final_stages:
         totals = [source.result[stage.name].weights.sum() for source in sources]
         if max(totals) > LARGEST_LIKELY_RATIO * min(totals):
@@ -92,10 +123,3 @@ def pooling_doubts(sources: Sequence[Source], plan: Plan) -> Iterator[str]:
                 "At the stage '%(stage)s' the runs' weights add up to between %(least)s and "
                 "%(most)s. Pooling assumes that each represents the whole population."
             ) % {"stage": stage.name, "least": f"{min(totals):,.0f}", "most": f"{max(totals):,.0f}"}
-    if not plan.shared_strata and all(LOCATION in source.root for source in sources):
-        visited = pd.concat([source.root[LOCATION].drop_duplicates() for source in sources])
-        if not visited.is_unique:
-            yield _(
-                "%(places)s are in several runs, whose strata are kept apart. If the periods share "
-                "their PSUs, share the strata, or standard errors will be too small."
-            ) % {"places": some(visited[visited.duplicated()].unique())}

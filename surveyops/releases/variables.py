@@ -14,6 +14,7 @@ from surveyops.studies.design.whole import HOUSEHOLD_SIZE
 from tabular.errors import suggest
 
 DWELLING, SEGMENT, LOCATION = "dwelling", "segment", "location"
+CLUSTER, STATE, AREA = "cluster", "state", "area"
 
 
 @dataclass(frozen=True)
@@ -49,8 +50,25 @@ def offered_variables(design: Design, columns: Sequence[str]) -> dict[str, Varia
         Variable(SEGMENT, _("Segment"), names_a_place=True),
         Variable(LOCATION, _("Location"), names_a_place=True),
         Variable("stratum", _("Sampling stratum"), names_a_place=True),
+        *_of_the_frame(design),
     ]
     return {each.name: each for each in known if each.name in columns}
+
+
+def _of_the_frame(design: Design) -> list[Variable]:
+    """A date of fieldwork counts as a place, since it would split a masked unit into true ones."""
+    labels = {
+        "period": _("Period"),
+        "quarter": _("Quarter"),
+        STATE: _("State"),
+        AREA: _("Area"),
+    }
+    found = [
+        Variable(name, label, names_a_place=True)
+        for name, label in labels.items()
+        if name in design.places
+    ]
+    return [Variable("wave", _("Wave")), *found] if design.people else found
 
 
 def pick(offered: dict[str, Variable], names: Sequence[str]) -> list[Variable]:
@@ -118,17 +136,22 @@ def indicators_of(persons: pd.DataFrame, variables: Sequence[Variable]) -> pd.Da
 
 @dataclass(frozen=True)
 class Geography:
-    """The column that names the places to be hidden, and the ways to hide them, best first."""
+    """The column that names the places to be hidden, and the ways to hide them, best first.
+
+    `region` names the places that can have rates and adjustment cells of their own.
+    """
 
     place: str | None
     maskings: tuple[str, ...]
+    region: str
 
     @classmethod
-    def of(cls, persons: pd.DataFrame) -> Self:
-        if SEGMENT not in persons or (persons[SEGMENT].fillna("") == "").all():
-            return cls(None, ())
+    def of(cls, design: Design, persons: pd.DataFrame) -> Self:
+        if design.people:
+            return cls(None, (), AREA)
+        if design.addresses:
+            # A cluster's segments are its years, so a swap would leave each of them whole.
+            return cls(CLUSTER, ("mix",), STATE)
         units = persons.groupby(["variance_stratum", "variance_unit"])[SEGMENT].nunique()
         # Where a unit is one segment, a swap would only rename it.
-        if LOCATION in persons and units.max() > 1:
-            return cls(LOCATION, ("swap", "mix"))
-        return cls(SEGMENT, ("mix",))
+        return cls(LOCATION, ("swap", "mix") if units.max() > 1 else ("mix",), LOCATION)

@@ -25,6 +25,12 @@ def variances(layout, scores):
     return totals.var().mul(totals.size(), axis="index").sum().to_numpy()
 
 
+def mix(layout, key="key", empty=(), samples=0):
+    """Each unit is a place. Those that are `empty` have no respondent."""
+    places = pd.Series(layout.of_row)
+    return mix_strata(layout, key, places.mask(places.isin(empty)), samples + 0 * layout.of_row)
+
+
 def segments_of(layout, scores, at_risk=None):
     rows = np.arange(len(scores))
     at_risk = rows >= 0 if at_risk is None else np.isin(layout.of_row, at_risk)
@@ -64,7 +70,7 @@ def test_every_unit_is_mixed_and_no_segment_moves_twice(psus, segments):
 @pytest.mark.parametrize("psus", [(2, 2, 2, 2), (2, 2, 2), (2, 3, 2, 3, 4), (9,)])
 def test_mixing_hides_every_psu_in_a_larger_unit(psus):
     layout = layout_of(psus, 1)
-    mixed = mix_strata(layout, "key")
+    mixed = mix(layout)
     assert np.bincount(mixed.of_row).min() >= 2
     assert np.bincount(mixed.stratum).min() >= 2
     assert mixed.stratum.max() + 1 == max(1, len(psus) // 2)
@@ -72,11 +78,22 @@ def test_mixing_hides_every_psu_in_a_larger_unit(psus):
     assert list(mixed.size) == list(np.bincount(mixed.of_row))
 
 
+@pytest.mark.parametrize("key", "abcde")
+def test_mixing_allows_for_empty_units_and_for_pooled_samples(key):
+    layout = layout_of((2,) * 12, 1)
+    mixed = mix(layout, key, empty=[0, 9])
+    assert np.bincount(np.delete(mixed.of_row, [0, 9])).min() >= 2
+    assert mixed.stratum.max() + 1 >= 4
+    period = layout.stratum % 3
+    mixed = mix(layout, key, samples=period)
+    assert (pd.Series(period).groupby(mixed.of_row).nunique() == 1).all()
+
+
 def test_mixing_leaves_the_variance_of_a_total_unbiased():
     """Strata differ widely in their means. Each of the 12 PSU totals has a variance of 1."""
     layout = layout_of((2,) * 6, 1)
     totals = 100 * layout.stratum[:, None] + np.random.default_rng(0).normal(size=(12, 4000))
-    estimates = variances(mix_strata(layout, "key"), totals)
+    estimates = variances(mix(layout), totals)
     assert abs(estimates.mean() - 12) < 4 * estimates.std() / 4000**0.5
 
 

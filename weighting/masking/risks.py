@@ -21,7 +21,8 @@ def places_laid_bare(places: pd.Series, groups: pd.Series) -> list[str]:
 
 def places_with_their_own(places: pd.Series, factors: pd.Series) -> list[str]:
     """The places that have a factor which no other has."""
-    pairs = pd.DataFrame({"place": places, "factor": factors.round(9)}).drop_duplicates()
+    pairs = pd.DataFrame({"place": places, "factor": factors.round(9)})
+    pairs = pairs.dropna().drop_duplicates()
     return sorted(set(pairs["place"][~pairs["factor"].duplicated(keep=False)]))
 
 
@@ -60,9 +61,10 @@ def rare_combinations(variables: pd.DataFrame) -> dict[str, Any]:
             rare_alone[columns[0]] = rare
         else:
             rare &= ~rare_alone[columns[0]] & ~rare_alone[columns[1]]
-        for row, values in codes.loc[rare, columns].drop_duplicates().iterrows():
+        distinct = codes.loc[rare, columns].drop_duplicates()
+        for values, rows in zip(distinct.to_dict("records"), counts[distinct.index], strict=True):
             label = ", ".join(f"{name} = {value}" for name, value in values.items())
-            found.append({"values": label, "rows": int(counts.loc[[row]].iloc[0])})
+            found.append({"values": label, "rows": int(rows)})
     return {
         "rows": len(codes),
         "rare_rows": int((alike(names) < RARE).sum()) if names else 0,

@@ -2,6 +2,7 @@
 
 import hashlib
 import runpy
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -124,6 +125,10 @@ def another_period(run, folder):
     return later
 
 
+def across_periods(layout, *_):
+    return layout.merged(np.arange(8) % 4, layout.stratum % 2)
+
+
 def pooled_runs_share_out_the_population_by_their_years(team, run, tmp_path):
     later = another_period(run, tmp_path / "later")
     for public in (False, True):
@@ -137,6 +142,17 @@ def pooled_runs_share_out_the_population_by_their_years(team, run, tmp_path):
         if not public:
             by_period = table.groupby(table["person"].str[0])["weight"].sum()
             assert dict(by_period) == pytest.approx({"L": 1600 * 2 / 3, "M": 800 / 3})
+
+    # Each run has two strata, so mixing need not put two periods in one unit.
+    mixed = release_of(
+        run, runs=[run.number, later.number], years=[4, 2], public=True, masking="mix"
+    )
+    assert not [each for each in mixed.report["warnings"] if "of one period" in each]
+    with mock.patch("surveyops.releases.masking.mix_strata", across_periods):
+        mixed = release_of(
+            run, runs=[run.number, later.number], years=[1, 1], public=True, masking="mix"
+        )
+    assert mixed.report["warnings"][-1].startswith("L01, L02, L03, L04, ML01")
 
     type(run).objects.filter(pk=later.pk).update(inputs=run.inputs, folder=run.folder)
     with pytest.raises(InputError, match="different periods, but these share cases: L01"):

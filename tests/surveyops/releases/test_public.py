@@ -15,6 +15,7 @@ from surveyops.weights.comparison import weights_of
 from tabular import InputError
 from tests import tools
 from tests.releases import do_fieldwork, release_of, weigh
+from tests.studies import design
 from weighting import Survey
 
 
@@ -95,10 +96,7 @@ def test_no_file_gives_a_true_psu(team, tmp_path):
             release_of(run, public=True, **settings)
 
 
-def test_only_the_masking_that_the_sample_allows_is_offered():
+def test_segments_are_swapped_only_where_a_unit_has_several():
     people = pd.DataFrame({"variance_stratum": 1, "variance_unit": [1, 1, 2, 2]})
-    assert Geography.of(people).maskings == ()
-    addresses = people.assign(location="L01", segment=["a", "a", "b", "b"])
-    assert Geography.of(addresses) == Geography("segment", ("mix",))
-    areas = people.assign(location=list("xxyy"), segment=list("abcd"))
-    assert Geography.of(areas) == Geography("location", ("swap", "mix"))
+    assert Geography.of(design(), people.assign(segment=list("aabb"))).maskings == ("mix",)
+    assert Geography.of(design(), people.assign(segment=list("abcd"))).maskings == ("swap", "mix")

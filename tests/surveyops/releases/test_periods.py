@@ -1,0 +1,131 @@
+"""Releases of chosen periods, alone and pooled, from each kind of frame."""
+
+import io
+import re
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from django.utils import timezone
+
+from surveyops.fieldwork.models import SampledPerson
+from surveyops.files.services import read_stored
+from surveyops.registers.services.addresses import draw_super_sample, field_year
+from surveyops.registers.services.waves import draw_wave
+from surveyops.releases.services.downloads import unpack
+from surveyops.releases.services.publishing import warnings_for
+from surveyops.studies.design.registers import MONTHS
+from surveyops.studies.study_file import StudyFile
+from surveyops.weights.archives import read_tables, unpack_folder
+from surveyops.weights.services.runs import weight_study
+from tabular import InputError
+from tests import registers, tools
+from tests.releases import release_of
+from tests.surveyops.registers.test_addresses import change_rate
+from weighting import Survey
+
+
+def runs_of(team, *choices):
+    return [
+        weight_study(**team.acting, interim=False, progress=print, periods=each) for each in choices
+    ]
+
+
+def opened(team, release, tmp_path):
+    """The folder, and its respondents by their true ids."""
+    unpack(actor=team.analyst, release=release, folder=(folder := tmp_path / str(release)))
+    table = tools.read_weights(folder, "interview").set_index("person")
+    if release.link:
+        link = pd.read_csv(io.BytesIO(read_stored(release.link))).set_index("public_id")
+        table.index = link["id"][table.index].to_numpy()
+    return folder, table
+
+
+def survey_of(folder):
+    return Survey.from_folder(None, weights=folder, stage="interview")
+
+
+def test_pooled_years_keep_an_address_cluster_whole_and_public_ones_hide_it(db, tmp_path):
+    recipe = StudyFile.template("address-list").to_dict()["weighting"]
+    recipe["variance"] = {"method": "jkn", "strata": "variance_stratum", "psu": "variance_unit"}
+    team = registers.ListTeam(
+        "address-list", rule=[registers.BOXES], rate=0.025, cluster_size=4, weighting=recipe
+    )
+    team.load("addresses", registers.addresses().query("state == '02' or county < 3"))
+    draw_super_sample(**team.acting)
+    for year in (1, 2):
+        for location in field_year(**team.acting, year=year):
+            team.release(location, MONTHS)
+            # Neighbours are alike from year to year, and in some clusters nobody answers.
+            for case in team.cases(segment__location=location):
+                if (street := int(case.number) // 40) % 4 and int(case.code[-1]) % 2:
+                    [person] = team.screen(case, {"age": 20 + 4 * street, "sex": "male"})
+                    team.record(person, "interview", "complete")
+        if year == 1:
+            change_rate(team, "01", 0.04)
+    team.cases(disposition="").update(
+        disposition="refused", screened_by=team.supervisor, screened_at=timezone.now()
+    )
+    first, second, both = runs_of(team, [1], [2], [1, 2])
+    truth = read_tables(both.inputs)["persons"].set_index("person")
+    pooling = {"runs": [first.number, second.number], "years": [1, 1]}
+    codes = ["variance_stratum", "variance_unit"]
+
+    pooled = release_of(first, **pooling, variables=["age", "state", "period"])
+    folder, table = opened(team, pooled, tmp_path)
+    assert (table[codes].groupby(truth["cluster"]).nunique() == 1).all(axis=None)
+    assert (table[codes] == truth.loc[table.index, codes]).all(axis=None)
+    assert pooled.summary["df"] == both.summary["df"]
+    counts = survey_of(folder).total("age > 0", by=["state", "period"])
+    assert list(counts["state"]) == ["01", "01", "02", "02"]
+    assert list(counts["estimate"]) == pytest.approx([480, 480, 320, 320], rel=0.05)
+
+    for run, settings in [(first, {}), (first, pooling)]:
+        release = release_of(run, public=True, **settings)
+        folder, table = opened(team, release, tmp_path)
+        assert release.report["masking"] == "mix"
+        clusters = truth["cluster"][table.index].groupby([table[name] for name in codes])
+        assert clusters.nunique().min() > 1
+        assert not re.findall(r"Y\dL0|urban|rural", "".join(map(Path.read_text, folder.iterdir())))
+        mean = np.average(truth["age"][table.index], weights=table["weight"])
+        assert survey_of(folder).mean("age")["estimate"][0] == pytest.approx(mean)
+        assert any("01, 02: at the stage 'households'" in each for each in warnings_for(release))
+    assert "Periods weighted: 1, 2, of the design's 2." in release.summary["notes"]
+    assert any(each.startswith("01: a sampling rate") for each in warnings_for(release))
+    with pytest.raises(InputError, match="'state' gives a place"):
+        release_of(first, public=True, variables=["state"])
+
+
+def test_pooled_waves_are_corrected_for_all_that_they_took(db, tmp_path):
+    recipe = StudyFile.template("person-list").to_dict()["weighting"]
+    recipe["variance"] = {"method": "taylor", "strata": "variance_stratum", "psu": "variance_unit"}
+    recipe["stage"][0]["step"] = [
+        {"kind": "nonresponse", "cells": ["wave", "area"], "min_respondents": 2}
+    ]
+    team = registers.ListTeam("person-list", weighting=recipe | {"finite_population": True})
+    frame = registers.people().head(120).tail(80)
+    team.load("people", frame.assign(sex=np.where(frame.index % 3, "female", "male")))
+    for wave in (1, 2):
+        draw_wave(**team.acting, wave=wave, reference_date=date(2020, 1, 1), takes={"65 to 74": 12})
+    for person in SampledPerson.objects.all():
+        team.record(person, "interview", "refused" if person.code[-2:] == "03" else "complete")
+    first, second, both = runs_of(team, [1], [2], [1, 2])
+    unpack_folder(both.folder, tmp_path / "both")
+    expected = survey_of(tmp_path / "both").mean("sex = male")
+
+    for public in (False, True):
+        settings = {"runs": [1, 2], "years": [1, 1], "variables": ["sex", "wave"]}
+        release = release_of(first, **settings, public=public)
+        folder, table = opened(team, release, tmp_path)
+        assert list(table["fpc"].unique()) == pytest.approx([24 / 80])
+        pd.testing.assert_frame_equal(survey_of(folder).mean("sex = male"), expected)
+        people = survey_of(folder).total("sex is not missing", by="wave")
+        assert list(people["estimate"]) == pytest.approx([40, 40])
+    assert any("at the stage 'interview'" in each for each in warnings_for(release))
+
+    # Another run of the same people gives them the same public ids, in other units.
+    assert "Release 1, 2 has some of the same" in warnings_for(release_of(both, public=True))[-1]
+    early, late = (release_of(run, public=True) for run in (first, second))
+    assert "Release 1, 2, 3 has some" in warnings_for(early)[-1] == warnings_for(late)[-1]
