@@ -35,6 +35,6 @@ def true_layout(study: Study, sources: Sequence[Source], *, shared: bool) -> Lay
         placed, units = list_tables.of_addresses(
             study, periods_of(sources), root[["segment", "location", "stratum", "release_group"]]
         )
-    root = root.assign(**{name: placed[name] for name in units if name in placed})
+    root = root.assign(**{name: placed[name] for name in units.columns if name in placed})
     found = read_units(root, first.recipe.variance, id=str(first.base.ids.name), sampled=units)
     return stack([found], [1.0], shared=False)

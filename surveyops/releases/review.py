@@ -87,7 +87,7 @@ def singled_out(sources: Sequence[Source], masked: Masked) -> Iterator[str]:
     def with_their_own(factors: Sequence[str]) -> list[str]:
         found = (
             place
-            for factor in root.columns.intersection(factors)
+            for factor in root.columns.intersection(list(factors))
             for place in risks.places_with_their_own(root[region], root[factor])
         )
         return sorted(at_risk.intersection(found))

@@ -119,9 +119,8 @@ class Replicated:
             rtol=SAME_FACTOR,
             atol=0,
         )
-        return np.where(
-            dropped.any(axis=1), (dropped == (other == 0)).all(axis=1), scaled.all(axis=1)
-        )
+        same_dropped = (dropped == (other == 0)).all(axis=1)
+        return np.asarray(np.where(dropped.any(axis=1), same_dropped, scaled.all(axis=1)))
 
 
 Design = Taylor | Replicated
@@ -141,7 +140,7 @@ def in_one_psu(
     alone = design.move_together(first, last)
     doubtful = domain[places := np.flatnonzero(alone[domain])]
     alone[doubtful[~design.move_together(rows[places], first[doubtful])]] = False
-    return np.asarray(alone)
+    return alone
 
 
 def degrees_of_freedom(design: Design, parts: Meetings | None, count: int) -> Integers:
