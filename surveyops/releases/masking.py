@@ -27,6 +27,7 @@ class Masked:
     method: str | None
     swaps: int
     place: str | None
+    region: str
     at_risk: set[str]
 
 
@@ -40,11 +41,11 @@ def mask_units(
     key: str,
 ) -> Masked:
     """`indicators` are the persons' values whose variances a swap should keep."""
-    geography = Geography.of(persons)
+    geography = Geography.of(sources[0].run.study.design, persons)
     if plan.masking not in (None, *geography.maskings) or (plan.at_risk and not geography.place):
         raise Refusal(_("This sample has no clusters that can be masked in that way."))
     if geography.place is None:
-        return Masked(layout.shuffled(key), None, 0, None, set())
+        return Masked(layout.shuffled(key), None, 0, None, geography.region, set())
     root = pd.concat([source.root for source in sources], ignore_index=True)
     places = set(root[geography.place])
     if unknown := sorted(set(plan.at_risk) - places):
@@ -54,14 +55,15 @@ def mask_units(
     link = str(sources[0].result.base.ids.name)
     if method == "mix":
         largest = max(true.stages_of(true.description["id"]).values(), key=len)
-        seen = root[link].isin(persons.loc[largest.iloc[:, 0], link])
-        layout = mix_strata(layout, key, seen.to_numpy())
+        answered = root[link].isin(persons.loc[largest.iloc[:, 0], link])
+        samples = np.repeat(np.arange(len(sources)), [len(source.root) for source in sources])
+        layout = mix_strata(layout, key, root[geography.place].where(answered), samples)
     else:
         segments = _segments(
             root, layout, true, persons[link], indicators, geography.place, at_risk
         )
         layout, swaps = swap_segments(layout, segments, plan.swap_share)
-    return Masked(layout.shuffled(key), method, swaps, geography.place, at_risk)
+    return Masked(layout.shuffled(key), method, swaps, geography.place, geography.region, at_risk)
 
 
 def _segments(
@@ -74,7 +76,7 @@ def _segments(
     at_risk: set[str],
 ) -> Segments:
     """`owners` gives each person's row of `root`, by its id. A segment in two units is two."""
-    of_row = root.groupby([root[SEGMENT], layout.of_row]).ngroup().to_numpy().astype(np.intp)
+    of_row = root.groupby([root[SEGMENT], layout.of_row]).ngroup().to_numpy(dtype=np.intp)
     places = root[place].groupby(of_row).first()
     segment_of = owners.map(pd.Series(of_row, root[owners.name]))
     worth, scores = np.zeros(len(places), dtype=np.intp), []
