@@ -49,14 +49,14 @@ def build(
     progress(0.05, _("Reading the runs"))
     sources = open_sources(runs, plan.shares)
     persons, first = persons_of(sources), sources[0].result
-    variables = chosen_variables(study.design, list(persons), plan)
+    variables = chosen_variables(study.design, list(persons.columns), plan)
     layout = true_layout(study, sources, shared=plan.shared_strata)
     weights = true = WeightTables.of(sources, layout if len(sources) > 1 else None)
     values = values_of(persons, variables)
     report: dict[str, Any] = {"warnings": list(review.pooling_doubts(sources))}
     if plan.public:
         progress(0.3, _("Masking"))
-        offered = offered_variables(study.design, list(persons))
+        offered = offered_variables(study.design, list(persons.columns))
         analytic = {name: each for name, each in offered.items() if each.is_analytic}
         kept = pick(analytic, plan.keep_variances) or list(analytic.values())
         masked = masking.mask_units(
@@ -92,7 +92,7 @@ def build(
         shown = [each.name for each in variables if each.is_analytic]
         report["rare"] = rare_combinations(tables["variables"][shown])
     description = weights.description | {"notes": _notes(study, sources, plan)}
-    meanings = {name: meaning(first, name) for table in tables.values() for name in table}
+    meanings = {name: meaning(first, name) for table in tables.values() for name in table.columns}
     meanings |= {each.name: each.label for each in variables}
     summary = {
         **{name: description[name] for name in ("id", "method", "replicates", "df", "interim")},

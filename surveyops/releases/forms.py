@@ -41,7 +41,7 @@ class PlanForm(Form):
 
     def __init__(self, data: Any, *, runs: list[WeightingRun], persons: pd.DataFrame) -> None:
         super().__init__(data)
-        self.runs, self.design, self.columns = runs, runs[0].study.design, list(persons)
+        self.runs, self.design, self.columns = runs, runs[0].study.design, list(persons.columns)
         offered = offered_variables(self.design, self.columns).values()
         analytic = [each for each in offered if each.is_analytic]
         self.fields["variables"] = ticks(

@@ -76,7 +76,7 @@ def _segments(
     at_risk: set[str],
 ) -> Segments:
     """`owners` gives each person's row of `root`, by its id. A segment in two units is two."""
-    of_row = root.groupby([root[SEGMENT], layout.of_row]).ngroup().to_numpy(dtype=np.intp)
+    of_row = root.groupby([root[SEGMENT], layout.of_row]).ngroup().to_numpy()
     places = root[place].groupby(of_row).first()
     segment_of = owners.map(pd.Series(of_row, root[owners.name]))
     worth, scores = np.zeros(len(places), dtype=np.intp), []
@@ -90,7 +90,7 @@ def _segments(
         scores.append(linearised.groupby(segment_of[ids].to_numpy()).sum())
     totals = pd.concat([pd.DataFrame(index=places.index), *scores], axis="columns").fillna(0)
     return Segments(
-        of_row,
+        np.asarray(of_row, dtype=np.intp),
         pd.factorize(places)[0],
         places.isin(at_risk).to_numpy(),
         worth,

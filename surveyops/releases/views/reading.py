@@ -11,7 +11,7 @@ from surveyops.studies.access import StudyRequest, study_page
 from surveyops.studies.models import Role
 from surveyops.weights.views.downloads import report_policy, send_archive, send_member
 
-READERS = (Role.ADMINISTRATOR, Role.ANALYST)
+READERS: tuple[Role, ...] = (Role.ADMINISTRATOR, Role.ANALYST)
 
 
 def granted_release(request: StudyRequest, number: int) -> Release:
