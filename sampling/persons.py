@@ -1,6 +1,8 @@
 """Selecting persons in a household, by a number fixed on the dwelling before any visit."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -33,3 +35,12 @@ def one_per_group(groups: Sequence[str | None], number: float) -> list[Chance]:
         chance = Chance(1 / size, rank == int(number * size))
         chances.append(Chance(0.0, False) if group is None else chance)
     return chances
+
+
+def one_by_chances(relative: Sequence[float], number: float) -> list[Chance]:
+    """Take one member in proportion to their relative chances, of which some may be 0."""
+    ends = list(accumulate(relative))
+    if not ends or not ends[-1]:
+        return [Chance(0.0, False)] * len(ends)
+    taken = bisect_right(ends, number * ends[-1])
+    return [Chance(own / ends[-1], at == taken) for at, own in enumerate(relative)]

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from sampling.persons import Chance, by_flags, one_per_group, selection_numbers
+from sampling.persons import Chance, by_flags, one_by_chances, one_per_group, selection_numbers
 from sampling.randomness import Stream, derive_seed
 from sampling.release_groups import deal
 from sampling.systematic import systematic
@@ -89,19 +89,21 @@ def person_candidate(
     domain = design.domain_of(values)
     if domain is None:
         return {"line": line, "domain": None, "relative_rate": 0.0}
+    raised = [rates[each.rate_of] for each in design.persons.supplements if each.holds(values)]
     return {
         "line": line,
         "domain": domain.name,
-        "relative_rate": rates[domain.name] / max(rates.values()),
+        "relative_rate": max([rates[domain.name], *raised]) / max(rates.values()),
         "subsamples": {
             each.name: {"groups": each.groups_for(values), "session": each.session}
+            | ({"chance": each.chance_for(values)} if each.one_per_household else {})
             for each in design.subsamples
         },
     }
 
 
 def select_persons(candidates: list[Record], parameters: Record, seed: int) -> Record:
-    """The dwelling's number decides who. The seed gives only the session and random groups.
+    """The dwelling's number decides who. The seed gives only the session and subsamples.
 
     A household that already has its `session` keeps it.
     """
@@ -135,4 +137,21 @@ def select_persons(candidates: list[Record], parameters: Record, seed: int) -> R
                     "subsamples": subsamples,
                 }
             )
+    _keep_one_per_household(selected, candidates, seed)
     return {"selected": selected, "session": session}
+
+
+def _keep_one_per_household(selected: list[Record], candidates: list[Record], seed: int) -> None:
+    """Narrow each such subsample to one of the members who would otherwise be in it."""
+    rules = {member["line"]: member.get("subsamples", {}) for member in candidates}
+    for name in {name for own in rules.values() for name in own if "chance" in own[name]}:
+        inside = [person for person in selected if name in person["subsamples"]]
+        if len(inside) < 2:
+            continue
+        relative = [rules[person["line"]][name]["chance"] for person in inside]
+        chances = one_by_chances(relative, Stream(seed, "one", name).uniform())
+        for person, chance in zip(inside, chances, strict=True):
+            if chance.selected:
+                person["subsamples"][name] *= chance.probability
+            else:
+                del person["subsamples"][name]

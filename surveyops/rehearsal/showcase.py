@@ -9,7 +9,7 @@ from surveyops.accounts.models import User
 from surveyops.home import write_private
 from surveyops.rehearsal.demo import Demo
 from surveyops.studies.models import Role
-from surveyops.studies.study_file import DEFAULT_TEMPLATE
+from surveyops.studies.study_file import DEFAULT_TEMPLATE, StudyFile
 
 LOGINS = "demo-logins.json"
 
@@ -28,15 +28,16 @@ def build_showcase() -> dict[str, str]:
         user.set_password(password)
         user.save()
 
+    design = StudyFile.template(DEFAULT_TEMPLATE)
     finished = Demo.start(
-        code="demo-finished", name="Synthetic survey, finished", template=DEFAULT_TEMPLATE, seed=1
+        code="demo-finished", name="Synthetic survey, finished", design=design, seed=1
     )
     finished.staff(usernames)
     finished.finish()
     midway = Demo.start(
         code="demo-fieldwork",
         name="Synthetic survey, in the field",
-        template=DEFAULT_TEMPLATE,
+        design=design,
         seed=2,
     )
     midway.staff(usernames)

@@ -1,47 +1,47 @@
 """Fieldwork on a known population, through the services that the forms call."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from sampling.randomness import Stream
+import numpy as np
+
 from surveyops.accounts.models import User
-from surveyops.fieldwork.models import DwellingUnit, SampledPerson
-from surveyops.fieldwork.services import dwellings, listing, outcomes, screening
-from surveyops.rehearsal.population import Population
+from surveyops.fieldwork.models import IS_CASE, DwellingUnit, SampledPerson
+from surveyops.fieldwork.services import (
+    counts,
+    deselection,
+    dwellings,
+    listing,
+    missed,
+    outcomes,
+    screening,
+)
+from surveyops.rehearsal import policy
+from surveyops.rehearsal.world.frames import dwelling_of
+from surveyops.rehearsal.world.whole import World
 from surveyops.selection.models import Location, Segment
-from surveyops.selection.procedures import Record
-from surveyops.studies.design import SCREENER, Stage
-
-VACANT_SHARE = 0.06
-UNKNOWN_SHARE = 0.02
-
-
-def response_chance(stage: str, *, age: int, household_size: int) -> float:
-    """Small households are hard to reach, and young adults and the old take part least."""
-    reach = 0.84 if household_size == 1 else 0.92 if household_size < 4 else 0.96
-    if stage == SCREENER:
-        return reach
-    return (reach + 0.04) * (0.95 if age < 18 else 0.78 if age < 40 else 0.9 if age <= 60 else 0.82)
 
 
 @dataclass
 class Crew:
-    """Does a location's fieldwork as `actor`. What it finds depends on the seed and codes alone."""
+    """Does fieldwork as `actor`. What it finds depends on the world and the seed alone."""
 
     actor: User
-    population: Population
+    world: World
     seed: int
-    _homes: dict[int, list[list[Record]]] = field(default_factory=dict)
+
+    def count(self, location: Location) -> None:
+        """Count the segments of a first phase, if there is one, and draw the second."""
+        found = self.world.population.listing
+        if counted := {each.code: len(found(each.areas)) for each in location.first_phase.all()}:
+            counts.save_quick_counts(
+                actor=self.actor, location=location, counts=counted, version=location.version
+            )
+            counts.draw_second_phase(actor=self.actor, location=location)
 
     def list_segment(self, segment: Segment) -> None:
-        entries = [
-            listing.ListingEntry(
-                listing.Address(
-                    number=str(2 * line + 1), street=f"Synthetic Street {segment.order}"
-                )
-            )
-            for line in range(len(self._walk(segment)))
-        ]
+        homes = self.world.population.listing(segment.areas)
+        entries = [listing.ListingEntry(_address(home)) for home in homes]
         listing.save_listing(
             actor=self.actor, segment=segment, entries=entries, version=segment.version
         )
@@ -54,65 +54,89 @@ class Crew:
         return [
             case
             for segment in location.segments.all()
-            for case in segment.dwellings.exclude(released_at=None)
+            for case in segment.dwellings.filter(IS_CASE).order_by("line", "serial")
         ]
 
-    def work(self, case: DwellingUnit) -> None:
-        """Screen a case, and take each selected person as far as they go."""
-        members = self._walk(case.segment)[case.serial - 1]
-        stream, design = Stream(self.seed, "response", case.code), case.study.design
-        if stream.uniform() < UNKNOWN_SHARE:
-            ending = "U"
-        elif not members:
-            ending = "NE"
+    def work(self, location: Location) -> None:
+        """All the fieldwork of a location whose dwellings or persons are drawn."""
+        design = self.world.design
+        if not design.people:
+            self._screen_all(location)
+        if drop := policy.persons_to_drop(design, location.persons.count()):
+            deselection.thin_persons(actor=self.actor, location=location, drop=drop, turn=1)
+        self.follow(location)
+
+    def screen(self, case: DwellingUnit) -> None:
+        """Screen a case, and any missed dwellings that are found at it and taken."""
+        home, population = _home(case), self.world.population
+        [ending] = self.world.response.at_dwellings(np.array([home]), self.seed)
+        if ending == self.world.design.screener.completed.code:
+            rows = population.pool.rows_of(population.household[home])
+            entries = [screening.RosterEntry(self._known(row)) for row in rows]
+            household = screening.save_roster(
+                actor=self.actor, dwelling=case, entries=entries, version=0
+            )
+            screening.confirm_roster(actor=self.actor, dwelling=case, version=household.version)
         else:
-            chance = response_chance(SCREENER, age=members[0]["age"], household_size=len(members))
-            ending = "I" if stream.uniform() < chance else "R"
-        if ending != "I":
-            code = _code(design.screener, ending)
             screening.close_screener(
-                actor=self.actor, dwelling=case, disposition=code, version=case.version
+                actor=self.actor, dwelling=case, disposition=ending, version=case.version
             )
-            return
-        entries = [screening.RosterEntry(member) for member in members]
-        household = screening.save_roster(
-            actor=self.actor, dwelling=case, entries=entries, version=0
-        )
-        screening.confirm_roster(actor=self.actor, dwelling=case, version=household.version)
-        for person in SampledPerson.objects.filter(member__household=household).select_related(
-            "member"
-        ):
-            person.member.household, person.location = household, case.location
-            self._follow(person, members)
-
-    def _follow(self, person: SampledPerson, members: list[Record]) -> None:
-        truth, completed = members[person.member.line - 1], {SCREENER}
-        stream = Stream(self.seed, "response", person.code)
-        for stage in person.study.design.person_stages:
-            if stage.after not in completed:
-                continue
-            chance = response_chance(stage.name, age=truth["age"], household_size=len(members))
-            if responds := stream.uniform() < chance:
-                completed.add(stage.name)
-            outcomes.record_outcome(
-                actor=self.actor,
-                person=person,
-                stage=stage.name,
-                disposition=_code(stage, "I" if responds else "R"),
-                values=truth if responds else {},
-                version=None,
+        if others := population.missed_at.get(home):
+            found = missed.add_missed_dwellings(
+                actor=self.actor, found_at=case, addresses=[_address(each) for each in others]
             )
+            for each in (each for each in found if each.is_case):
+                self.screen(each)
 
-    def _walk(self, segment: Segment) -> list[list[Record]]:
-        """The members of each dwelling along a segment, with vacant ones in between."""
-        if segment.pk not in self._homes:
-            stream, homes = Stream(self.seed, "vacancy", segment.code), []
-            for area in segment.areas:
-                for members in self.population.households_in(area):
-                    homes += [members, []] if stream.uniform() < VACANT_SHARE else [members]
-            self._homes[segment.pk] = homes
-        return self._homes[segment.pk]
+    def follow(self, location: Location) -> None:
+        """Take each sampled person as far as they go."""
+        design, population = self.world.design, self.world.population
+        waiting = deselection.unworked_persons(location)
+        persons = list(waiting.select_related("member__household__dwelling__segment", "listed"))
+        homes = np.array([_home_of(person) for person in persons], dtype=np.intp)
+        lines = np.array([person.member.line for person in persons], dtype=np.intp)
+        rows = population.pool.heads[population.household[homes]] + lines - 1
+        endings = self.world.response.of_persons(homes, rows, self.seed)
+        for person, row, own in zip(persons, rows.tolist(), endings, strict=True):
+            if dwelling := person.dwelling:
+                dwelling.segment.location = location
+            for stage, code in own.items():
+                outcomes.record_outcome(
+                    actor=self.actor,
+                    person=person,
+                    stage=stage,
+                    disposition=code,
+                    values=self._known(row) if code in design.person_stage(stage).responses else {},
+                    version=None,
+                )
+
+    def _screen_all(self, location: Location) -> None:
+        design = self.world.design
+        dealt = location.release_groups.exclude(dwellings=None).values_list("name", flat=True)
+        names = policy.groups_released(design, location.code, set(dealt), self.seed)
+        for case in self.release(location, policy.worked_before_deselection(names)):
+            self.screen(case)
+        self.release(location, names)
+        if drop := policy.cases_to_drop(design, deselection.unworked_cases(location).count()):
+            deselection.deselect_cases(actor=self.actor, location=location, drop=drop, turn=1)
+        for case in self.release(location, []):
+            if not case.disposition:
+                self.screen(case)
+
+    def _known(self, row: int) -> dict[str, object]:
+        values = self.world.population.pool.values[row]
+        return {each.name: values[each.name] for each in self.world.design.attributes}
 
 
-def _code(stage: Stage, aapor: str) -> str:
-    return next(each.code for each in stage.dispositions if each.aapor == aapor)
+def _home(case: DwellingUnit) -> int:
+    return int((case.number or case.street).split()[0]) - 1
+
+
+def _home_of(person: SampledPerson) -> int:
+    dwelling = person.dwelling
+    return _home(dwelling) if dwelling else dwelling_of(person.listed.identifier)
+
+
+def _address(home: int) -> listing.Address:
+    """The house number tells which dwelling of the population it is."""
+    return listing.Address(number=str(home + 1), street="Synthetic Street")

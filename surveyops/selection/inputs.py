@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy
 from sampling.strata import partition
 from surveyops.common.errors import Refusal
 from surveyops.files.services import read_stored_table
-from surveyops.frames.columns import Use
+from surveyops.frames.columns import SizeGroup, Use
 from surveyops.frames.composite import with_measures
 from surveyops.frames.models import Frame
 from surveyops.frames.queries import current_frame, later_frames
@@ -73,6 +73,19 @@ def psu_input(study: Study) -> PsuInput:
     if frame.use == Use.CLUSTERS and (plan.several_locations or design.segments.first_phase):
         raise Refusal(_("PSUs that are themselves segments have one location and one phase."))
     areas = with_measures(read_stored_table(frame.table), mapping.groups, design)
+    adjacency = study.adjacencies.first() if plan.combine else None
+    pairs = read_stored_table(adjacency.table) if adjacency else None
+    candidates, parameters = psu_choices(areas, design, pairs)
+    totals = areas["count"].groupby(areas.get("density", np.ones(len(areas), dtype=int))).sum()
+    screened = sum(max(design.rates(at).values()) * totals[at] for at in totals.index)
+    return PsuInput(frame, screened, candidates, parameters)
+
+
+def psu_choices(
+    areas: pd.DataFrame, design: Design, pairs: pd.DataFrame | None
+) -> tuple[list[Record], Record]:
+    """The candidates and parameters of the draw, from areas with their measures and neighbours."""
+    plan = design.psus
     parameters, minimum = plan.model_dump(), plan.minimum_size
     if design.dwellings.take is None:
         top = max(max([each.rate, *each.density_rates]) for each in design.domains)
@@ -81,14 +94,11 @@ def psu_input(study: Study) -> PsuInput:
     parameters["minimum_size"] = minimum
     if not plan.combine:
         candidates = psu_candidates(areas, plan.variables)
-    elif adjacency := study.adjacencies.first():
-        pairs = read_stored_table(adjacency.table)
+    elif pairs is not None:
         candidates = combined_candidates(areas, pairs, plan, minimum=minimum)
     else:
         raise Refusal(_("Combining small PSUs needs a table of neighbours. Upload one."))
-    totals = areas["count"].groupby(areas.get("density", np.ones(len(areas), dtype=int))).sum()
-    screened = sum(max(design.rates(at).values()) * totals[at] for at in totals.index)
-    return PsuInput(frame, screened, candidates, parameters)
+    return candidates, parameters
 
 
 def source_frame(psu: PSU, kind: SegmentKind = SegmentKind.AREA) -> Frame:
@@ -123,7 +133,7 @@ def segment_input(location: Location, design: Design, table: pd.DataFrame | None
     size = math.fsum(own[SegmentKind.AREA]["size"])
     if not size:
         raise NotReady(_("Its areas in %(frame)s all have a size of 0.") % {"frame": blocks.frame})
-    candidates = [area for kind, areas in own.items() for area in _candidates(areas, kind)]
+    candidates = [area for kind, areas in own.items() for area in area_candidates(areas, kind)]
     usual = location.usual_target
     parameters = segment_parameters(
         design,
@@ -164,19 +174,27 @@ def _source(
 ) -> Source:
     frame = source_frame(psu, kind)
     table = read_stored_table(frame.table) if table is None else table
-    areas = with_measures(table[table["psu"].isin(psu.areas)], frame.mapping.groups, design)
-    if len(psu.areas) > 1:
-        # The codes of tracts may start again in each county.
-        areas["boundary"] = areas["psu"] + " " + areas["boundary"]
+    areas = areas_of(psu.areas, table, frame.mapping.groups, design)
     used = psu.frames_used.filter(kind=kind).first()
     if used and used.parts:
         parts = areas["id"].map(read_stored_table(used.parts).set_index("id")["part"])
     else:
-        parts = _parts(areas, psu.locations.count(), beside)
+        parts = parts_of(areas, psu.locations.count(), beside)
     return Source(frame, areas.assign(part=parts))
 
 
-def _parts(areas: pd.DataFrame, count: int, beside: Source | None) -> pd.Series:
+def areas_of(
+    codes: list[str], table: pd.DataFrame, groups: list[SizeGroup], design: Design
+) -> pd.DataFrame:
+    """The rows of a PSU that combines some codes, with their measures."""
+    areas = with_measures(table[table["psu"].isin(codes)], groups, design)
+    if len(codes) > 1:
+        # The codes of tracts may start again in each county.
+        areas["boundary"] = areas["psu"] + " " + areas["boundary"]
+    return areas
+
+
+def parts_of(areas: pd.DataFrame, count: int, beside: Source | None) -> pd.Series:
     """Runs of whole tracts if there are enough, or else of areas. Permits follow their tracts."""
     populated = areas[areas["size"] > 0]
     if beside is not None:
@@ -199,7 +217,7 @@ def _parts(areas: pd.DataFrame, count: int, beside: Source | None) -> pd.Series:
     )
 
 
-def _candidates(areas: pd.DataFrame, kind: SegmentKind) -> list[Record]:
+def area_candidates(areas: pd.DataFrame, kind: SegmentKind) -> list[Record]:
     names = ["id", "size", "boundary", "neighbourhood"]
     names += [name for name in ("density", *COORDINATES) if name in areas]
     names += [] if areas["count"].equals(areas["size"]) else ["count"]

@@ -85,15 +85,8 @@ class SecondPhase(DrawKind):
     ) -> Draw:
         """The field gives the counts. The sizes, rates and number to keep are the first phase's."""
         first = study.draws.defer("candidates").get(kind=SEGMENTS.name, scope=scope, voided_at=None)
-        needed = first.parameters["needed"]
-        candidates = [
-            {
-                **counted,
-                "composite": drawn["size"],
-                "needed": needed[drawn["density"] - 1] / drawn["probability"],
-            }
-            for counted, drawn in zip(candidates, first.result["selected"], strict=True)
-        ]
+        drawn = first.result["selected"]
+        candidates = procedures.with_first_phase(candidates, drawn, first.parameters)
         parameters = {**parameters, "count": first.parameters["keep"]}
         return super().draw(
             actor=actor, study=study, scope=scope, candidates=candidates, parameters=parameters

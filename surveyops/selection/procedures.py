@@ -53,14 +53,17 @@ def plan_psus(candidates: list[Record], parameters: Record) -> LocationPlan:
 
 def select_psus(candidates: list[Record], parameters: Record, seed: int) -> Record:
     """Draw PSUs, and give each of their locations a period."""
-    plan = plan_psus(candidates, parameters)
+    return draw_planned_psus(plan_psus(candidates, parameters), parameters, seed)
+
+
+def draw_planned_psus(plan: LocationPlan, parameters: Record, seed: int) -> Record:
     sample = draw_locations(plan, seed=seed, periods=parameters["periods"])
     kept = ["major", "stratum", "size", "probability", "stands_for", "workload"]
-    selected = [
-        {"code": code, **_records(own[kept])[0], "periods": own["period"].tolist()}
-        for code, own in sample.locations.groupby("psu", sort=False)
-    ]
-    result: Record = {"selected": selected, "passes": _records(sample.draw.strata)}
+    psus: dict[str, Record] = {}
+    for row in _records(sample.locations[["psu", "period", *kept]]):
+        code, period = row.pop("psu"), row.pop("period")
+        psus.setdefault(code, {"code": code, **row, "periods": []})["periods"].append(period)
+    result: Record = {"selected": list(psus.values()), "passes": _records(sample.draw.strata)}
     if drawn := sample.draw.controlled:
         result["pattern"] = {"number": drawn.pattern, "probability": drawn.pattern_probability}
         result["controls"] = _records(drawn.margins)
@@ -151,8 +154,12 @@ def plan_segments(candidates: list[Record], parameters: Record) -> list[SegmentF
 
 def select_segments(candidates: list[Record], parameters: Record, seed: int) -> Record:
     """One systematic pass through the segments of each kind."""
+    return draw_planned_segments(plan_segments(candidates, parameters), seed)
+
+
+def draw_planned_segments(frames: list[SegmentFrame], seed: int) -> Record:
     selected, passes = [], []
-    for frame in plan_segments(candidates, parameters):
+    for frame in frames:
         own_seed = seed if frame.kind == AREA else derive_seed(seed, frame.kind)
         start, taken = _take([each["probability"] for each in frame.segments], own_seed)
         # An odd area segment is in half 1, as its variance unit expects. Others fall either way.
@@ -162,6 +169,20 @@ def select_segments(candidates: list[Record], parameters: Record, seed: int) -> 
         ]
         passes.append({**frame.summary, "start": start})
     return {"selected": selected, "passes": passes}
+
+
+def with_first_phase(
+    counted: list[Record], drawn: list[Record], parameters: Record
+) -> list[Record]:
+    """The candidates of a second phase, from the segments that the first drew and their counts."""
+    return [
+        {
+            **count,
+            "composite": segment["size"],
+            "needed": parameters["needed"][segment["density"] - 1] / segment["probability"],
+        }
+        for count, segment in zip(counted, drawn, strict=True)
+    ]
 
 
 def select_second_phase(candidates: list[Record], parameters: Record, seed: int) -> Record:

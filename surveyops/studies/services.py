@@ -114,9 +114,10 @@ def store_design(*, actor: User, study: Study, design: StudyFile) -> None:
 
 
 def _drawn_from(design: StudyFile) -> dict[str, Any]:
-    """All but the recipe and what the rates were planned from."""
+    """All but the recipe, the rehearsal and what the rates were planned from."""
     inputs = {"__all__": set(DOMAIN_INPUTS)}
-    return design.model_dump(exclude={"weighting": True, "planning": True, "domains": inputs})
+    free = dict.fromkeys(("weighting", "planning", "rehearsal"), True)
+    return design.model_dump(exclude={**free, "domains": inputs})
 
 
 @transaction.atomic

@@ -7,6 +7,7 @@ import pydantic
 
 from surveyops.common.errors import Refusal
 from surveyops.studies.design import Design
+from surveyops.studies.design.rehearsal import RehearsalPlan
 from surveyops.studies.study_recipe import StudyRecipe
 from surveyops.studies.study_toml import write_study
 from tabular.documents import parse_toml
@@ -19,6 +20,7 @@ DWELLINGS = "dwellings"
 
 class StudyFile(Design):
     weighting: StudyRecipe
+    rehearsal: RehearsalPlan = RehearsalPlan()
 
     @classmethod
     def parse(cls, content: bytes | str, *, name: str) -> Self:

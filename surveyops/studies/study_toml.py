@@ -24,6 +24,7 @@ HEADINGS = {
     "fieldwork": "Fieldwork",
     "stage": "Stages of response, and how a case can end at each",
     "subsample": "Who is asked for more",
+    "rehearsal": "The population and fieldwork of a rehearsal",
 }
 RECIPE = "weighting"
 # Short enough for a line each. TOML needs such a list before the first table.

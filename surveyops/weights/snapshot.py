@@ -18,19 +18,17 @@ from surveyops.frames.queries import current_controls
 from surveyops.selection.kinds import SECOND_PHASE
 from surveyops.selection.models import SegmentKind
 from surveyops.studies import audit
-from surveyops.studies.design import SCREENER, Design, Stage
+from surveyops.studies.design import Design
 from surveyops.studies.design.whole import HOUSEHOLD_SIZE
 from surveyops.studies.models import Study
-from surveyops.studies.study_file import DWELLINGS, StudyFile
-from surveyops.weights import list_tables, readiness
-from surveyops.weights.base_weights import with_base_weights
+from surveyops.studies.study_file import StudyFile
+from surveyops.weights import list_records, readiness
+from surveyops.weights.list_tables import pooling_factor
 from surveyops.weights.readiness import Periods
+from surveyops.weights.sample_tables import PERSONS as PERSONS
+from surveyops.weights.sample_tables import UNITS as UNITS
+from surveyops.weights.sample_tables import Records, sample_tables, weigh_dwellings
 from surveyops.weights.tables import table_of
-from surveyops.weights.variance_units import variance_units
-
-PERSONS, UNITS = "persons", "variance units"
-NOT_SELECTED = "not_selected"
-WITHIN_A_HOUSEHOLD = ["dwelling", "session", HOUSEHOLD_SIZE]
 
 
 @dataclass(frozen=True)
@@ -57,41 +55,31 @@ def take_snapshot(study: Study, *, interim: bool, periods: Periods = ()) -> Snap
             name: read_stored_table(controls[name].table)
             for name in design.weighting.control_tables()
         }
-        tables |= _sample(study, periods)
+        tables |= sample_tables(design, _records(study, periods))
         notes = list(_notes(study, periods))
         return Snapshot(audit.revision(study), design, tables, notes, periods)
 
 
-def _sample(study: Study, periods: Periods) -> dict[str, pd.DataFrame]:
+def _records(study: Study, periods: Periods) -> Records:
     persons = _persons(study, periods)
+    outcomes = table_of(
+        Outcome.objects.filter(person__draw__study=study),
+        person="person__code",
+        stage="stage",
+        disposition="disposition",
+        values="values",
+    )
     if study.design.people:
-        persons, units = list_tables.of_people(study, persons.drop(columns=WITHIN_A_HOUSEHOLD))
-        return {UNITS: units, PERSONS: persons}
-    place = list_tables.of_addresses if study.design.addresses else _of_areas
-    dwellings, units = place(study, periods, weighted_dwellings(study, periods))
-    dwellings = dwellings.drop(columns=["half", "release_order"])
-    persons = persons.merge(dwellings, how="left", on="dwelling", validate="many_to_one")
-    persons["base_weight"] /= persons["person_probability"]
-    return {UNITS: units, DWELLINGS: dwellings, PERSONS: persons}
-
-
-def _of_areas(
-    study: Study, periods: Periods, dwellings: pd.DataFrame
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The dwellings with their variance units, and the units."""
-    locations = _locations(study, periods)
-    units = variance_units(locations, study.design.weighting, every_period=not periods)
-    # Where a location is a single segment, its dwellings are halved instead.
-    whole = dwellings["location"].isin(locations["location"][locations["segments"] == 1])
-    dwellings["half"] = dwellings["half"].mask(whole, dwellings["release_order"] % 2 + 1)
-    return dwellings.merge(
-        units, how="left", on=["location", "half"], validate="many_to_one"
-    ), units
+        return Records(persons, outcomes, list_records.listed_people(study))
+    read = list_records.clusters if study.design.addresses else _locations
+    return Records(persons, outcomes, read(study, periods), _sampled(study, periods), not periods)
 
 
 def _period_factor(study: Study, periods: Periods) -> float:
     if study.design.addresses:
-        return list_tables.pooling_factor(readiness.locations_in(study, periods))
+        return pooling_factor(
+            readiness.locations_in(study, periods).values_list("period", flat=True)
+        )
     # Every location had the same chance of each period.
     return study.design.periods / len(periods) if periods else 1.0
 
@@ -127,12 +115,6 @@ def _locations(study: Study, periods: Periods) -> pd.DataFrame:
     return locations.assign(segments=locations["location"].map(kept).fillna(locations["segments"]))
 
 
-def _status(stage: Stage, dispositions: pd.Series) -> pd.Series:
-    """An unfinished case is a nonrespondent; only an interim run has any."""
-    statuses = {disposition.code: disposition.status for disposition in stage.dispositions}
-    return dispositions.astype("str").fillna("").map({**statuses, "": "nonrespondent"})
-
-
 def _unstarted_factor(study: Study, periods: Periods) -> float:
     """In an interim run, the locations that have started stand in for those that have not."""
 
@@ -143,13 +125,12 @@ def _unstarted_factor(study: Study, periods: Periods) -> float:
     return represented(readiness.locations_in(study, periods)) / represented(started)
 
 
-def _chance_kept(retentions: pd.Series) -> pd.Series:
-    chances = [math.prod(sorted(each.values())) for each in retentions]
-    return pd.Series(chances, retentions.index, dtype=float)
-
-
 def weighted_dwellings(study: Study, periods: Periods = ()) -> pd.DataFrame:
     """The cases with their base weights, and no variance units yet."""
+    return weigh_dwellings(study.design, _sampled(study, periods))
+
+
+def _sampled(study: Study, periods: Periods) -> pd.DataFrame:
     weighted = readiness.locations_in(study, periods)
     sampled = table_of(
         DwellingUnit.objects.filter(segment__location__in=weighted, draw__isnull=False),
@@ -174,19 +155,15 @@ def weighted_dwellings(study: Study, periods: Periods = ()) -> pd.DataFrame:
         missed="found_at",
     )
     flags = {name: sampled[name].notna() for name in ("released", "missed", "deselected")}
-    sampled["deselection_factor"] = 1 / _chance_kept(sampled.pop("retention"))
-    sampled["period_factor"] = _period_factor(study, periods)
-    dwellings = with_base_weights(
-        sampled.assign(**flags, unstarted_factor=_unstarted_factor(study, periods)),
-        release_cap=study.design.weighting.release_cap,
+    return sampled.assign(
+        **flags,
+        period_factor=_period_factor(study, periods),
+        unstarted_factor=_unstarted_factor(study, periods),
     )
-    dwellings[study.design.screener.outcome_column] = dwellings[SCREENER]
-    dwellings[SCREENER] = _status(study.design.screener, dwellings[SCREENER])
-    return dwellings.drop(columns=list(flags))
 
 
 def _persons(study: Study, periods: Periods) -> pd.DataFrame:
-    design, weighted = study.design, readiness.locations_in(study, periods)
+    weighted = readiness.locations_in(study, periods)
     persons = table_of(
         SampledPerson.objects.filter(location__in=weighted, deselected_by=None),
         person="code",
@@ -199,37 +176,7 @@ def _persons(study: Study, periods: Periods) -> pd.DataFrame:
         random_group="random_group",
         subsamples="subsamples",
     )
-    if persons.empty:
-        raise Refusal(_("Nobody has been selected yet, so there is nothing to weight."))
-    # A recipe applies one probability within the household, so thinning is part of it.
-    persons["thinning_probability"] = _chance_kept(persons.pop("retention"))
-    persons["person_probability"] *= persons["thinning_probability"]
-    persons[HOUSEHOLD_SIZE] = persons["dwelling"].map(_household_sizes(study))
-    outcomes = table_of(
-        Outcome.objects.filter(person__draw__study=study),
-        person="person__code",
-        stage="stage",
-        disposition="disposition",
-        values="values",
-    )
-    recorded = {SCREENER: persons.pop("values")}
-    for stage in design.person_stages:
-        found = outcomes[outcomes["stage"] == stage.name].set_index("person")
-        ended = persons["person"].map(found["disposition"]).astype("str").fillna("")
-        persons[stage.name], persons[stage.outcome_column] = _status(stage, ended), ended
-        recorded[stage.name] = persons["person"].map(found["values"])
-    for attribute in design.attributes:
-        values = [
-            each.get(attribute.name) if isinstance(each, dict) else None
-            for each in recorded[attribute.stage]
-        ]
-        # Ordered, so that collapsing knows which choices are neighbours.
-        choices = pd.CategoricalDtype(attribute.choices, ordered=True)
-        persons[attribute.name] = pd.Series(values, dtype=choices if attribute.choices else "Int64")
-    _add_subsamples(design, persons)
-    for band in design.bands:
-        persons[band.name] = band.group(persons[band.of])
-    return persons
+    return persons.assign(**{HOUSEHOLD_SIZE: persons["dwelling"].map(_household_sizes(study))})
 
 
 def _household_sizes(study: Study) -> pd.Series:
@@ -241,18 +188,6 @@ def _household_sizes(study: Study) -> pd.Series:
     # A correction can leave a sampled person's household with no member.
     counted = members["values"].map(study.design.is_member)
     return counted.groupby(members["dwelling"]).sum().clip(lower=1)
-
-
-def _add_subsamples(design: Design, persons: pd.DataFrame) -> None:
-    """For each, a status and the probability of being in it, which is 1 for those who are not."""
-    memberships = persons.pop("subsamples")
-    for subsample in design.subsamples:
-        stage = design.person_stage(subsample.stage)
-        chances = pd.Series([each.get(subsample.name) for each in memberships], dtype=float)
-        missed = persons[stage.outcome_column].isin(subsample.missed_by)
-        status = persons[stage.name].mask(missed, "nonrespondent")
-        persons[subsample.name] = status.mask(chances.isna(), NOT_SELECTED)
-        persons[subsample.probability_column] = chances.fillna(1.0)
 
 
 def analysis_variables(design: Design, persons: pd.DataFrame) -> pd.DataFrame:

@@ -10,12 +10,14 @@ import pytest
 from surveyops.accounts.models import User
 from surveyops.fieldwork.tasks import start_dwelling_draw
 from surveyops.frames import services as frames
-from surveyops.frames.area_frame import FrameColumns
+from surveyops.frames.area_frame import AreaReader, FrameColumns
 from surveyops.frames.tasks import start_frame_import
 from surveyops.jobs.waiting import wait
-from surveyops.rehearsal.demo import true_totals
-from surveyops.rehearsal.population import fill
+from surveyops.rehearsal.settings import estimands
 from surveyops.rehearsal.simulation import Crew
+from surveyops.rehearsal.world.frames import AreaFrame
+from surveyops.rehearsal.world.households import read_households
+from surveyops.rehearsal.world.whole import World
 from surveyops.selection.services import add_supervisor, plan_in_force
 from surveyops.selection.tasks import start_psu_draw, start_segment_draw
 from surveyops.studies.models import Role
@@ -49,13 +51,17 @@ def rhode_island(data):
             "insured": np.where(rosters["HICOV"] == 2, "no", "yes"),
         }
     )
-    people = blocks.set_index("geoid")["population"]
-    population = fill(people, pool, seed=SEED)
-    assert population.persons.groupby("area").size().to_dict() == people[people > 0].to_dict()
-    return population
+    design = StudyFile.template("health-exam")
+    frame = AreaFrame(AreaReader(blocks, COLUMNS).read(), COLUMNS)
+    world = World.on_frame(design, frame, read_households(design, pool, name="ACS"), seed=SEED)
+    people = world.population.census(world.population.pool.sizes)
+    assert dict(zip(frame.areas["id"], people, strict=True)) == dict(
+        zip(blocks["geoid"], blocks["population"], strict=True)
+    )
+    return world
 
 
-def draw_and_field(actor, data, population):
+def draw_and_field(actor, data, world):
     design = StudyFile.template("health-exam")
     study = create_study(
         actor=actor, code="rhode-island", name="Rhode Island", design=design, seed=SEED
@@ -68,13 +74,14 @@ def draw_and_field(actor, data, population):
 
     supervisor = study.memberships.create(user=make_user("supervisor"), role=Role.SUPERVISOR)
     add_supervisor(actor=actor, supervisor=supervisor, locations=study.locations.all())
-    crew = Crew(supervisor.user, population, SEED)
+    crew = Crew(supervisor.user, world, SEED)
     for position, location in enumerate(study.locations.all()):
         for segment in location.segments.all():
             crew.list_segment(segment)
         wait(start_dwelling_draw(actor=crew.actor, location=location))
         for case in crew.release(location, "ABC"[: 1 + position % 3]):
-            crew.work(case)
+            crew.screen(case)
+        crew.follow(location)
     return study
 
 
@@ -111,14 +118,14 @@ def test_a_study_runs_from_the_real_frame_to_weights_that_r_opens(
     worker, tmp_path, record_property
 ):
     data, actor = Path(tools.REAL_DATA), User.command_line()
-    population = rhode_island(data)
-    truth = (population.persons["insured"] == "no").mean()
-    study = draw_and_field(actor, data, population)
+    world = rhode_island(data)
+    truth = world.truth.moments(estimands(world.design)[0])[0]
+    study = draw_and_field(actor, data, world)
     assert (study.frames.get().total, study.frames.get().psu_count) == (PEOPLE, 244)
     assert [location.segments.count() for location in study.locations.all()] == [4] * 30
     assert len({psu.stratum for psu in study.psus.all()}) == 5
 
-    controls = true_totals(study.design, population)
+    controls = world.truth.controls["population"]
     content = controls.to_csv(index=False).encode()
     original = frames.upload(actor=actor, study=study, name="population.csv", content=content)
     frames.import_controls(actor=actor, original=original, name="population")

@@ -24,6 +24,13 @@ from surveyops.registers.address_list import (
     coordinates,
     planned_rates,
 )
+from surveyops.registers.clusters import (
+    FIRST_BATCH,
+    cluster_of,
+    domain_rates,
+    listed_cluster,
+    listed_input,
+)
 from surveyops.registers.kinds import CLUSTERS, SUPER_SAMPLE, named
 from surveyops.registers.models import Allotment, Cluster, State
 from surveyops.registers.procedures import place_addresses, select_clusters
@@ -36,10 +43,6 @@ from surveyops.studies import audit
 from surveyops.studies.models import Study
 from surveyops.studies.services import lock_study
 from tabular.errors import some
-
-LISTED = "listed"
-# The super sample's first batch is of whole clusters. Later ones are of single addresses.
-FIRST_BATCH = "batch 1"
 
 
 @transaction.atomic
@@ -73,8 +76,7 @@ def draw_super_sample(*, actor: User, study: Study, plan: str | None = None) -> 
         State.objects.create(
             psu=psu,
             rate=rate,
-            # Rounded, so that the figure on the page can be typed in.
-            highest_rate=max(rate, float(f"{super_rates[code] / design.years:.12g}")),
+            highest_rate=design.highest_rate(rate),
             listed_counties=addresses.listed.get(code, []),
         )
     return first.draw
@@ -206,12 +208,6 @@ def _location(study: Study, state: State, year: int, part: int, stands_for: floa
     return study.locations.get_or_create(code=code, defaults={**fields, "workload": 1})[0]
 
 
-def _domain_rates(study: Study, top: float) -> dict[str, float]:
-    """The design's rates count only against each other: the highest is the dwelling's."""
-    design = study.design
-    return {name: top * (rate / design.top_rate) for name, rate in design.rates().items()}
-
-
 def _draw_clusters(
     actor: User, location: Location, allotment: Allotment, addresses: AddressList, given: Record
 ) -> None:
@@ -241,22 +237,12 @@ def _draw_clusters(
             areas=sorted({counties[each] for each in unit["addresses"]}),
             measure_of_size=len(unit["addresses"]),
             probability=unit["probability"],
-            rates=_domain_rates(study, unit["probability"]),
+            rates=domain_rates(study.design, unit["probability"]),
             half=order % 2 + 1,
             listed_at=timezone.now(),
         )
-        whole = unit["batch"] == FIRST_BATCH
-        Cluster.objects.create(
-            segment=segment,
-            name=unit["cluster"],
-            batch=unit["batch"],
-            run=unit["run"],
-            position=int(unit["cluster"].rpartition(" / ")[2]),
-            stratum=unit["stratum"],
-            area=counties[unit["addresses"][0]],
-            panel=unit["panel"],
-            stands_for=(design.cluster_size / design.years if whole else 1) / unit["probability"],
-        )
+        area = counties[unit["addresses"][0]]
+        Cluster.objects.create(segment=segment, **cluster_of(design, unit, area))
         for line, address in enumerate(unit["addresses"], start=1):
             dwellings.append(dwelling := new_dwelling(segment, line, line))
             for name, value in written[address].items():
@@ -274,26 +260,10 @@ def _draw_listed(actor: User, location: Location, blocks: pd.DataFrame, given: R
     study, panels = location.study, given["panels_fielded"]
     if SEGMENTS.current(study, location.code):
         return
-    design, size = queries.address_plan(study), math.fsum(blocks["size"])
-    rate = given["rate"] * len(panels) / design.panels
-    count = max(2, round(rate * size * design.years / design.cluster_size))
     counties = dict(zip(blocks["id"], blocks["county"], strict=True))
+    candidates, parameters = listed_input(study.design, queries.address_plan(study), blocks, given)
     draw = SEGMENTS.draw(
-        actor=actor,
-        study=study,
-        scope=location.code,
-        candidates=[
-            {"id": block, "size": own, "boundary": county, "neighbourhood": county}
-            for block, own, county in blocks[["id", "size", "county"]].to_numpy().tolist()
-        ],
-        parameters={
-            **given,
-            "count": count,
-            "rates": [_domain_rates(study, rate)],
-            "needed": [rate],
-            "interval": size / count,
-            "minimum_size": design.listing_minimum,
-        },
+        actor=actor, study=study, scope=location.code, candidates=candidates, parameters=parameters
     )
     for order, unit in enumerate(draw.result["selected"], start=1):
         segment = Segment.objects.create(
@@ -307,13 +277,5 @@ def _draw_listed(actor: User, location: Location, blocks: pd.DataFrame, given: R
             rates=draw.parameters["rates"][0],
             half=unit["half"],
         )
-        Cluster.objects.create(
-            segment=segment,
-            name=segment.code,
-            run=f"{LISTED} / {location.code}",
-            position=order,
-            stratum=LISTED,
-            area=counties[unit["areas"][0]],
-            panel=panels[(order - 1) % len(panels)],
-            stands_for=unit["size"] / unit["probability"],
-        )
+        described = listed_cluster(unit, location.code, order, counties[unit["areas"][0]], panels)
+        Cluster.objects.create(segment=segment, **described)

@@ -32,11 +32,13 @@ def takes_of(
     study: Study, wave: int, people: PersonList, given: Mapping[str, int]
 ) -> dict[str, int]:
     """For each domain with people: the take given, else the one planned, else that of its rate."""
-    rates, sizes = (
-        study.design.rates(),
-        (1 / people.units["available"]).groupby(people.units["domain"]).sum(),
-    )
     wanted = {**queries.people_plan(study).wave(wave).takes, **given}
+    return takes_for(study.design, people, wanted)
+
+
+def takes_for(design: Design, people: PersonList, wanted: Mapping[str, int]) -> dict[str, int]:
+    rates = design.rates()
+    sizes = (1 / people.units["available"]).groupby(people.units["domain"]).sum()
     for name in wanted.keys() - rates.keys():
         message = _("There is no domain '%(name)s'.") % {"name": name}
         raise Refusal(f"{message} {suggest(name, rates)}")
@@ -135,7 +137,7 @@ def _whole_list(study: Study) -> PSU:
     )[0]
 
 
-def _subsamples(design: Design, values: Values, group: int) -> dict[str, float]:
+def subsamples_of(design: Design, values: Values, group: int) -> dict[str, float]:
     groups = {each.name: each.groups_for(values) for each in design.subsamples}
     return {name: len(own) / RANDOM_GROUPS for name, own in groups.items() if group in own}
 
@@ -161,7 +163,7 @@ def _create_persons(draw: Draw, location: Location, people: PersonList, batches:
             domain=unit["domain"],
             probability=unit["probability"],
             random_group=unit["random_group"],
-            subsamples=_subsamples(study.design, member.values, unit["random_group"]),
+            subsamples=subsamples_of(study.design, member.values, unit["random_group"]),
         )
         for order, (unit, member) in enumerate(zip(selected, members, strict=True), start=1)
     )

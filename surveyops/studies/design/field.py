@@ -1,6 +1,6 @@
 """How fieldwork is run: who counts, how a visit can end, and who is in which subsample."""
 
-from typing import Literal
+from typing import Literal, Self
 
 import pydantic
 from django.utils.translation import gettext as _
@@ -64,6 +64,7 @@ class SubsamplePart(Group):
     groups: list[int] = pydantic.Field(
         default_factory=lambda: list(range(1, RANDOM_GROUPS + 1)), min_length=1
     )
+    chance: float = pydantic.Field(1, gt=0, le=1000)
 
     @pydantic.field_validator("groups")
     @classmethod
@@ -77,12 +78,14 @@ class Subsample(Document):
     """Persons in some random groups, or one session, who are asked for more at a `stage`.
 
     `missed_by` names the completed outcomes, such as the wrong session, that do not count for it.
+    With `one_per_household`, the sampled members have the relative `chance` of their parts.
     """
 
     name: str = pydantic.Field(pattern=NAME)
     label: str
     stage: str
     session: str | None = None
+    one_per_household: bool = False
     missed_by: list[str] = pydantic.Field(default_factory=list)
     parts: list[SubsamplePart] = pydantic.Field(
         default_factory=lambda: [SubsamplePart()], min_length=1
@@ -91,6 +94,15 @@ class Subsample(Document):
     @property
     def probability_column(self) -> str:
         return f"{self.name}_probability"
+
+    @pydantic.model_validator(mode="after")
+    def _chances_have_a_use(self) -> Self:
+        if not self.one_per_household and any(part.chance != 1 for part in self.parts):
+            raise ValueError("A relative 'chance' needs one_per_household = true.")
+        return self
+
+    def chance_for(self, values: Values) -> float:
+        return next((part.chance for part in self.parts if part.holds(values)), 0)
 
     def groups_for(self, values: Values) -> list[int]:
         return next((part.groups for part in self.parts if part.holds(values)), [])

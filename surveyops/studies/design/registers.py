@@ -47,6 +47,10 @@ class AddressPlan(Document):
         """The share of a state's addresses in the super sample, over all the years."""
         return min(1.0, rate * self.years * self.reserve)
 
+    def highest_rate(self, rate: float) -> float:
+        """How far a state can grow. Rounded, so that the figure on the page can be typed in."""
+        return max(rate, float(f"{self.super_rate(rate) / self.years:.12g}"))
+
     @pydantic.model_validator(mode="after")
     def _is_sound(self) -> Self:
         if self.cluster_size < self.years:

@@ -52,8 +52,15 @@ class DwellingPlan(Document):
     missed_limit: int = pydantic.Field(4, ge=1)
 
 
+class Supplement(Group):
+    """People, such as pregnant women, whose rate is raised to that of another domain."""
+
+    rate_of: str
+
+
 class PersonPlan(Document):
     method: Literal["flags", "one_per_domain", "all"] = "flags"
+    supplements: list[Supplement] = pydantic.Field(default_factory=list)
 
 
 class ReleaseGroupPlan(Document):
@@ -327,6 +334,17 @@ class Design(Document):
                 self._check_conditions(part, title)
             if any(one.overlaps(other) for one, other in combinations(each.parts, 2)):
                 raise ValueError(f"{title} has parts that overlap.")
+        return self
+
+    @pydantic.model_validator(mode="after")
+    def _choices_in_a_household_are_sound(self) -> Self:
+        for each in self.persons.supplements:
+            if self.people or self.persons.method != "flags":
+                raise ValueError('A supplement raises a rate, so it needs the method "flags".')
+            self._check_conditions(each, "A supplement")
+            _require(each.rate_of, list(self.rates()), "A supplement takes the rate of")
+        if self.people and any(each.one_per_household for each in self.subsamples):
+            raise ValueError("A list of people has no households to take one person from.")
         return self
 
     def _check_conditions(self, group: Group, title: str) -> None:

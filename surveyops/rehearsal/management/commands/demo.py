@@ -3,8 +3,9 @@ from pathlib import Path
 from typing import Any
 
 from surveyops.common import commands
+from surveyops.fieldwork.models import SampledPerson
 from surveyops.rehearsal.demo import Demo
-from surveyops.studies.study_file import DEFAULT_TEMPLATE
+from surveyops.studies.study_file import DEFAULT_TEMPLATE, StudyFile
 from surveyops.weights.readiness import released_dwellings
 from surveyops.weights.services.releases import unpack
 
@@ -25,7 +26,7 @@ class Command(commands.Command):
         demo = Demo.start(
             code=f"demo-{options['design']}",
             name=f"Synthetic {options['design']} survey",
-            template=options["design"],
+            design=StudyFile.template(options["design"]),
             seed=options["seed"],
             full=options["full"],
         )
@@ -33,15 +34,18 @@ class Command(commands.Command):
         folder = options["out"] or _free_folder(f"{study.code}-weights")
         unpack(actor=demo.crew.actor, source=run, folder=folder)
 
-        self.stdout.write(
-            f"{study.name} ({study.code}): {len(demo.crew.population.persons):,} people."
-        )
-        self.stdout.write(
-            f"{study.psus.count()} PSUs, {released_dwellings(study).count():,} dwellings released."
-        )
+        people = demo.crew.world.truth.people.sum()
+        self.stdout.write(f"{study.name} ({study.code}): {people:,.0f} people.")
+        sampled = SampledPerson.objects.filter(location__study=study, deselected_by=None).count()
+        counts = [f"{sampled:,} persons sampled"]
+        if not study.design.people:
+            counts.insert(0, f"{released_dwellings(study).count():,} dwellings released")
+        if study.design.psu_plan:
+            counts.insert(0, f"{study.psus.count()} PSUs")
+        self.stdout.write(f"{', '.join(counts)}.")
         for stage in run.summary["stages"]:
             self.stdout.write(
-                "  {name:<12} {respondent:>6,} respondents   weights sum to {total:,.0f}   "
+                "  {name:<16} {respondent:>6,} respondents   weights sum to {total:,.0f}   "
                 "design effect of weighting {design_effect:.2f}".format(**stage)
             )
         self.stdout.write(

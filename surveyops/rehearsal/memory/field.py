@@ -1,0 +1,232 @@
+"""Fieldwork in memory: from listed segments to the records that weighting reads."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from sampling.randomness import derive_seed
+from surveyops.fieldwork.procedures import dwelling_rate, person_candidate
+from surveyops.fieldwork.services.deselection import DESELECTION, THINNING
+from surveyops.fieldwork.services.dwellings import DWELLINGS
+from surveyops.fieldwork.services.missed import MISSED
+from surveyops.fieldwork.services.persons import PERSONS
+from surveyops.rehearsal import policy
+from surveyops.rehearsal.world.whole import World
+from surveyops.selection.draws import DrawKind
+from surveyops.selection.procedures import Record
+from surveyops.studies.design.whole import HOUSEHOLD_SIZE
+from surveyops.weights.sample_tables import Records
+
+PERSON_COLUMNS = [
+    *("person", "dwelling", "domain", "person_probability", "values", "retention", "session"),
+    *("random_group", "subsamples", HOUSEHOLD_SIZE),
+]
+DWELLING_COLUMNS = [
+    *("dwelling", "segment", "location", "stratum", "period", "release_group", "psu_probability"),
+    *("segment_probability", "second_phase_probability", "dwelling_probability"),
+    *("new_construction_factor", "missed_factor", "retention", "deselected", "screener", "half"),
+    *("release_order", "released", "missed"),
+]
+# Each kind of person as a candidate, by the rates of the segment that they are found in.
+Rosters = dict[tuple[float, ...], dict[int, Record]]
+
+
+@dataclass(frozen=True)
+class Segment:
+    """`listing` has positions in the population."""
+
+    code: str
+    listing: list[int]
+    probability: float
+    rates: dict[str, float]
+    half: int
+    second_phase_probability: float = 1.0
+
+
+@dataclass(frozen=True)
+class Sample:
+    """`rows` gives each sampled person's row in the pool, in the order of the records."""
+
+    records: Records
+    rows: list[int]
+    listed: int
+
+
+@dataclass
+class Field:
+    world: World
+    seed: int
+    rosters: Rosters
+    listed: int = 0
+    dwellings: list[Record] = field(default_factory=list)
+    persons: list[Record] = field(default_factory=list)
+
+    def seed_of(self, kind: DrawKind, scope: str) -> int:
+        return derive_seed(self.seed, kind.name, scope)
+
+    def draw(self, kind: DrawKind, scope: str, candidates: list[Record], given: Record) -> Record:
+        return kind.procedure(candidates, given, self.seed_of(kind, scope))
+
+    def work(self, place: Record, segments: list[Segment]) -> None:
+        """A location, whose `place` has its location, stratum, period and psu_probability."""
+        design, code = self.world.design, place["location"]
+        sampled = self._draw_dwellings(place, segments)
+        self.dwellings += sampled
+        dealt = {each["release_group"] for each in sampled}
+        released = policy.groups_released(design, code, dealt, self.seed)
+        early = policy.worked_before_deselection(released)
+        for each in sampled:
+            each["released"] = each["release_group"] in released
+        first = [each for each in sampled if each["release_group"] in early]
+        rest = [each for each in sampled if each["released"] and each["release_group"] not in early]
+        kept = self._keep(DESELECTION, code, rest, policy.cases_to_drop(design, len(rest)))
+        for each in rest:
+            each["deselected"] = True
+        for each in kept:
+            each["deselected"] = False
+        serials = Counter({segment.code: len(segment.listing) for segment in segments})
+        missed = [found for host in first + kept for found in self._missed_at(host, serials)]
+        self.dwellings += missed
+        self.follow(code, self._screen(first + kept + missed))
+
+    def follow(self, location: str, persons: list[Record]) -> None:
+        """Thin a location's sampled persons. Each has its `home` and its `row` in the pool."""
+        persons = sorted(persons, key=lambda each: (each["domain"], each["person"]))
+        drop = policy.persons_to_drop(self.world.design, len(persons))
+        self.persons += self._keep(THINNING, location, persons, drop)
+
+    def sample(self, drawn: pd.DataFrame, period_factor: float = 1.0) -> Sample:
+        world, persons = self.world, sorted(self.persons, key=lambda each: each["person"])
+        homes, rows = ([each[name] for each in persons] for name in ("home", "row"))
+        ended = world.response.of_persons(np.array(homes, int), np.array(rows, int), self.seed)
+        responses = {stage.name: stage.responses for stage in world.design.stages}
+        outcomes = [
+            (each["person"], stage, code, each["values"] if code in responses[stage] else {})
+            for each, own in zip(persons, ended, strict=True)
+            for stage, code in own.items()
+        ]
+        dwellings = sorted(self.dwellings, key=lambda each: each["dwelling"])
+        records = Records(
+            pd.DataFrame(persons, columns=PERSON_COLUMNS),
+            pd.DataFrame(outcomes, columns=["person", "stage", "disposition", "values"]),
+            drawn,
+            pd.DataFrame(dwellings, columns=DWELLING_COLUMNS).assign(
+                period_factor=period_factor, unstarted_factor=1.0
+            ),
+            len(policy.periods_fielded(world.design)) == world.design.periods,
+        )
+        return Sample(records, rows, self.listed)
+
+    def _draw_dwellings(self, place: Record, segments: list[Segment]) -> list[Record]:
+        design = self.world.design
+        rates = {
+            each.code: dwelling_rate(
+                design,
+                each.rates,
+                area_probability=place["psu_probability"]
+                * each.probability
+                * each.second_phase_probability,
+                listed=len(each.listing),
+            )
+            for each in segments
+        }
+        candidates = [
+            {"code": (each, serial), "segment": each.code}
+            for each in segments
+            for serial in range(1, len(each.listing) + 1)
+        ]
+        self.listed += len(candidates)
+        groups = [{"name": plan.name, "percent": plan.percent} for plan in design.release_groups]
+        given, sampled = {"rates": rates, "release_groups": groups}, []
+        for unit in self.draw(DWELLINGS, place["location"], candidates, given)["selected"]:
+            segment, serial = unit["code"]
+            sampled.append(
+                {
+                    **place,
+                    **unit,
+                    "dwelling": f"{segment.code}-D{serial:03}",
+                    "segment": segment.code,
+                    "segment_probability": segment.probability,
+                    "second_phase_probability": segment.second_phase_probability,
+                    "dwelling_probability": unit["probability"],
+                    "new_construction_factor": 1.0,
+                    "missed_factor": 1.0,
+                    "retention": {},
+                    "deselected": False,
+                    "screener": "",
+                    "half": segment.half,
+                    "missed": False,
+                    "home": segment.listing[serial - 1],
+                    "rates": segment.rates,
+                }
+            )
+        return sampled
+
+    def _keep(self, kind: DrawKind, location: str, units: list[Record], drop: int) -> list[Record]:
+        if not drop:
+            return units
+        scope, candidates = f"{location}/1", [{"code": at} for at in range(len(units))]
+        kept = self.draw(kind, scope, candidates, {"keep": len(units) - drop})["selected"]
+        for each in kept:
+            units[each["code"]]["retention"] = {scope: each["probability"]}
+        return [units[each["code"]] for each in kept]
+
+    def _missed_at(self, host: Record, serials: Counter[str]) -> list[Record]:
+        homes, segment = self.world.population.missed_at.get(host["home"]), host["segment"]
+        if not homes:
+            return []
+        found: list[Record] = [
+            {"dwelling": f"{segment}-D{serial:03}", "home": home}
+            for serial, home in enumerate(homes, start=serials[segment] + 1)
+        ]
+        serials[segment] += len(homes)
+        rate = min(1.0, self.world.design.dwellings.missed_limit / len(homes))
+        taken = self.draw(MISSED, found[0]["dwelling"], found, {"rate": rate})["selected"]
+        return [{**host, **each, "missed": True, "missed_factor": 1 / rate} for each in taken]
+
+    def _screen(self, cases: list[Record]) -> list[Record]:
+        design, population = self.world.design, self.world.population
+        homes, pool = np.array([case["home"] for case in cases], int), population.pool
+        everyone = {group.name for group in design.release_groups if group.take_everyone}
+        completed, persons = design.screener.completed.code, []
+        endings = self.world.response.at_dwellings(homes, self.seed)
+        for case, ending, household in zip(
+            cases, endings, population.household[homes].tolist(), strict=True
+        ):
+            case["screener"] = ending
+            if ending != completed:
+                continue
+            given = {
+                "method": "all" if case["release_group"] in everyone else design.persons.method,
+                "selection_number": case["selection_number"],
+                "sessions": design.fieldwork.sessions,
+            }
+            drawn = self.draw(PERSONS, case["dwelling"], self._roster(household, case), given)
+            for each in drawn["selected"]:
+                row = int(pool.heads[household]) + each["line"] - 1
+                persons.append(
+                    {
+                        **each,
+                        "person": f"{case['dwelling']}-P{each['line']}",
+                        "dwelling": case["dwelling"],
+                        "person_probability": each["probability"],
+                        "values": pool.values[row],
+                        "retention": {},
+                        "session": drawn["session"],
+                        HOUSEHOLD_SIZE: pool.values[row][HOUSEHOLD_SIZE],
+                        "home": case["home"],
+                        "row": row,
+                    }
+                )
+        return persons
+
+    def _roster(self, household: int, case: Record) -> list[Record]:
+        design, pool = self.world.design, self.world.population.pool
+        known, roster = self.rosters.setdefault(tuple(case["rates"].values()), {}), []
+        for line, row in enumerate(pool.rows_of(household), start=1):
+            if (kind := self.world.kinds[row]) not in known:
+                known[kind] = person_candidate(design, case["rates"], 0, pool.values[row])
+            roster.append({**known[kind], "line": line})
+        return roster

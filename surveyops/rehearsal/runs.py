@@ -1,0 +1,134 @@
+"""One run of a design in memory, and the figures that are kept of it."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from sampling.randomness import derive_seed
+from surveyops.rehearsal.memory.addresses import AddressSurvey
+from surveyops.rehearsal.memory.areas import AreaSurvey
+from surveyops.rehearsal.memory.field import Sample
+from surveyops.rehearsal.memory.people import PeopleSurvey
+from surveyops.rehearsal.settings import estimands
+from surveyops.rehearsal.world.frames import AddressFrame, AreaFrame
+from surveyops.rehearsal.world.truth import lineage
+from surveyops.rehearsal.world.whole import World
+from surveyops.selection.procedures import Record
+from surveyops.studies.design import SCREENER
+from surveyops.studies.study_file import DWELLINGS
+from surveyops.weights.sample_tables import PERSONS, UNITS, sample_tables
+from surveyops.weights.services.runs import weigh_tables
+from tabular import InputError
+from tabular.values import Floats
+from weighting import StageWeights
+from weighting.results import Estimate
+
+QUANTILES = {"lowest": 0, "p05": 0.05, "p25": 0.25, "median": 0.5, "p75": 0.75, "p95": 0.95}
+QUANTILES["highest"] = 1
+Tables = dict[str, pd.DataFrame]
+
+
+class Runner:
+    """With `base_only`, the recipe is left out, and with it most of the time that a run takes."""
+
+    def __init__(self, world: World, *, base_only: bool = False) -> None:
+        self.world, self.design, self.base_only = world, world.design, base_only
+        self.estimands = estimands(self.design)
+        self.values = [world.truth.values(each) for each in self.estimands]
+
+    @cached_property
+    def survey(self) -> AreaSurvey | AddressSurvey | PeopleSurvey:
+        frame = self.world.frame
+        if isinstance(frame, AreaFrame):
+            return AreaSurvey(self.world, frame)
+        if isinstance(frame, AddressFrame):
+            return AddressSurvey(self.world, frame)
+        return PeopleSurvey(self.world, frame)
+
+    def tables(self, sample: Sample) -> Tables:
+        return self.world.truth.controls | sample_tables(self.design, sample.records)
+
+    def figures(self, seed: int, number: int) -> Record:
+        """Of a rehearsal's run. One that the study itself could not weight gives its `problem`."""
+        survey = self.survey
+        try:
+            sample = survey.run(derive_seed(seed, "run", str(number)))
+            return self._measure(sample, self.tables(sample))
+        except InputError as problem:
+            return {"problem": str(problem)}
+
+    def _measure(self, sample: Sample, tables: Tables) -> Record:
+        persons, values = tables[PERSONS], [each[sample.rows] for each in self.values]
+        base, last = persons["base_weight"].to_numpy(), self.design.stages[-1].name
+        figures: Record = {
+            "workload": self._workload(sample, tables),
+            "yields": persons["domain"][persons[last] == "respondent"].value_counts().to_dict(),
+            "totals": [float(base.sum()), *(float(base @ each) for each in values)],
+        }
+        if self.base_only:
+            return figures
+        result = weigh_tables(self.design.weighting, tables)
+        figures["weights"] = {stage.name: _spread(stage) for stage in result.final_stages}
+        figures["variance"] = {
+            "strata": tables[UNITS]["variance_stratum"].nunique(),
+            "replicates": result.design.replicates,
+            "df": result.design.df,
+        }
+        figures["estimates"] = [
+            self._estimate(result[estimand.stage or ""], own, tables)
+            for estimand, own in zip(self.estimands, values, strict=True)
+        ]
+        return figures
+
+    def _workload(self, sample: Sample, tables: Tables) -> dict[str, float]:
+        persons, counts = tables[PERSONS], dict[str, float]()
+        if DWELLINGS in tables:
+            counts = {
+                "listed": sample.listed,
+                "released": len(tables[DWELLINGS]),
+                "screened": int((tables[DWELLINGS][SCREENER] == "respondent").sum()),
+                "per_household": len(persons) / persons["dwelling"].nunique(),
+            }
+        counts["sampled"] = len(persons)
+        for stage in self.design.person_stages:
+            counts[f"completed {stage.name}"] = int((persons[stage.name] == "respondent").sum())
+        return counts
+
+    def _estimate(self, stage: StageWeights, values: Floats, tables: Tables) -> Record:
+        rows, persons = stage.respondents.rows, tables[PERSONS]
+        unadjusted = persons["base_weight"].to_numpy()
+        for each in lineage(self.design, stage.name):
+            if each.probability not in (None, "person_probability"):
+                unadjusted = unadjusted / persons[each.probability].to_numpy()
+        found = stage.mean(values[rows])
+        if not stage.design.replicates:
+            found = _linearised(stage, values[rows], found.estimate, tables)
+        plain = float(np.average(values[rows], weights=unadjusted[rows]))
+        if np.isnan(found.se):
+            raise InputError("A replicate has no respondent, so there is no standard error.")
+        return {**found._asdict(), "unadjusted": plain, "respondents": len(rows)}
+
+
+def _spread(stage: StageWeights) -> dict[str, float]:
+    weights = stage.respondents.weights.full_sample()
+    quantiles = np.quantile(weights / weights.mean(), list(QUANTILES.values())).tolist()
+    kish = float(weights @ weights * len(weights) / weights.sum() ** 2)
+    return {
+        "respondents": len(weights),
+        "kish": kish,
+        **dict(zip(QUANTILES, quantiles, strict=True)),
+    }
+
+
+def _linearised(stage: StageWeights, values: Floats, mean: float, tables: Tables) -> Estimate:
+    """Taylor's method with replacement, as an analyst's software applies it to the final weights."""
+    codes, weights = ["variance_stratum", "variance_unit"], stage.respondents.weights.full_sample()
+    scores = tables[PERSONS][codes].iloc[stage.respondents.rows]
+    scores = scores.assign(score=weights * (values - mean) / weights.sum())
+    every_unit = tables[UNITS][codes].assign(score=0.0)
+    strata = pd.concat([scores, every_unit]).groupby(codes)["score"].sum().groupby(level=0)
+    se = float((strata.var() * strata.size()).sum()) ** 0.5
+    margin = float(special.stdtrit(stage.design.df, 0.975)) * se
+    return Estimate(mean, se, mean - margin, mean + margin)

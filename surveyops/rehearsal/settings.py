@@ -1,0 +1,150 @@
+"""The design that is rehearsed: its size, its estimates, and whether its settings fit it."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from surveyops.common.errors import Refusal
+from surveyops.rehearsal.world.truth import REGIONS, lineage
+from surveyops.studies.design import SCREENER, Attribute
+from surveyops.studies.design.attributes import Group, Range
+from surveyops.studies.design.rehearsal import Estimand
+from surveyops.studies.design.whole import HOUSEHOLD_SIZE
+from surveyops.studies.study_file import StudyFile
+from tabular.errors import located, suggest
+
+SIZE = Attribute(name=HOUSEHOLD_SIZE, label="Household size")
+
+
+def sized(design: StudyFile, *, full: bool) -> StudyFile:
+    """For an invented population: scaled down unless `full`, and with rates to suit its size."""
+    document = design.to_dict()
+    small = document.get("rehearsal", {}).pop("small", {})
+    with located("[rehearsal.small]"):
+        design = StudyFile.from_dict(document if full else _overlaid(document, small))
+    document, plan = design.to_dict(), design.rehearsal
+    if plan.rate_factor == 1:
+        return design
+    del document["rehearsal"]["rate_factor"]
+    if addresses := document.get("addresses"):
+        addresses["rate"] = addresses.get("rate") and addresses["rate"] * plan.rate_factor
+    for domain in [] if addresses else document["domain"]:
+        domain["rate"] *= plan.rate_factor
+        domain["density_rates"] = [r * plan.rate_factor for r in domain.get("density_rates", [])]
+    if plan.dwellings and design.planning.households:
+        # A smaller sample meets the annual targets of a shorter time.
+        occupied = plan.dwellings * (1 + plan.growth) * (1 - plan.vacancy)
+        share = occupied * plan.rate_factor / design.planning.households
+        document["planning"]["years"] = design.planning.years * share
+    with located("With the rehearsal's rate_factor"):
+        return StudyFile.from_dict(document)
+
+
+def with_full_response(design: StudyFile) -> StudyFile:
+    """Nobody is left uncovered, and everyone takes part."""
+    plan = design.rehearsal.model_copy(update={"undercoverage": [], "endings": []})
+    return design.model_copy(update={"rehearsal": plan})
+
+
+def stages_of_persons(design: StudyFile) -> list[str]:
+    """The recipe's stages whose weights stand for people whom the rehearsal can count."""
+    return [
+        stage.name
+        for stage in design.weighting.stages
+        if not stage.table
+        and not any(each.family or each.subsample for each in lineage(design, stage.name))
+    ]
+
+
+def estimands(design: StudyFile) -> list[Estimand]:
+    """Each with its stage. By default, what is recorded after the screener, by the last weights."""
+    subsamples, stages = [each.name for each in design.subsamples], stages_of_persons(design)
+    whole = [n for n in stages if all(s.status not in subsamples for s in lineage(design, n))]
+    if not whole:
+        raise Refusal(_("The recipe has no weights for all sampled persons to rehearse."))
+    later = [each for each in design.attributes if each.stage != SCREENER] or design.attributes
+    chosen = design.rehearsal.estimands or [
+        Estimand(
+            label=f"{each.label}: {each.choices[-1]}"[:100], where={each.name: each.choices[-1:]}
+        )
+        if each.choices
+        else Estimand(label=each.label[:100], mean=each.name)
+        for each in later
+    ]
+    return [each.model_copy(update={"stage": each.stage or whole[-1]}) for each in chosen]
+
+
+def check_settings(design: StudyFile) -> None:
+    if design.segments.permit or design.segments.supplemental:
+        raise Refusal(_("A design with permit or supplemental segments cannot be rehearsed."))
+    with located("[rehearsal]"):
+        _check_population(design)
+        _check_fieldwork(design)
+        for each in estimands(design):
+            _check_conditions(each, [*design.attributes, SIZE])
+            _require(each.stage, stages_of_persons(design))
+            _require(each.mean, [own.name for own in design.attributes if not own.choices])
+        known = [*design.variable_names, "domain", HOUSEHOLD_SIZE, REGIONS[design.frame_kind]]
+        for table, variables in design.rehearsal.controls.items():
+            _require(table, design.weighting.control_tables())
+            for name in variables or [""]:
+                _require(name, known)
+
+
+def _check_population(design: StudyFile) -> None:
+    plan, names = design.rehearsal, [each.name for each in design.attributes]
+    for name, spread in plan.attributes.items():
+        _require(name, names)
+        at = names.index(name)
+        for each in spread.among:
+            _check_conditions(each, design.attributes[:at])
+        choices = design.attributes[at].choices
+        for shares in (spread.shares, *(each.shares for each in spread.among)):
+            if choices and shares and len(shares) != len(choices):
+                message = _("'%(name)s' needs a share for each of its %(count)s choices.")
+                raise Refusal(message % {"name": name, "count": len(choices)})
+    _require(plan.composite, [each.name for each in design.attributes_of(SCREENER) if each.choices])
+    if plan.density_starts and not plan.composite:
+        raise Refusal(_("'density_starts' needs a 'composite' attribute."))
+    for rule in plan.undercoverage:
+        _check_conditions(rule, [*design.attributes, SIZE])
+
+
+def _check_fieldwork(design: StudyFile) -> None:
+    plan, stages = design.rehearsal, {stage.name: stage for stage in design.stages}
+    for each in plan.endings or []:
+        _require(each.stage, stages)
+        _check_conditions(each, [*design.attributes, SIZE])
+        if stages[each.stage].disposition(each.code).responded and each.stage == SCREENER:
+            raise Refusal(_("A screener is complete unless an outcome ends it another way."))
+    can_be_empty = any(each.aapor == "NE" for each in design.screener.dispositions)
+    if plan.vacancy and not (design.people or can_be_empty):
+        raise Refusal(_("The screener has no outcome for a vacant dwelling. Set vacancy = 0."))
+    if (plan.periods or 0) > design.periods:
+        raise Refusal(_("The design has only %(count)s periods.") % {"count": design.periods})
+
+
+def _check_conditions(group: Group, attributes: list[Attribute]) -> None:
+    known = {each.name: each for each in attributes}
+    for name, allowed in group.where.items():
+        _require(name, known)
+        if isinstance(allowed, Range) == bool(known[name].choices):
+            message = _("'%(name)s' takes a list if it has choices, and otherwise a min and a max.")
+            raise Refusal(message % {"name": name})
+        for choice in allowed if isinstance(allowed, list) else ():
+            _require(choice, known[name].choices)
+
+
+def _require(name: str | None, known: Collection[str]) -> None:
+    if name is not None and name not in known:
+        message = _("'%(name)s' is not available here.") % {"name": name}
+        raise Refusal(f"{message} {suggest(name, known)}")
+
+
+def _overlaid(document: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(document)
+    for key, value in changes.items():
+        nested = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
+        merged[key] = _overlaid(merged[key], value) if nested else value
+    return merged

@@ -1,0 +1,126 @@
+"""What many runs show, each figure with its Monte Carlo error."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from surveyops.common.errors import Refusal
+from surveyops.rehearsal import policy
+from surveyops.rehearsal.runs import Runner
+from surveyops.selection.procedures import Record
+from surveyops.studies.design.attributes import Domain
+from surveyops.studies.study_file import StudyFile
+from tabular.values import Floats
+
+FEWEST_RUNS, MOST_RUNS, MOST_PROBLEMS, BINS = 2, 10_000, 5, 24
+
+
+def check_runs(runs: int) -> None:
+    if not FEWEST_RUNS <= runs <= MOST_RUNS:
+        message = _("A rehearsal has from %(fewest)s to %(most)s runs.")
+        raise Refusal(message % {"fewest": FEWEST_RUNS, "most": f"{MOST_RUNS:,}"})
+
+
+def summarise(runner: Runner, runs: Sequence[Record], *, seed: int) -> Record:
+    """`runs` are the figures of each, in order. docs/rehearsal.md describes the result."""
+    design, truth = runner.design, runner.world.truth
+    problems = Counter(run["problem"] for run in runs if "problem" in run)
+    done = [run for run in runs if "problem" not in run]
+    if len(done) < FEWEST_RUNS:
+        message = _("%(count)s of %(runs)s runs could not be finished. %(problem)s")
+        facts = {"count": problems.total(), "runs": len(runs)}
+        raise Refusal(message % {**facts, "problem": problems.most_common(1)[0][0]})
+    labels = [_("People"), *(each.label for each in runner.estimands)]
+    totals = [truth.people.sum(), *(truth.people @ each for each in runner.values)]
+    summary: Record = {
+        "seed": seed,
+        "runs": len(runs),
+        "failed": problems.total(),
+        "problems": [text for text, _count in problems.most_common(MOST_PROBLEMS)],
+        "people": round(float(truth.people.sum())),
+        "workload": _means([run["workload"] for run in done]),
+        "yields": [_yield(design, domain, done) for domain in design.domains],
+        "base_totals": [
+            {
+                "label": label,
+                "truth": float(total),
+                "relative_bias": _mean([run["totals"][at] / total - 1 for run in done]),
+            }
+            for at, (label, total) in enumerate(zip(labels, totals, strict=True))
+            if total
+        ],
+    }
+    if runner.base_only:
+        return summary
+    summary["variance"] = _means([run["variance"] for run in done])
+    summary["weights"] = [
+        {"stage": stage.name, **_means([run["weights"][stage.name] for run in done])}
+        for stage in design.weighting.stages
+        if not stage.intermediate
+    ]
+    summary["estimates"] = [
+        {"label": each.label, "stage": each.stage}
+        | judge([run["estimates"][at] for run in done], *truth.moments(each))
+        for at, each in enumerate(runner.estimands)
+    ]
+    return summary
+
+
+def judge(runs: Sequence[Record], truth: float, variance: float) -> Record:
+    """One estimate's runs against its `truth`. `variance` is among the population's people."""
+    found = {name: np.array([run[name] for run in runs], dtype=float) for name in runs[0]}
+    estimates = found["estimate"]
+    spread, se = float(estimates.std(ddof=1)), _mean(found["se"])
+    judged: Record = {
+        "truth": truth,
+        "bias": _mean(estimates - truth),
+        "unadjusted_bias": _mean(found["unadjusted"] - truth),
+        "estimated_se": se,
+        "coverage": _mean((found["ci_low"] <= truth) & (truth <= found["ci_high"])),
+        **dict.fromkeys(("true_se", "se_ratio", "design_effect")),
+    }
+    # What the controls fix, or everyone shares, does not vary from run to run.
+    if spread > 1e-9 * math.sqrt(variance) > 0 and se["value"]:
+        squares = (estimates - estimates.mean()) ** 2
+        # By the delta method, from how much each run moves the variance and the mean error.
+        relative = _mean(squares / squares.mean() / 2)["error"]
+        of_ratio = _mean(found["se"] / se["value"] - squares / squares.mean() / 2)["error"]
+        effect = spread**2 / (variance / float(found["respondents"].mean()))
+        judged |= {
+            "true_se": {"value": spread, "error": spread * relative},
+            "se_ratio": {"value": se["value"] / spread, "error": se["value"] / spread * of_ratio},
+            "design_effect": {"value": effect, "error": 2 * effect * relative},
+        }
+    both = np.concatenate([estimates, found["unadjusted"], [truth - 1e-6, truth + 1e-6]])
+    edges = np.linspace(both.min(), both.max(), BINS + 1)
+    counts = {
+        name: np.histogram(found[name], edges)[0].tolist() for name in ("estimate", "unadjusted")
+    }
+    return judged | {"histogram": {"edges": edges.tolist(), **counts}}
+
+
+def _mean(values: Sequence[float] | Floats) -> dict[str, float]:
+    found = np.asarray(values, dtype=float)
+    return {"value": float(found.mean()), "error": float(found.std(ddof=1)) / len(found) ** 0.5}
+
+
+def _means(runs: Sequence[Record]) -> Record:
+    return {name: _mean([run[name] for run in runs]) for name in sorted(runs[0])}
+
+
+def _yield(design: StudyFile, domain: Domain, runs: Sequence[Record]) -> Record:
+    completed = np.array([run["yields"].get(domain.name, 0) for run in runs])
+    share, target = len(policy.periods_fielded(design)) / design.periods, None
+    if domain.annual_target:
+        target = domain.annual_target * design.planning.years * share
+    elif domain.target and design.psu_plan:
+        target = domain.target * design.psus.count * share
+    return {
+        "domain": domain.name,
+        "target": target,
+        "completed": _mean(completed),
+        "target_met": _mean(completed >= target) if target else None,
+    }

@@ -1,0 +1,1 @@
+"""A population with known truth, and the frame that a survey of it would start from."""

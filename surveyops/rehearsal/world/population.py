@@ -1,0 +1,168 @@
+"""Every dwelling and who lives there, with what the census and the listers miss."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from django.utils.translation import gettext as _
+from scipy import special
+
+from sampling.randomness import Stream
+from surveyops.common.errors import Refusal
+from surveyops.rehearsal.world.chance import akin, holds
+from surveyops.rehearsal.world.filling import fill
+from surveyops.rehearsal.world.geography import invent_blocks
+from surveyops.rehearsal.world.households import Pool, household_shares, invent_households
+from surveyops.studies.design.rehearsal import MOST_DWELLINGS
+from surveyops.studies.study_file import StudyFile
+from tabular.values import Floats, Integers, Mask
+
+VACANT = -1
+# Of a block group's score with its households'.
+NEIGHBOURHOOD_EFFECT = 0.7
+GROWING_SHARE, LONGEST_MISSED_RUN = 0.15, 6
+DWELLINGS_A_SEGMENT, USUAL_LIST, USUAL_MOST = 14, 20_000, 2_000_000
+
+
+@dataclass(frozen=True)
+class Population:
+    """Dwellings in walking order, each known by its position. On a list of people, one a person.
+
+    `area` is a row of `areas`, and `household` one of the pool. A `new` dwelling came after the
+    census. One that is not `listed` is found at its `host`, or never if that is -1.
+    """
+
+    pool: Pool
+    areas: pd.DataFrame
+    area: Integers
+    household: Integers
+    new: Mask
+    listed: Mask
+    host: Integers
+
+    def listing(self, area_ids: list[str]) -> list[int]:
+        """The dwellings that a lister finds in some areas."""
+        rows, (dwellings, starts) = map(self._rows.__getitem__, area_ids), self._listings
+        return [each for row in rows for each in dwellings[starts[row] : starts[row + 1]].tolist()]
+
+    @cached_property
+    def missed_at(self) -> dict[int, list[int]]:
+        found: dict[int, list[int]] = {}
+        missed = np.flatnonzero(self.host >= 0)
+        for dwelling, host in zip(missed.tolist(), self.host[missed].tolist(), strict=True):
+            found.setdefault(host, []).append(dwelling)
+        return found
+
+    def census(self, of_household: Integers | Floats) -> Integers:
+        """By area, the total of something that households have, in the dwellings of the census."""
+        counted = ~self.new & (self.household != VACANT)
+        amounts = of_household[self.household[counted]]
+        return np.bincount(self.area[counted], amounts, len(self.areas)).astype(np.intp)
+
+    @cached_property
+    def census_dwellings(self) -> Integers:
+        return np.bincount(self.area[~self.new], minlength=len(self.areas))
+
+    @cached_property
+    def _rows(self) -> dict[str, int]:
+        return {code: row for row, code in enumerate(self.areas["id"].tolist())}
+
+    @cached_property
+    def _listings(self) -> tuple[Integers, list[int]]:
+        listed = np.flatnonzero(self.listed)
+        return listed, np.searchsorted(self.area[listed], np.arange(len(self.areas) + 1)).tolist()
+
+
+def counts_people(design: StudyFile) -> bool:
+    """Whether an area frame's size column is of people, and not of dwellings."""
+    return (design.segments.size_per_dwelling or 1) > 1
+
+
+def invent_population(design: StudyFile, *, seed: int) -> Population:
+    plan, stream = design.rehearsal, Stream(seed, "population")
+    pool = invent_households(design, seed=seed)
+    areas = invent_blocks(design, plan.dwellings or _usual_size(design), seed=seed)
+    area = np.repeat(np.arange(len(areas)), areas["dwellings"])
+    added = _growth(design, len(area), len(areas), stream)
+    both = np.concatenate([area, added])
+    ranks = special.ndtr(akin(areas["score"].to_numpy()[both], NEIGHBOURHOOD_EFFECT, stream))
+    household = np.searchsorted(np.cumsum(household_shares(design, pool))[:-1], ranks)
+    if not design.people:
+        household[stream.uniforms(len(both)) < plan.vacancy] = VACANT
+    return _as_found(design, pool, areas, both, household, len(area), stream)
+
+
+def populate_frame(design: StudyFile, frame: pd.DataFrame, pool: Pool, *, seed: int) -> Population:
+    """A real frame's areas, filled at random from a pool of households."""
+    plan, stream = design.rehearsal, Stream(seed, "population")
+    if (
+        dwellings := frame["size"].sum() / (design.segments.size_per_dwelling or 1)
+    ) > MOST_DWELLINGS:
+        message = _("The frame has about %(count)s dwellings. A rehearsal can hold %(most)s.")
+        raise Refusal(message % {"count": f"{dwellings:,.0f}", "most": f"{MOST_DWELLINGS:,}"})
+    sizes = (frame["size"].to_numpy() + stream.uniforms(len(frame))).astype(np.intp)
+
+    def at_random(count: int) -> Integers:
+        drawn = (stream.uniforms(count) * len(pool.sizes)).astype(np.intp)
+        return np.where(stream.uniforms(count) < plan.vacancy, VACANT, drawn)
+
+    if counts_people(design):
+        area, household = fill(sizes, pool.sizes, seed=seed)
+        vacancies = round(len(area) * plan.vacancy / (1 - plan.vacancy))
+        empty = area[(stream.uniforms(vacancies) * len(area)).astype(np.intp)]
+        area = np.concatenate([area, empty])
+        household = np.concatenate([household, np.full(vacancies, VACANT)])
+    else:
+        area = np.repeat(np.arange(len(frame)), sizes)
+        household = at_random(len(area))
+    added = _growth(design, len(area), len(frame), stream)
+    household = np.concatenate([household, at_random(len(added))])
+    areas = frame[["id", "stratum"]].rename(columns={"stratum": "region"})
+    both = np.concatenate([area, added])
+    return _as_found(design, pool, areas, both, household, len(area), stream)
+
+
+def _usual_size(design: StudyFile) -> int:
+    """Enough for the design's rates to fill its segments."""
+    if not design.psu_plan:
+        return USUAL_LIST
+    segments, take = design.psus.count * design.segments.per_location, design.dwellings.take
+    wanted = segments * (100 * take if take else DWELLINGS_A_SEGMENT / design.top_rate)
+    return round(min(max(wanted, 2000 * design.psus.count), USUAL_MOST))
+
+
+def _growth(design: StudyFile, dwellings: int, areas: int, stream: Stream) -> Integers:
+    """The area of each dwelling built since the census. A few areas get them all."""
+    growing = stream.permutation(areas)[: max(1, round(GROWING_SHARE * areas))]
+    count = 0 if design.people else round(design.rehearsal.growth * dwellings)
+    return growing[(stream.uniforms(count) * len(growing)).astype(np.intp)]
+
+
+def _as_found(
+    design: StudyFile,
+    pool: Pool,
+    areas: pd.DataFrame,
+    area: Integers,
+    household: Integers,
+    in_census: int,
+    stream: Stream,
+) -> Population:
+    """Put dwellings in walking order, and decide which the listers miss."""
+    plan, count = design.rehearsal, len(area)
+    order = np.argsort(area + stream.uniforms(count), kind="stable")
+    area, household = area[order], household[order]
+    reached = np.ones(len(pool.members))
+    for rule in plan.undercoverage:
+        reached *= 1 - rule.chance * holds(rule, pool.members)
+    covered = (household == VACANT) | (stream.uniforms(count) < reached[pool.heads][household])
+
+    # Missed dwellings come in runs, such as the flats behind one door.
+    lengths = 1 + (LONGEST_MISSED_RUN * stream.uniforms(count) ** 3).astype(np.intp)
+    starts = stream.uniforms(count) < (0 if design.people else plan.missed) / lengths.mean()
+    places = np.arange(count)
+    missed = covered & (np.maximum.accumulate((places + lengths) * starts) > places)
+    before = np.maximum.accumulate(np.where(covered & ~missed, places, -1))
+    missed &= (before >= 0) & (area[before] == area)
+    host = np.where(missed, before, -1)
+    return Population(pool, areas, area, household, order >= in_census, covered & ~missed, host)

@@ -1,0 +1,86 @@
+"""How each stage ends for a dwelling or a person: a pure function of the seed and who it is."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from surveyops.rehearsal.world.chance import holds, uniforms_of
+from surveyops.rehearsal.world.households import MOST_MEMBERS
+from surveyops.rehearsal.world.population import VACANT, Population
+from surveyops.studies.design import SCREENER, Stage
+from surveyops.studies.design.rehearsal import Ending
+from surveyops.studies.study_file import StudyFile
+from tabular.values import Floats, Integers
+
+# The order in which endings are tried, and each one's chance where the study file sets none.
+USUAL = {"unknown": 0.02, "ineligible": 0, "nonrespondent": 0.12, "respondent": 0}
+
+
+@dataclass(frozen=True)
+class Odds:
+    """For each member of the pool, the cumulated chances of a stage's `codes` but the last."""
+
+    codes: list[str]
+    cumulated: Floats
+    eligible: Floats
+
+
+class Response:
+    def __init__(self, design: StudyFile, population: Population) -> None:
+        self.design, self.population = design, population
+        self.odds = {stage.name: self._odds(stage) for stage in design.stages}
+
+    def at_dwellings(self, dwellings: Integers, seed: int) -> list[str]:
+        """The screener's outcomes. Conditions are on a household's first member."""
+        screener, household = self.design.screener, self.population.household[dwellings]
+        numbers = uniforms_of(dwellings, seed, "response", SCREENER)
+        found = self._draw(SCREENER, self.population.pool.heads[household], numbers)
+        statuses = {each.code: each.status for each in screener.dispositions}
+        empty = next((code for code in statuses if statuses[code] == "ineligible"), "")
+        return [
+            empty if vacant and statuses[code] != "unknown" else code
+            for code, vacant in zip(found, (household == VACANT).tolist(), strict=True)
+        ]
+
+    def of_persons(self, dwellings: Integers, rows: Integers, seed: int) -> list[dict[str, str]]:
+        """For members, by their rows in the pool, the outcome of each stage that they reach."""
+        pool = self.population.pool
+        persons = dwellings * MOST_MEMBERS + rows - pool.heads[pool.household_of[rows]]
+        outcomes: list[dict[str, str]] = [{} for _person in persons]
+        for stage in self.design.person_stages:
+            found = self._draw(stage.name, rows, uniforms_of(persons, seed, "response", stage.name))
+            before = (
+                [] if stage.after == SCREENER else self.design.person_stage(stage.after).responses
+            )
+            for own, code in zip(outcomes, found, strict=True):
+                if not before or own.get(stage.after) in before:
+                    own[stage.name] = code
+        return outcomes
+
+    def _draw(self, stage: str, rows: Integers, numbers: Floats) -> list[str]:
+        odds = self.odds[stage]
+        return [odds.codes[at] for at in (odds.cumulated[:, rows] <= numbers).sum(axis=0).tolist()]
+
+    def _odds(self, stage: Stage) -> Odds:
+        members = self.population.pool.members
+        endings = [] if self.design.people and stage.name == SCREENER else self._endings(stage)
+        chances = np.zeros((len(endings), len(members)))
+        for row, each in zip(chances, endings, strict=True):
+            row[holds(each, members)] = each.chance
+        out = [stage.disposition(each.code).status == "ineligible" for each in endings]
+        return Odds(
+            [*(stage.disposition(each.code).code for each in endings), stage.completed.code],
+            1 - np.cumprod(1 - chances, axis=0),
+            np.prod(1 - chances[np.array(out, dtype=bool)], axis=0),
+        )
+
+    def _endings(self, stage: Stage) -> list[Ending]:
+        given = self.design.rehearsal.endings
+        if given is None:
+            first = {each.status: each.code for each in reversed(stage.dispositions)}
+            given = [
+                Ending(stage=stage.name, code=code, chance=USUAL[status])
+                for status, code in first.items()
+            ]
+        own = [each for each in given if each.stage == stage.name]
+        return sorted(own, key=lambda each: list(USUAL).index(stage.disposition(each.code).status))

@@ -1,0 +1,119 @@
+"""Whom each weight stands for, and so the true totals and means."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from surveyops.rehearsal.world.chance import holds
+from surveyops.rehearsal.world.population import VACANT, Population
+from surveyops.rehearsal.world.response import Response
+from surveyops.studies.design import SCREENER
+from surveyops.studies.design.rehearsal import Estimand
+from surveyops.studies.study_file import StudyFile
+from tabular.values import Floats
+from weighting.recipe import Stage
+
+# What each kind of study calls the largest part of its frame.
+REGIONS = {"areas": "stratum", "addresses": "state", "people": "area"}
+
+
+@dataclass(frozen=True)
+class Truth:
+    """`presence` is the share of the periods for which each dwelling is in the population."""
+
+    design: StudyFile
+    population: Population
+    response: Response
+    presence: Floats
+
+    @cached_property
+    def people(self) -> Floats:
+        """How many people in a domain each member of the pool stands for."""
+        return self._everyone * (self.population.pool.members["domain"] != "").to_numpy()
+
+    def scope(self, name: str) -> Floats:
+        """For each member of the pool, the chance of being someone whom a weight stands for."""
+        design, pool = self.design, self.population.pool
+        subsamples = {each.name: each for each in design.subsamples}
+        chain, stages = lineage(design, name), set()
+        inside = (pool.members["domain"] != "").to_numpy(float)
+        if chain[0].table:
+            inside = np.isin(np.arange(len(inside)), pool.heads).astype(float)
+        for stage in chain:
+            if subsample := subsamples.get(stage.status or ""):
+                inside = inside * np.any([holds(part, pool.members) for part in subsample.parts], 0)
+                stages.add(subsample.stage)
+            stages |= {s.name for s in design.stages if stage.status in (s.name, s.outcome_column)}
+        for each in stages:
+            eligible = self.response.odds[each].eligible
+            inside = inside * (
+                eligible[pool.heads][pool.household_of] if each == SCREENER else eligible
+            )
+        return inside
+
+    def values(self, estimand: Estimand) -> Floats:
+        members = self.population.pool.members
+        if estimand.mean:
+            return members[estimand.mean].to_numpy(float)
+        return holds(estimand, members).astype(float)
+
+    def moments(self, estimand: Estimand) -> tuple[float, float]:
+        """The mean and variance among those whom its weights stand for."""
+        weights, values = self._everyone * self.scope(estimand.stage or ""), self.values(estimand)
+        mean = float(np.average(values, weights=weights))
+        return mean, float(np.average((values - mean) ** 2, weights=weights))
+
+    @cached_property
+    def controls(self) -> dict[str, pd.DataFrame]:
+        """Each table that the recipe names, for the people of the first stage that uses it."""
+        tables: dict[str, pd.DataFrame] = {}
+        for stage in self.design.weighting.stages:
+            for name in (name for step in stage.steps for name in step.tables()):
+                if name not in tables:
+                    tables[name] = self._totals(self._variables(name), self.scope(stage.name))
+        return tables
+
+    @cached_property
+    def _everyone(self) -> Floats:
+        return self._counts(np.ones(len(self.presence), dtype=bool))
+
+    def _counts(self, among: np.typing.NDArray[np.bool_]) -> Floats:
+        household, pool = self.population.household, self.population.pool
+        among = among & (household != VACANT)
+        counts = np.bincount(household[among], self.presence[among], len(pool.sizes))
+        return counts[pool.household_of].astype(float)
+
+    def _variables(self, table: str) -> list[str]:
+        design = self.design
+        if table in design.rehearsal.controls:
+            return design.rehearsal.controls[table]
+        if table in design.variable_names:
+            return [table]
+        asked = design.attributes_of(SCREENER)
+        bands = [band.name for band in design.bands if band.of in (each.name for each in asked)]
+        return [*bands[:1], *[each.name for each in asked if each.choices][:1]] or ["domain"]
+
+    def _totals(self, variables: list[str], scope: Floats) -> pd.DataFrame:
+        members, region = self.population.pool.members, REGIONS[self.design.frame_kind]
+        counted = members.assign(total=self._everyone * scope)
+        if region in variables:
+            of_area, names = pd.factorize(self.population.areas["region"])
+            own = of_area[self.population.area]
+            counted = pd.concat(
+                members.assign(**{region: name}, total=self._counts(own == at) * scope)
+                for at, name in enumerate(names)
+            )
+        totals = counted.groupby(variables, observed=True, as_index=False)[["total"]].sum()
+        totals = totals[totals["total"] > 0].astype(dict.fromkeys(variables, "str"))
+        return totals.reset_index(drop=True)
+
+
+def lineage(design: StudyFile, name: str) -> list[Stage]:
+    """A stage of the recipe, and then those that it comes from."""
+    stages = {stage.name: stage for stage in design.weighting.stages}
+    chain = [stages[name]]
+    while parent := chain[-1].parent:
+        chain.append(stages[parent])
+    return chain

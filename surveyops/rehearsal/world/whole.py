@@ -1,0 +1,60 @@
+"""A design together with a population, its frame and its truth."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from surveyops.rehearsal.settings import check_settings
+from surveyops.rehearsal.world import frames
+from surveyops.rehearsal.world.frames import AddressFrame, AreaFrame, PeopleFrame
+from surveyops.rehearsal.world.households import Pool, invent_households
+from surveyops.rehearsal.world.population import Population, invent_population, populate_frame
+from surveyops.rehearsal.world.response import Response
+from surveyops.rehearsal.world.truth import Truth
+from surveyops.studies.design import SCREENER
+from surveyops.studies.study_file import StudyFile
+
+Frame = AreaFrame | AddressFrame | PeopleFrame
+
+
+@dataclass(frozen=True)
+class World:
+    design: StudyFile
+    population: Population
+    frame: Frame
+    response: Response
+    truth: Truth
+
+    @cached_property
+    def kinds(self) -> list[int]:
+        """A number for each member of the pool, shared by those whom a screener finds alike."""
+        asked = [each.name for each in self.design.attributes_of(SCREENER)]
+        return self.population.pool.members.groupby(asked).ngroup().tolist()
+
+    @classmethod
+    def invent(cls, design: StudyFile, *, seed: int) -> "World":
+        check_settings(design)
+        population = invent_population(design, seed=seed)
+        if design.people:
+            return cls._of(design, population, frames.people_frame(design, population, seed=seed))
+        if design.addresses:
+            return cls._of(design, population, frames.address_frame(design, population, seed=seed))
+        return cls._of(design, population, frames.area_frame(design, population, seed=seed))
+
+    @classmethod
+    def on_frame(
+        cls, design: StudyFile, frame: AreaFrame, pool: Pool | None, *, seed: int
+    ) -> "World":
+        """A real frame, with real households or else invented ones."""
+        check_settings(design)
+        pool = pool or invent_households(design, seed=seed)
+        return cls._of(design, populate_frame(design, frame.areas, pool, seed=seed), frame)
+
+    @classmethod
+    def _of(cls, design: StudyFile, population: Population, frame: Frame) -> "World":
+        response, presence = Response(design, population), np.ones(len(population.area))
+        if isinstance(frame, PeopleFrame):
+            presence = frame.presence.to_numpy()
+        truth = Truth(design, population, response, presence)
+        return cls(design, population, frame, response, truth)

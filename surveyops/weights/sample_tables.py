@@ -1,0 +1,128 @@
+"""From what was drawn and recorded to the tables that a recipe weighs.
+
+Nothing here reads the database, so a live study and a rehearsal share it.
+"""
+
+import math
+from dataclasses import dataclass, field
+
+import pandas as pd
+from django.utils.translation import gettext as _
+
+from surveyops.common.errors import Refusal
+from surveyops.studies.design import SCREENER, Design, Stage
+from surveyops.studies.design.whole import HOUSEHOLD_SIZE
+from surveyops.studies.study_file import DWELLINGS, StudyFile
+from surveyops.weights import list_tables
+from surveyops.weights.base_weights import with_base_weights
+from surveyops.weights.variance_units import variance_units
+
+PERSONS, UNITS = "persons", "variance units"
+NOT_SELECTED = "not_selected"
+WITHIN_A_HOUSEHOLD = ["dwelling", "session", HOUSEHOLD_SIZE]
+
+
+@dataclass(frozen=True)
+class Records:
+    """Each table is sorted by its first column; `snapshot` shows the columns.
+
+    `drawn` is what the frame gave: locations, clusters of addresses, or listed people.
+    `dwellings` are all that were sampled, released or not.
+    """
+
+    persons: pd.DataFrame
+    outcomes: pd.DataFrame
+    drawn: pd.DataFrame
+    dwellings: pd.DataFrame = field(default_factory=pd.DataFrame)
+    every_period: bool = True
+
+
+def sample_tables(design: StudyFile, records: Records) -> dict[str, pd.DataFrame]:
+    persons = _describe_persons(design, records.persons, records.outcomes)
+    if design.people:
+        persons = persons.drop(columns=WITHIN_A_HOUSEHOLD)
+        persons, units = list_tables.of_people(design, persons, records.drawn)
+        return {UNITS: units, PERSONS: persons}
+    dwellings = weigh_dwellings(design, records.dwellings)
+    if design.addresses:
+        dwellings, units = list_tables.of_addresses(design, dwellings, records.drawn)
+    else:
+        dwellings, units = _of_areas(design, dwellings, records)
+    dwellings = dwellings.drop(columns=["half", "release_order"])
+    persons = persons.merge(dwellings, how="left", on="dwelling", validate="many_to_one")
+    persons["base_weight"] /= persons["person_probability"]
+    return {UNITS: units, DWELLINGS: dwellings, PERSONS: persons}
+
+
+def weigh_dwellings(design: StudyFile, sampled: pd.DataFrame) -> pd.DataFrame:
+    """The cases with their base weights, and no variance units yet."""
+    sampled = sampled.assign(deselection_factor=1 / _chance_kept(sampled["retention"]))
+    dwellings = with_base_weights(
+        sampled.drop(columns="retention"), release_cap=design.weighting.release_cap
+    )
+    dwellings[design.screener.outcome_column] = dwellings[SCREENER]
+    dwellings[SCREENER] = _status(design.screener, dwellings[SCREENER])
+    return dwellings.drop(columns=["released", "missed", "deselected"])
+
+
+def _of_areas(
+    design: StudyFile, dwellings: pd.DataFrame, records: Records
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The dwellings with their variance units, and the units."""
+    locations = records.drawn
+    units = variance_units(locations, design.weighting, every_period=records.every_period)
+    # Where a location is a single segment, its dwellings are halved instead.
+    whole = dwellings["location"].isin(locations["location"][locations["segments"] == 1])
+    dwellings["half"] = dwellings["half"].mask(whole, dwellings["release_order"] % 2 + 1)
+    return dwellings.merge(
+        units, how="left", on=["location", "half"], validate="many_to_one"
+    ), units
+
+
+def _status(stage: Stage, dispositions: pd.Series) -> pd.Series:
+    """An unfinished case is a nonrespondent; only an interim run has any."""
+    statuses = {disposition.code: disposition.status for disposition in stage.dispositions}
+    return dispositions.astype("str").fillna("").map({**statuses, "": "nonrespondent"})
+
+
+def _chance_kept(retentions: pd.Series) -> pd.Series:
+    chances = [math.prod(sorted(each.values())) for each in retentions]
+    return pd.Series(chances, retentions.index, dtype=float)
+
+
+def _describe_persons(design: Design, given: pd.DataFrame, outcomes: pd.DataFrame) -> pd.DataFrame:
+    if given.empty:
+        raise Refusal(_("Nobody has been selected yet, so there is nothing to weight."))
+    persons, codes = given.copy(), given["person"].tolist()
+    # A recipe applies one probability within the household, so thinning is part of it.
+    persons["thinning_probability"] = _chance_kept(persons.pop("retention"))
+    persons["person_probability"] *= persons["thinning_probability"]
+    columns = (outcomes[name].tolist() for name in ("person", "stage", "disposition", "values"))
+    found = {(code, stage): rest for code, stage, *rest in zip(*columns, strict=True)}
+    recorded = {SCREENER: persons.pop("values").tolist()}
+    for stage in design.person_stages:
+        own = [found.get((code, stage.name), ("", {})) for code in codes]
+        ended = pd.Series([disposition for disposition, _values in own], dtype="str")
+        persons[stage.name], persons[stage.outcome_column] = _status(stage, ended), ended
+        recorded[stage.name] = [values for _disposition, values in own]
+    for attribute in design.attributes:
+        values = [each.get(attribute.name) for each in recorded[attribute.stage]]
+        # Ordered, so that collapsing knows which choices are neighbours.
+        choices = pd.CategoricalDtype(attribute.choices, ordered=True)
+        persons[attribute.name] = pd.Series(values, dtype=choices if attribute.choices else "Int64")
+    _add_subsamples(design, persons)
+    for band in design.bands:
+        persons[band.name] = band.group(persons[band.of])
+    return persons
+
+
+def _add_subsamples(design: Design, persons: pd.DataFrame) -> None:
+    """For each, a status and the probability of being in it, which is 1 for those who are not."""
+    memberships = persons.pop("subsamples")
+    for subsample in design.subsamples:
+        stage = design.person_stage(subsample.stage)
+        chances = pd.Series([each.get(subsample.name) for each in memberships], dtype=float)
+        missed = persons[stage.outcome_column].isin(subsample.missed_by)
+        status = persons[stage.name].mask(missed, "nonrespondent")
+        persons[subsample.name] = status.mask(chances.isna(), NOT_SELECTED)
+        persons[subsample.probability_column] = chances.fillna(1.0)

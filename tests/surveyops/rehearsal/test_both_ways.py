@@ -1,0 +1,68 @@
+"""One seed gives the same sample and weights through the database and in memory."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from surveyops.overview.verification import verify
+from surveyops.rehearsal.demo import Demo
+from surveyops.rehearsal.runs import Runner
+from surveyops.studies.study_file import StudyFile
+from surveyops.weights.archives import read_tables
+from surveyops.weights.services.runs import weigh_tables
+
+pytestmark = pytest.mark.slow
+
+SEED = 7
+# Smaller than the demo, with more of what is rare.
+RARE = {"missed": 0.15, "deselect": 0.2}
+CHANGES = {
+    "nhanes": {
+        "psus": {"count": 6, "periods": 2, "minor_per_major": 2},
+        "dwellings": {"missed_limit": 2},
+        "rehearsal": {**RARE, "dwellings": 20_000, "large_psus": [2], "capacity": 16},
+    },
+    "nhis": {"rehearsal": {**RARE, "dwellings": 2500, "growth": 0.1}},
+    "whas": {
+        "people": {"wave": [], "waves": 3},
+        "rehearsal": {"dwellings": 1500, "capacity": 50},
+    },
+}
+MUST_VARY = {
+    "nhanes": [
+        *("second_phase_probability", "release_factor", "deselection_factor", "missed_factor"),
+        *("thinning_probability", "fasting_probability"),
+    ],
+    "nhis": ["batch", "stratum", "deselection_factor", "adult_probability"],
+    "whas": ["batch", "available_probability", "thinning_probability"],
+}
+
+
+def tiny(name):
+    document = StudyFile.template(name).to_dict()
+    for key, changes in CHANGES[name].items():
+        document["rehearsal"]["small"].setdefault(key, {}).update(changes)
+    return StudyFile.from_dict(document)
+
+
+@pytest.mark.parametrize("name", CHANGES)
+def test_one_seed_gives_the_same_sample_and_weights(worker, name):
+    demo = Demo.start(code="demo", name="Synthetic", design=tiny(name), seed=SEED)
+    live = read_tables(demo.finish().inputs)
+    assert "replay exactly" in verify(actor=demo.crew.actor, study=demo.study, progress=print)
+    runner = Runner(demo.crew.world)
+    rehearsed = runner.tables(runner.survey.run(SEED))
+
+    assert [each for each in MUST_VARY[name] if live["persons"][each].nunique() < 2] == []
+    for table in live.keys() - runner.world.truth.controls.keys():
+        pd.testing.assert_frame_equal(
+            rehearsed[table].reset_index(drop=True),
+            live[table],
+            check_like=True,
+            check_dtype=False,
+            check_exact=True,
+        )
+    ours, theirs = (weigh_tables(runner.design.weighting, each) for each in (rehearsed, live))
+    for stage in theirs:
+        pd.testing.assert_series_equal(ours[stage].weights, theirs[stage].weights, rtol=1e-12)
+        np.testing.assert_allclose(ours[stage].replicates, theirs[stage].replicates, rtol=1e-12)
