@@ -15,13 +15,15 @@ from surveyops.rehearsal.office import Office
 from surveyops.rehearsal.settings import sized
 from surveyops.rehearsal.simulation import Crew
 from surveyops.rehearsal.world.whole import World
+from surveyops.releases.plans import Plan
+from surveyops.releases.services.publishing import publish
+from surveyops.releases.tasks import start_preparing
 from surveyops.selection.models import Location
 from surveyops.selection.services import add_supervisor
 from surveyops.studies.models import Role, Study
 from surveyops.studies.services import add_member, create_study
 from surveyops.studies.study_file import StudyFile
 from surveyops.weights.models import WeightingRun
-from surveyops.weights.services.releases import publish
 from surveyops.weights.tasks import start_weighting
 
 
@@ -33,7 +35,9 @@ class Demo:
     crew: Crew
 
     @classmethod
-    def start(cls, *, code: str, name: str, design: StudyFile, seed: int, full: bool = False) -> "Demo":
+    def start(
+        cls, *, code: str, name: str, design: StudyFile, seed: int, full: bool = False
+    ) -> "Demo":
         actor, design = User.command_line(), sized(design, full=full)
         world = World.invent(design, seed=seed)
         taken = set(Study.objects.values_list("code", flat=True))
@@ -69,8 +73,14 @@ class Demo:
             start_weighting(actor=self.crew.actor, study=self.study, interim=False, periods=periods)
         )
         run = self.study.runs.get()
-        publish(actor=self.crew.actor, run=run)
+        self.publish(Plan(runs=[run.number]))
         return run
+
+    def publish(self, plan: Plan) -> None:
+        wait(start_preparing(actor=self.crew.actor, study=self.study, plan=plan))
+        publish(
+            actor=self.crew.actor, draft=self.study.releases.get(number=None), all_analysts=True
+        )
 
     def leave_midway(self) -> None:
         """Leave a location at each point: finished, being screened, ready to release, unlisted."""
