@@ -7,7 +7,7 @@ in_a_study = [
     path("", include(f"surveyops.{app}.urls"))
     for app in (
         *("studies", "jobs", "frames", "selection", "planning"),
-        *("fieldwork", "registers", "weights", "monitoring", "releases"),
+        *("fieldwork", "registers", "weights", "monitoring", "rehearsal", "releases"),
     )
 ]
 

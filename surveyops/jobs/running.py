@@ -27,6 +27,10 @@ Progress = Callable[[float, str], None]
 Handler = Callable[[Job, Progress], str]
 
 
+class Cancelled(Exception):
+    """Stops a cancelled job at its next report of progress."""
+
+
 @dataclass(frozen=True)
 class JobKind:
     name: str
@@ -58,11 +62,15 @@ def execute(job_id: int) -> None:
     mine = Job.objects.filter(pk=job_id, state=State.RUNNING, attempts=job.attempts)
 
     def progress(share: float, message: str) -> None:
-        mine.update(percent=round(100 * share), message=message, seen_at=timezone.now())
+        heard = mine.update(percent=round(100 * share), message=message, seen_at=timezone.now())
+        if not heard and Job.objects.filter(pk=job_id, state=State.CANCELLED).exists():
+            raise Cancelled
 
     try:
         with _heartbeat(mine):
             ending = {"state": State.DONE, "message": KINDS[job.kind].handler(job, progress)}
+    except Cancelled:
+        return
     except InputError as refusal:
         ending = {"state": State.FAILED, "message": str(refusal)}
     except Exception:

@@ -3,6 +3,7 @@ from datetime import timedelta
 from functools import partial
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from kombu.exceptions import OperationalError
@@ -46,6 +47,13 @@ def retry(*, actor: User, job: Job) -> Job:
         title=job.title,
         next_url=job.next_url,
         **job.arguments,
+    )
+
+
+def cancel(jobs: QuerySet[Job]) -> None:
+    """A queued job will not start, and a running one stops when it next reports progress."""
+    jobs.filter(state__in=ACTIVE).update(
+        state=State.CANCELLED, message=_("This job was cancelled."), finished_at=timezone.now()
     )
 
 

@@ -36,6 +36,6 @@ def wait(job: Job) -> Job:
             if overdue and job.state == State.QUEUED and settings.REDIS_URL:
                 sys.stderr.write("No worker has taken this job, so it runs here.\n")
                 execute(job.pk)
-    if job.state == State.FAILED:
+    if job.state != State.DONE:
         raise Refusal(job.message)
     return job

@@ -14,7 +14,7 @@ WIDTH = 4.2
 DASHES = ("-", "--", "-.", ":")
 
 
-def _address(drawn: Chart) -> str:
+def image_address(drawn: Chart) -> str:
     return f"data:image/svg+xml;base64,{base64.b64encode(drawn.svg.encode()).decode()}"
 
 
@@ -34,7 +34,7 @@ def running_totals(days: pd.DataFrame, labels: Mapping[str, str]) -> str:
         drawn.axes.legend(
             ncols=3, loc="lower left", bbox_to_anchor=(-0.1, 1), borderpad=0, columnspacing=1
         )
-    return _address(drawn)
+    return image_address(drawn)
 
 
 def state_of_stages(progress: pd.DataFrame) -> str:
@@ -60,4 +60,4 @@ def state_of_stages(progress: pd.DataFrame) -> str:
             columnspacing=1,
             handlelength=1,
         )
-    return _address(drawn)
+    return image_address(drawn)

@@ -22,8 +22,10 @@ from surveyops.weights.sample_tables import PERSONS, UNITS, sample_tables
 from surveyops.weights.services.runs import weigh_tables
 from tabular import InputError
 from tabular.values import Floats
-from weighting import StageWeights
+from weighting import Result, StageWeights
+from weighting.estimation.designs import Taylor, Units
 from weighting.results import Estimate
+from weighting.variance.units import VarianceUnits
 
 QUANTILES = {"lowest": 0, "p05": 0.05, "p25": 0.25, "median": 0.5, "p75": 0.75, "p95": 0.95}
 QUANTILES["highest"] = 1
@@ -77,7 +79,7 @@ class Runner:
             "df": result.design.df,
         }
         figures["estimates"] = [
-            self._estimate(result[estimand.stage or ""], own, tables)
+            self._estimate(result, estimand.stage or "", own)
             for estimand, own in zip(self.estimands, values, strict=True)
         ]
         return figures
@@ -96,15 +98,16 @@ class Runner:
             counts[f"completed {stage.name}"] = int((persons[stage.name] == "respondent").sum())
         return counts
 
-    def _estimate(self, stage: StageWeights, values: Floats, tables: Tables) -> Record:
-        rows, persons = stage.respondents.rows, tables[PERSONS]
+    def _estimate(self, result: Result, name: str, values: Floats) -> Record:
+        stage, persons = result[name], result.data
+        rows = stage.respondents.rows
         unadjusted = persons["base_weight"].to_numpy()
         for each in lineage(self.design, stage.name):
             if each.probability not in (None, "person_probability"):
                 unadjusted = unadjusted / persons[each.probability].to_numpy()
         found = stage.mean(values[rows])
         if not stage.design.replicates:
-            found = _linearised(stage, values[rows], found.estimate, tables)
+            found = _linearised(stage, result.units, values[rows])
         plain = float(np.average(values[rows], weights=unadjusted[rows]))
         if np.isnan(found.se):
             raise InputError("A replicate has no respondent, so there is no standard error.")
@@ -122,13 +125,15 @@ def _spread(stage: StageWeights) -> dict[str, float]:
     }
 
 
-def _linearised(stage: StageWeights, values: Floats, mean: float, tables: Tables) -> Estimate:
-    """Taylor's method with replacement, as an analyst's software applies it to the final weights."""
-    codes, weights = ["variance_stratum", "variance_unit"], stage.respondents.weights.full_sample()
-    scores = tables[PERSONS][codes].iloc[stage.respondents.rows]
-    scores = scores.assign(score=weights * (values - mean) / weights.sum())
-    every_unit = tables[UNITS][codes].assign(score=0.0)
-    strata = pd.concat([scores, every_unit]).groupby(codes)["score"].sum().groupby(level=0)
-    se = float((strata.var() * strata.size()).sum()) ** 0.5
+def _linearised(stage: StageWeights, units: VarianceUnits, values: Floats) -> Estimate:
+    """Taylor's method, as an analyst applies it to the final weights."""
+    weights, rows = stage.respondents.weights.full_sample(), stage.respondents.rows
+    mean = float(np.average(values, weights=weights))
+    # The first factor of a weight is that of its variance unit.
+    of_row = Units(stage.respondents.weights.factors[0].codes, units.stratum)
+    parts = of_row.meet(np.arange(len(rows)), np.zeros(len(rows), dtype=np.intp), 1)
+    fractions = units.fraction[np.unique(units.stratum, return_index=True)[1]]
+    scores = weights * (values - mean) / weights.sum()
+    se = float(Taylor(weights, of_row, fractions, None).variance(scores, parts)[0]) ** 0.5
     margin = float(special.stdtrit(stage.design.df, 0.975)) * se
     return Estimate(mean, se, mean - margin, mean + margin)

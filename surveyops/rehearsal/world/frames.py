@@ -27,7 +27,7 @@ FIRST_DAY, DAYS_A_WAVE = date(2020, 1, 1), 182
 
 @dataclass(frozen=True)
 class AreaFrame:
-    """`areas` is the frame as imported, `pairs` its neighbours, and `upload` its file if invented."""
+    """`areas` is the frame as imported, `pairs` its neighbours, `upload` its invented file."""
 
     areas: pd.DataFrame
     columns: FrameColumns

@@ -157,12 +157,21 @@ def _as_found(
         reached *= 1 - rule.chance * holds(rule, pool.members)
     covered = (household == VACANT) | (stream.uniforms(count) < reached[pool.heads][household])
 
-    # Missed dwellings come in runs, such as the flats behind one door.
-    lengths = 1 + (LONGEST_MISSED_RUN * stream.uniforms(count) ** 3).astype(np.intp)
-    starts = stream.uniforms(count) < (0 if design.people else plan.missed) / lengths.mean()
-    places = np.arange(count)
-    missed = covered & (np.maximum.accumulate((places + lengths) * starts) > places)
-    before = np.maximum.accumulate(np.where(covered & ~missed, places, -1))
-    missed &= (before >= 0) & (area[before] == area)
-    host = np.where(missed, before, -1)
-    return Population(pool, areas, area, household, order >= in_census, covered & ~missed, host)
+    host = _hosts(area, covered, 0 if design.people else plan.missed, stream)
+    return Population(pool, areas, area, household, order >= in_census, covered & (host < 0), host)
+
+
+def _hosts(area: Integers, covered: Mask, share: float, stream: Stream) -> Integers:
+    """Missed dwellings come in runs behind a listed one of their area, like flats behind a door."""
+    places, numbers = np.arange(len(area)), stream.uniforms(len(area))
+    lengths = 1 + (LONGEST_MISSED_RUN * stream.uniforms(len(area)) ** 3).astype(np.intp)
+
+    def hosts(chance: float) -> Integers:
+        missed = covered & (np.maximum.accumulate((places + lengths) * (numbers < chance)) > places)
+        before = np.maximum.accumulate(np.where(covered & ~missed, places, -1))
+        return np.where(missed & (area[before] == area), before, -1)
+
+    # Runs overlap and are cut short, so a trial shows how many it takes.
+    chance = share / float(lengths.mean())
+    found = float((hosts(chance) >= 0).mean())
+    return hosts(chance * share / found if found else 0)

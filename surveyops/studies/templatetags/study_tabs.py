@@ -16,6 +16,7 @@ SECTIONS = {
     "progress": ("monitoring/",),
     "weights": ("weights/", "recipe/", "runs/", "controls/"),
     "releases": ("releases/",),
+    "rehearsals": ("rehearsals/",),
     "staff": ("staff/",),
 }
 

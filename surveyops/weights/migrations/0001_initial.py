@@ -78,60 +78,13 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ("-number",),
+                "constraints": [
+                    models.UniqueConstraint(fields=("study", "number"), name="run_number"),
+                    models.UniqueConstraint(
+                        fields=("study", "revision", "interim", "periods", "software"),
+                        name="same_run_once",
+                    ),
+                ],
             },
-        ),
-        migrations.CreateModel(
-            name="Release",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("number", models.PositiveIntegerField(verbose_name="number")),
-                ("created_at", models.DateTimeField(auto_now_add=True, verbose_name="published")),
-                (
-                    "created_by",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
-                (
-                    "study",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="releases",
-                        to="studies.study",
-                    ),
-                ),
-                (
-                    "run",
-                    models.OneToOneField(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="release",
-                        to="weights.weightingrun",
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ("-number",),
-            },
-        ),
-        migrations.AddConstraint(
-            model_name="weightingrun",
-            constraint=models.UniqueConstraint(fields=("study", "number"), name="run_number"),
-        ),
-        migrations.AddConstraint(
-            model_name="weightingrun",
-            constraint=models.UniqueConstraint(
-                fields=("study", "revision", "interim", "periods", "software"), name="same_run_once"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="release",
-            constraint=models.UniqueConstraint(fields=("study", "number"), name="release_number"),
         ),
     ]

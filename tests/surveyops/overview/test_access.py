@@ -41,6 +41,14 @@ def test_each_page_admits_just_its_roles(drawn, client):
     )
     assign(actor=drawn.supervisor, cases=[case], interviewer=drawn.member(drawn.interviewer))
     job = start_dwelling_draw(actor=drawn.supervisor, location=drawn.location)
+    study.rehearsals.create(
+        number=1,
+        runs=2,
+        seed=1,
+        base_only=True,
+        summary={"workload": {}, "yields": [], "base_totals": []},
+        created_by=drawn.administrator,
+    )
     users = {role.value: getattr(drawn, role.value) for role in Role}
     users["stranger"] = Team("other", frame=None).administrator
     for role in (Role.SUPERVISOR, Role.INTERVIEWER):

@@ -1,0 +1,64 @@
+from django.http import Http404, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from surveyops.common.forms import refusals_on
+from surveyops.common.pages import posted
+from surveyops.frames.services import upload
+from surveyops.rehearsal import services
+from surveyops.rehearsal.forms import RehearsalForm
+from surveyops.rehearsal.presentation import sections
+from surveyops.studies.access import StudyRequest, study_page
+from surveyops.studies.models import Role
+from surveyops.studies.study_file import StudyFile
+
+
+@study_page(Role.ADMINISTRATOR)
+def rehearsals(request: StudyRequest) -> HttpResponse:
+    actor, study = request.user, request.study
+    form = RehearsalForm(posted(request), request.FILES or None, study=study)
+    if form.is_valid():
+        with refusals_on(form):
+            given = dict(form.cleaned_data)
+            if file := given.pop("study_file"):
+                given["design"] = StudyFile.parse(file.read(), name=file.name)
+            if file := given.get("households"):
+                stored = upload(actor=actor, study=study, name=file.name, content=file.read())
+                given["households"] = stored
+            return redirect(services.start_rehearsal(actor=actor, study=study, **given))
+    context = {"form": form, "rehearsals": study.rehearsals.select_related("frame")}
+    return render(request, "rehearsal/rehearsals.html", context)
+
+
+@study_page(Role.ADMINISTRATOR)
+def rehearsal(request: StudyRequest, number: int) -> HttpResponse:
+    found = get_object_or_404(request.study.rehearsals, number=number)
+    finished = request.study.rehearsals.filter(summary__isnull=False).exclude(pk=found.pk)
+    others = {str(each.number): each for each in finished}
+    other = others.get(request.GET.get("with", ""))
+    shown = [found, other] if other else [found]
+    context = {
+        "rehearsal": found,
+        "others": others.values(),
+        "other": other,
+        "shown": shown,
+        "sections": sections(shown) if found.summary else [],
+    }
+    return render(request, "rehearsal/rehearsal.html", context)
+
+
+@study_page(Role.ADMINISTRATOR)
+def figures(request: StudyRequest, number: int) -> HttpResponse:
+    found = get_object_or_404(request.study.rehearsals, number=number)
+    if not found.summary:
+        raise Http404
+    headers = {"Content-Disposition": f'attachment; filename="rehearsal-{number}.json"'}
+    return JsonResponse(found.summary, json_dumps_params={"indent": 2}, headers=headers)
+
+
+@study_page(Role.ADMINISTRATOR)
+@require_POST
+def cancel(request: StudyRequest, number: int) -> HttpResponse:
+    found = get_object_or_404(request.study.rehearsals, number=number)
+    services.cancel_rehearsal(actor=request.user, rehearsal=found)
+    return redirect(found)

@@ -1,0 +1,27 @@
+"""An administrator rehearses two designs on real workers, and sets them side by side."""
+
+import pytest
+
+from surveyops.studies.study_file import TEMPLATES
+from tests.studies import Team
+
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
+
+
+def test_two_designs_are_rehearsed_and_compared(visitor):
+    team = Team(rehearsal={"dwellings": 1500, "controls": {"population": ["sex"]}})
+    visitor.page.set_default_timeout(180_000)
+    visitor.log_in(team.administrator.username)
+    visitor.page.goto(visitor.address + team.study.url("rehearsals"))
+    visitor.fill({"Runs": 6})
+    visitor.press("Rehearse")
+    visitor.sees("Coverage of 95% intervals")
+
+    visitor.follow("Rehearsal")
+    visitor.fill({"Label": "Two stages", "Another design": TEMPLATES / "two-stage.toml", "Runs": 4})
+    visitor.inspect("rehearsals")
+    visitor.press("Rehearse")
+    visitor.fill({"Set beside": "1. The study's design"})
+    visitor.press("Show")
+    visitor.sees("Adults to 60")
+    visitor.inspect("rehearsal")

@@ -1,0 +1,115 @@
+"""Each template, rehearsed briefly. docs/templates.md has the same checks over more runs."""
+
+import io
+import json
+
+import numpy as np
+import pytest
+from django.core.management import call_command
+
+from surveyops.rehearsal.runs import Runner
+from surveyops.rehearsal.settings import sized, with_full_response
+from surveyops.rehearsal.summary import summarise
+from surveyops.rehearsal.world.whole import World
+from surveyops.studies.study_file import StudyFile
+from surveyops.weights import base_weights
+from surveyops.weights.services.runs import weigh_tables
+
+pytestmark = pytest.mark.slow
+
+TEMPLATES = ["nhanes", "nhanes3", "nhis", "hes", "whas", "two-stage"]
+SEED, RUNS = 1, 12
+# Student's t with 11 degrees of freedom is beyond this about as rarely as a normal is beyond 3.
+LIMIT = 3.85
+
+
+def errors_from_zero(figure):
+    return abs(figure["value"]) / figure["error"]
+
+
+def rehearse(design, **options):
+    runner = Runner(World.invent(design, seed=SEED), **options)
+    summary = summarise(runner, [runner.figures(SEED, each) for each in range(RUNS)], seed=SEED)
+    assert summary["problems"] == []
+    return summary
+
+
+def base_totals(name):
+    design = with_full_response(sized(StudyFile.template(name), full=False))
+    return [each["relative_bias"] for each in rehearse(design, base_only=True)["base_totals"]]
+
+
+@pytest.mark.parametrize("name", TEMPLATES)
+def test_base_weighted_totals_are_unbiased(name):
+    assert max(map(errors_from_zero, base_totals(name))) < LIMIT
+
+
+def test_leaving_out_the_release_factor_fails_that_check(monkeypatch):
+    kept = [each for each in base_weights.BASE_FACTORS if each.column != "release_factor"]
+    monkeypatch.setattr(base_weights, "BASE_FACTORS", kept)
+    people = base_totals("nhanes")[0]
+    assert errors_from_zero(people) > LIMIT
+    # Groups A and B hold 60%, and with C 68%.
+    assert people["value"] == pytest.approx(0.653 - 1, abs=0.06)
+
+
+@pytest.mark.parametrize("name", TEMPLATES)
+def test_final_weights_are_unbiased_and_their_standard_errors_of_the_right_size(name):
+    """So few runs catch only a gross fault, so each bound allows for its Monte Carlo error."""
+    for estimate in rehearse(sized(StudyFile.template(name), full=False))["estimates"]:
+        assert errors_from_zero(estimate["bias"]) < LIMIT
+        assert estimate["unadjusted_bias"]["value"] < estimate["bias"]["value"]
+        # The 0.1% and 99.9% points of a standard deviation from 12 runs, times 0.9 and 1.25.
+        assert 0.9 / 1.69 < estimate["se_ratio"]["value"] < 1.25 / 0.41
+        assert estimate["coverage"]["value"] >= 8 / RUNS
+
+
+def one_run(name, *, full, **settings):
+    document = sized(StudyFile.template(name), full=full).to_dict()
+    document["rehearsal"] |= settings
+    runner = Runner(World.invent(StudyFile.from_dict(document), seed=SEED))
+    tables = runner.tables(runner.survey.run(SEED))
+    return tables, weigh_tables(runner.design.weighting, tables)
+
+
+def test_whas_at_full_size_samples_6521_in_31_groups():
+    tables, result = one_run("whas", full=True)
+    assert (len(tables["persons"]), result.design.replicates) == (6521, 31)
+
+
+def test_hes_at_full_size_has_20_half_samples_that_each_meet_24_controls():
+    tables, result = one_run("hes", full=True)
+    stage, controls = result["examination"], tables["population"]
+    children = tables["persons"].iloc[stage.respondents.rows][["age", "sex", "race"]].astype("str")
+    assert (len(controls), result.design.replicates) == (24, 20)
+    assert tables["persons"]["location"].value_counts().max() == 200
+    for *cell, total in controls.itertuples(index=False):
+        inside = (children == cell).all(axis="columns").to_numpy()
+        np.testing.assert_allclose(stage.replicates[inside].sum(axis=0), total, rtol=1e-12)
+
+
+def test_nhis_has_equal_base_weights_in_a_state_before_and_after_it_grows():
+    tables, _ = one_run("nhis", full=False, missed=0)
+    cases = tables["dwellings"].query("stratum != 'listed'")
+    rate = 0.00044 * 70
+    for (state, year), weights in cases.groupby(["state", "period"])["base_weight"]:
+        grown = 1.5 if (state, year) == ("Region 01", 2) else 1
+        np.testing.assert_allclose(weights, 1 / (2 * rate * grown), rtol=1e-9)
+    assert cases.groupby(["state", "period"]).ngroups == 4
+
+
+def test_the_command_prints_json_and_refuses_bad_input(tmp_path):
+    def run(*arguments):
+        call_command("rehearse", *arguments, stdout=(out := io.StringIO()), stderr=errors)
+        return json.loads(out.getvalue())
+
+    errors, path = io.StringIO(), tmp_path / "study.toml"
+    path.write_text(StudyFile.template("address-list").to_toml())
+    summary = run(str(path), "--runs=2")
+    assert (summary["runs"], summary["failed"]) == (2, 0)
+    assert summary["workload"]["screened"].keys() == {"value", "error"}
+    for arguments in ([str(path), "--runs=1"], [str(tmp_path / "missing.toml")]):
+        with pytest.raises(SystemExit):
+            run(*arguments)
+    assert "from 2 to 10,000 runs" in errors.getvalue()
+    assert "missing.toml" in errors.getvalue()

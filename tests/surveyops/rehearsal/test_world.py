@@ -1,0 +1,165 @@
+"""The population is what its settings say, and settings that do not fit are refused."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from sampling.persons import one_by_chances
+from surveyops.fieldwork.procedures import person_candidate, select_persons
+from surveyops.rehearsal.settings import check_settings, sized
+from surveyops.rehearsal.summary import judge
+from surveyops.rehearsal.world.filling import fill
+from surveyops.rehearsal.world.households import read_households
+from surveyops.rehearsal.world.population import VACANT
+from surveyops.rehearsal.world.whole import World
+from surveyops.studies.study_file import StudyFile, template_names
+from tabular import InputError
+
+
+def changed(name="two-stage", **settings):
+    document = sized(StudyFile.template(name), full=False).to_dict()
+    document["rehearsal"] |= settings
+    return StudyFile.from_dict(document)
+
+
+@pytest.fixture(scope="module")
+def world():
+    design = changed(
+        vacancy=0.1,
+        growth=0.2,
+        missed=0.05,
+        undercoverage=[{"chance": 0.3, "where": {"household_size": {"max": 1}}}],
+        controls={"sex": ["stratum", "sex"]},
+    )
+    return World.invent(design, seed=3)
+
+
+def test_vacancy_growth_and_what_listers_miss_follow_the_settings(world):
+    found = world.population
+    occupied, lost = found.household != VACANT, ~found.listed & (found.host < 0)
+    alone = occupied & (found.pool.sizes[found.household] == 1)
+    assert (~occupied).mean() == pytest.approx(0.1, abs=0.005)
+    assert found.new.sum() == round(0.2 * world.frame.areas["size"].sum())
+    assert lost[alone].mean() == pytest.approx(0.3, abs=0.02)
+    assert not lost[~alone].any()
+    missed = np.flatnonzero(found.host >= 0)
+    assert len(missed) / len(lost) == pytest.approx(0.05, abs=0.01)
+    assert found.listed[found.host[missed]].all()
+    assert (found.area[found.host[missed]] == found.area[missed]).all()
+
+
+def test_controls_count_every_adult_whether_covered_or_not(world):
+    found = world.population
+    homes = pd.DataFrame(
+        {"household": found.household, "stratum": found.areas["region"].to_numpy()[found.area]}
+    )
+    adults = homes.merge(found.pool.members, on="household").query("age >= 18")
+    for table, cells in {"sex": ["stratum", "sex"], "age_group": ["age_group"]}.items():
+        totals = world.truth.controls[table].set_index(cells)["total"]
+        assert totals.to_dict() == adults.groupby(cells, observed=True).size().to_dict()
+
+
+def test_what_happens_at_a_dwelling_depends_on_the_seed_and_the_dwelling_alone(world):
+    every = np.arange(20_000)
+    endings = np.array(world.response.at_dwellings(every, 5))
+    assert world.response.at_dwellings(every[::-7], 5) == endings[::-7].tolist()
+    assert world.response.at_dwellings(every, 6) != endings.tolist()
+    shares = pd.Series(endings).value_counts(normalize=True)
+    expected = {"unknown": 0.02, "vacant": 0.098, "refused": 0.0882, "complete": 0.7938}
+    assert shares.to_dict() == pytest.approx(expected, abs=0.01)
+
+
+def test_each_area_of_a_real_frame_holds_exactly_its_people():
+    sizes = np.array([2, 1, 3])
+    areas, households = fill(np.array([1, 0, 50]), sizes, seed=1)
+    assert np.bincount(areas, sizes[households]).tolist() == [1, 0, 50]
+    assert set(households) == {0, 1, 2}
+
+
+@pytest.mark.parametrize("name", template_names())
+def test_a_template_fits_its_settings_and_survives_being_written(name):
+    design = StudyFile.template(name)
+    for full in (False, True):
+        check_settings(sized(design, full=full))
+    assert StudyFile.parse(design.to_toml(), name=name).model_dump() == design.model_dump()
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"outcome": [{"stage": "intervew", "code": "refused", "chance": 1}]}, "interview"),
+        ({"outcome": [{"stage": "interview", "code": "fled", "chance": 1}]}, "no outcome"),
+        ({"attribute": {"sex": {"shares": [0.2, 0.3, 0.5]}}}, "each of its 2 choices"),
+        ({"estimate": [{"label": "Old", "where": {"age": ["old"]}}]}, "a min and a max"),
+        ({"estimate": [{"label": "Age", "mean": "age", "stage": "households"}]}, "households"),
+        ({"controls": {"sex": ["colour"]}}, "colour"),
+        ({"periods": 2}, "only 1 periods"),
+        ({"large_psus": [50]}, "all the locations"),
+    ],
+)
+def test_settings_that_do_not_fit_the_design_are_named(settings, message):
+    with pytest.raises(InputError, match=message):
+        World.invent(changed(**settings), seed=1)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [({"sex": "x"}, "Sex cannot be 'x'"), ({"age": ""}, "is blank"), ({"age": "5"}, "Nobody")],
+)
+def test_a_file_of_households_is_checked(change, message):
+    table = pd.DataFrame([{"household": "1", "age": "40", "sex": "male", "insured": "no"} | change])
+    with pytest.raises(InputError, match=rf"homes\.csv.*{message}"):
+        read_households(changed(), table, name="homes.csv")
+
+
+def test_figures_and_their_errors_agree_with_normal_theory():
+    count = 20_000
+    estimates = np.random.default_rng(1).normal(10.5, 2, count)
+    runs = [
+        {"estimate": x, "se": 2.2, "ci_low": x - 3, "ci_high": x + 3, "unadjusted": x + 1}
+        | {"respondents": 50}
+        for x in estimates
+    ]
+    judged = judge(runs, 10, 100)
+    relative = (2 * count) ** -0.5
+    for name, (value, error) in {
+        "bias": (0.5, 2 / count**0.5),
+        "unadjusted_bias": (1.5, 2 / count**0.5),
+        "true_se": (2, 2 * relative),
+        "se_ratio": (1.1, 1.1 * relative),
+        "design_effect": (2, 4 * relative),
+        "coverage": (0.8543, (0.8543 * 0.1457 / count) ** 0.5),  # Φ(1.25) − Φ(−1.75)
+    }.items():
+        assert judged[name]["value"] == pytest.approx(value, abs=4 * error), name
+        assert judged[name]["error"] == pytest.approx(error, rel=0.05), name
+
+
+def test_a_pregnant_woman_has_the_top_rate_of_her_own_group():
+    design = StudyFile.template("nhanes")
+    woman = {"age": 25, "sex": "female", "income": "not low", "pregnant": "yes"}
+
+    def relative(stratum, **values):
+        return person_candidate(design, design.rates(stratum), 1, woman | values)["relative_rate"]
+
+    assert [relative(each, race="Mexican American") for each in (1, 4)] == [1, 1]
+    assert [relative(each, race="other") for each in (1, 4)] == pytest.approx([1, 1 / 3], 1e-4)
+    assert relative(1, race="other", pregnant="no") == pytest.approx(1181.78 / 12819.78, 1e-4)
+
+
+def test_one_adult_is_taken_by_relative_chances():
+    taken = [[each.selected for each in one_by_chances([1, 0, 3], u)] for u in (0.24, 0.25)]
+    assert taken == [[True, False, False], [False, False, True]]
+    design = StudyFile.template("nhis")
+    members = [(40, "black"), (70, "black"), (70, "other"), (9, "black")]
+    candidates = [
+        person_candidate(design, design.rates(), line, {"age": age, "race": race, "sex": "male"})
+        for line, (age, race) in enumerate(members)
+    ]
+    counts = np.zeros(4)
+    for seed in range(1000):
+        selected = select_persons(candidates, {"method": "all", "selection_number": 0}, seed)
+        chances = [each["subsamples"].get("adult", 0) for each in selected["selected"]]
+        assert chances in ([0.25, 0, 0, 0], [0, 0.5, 0, 0], [0, 0, 0.25, 0])
+        assert selected["selected"][3]["subsamples"] == {"child": 1}
+        counts += np.sign(chances)
+    assert counts == pytest.approx([250, 500, 250, 0], abs=55)
