@@ -57,7 +57,7 @@ def take_snapshot(study: Study, *, interim: bool, periods: Periods = ()) -> Snap
         }
         tables |= sample_tables(design, _records(study, periods))
         notes = list(_notes(study, periods))
-        return Snapshot(audit.revision(study), design, tables, notes, periods)
+        return Snapshot(audit.revision(study, periods), design, tables, notes, periods)
 
 
 def _records(study: Study, periods: Periods) -> Records:
