@@ -20,8 +20,8 @@ def test_the_export_is_laid_out_for_a_reader():
     headers = [line for line in TEXT.splitlines() if line.startswith("[")]
     assert list(dict.fromkeys(headers)) == [
         *("[[attribute]]", "[[band]]", "[[domain]]", "[psus]", "[segments]", "[persons]"),
-        *("[fieldwork]", "[[stage]]", "[[subsample]]", "[weighting]", "[weighting.variance]"),
-        "[[weighting.stage]]",
+        *("[fieldwork]", "[[stage]]", "[[subsample]]", "[rehearsal]", "[weighting]"),
+        *("[weighting.variance]", "[[weighting.stage]]"),
     ]
     assert 'name = "Children"\nwhere = { age = { max = 17 } }\nrate = 0.006  # 1 in 167\n' in TEXT
 
