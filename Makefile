@@ -8,9 +8,9 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 run: .venv/runtime
 	$(BIN)/python manage.py serve --demo --port $(PORT)
 
-# On SQLite and the embedded worker, whatever the environment says.
+# On SQLite and the embedded worker, whatever the environment says. ARGS="-m ''" adds the slow tests.
 test: .venv/tools
-	DATABASE_URL= REDIS_URL= $(BIN)/python -m pytest --numprocesses=2 --dist=worksteal $(ARGS)
+	DATABASE_URL= REDIS_URL= $(BIN)/python -m pytest --numprocesses=2 --dist=worksteal -m 'not slow' $(ARGS)
 
 lint: .venv/tools
 	$(BIN)/ruff check .

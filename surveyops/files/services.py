@@ -15,7 +15,7 @@ from django.utils.translation import gettext as _
 from surveyops.common.errors import Refusal
 from surveyops.files.models import StoredFile
 from surveyops.studies.models import Study
-from tabular import ReadOptions, read_file
+from tabular import ReadOptions, read_file, read_table
 from tabular.reading import Reading
 
 _ON_TRIAL = ContextVar("on_trial", default=False)
@@ -73,6 +73,10 @@ def read_original(
     if key not in original.readings:
         original.readings[key] = reader(read_stored(original), name=original.name, options=options)
     return original.readings[key]
+
+
+def read_upload(original: StoredFile) -> pd.DataFrame:
+    return read_table(read_stored(original), name=original.name)
 
 
 def store_table(*, study: Study, name: str, table: pd.DataFrame) -> StoredFile:

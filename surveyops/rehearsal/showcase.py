@@ -10,7 +10,7 @@ from surveyops.home import write_private
 from surveyops.rehearsal.demo import Demo
 from surveyops.releases.plans import Plan
 from surveyops.studies.models import Role
-from surveyops.studies.study_file import DEFAULT_TEMPLATE
+from surveyops.studies.study_file import DEFAULT_TEMPLATE, StudyFile
 
 LOGINS = "demo-logins.json"
 
@@ -29,8 +29,9 @@ def build_showcase() -> dict[str, str]:
         user.set_password(password)
         user.save()
 
+    design = StudyFile.template(DEFAULT_TEMPLATE)
     finished = Demo.start(
-        code="demo-finished", name="Synthetic survey, finished", template=DEFAULT_TEMPLATE, seed=1
+        code="demo-finished", name="Synthetic survey, finished", design=design, seed=1
     )
     finished.staff(usernames)
     run = finished.finish()
@@ -38,7 +39,7 @@ def build_showcase() -> dict[str, str]:
     midway = Demo.start(
         code="demo-fieldwork",
         name="Synthetic survey, in the field",
-        template=DEFAULT_TEMPLATE,
+        design=design,
         seed=2,
     )
     midway.staff(usernames)

@@ -14,6 +14,8 @@ import pytest
 
 from tests import tools
 
+pytestmark = pytest.mark.slow
+
 STAGES = ["screener", "interview", "examination"]
 
 

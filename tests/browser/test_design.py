@@ -4,7 +4,7 @@ import pytest
 
 from tests import studies
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
 TARGETS = """area,age_min,age_max,population,annual_target,response_rate,density_multiple_2
 town,0,17,4000,40,80%,

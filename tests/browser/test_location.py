@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from surveyops.fieldwork.models import HouseholdMember
 from tests import studies
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
 
 def list_segments(visitor, folder):

@@ -4,7 +4,7 @@ import pytest
 
 from tests import registers
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
 
 def upload(visitor, path, text, holds):

@@ -11,7 +11,7 @@ import pytest
 from surveyops.api.services import make_token
 from tests import releases, studies, tools
 
-pytestmark = [pytest.mark.browser, pytest.mark.r]
+pytestmark = [pytest.mark.browser, pytest.mark.r, pytest.mark.slow]
 
 
 def pull_as_in_the_manual(team, address, folder):

@@ -5,7 +5,7 @@ import pytest
 from tests import counties
 from tests.studies import Team
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
 
 def upload(visitor, path, text, link=None):

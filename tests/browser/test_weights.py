@@ -5,7 +5,7 @@ import pytest
 from surveyops.weights.services.runs import weight_study
 from tests.studies import Team
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
 
 def test_a_recipe_is_edited_tried_run_explained_and_compared(visitor):

@@ -4,6 +4,7 @@ from collections import Counter
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from sampling.randomness import derive_seed
 from surveyops.fieldwork import procedures as field
@@ -39,7 +40,7 @@ ROSTER = [
 def estimate(seed, psus):
     """Each domain's size, from a sample of which groups A and Z are released."""
     totals = Counter()
-    for psu in areas.select_psus(psus, DESIGN.psus.model_dump(), seed)["selected"]:
+    for psu in areas.draw_planned_psus(psus, DESIGN.psus.model_dump(), seed)["selected"]:
         own_seed = derive_seed(seed, psu["code"])
         plan = areas.segment_parameters(
             DESIGN, psu_size=psu["size"], psu_probability=psu["probability"]
@@ -72,8 +73,9 @@ def estimate(seed, psus):
     return totals["Adults to 60"], totals["Children"]
 
 
+@pytest.mark.slow
 def test_totals_weighted_by_the_recorded_probabilities_are_unbiased():
-    psus = areas.psu_candidates(FRAME)
+    psus = areas.plan_psus(areas.psu_candidates(FRAME), DESIGN.psus.model_dump())
     estimates = np.array([estimate(seed, psus) for seed in range(1000)])
     error = estimates.std(axis=0) / np.sqrt(len(estimates))
     truth = sum(HOMES.values())
