@@ -6,7 +6,12 @@ from surveyops.monitoring.charts import WIDTH, image_address
 from surveyops.selection.procedures import Record
 from weighting.output.charts import COLOURS, chart
 
-LEGEND = {"loc": "lower left", "bbox_to_anchor": (-0.05, 1), "borderpad": 0, "columnspacing": 1}
+LEGEND: Record = {
+    "loc": "lower left",
+    "bbox_to_anchor": (-0.05, 1),
+    "borderpad": 0,
+    "columnspacing": 1,
+}
 
 
 def estimates_around_truth(estimate: Record, limits: tuple[float, float]) -> str:

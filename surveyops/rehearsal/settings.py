@@ -24,14 +24,16 @@ def sized(design: StudyFile, *, full: bool) -> StudyFile:
     with located("[rehearsal.small]"):
         design = StudyFile.from_dict(document if full else _overlaid(document, small))
     document, plan = design.to_dict(), design.rehearsal
-    if plan.rate_factor == 1:
+    if plan.rate_factor == 1 and not plan.rate_cap:
         return design
-    del document["rehearsal"]["rate_factor"]
+    document["rehearsal"]["rate_factor"] = 1
     if addresses := document.get("addresses"):
         addresses["rate"] = addresses.get("rate") and addresses["rate"] * plan.rate_factor
     for domain in [] if addresses else document["domain"]:
-        domain["rate"] *= plan.rate_factor
-        domain["density_rates"] = [r * plan.rate_factor for r in domain.get("density_rates", [])]
+        rates = [
+            each * plan.rate_factor for each in (domain["rate"], *domain.get("density_rates", []))
+        ]
+        domain["rate"], *domain["density_rates"] = (min(r, plan.rate_cap or r) for r in rates)
     if plan.dwellings and design.planning.households:
         # A smaller sample meets the annual targets of a shorter time.
         occupied = plan.dwellings * (1 + plan.growth) * (1 - plan.vacancy)

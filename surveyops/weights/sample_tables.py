@@ -4,7 +4,9 @@ Nothing here reads the database, so a live study and a rehearsal share it.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 from django.utils.translation import gettext as _
@@ -101,7 +103,7 @@ def _describe_persons(design: Design, given: pd.DataFrame, outcomes: pd.DataFram
     found = {(code, stage): rest for code, stage, *rest in zip(*columns, strict=True)}
     recorded = {SCREENER: persons.pop("values").tolist()}
     for stage in design.person_stages:
-        own = [found.get((code, stage.name), ("", {})) for code in codes]
+        own: list[Sequence[Any]] = [found.get((code, stage.name), ("", {})) for code in codes]
         ended = pd.Series([disposition for disposition, _values in own], dtype="str")
         persons[stage.name], persons[stage.outcome_column] = _status(stage, ended), ended
         recorded[stage.name] = [values for _disposition, values in own]

@@ -70,7 +70,7 @@ class Response:
         out = [stage.disposition(each.code).status == "ineligible" for each in endings]
         return Odds(
             [*(stage.disposition(each.code).code for each in endings), stage.completed.code],
-            1 - np.cumprod(1 - chances, axis=0),
+            (1 - np.cumprod(1 - chances, axis=0)).astype(np.float64),
             np.prod(1 - chances[np.array(out, dtype=bool)], axis=0),
         )
 
