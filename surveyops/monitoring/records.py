@@ -33,7 +33,7 @@ def dwelling_weights(study: Study) -> dict[str, float]:
 
 def _pooling_of_waves(study: Study) -> float:
     """Over every wave that is drawn, whichever of them the user may see."""
-    waves = study.locations.filter(persons__isnull=False)
+    waves = study.locations.filter(persons__isnull=False).values_list("period", flat=True)
     return list_tables.pooling_factor(waves) if samples_from_list(study) and waves.exists() else 1
 
 

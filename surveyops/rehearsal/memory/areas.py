@@ -50,7 +50,9 @@ class AreaSurvey:
         """The segments and parameters of each of a PSU's locations."""
         if psu["code"] not in self.formed:
             codes, count = self.codes[psu["code"]], len(psu["periods"])
-            table = self.frame.areas.iloc[sorted(at for code in codes for at in self.rows[code])]
+            table = self.frame.areas.iloc[
+                sorted(int(at) for code in codes for at in self.rows[code])
+            ]
             areas = inputs.areas_of(codes, table, self.frame.columns.groups, self.design)
             parts = inputs.parts_of(areas, count, None)
             own = (areas[parts == part] for part in range(1, count + 1))

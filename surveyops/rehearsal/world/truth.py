@@ -12,7 +12,7 @@ from surveyops.rehearsal.world.response import Response
 from surveyops.studies.design import SCREENER
 from surveyops.studies.design.rehearsal import Estimand
 from surveyops.studies.study_file import StudyFile
-from tabular.values import Floats
+from tabular.values import Floats, Mask
 from weighting.recipe import Stage
 
 # What each kind of study calls the largest part of its frame.
@@ -38,7 +38,7 @@ class Truth:
         design, pool = self.design, self.population.pool
         subsamples = {each.name: each for each in design.subsamples}
         chain, stages = lineage(design, name), set()
-        inside = (pool.members["domain"] != "").to_numpy(float)
+        inside: Floats = (pool.members["domain"] != "").to_numpy(float)
         if chain[0].table:
             inside = np.isin(np.arange(len(inside)), pool.heads).astype(float)
         for stage in chain:
@@ -79,7 +79,7 @@ class Truth:
     def _everyone(self) -> Floats:
         return self._counts(np.ones(len(self.presence), dtype=bool))
 
-    def _counts(self, among: np.typing.NDArray[np.bool_]) -> Floats:
+    def _counts(self, among: Mask) -> Floats:
         household, pool = self.population.household, self.population.pool
         among = among & (household != VACANT)
         counts = np.bincount(household[among], self.presence[among], len(pool.sizes))
