@@ -10,12 +10,13 @@ pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
 def test_two_designs_are_rehearsed_and_compared(visitor):
     team = Team(rehearsal={"dwellings": 1500, "controls": {"population": ["sex"]}})
-    visitor.page.set_default_timeout(180_000)
+    visitor.page.set_default_timeout(90_000)
     visitor.log_in(team.administrator.username)
     visitor.page.goto(visitor.address + team.study.url("rehearsals"))
     visitor.fill({"Runs": 6})
     visitor.press("Rehearse")
-    visitor.sees("Coverage of 95% intervals")
+    visitor.page.locator("main table, .alert-danger, .is-invalid").first.wait_for()
+    assert "Coverage of 95% intervals" in visitor.page.inner_text("main")
 
     visitor.follow("Rehearsal")
     visitor.fill({"Label": "Two stages", "Another design": TEMPLATES / "two-stage.toml", "Runs": 4})

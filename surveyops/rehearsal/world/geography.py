@@ -12,13 +12,14 @@ from tabular.values import Floats
 
 DWELLINGS_A_BLOCK, BLOCKS_A_GROUP, GROUPS_A_TRACT = 14, 5, 8
 COUNTIES_A_LOCATION = COUNTIES_A_REGION = 8
+USUAL_REGIONS = 3
 # Of a county's score with its block groups'.
 COUNTY_EFFECT = 0.45
 
 
 def invent_blocks(design: StudyFile, dwellings: int, *, seed: int) -> pd.DataFrame:
     """Blocks in walking order, some empty, with their `dwellings` and their neighbours' `score`."""
-    stream, plan = Stream(seed, "geography"), design.rehearsal
+    stream = Stream(seed, "geography")
     shares, large = _county_shares(design, stream)
     counts = np.ceil(dwellings / DWELLINGS_A_BLOCK * shares).astype(np.intp)
     county = np.repeat(np.arange(len(counts)), counts)
@@ -33,11 +34,11 @@ def invent_blocks(design: StudyFile, dwellings: int, *, seed: int) -> pd.DataFra
     scores = akin(county_scores[firsts // len(county)], COUNTY_EFFECT, stream)
     sizes = DWELLINGS_A_BLOCK * (2.2 * stream.uniforms(len(county)) - 0.1) + 0.5
     names = np.array([f"County {number:04}" for number in range(1, len(counts) + 1)])
-    regions = np.array([f"Region {number:02}" for number in range(1, plan.regions + 1)])
+    regions = np.array([f"Region {number:02}" for number in range(1, _regions(design) + 1)])
     return pd.DataFrame(
         {
             "id": [f"B{number:07}" for number in range(1, len(county) + 1)],
-            "region": regions[county * plan.regions // len(counts)],
+            "region": regions[county * _regions(design) // len(counts)],
             "county": names[county],
             "tract": np.minimum(group // GROUPS_A_TRACT, tracts[county] - 1) + 1,
             "block_group": group + 1,
@@ -48,11 +49,18 @@ def invent_blocks(design: StudyFile, dwellings: int, *, seed: int) -> pd.DataFra
     )
 
 
+def _regions(design: StudyFile) -> int:
+    """Unless they are set, no more than the PSUs can fill."""
+    plan = design.psu_plan
+    most = max(1, plan.count // plan.minimum_per_stratum) if plan else USUAL_REGIONS
+    return design.rehearsal.regions or min(USUAL_REGIONS, most)
+
+
 def _county_shares(design: StudyFile, stream: Stream) -> tuple[Floats, Floats]:
     """Each county's share of the dwellings, and how many locations' worth it is if it is large."""
     plan = design.rehearsal
     locations = design.psus.count if design.psu_plan else 0
-    count = max(COUNTIES_A_LOCATION * locations, COUNTIES_A_REGION * plan.regions)
+    count = max(COUNTIES_A_LOCATION * locations, COUNTIES_A_REGION * _regions(design))
     sizes, large = np.exp(1.5 * stream.uniforms(count)), np.zeros(count)
     if not (locations and plan.large_psus):
         return sizes / sizes.sum(), large

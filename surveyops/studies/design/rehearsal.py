@@ -62,7 +62,7 @@ class RehearsalPlan(Document):
     dwellings: int | None = pydantic.Field(None, ge=100, le=MOST_DWELLINGS)
     rate_factor: float = pydantic.Field(1, gt=0)
     rate_cap: float | None = pydantic.Field(None, gt=0, le=1)
-    regions: int = pydantic.Field(3, ge=1, le=100)
+    regions: int | None = pydantic.Field(None, ge=1, le=100)
     large_psus: list[pydantic.PositiveFloat] = pydantic.Field(default_factory=list)
     composite: str | None = None
     density_starts: list[float] = pydantic.Field(default_factory=list)
