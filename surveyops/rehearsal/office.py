@@ -8,12 +8,15 @@ import pandas as pd
 from surveyops.files.models import StoredFile
 from surveyops.frames import services as frames
 from surveyops.frames.tasks import start_adjacency_import, start_frame_import
+from surveyops.imports.kinds import Source
+from surveyops.imports.tasks import start_import
 from surveyops.jobs.waiting import wait
 from surveyops.registers import tasks as lists
 from surveyops.registers.columns import ListUse
 from surveyops.registers.queries import states_of
 from surveyops.registers.rows import Rows
 from surveyops.registers.services.addresses import set_rate
+from surveyops.registers.uploads import ListImport, UpdatesImport
 from surveyops.rehearsal import policy
 from surveyops.rehearsal.simulation import Crew
 from surveyops.rehearsal.world.frames import AddressFrame, AreaFrame, PeopleFrame
@@ -76,16 +79,19 @@ class Office:
             )
 
     def _import(self, use: str, rows: Rows) -> None:
-        original = self._upload(use, rows.table)
-        actor = self.crew.actor
-        wait(lists.start_import(actor=actor, original=original, use=use, columns=rows.columns))
+        kind, source = (
+            ListImport(self.crew.actor, self.study, use=use),
+            Source(self._upload(use, rows.table)),
+        )
+        wait(start_import(kind=kind, source=source, choices={"columns": dict(rows.columns)}))
 
     def _update(self, old: Rows, new: Rows) -> None:
         added = new.table[~new.table.index.isin(old.table.index)].assign(action="add")
         deleted = old.table[~old.table.index.isin(new.table.index)].assign(action="delete")
         if len(added) or len(deleted):
             original = self._upload("update", pd.concat([added, deleted]))
-            wait(lists.start_update(actor=self.crew.actor, original=original))
+            kind = UpdatesImport(self.crew.actor, self.study)
+            wait(start_import(kind=kind, source=Source(original), choices={}))
 
     def _upload(self, name: str, table: pd.DataFrame) -> StoredFile:
         content = io.BytesIO()

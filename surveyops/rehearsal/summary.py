@@ -13,7 +13,7 @@ from surveyops.rehearsal.runs import Runner
 from surveyops.selection.procedures import Record
 from surveyops.studies.design.attributes import Domain
 from surveyops.studies.study_file import StudyFile
-from tabular.values import Floats
+from tabular.values import Floats, Mask
 
 FEWEST_RUNS, MOST_RUNS, MOST_PROBLEMS, BINS = 2, 10_000, 5, 24
 
@@ -88,6 +88,9 @@ def judge(runs: Sequence[Record], truth: float, variance: float) -> Record:
         # By the delta method, from how much each run moves the variance and the mean error.
         relative = _mean(squares / squares.mean() / 2)["error"]
         of_ratio = _mean(found["se"] / se["value"] - squares / squares.mean() / 2)["error"]
+        # Few runs understate both, so neither goes below what normal estimates would give.
+        least = (2 * (len(runs) - 1)) ** -0.5
+        relative, of_ratio = max(relative, least), max(of_ratio, least)
         effect = spread**2 / (variance / float(found["respondents"].mean()))
         judged |= {
             "true_se": {"value": spread, "error": spread * relative},
@@ -102,7 +105,7 @@ def judge(runs: Sequence[Record], truth: float, variance: float) -> Record:
     return judged | {"histogram": {"edges": edges.tolist(), **counts}}
 
 
-def _mean(values: Sequence[float] | Floats) -> dict[str, float]:
+def _mean(values: Sequence[float] | Floats | Mask) -> dict[str, float]:
     found = np.asarray(values, dtype=float)
     return {"value": float(found.mean()), "error": float(found.std(ddof=1)) / len(found) ** 0.5}
 
