@@ -9,6 +9,8 @@ from tabular.values import fold
 
 Row = Sequence[str]
 NUMBER = re.compile(r"[-+]?[\d.,][\d.,' %]*")
+NO_VALUE = re.compile(r"#?n/?a|nan|null|[-\u2013\u2014]+", re.I)
+YEAR = re.compile(r"(19|20)\d\d")
 COMPARED = 8
 
 
@@ -33,11 +35,16 @@ def find_header(rows: Sequence[Row]) -> range:
         above, repeats = rows[at - 1], len(set(map(fold, filter(None, header)))) < counts[at]
         if any(above[n] for n in unnamed) or (repeats and counts[at - 1] < counts[at]):
             return range(at - 1, at + 1)
-    if unnamed and len(below) > 1 and all(below[0][n] for n in unnamed):
+    if len(below) > 1 and _are_subheadings(below[0], header, unnamed):
         merged = (name and not below[0][n] and below[1][n] for n, name in enumerate(header))
         if any(merged):
             return range(at, at + 2)
     return range(at, at + 1)
+
+
+def is_all_numbers(row: Row) -> bool:
+    """Whether a row is more like data than like names. Years may be either."""
+    return all(map(NUMBER.fullmatch, row)) and not all(map(YEAR.fullmatch, row))
 
 
 def column_names(header: Sequence[Row]) -> list[str]:
@@ -52,6 +59,18 @@ def column_names(header: Sequence[Row]) -> list[str]:
         for n, name in enumerate(lowest)
     ]
     return [" ".join(name.split()) for name in names]
+
+
+def _are_subheadings(row: Row, header: Row, unnamed: Sequence[int]) -> bool:
+    """Whether `row` divides headings that span columns. Unnamed row labels are under none."""
+    spanned = [n for n in unnamed if any(header[:n])]
+    alone = (cell for n, cell in enumerate(row) if header[n] and n + 1 not in spanned)
+    return (
+        bool(spanned)
+        and all(row[n] for n in unnamed)
+        and all(row[n - 1] for n in spanned)
+        and not any(NUMBER.fullmatch(cell) and not YEAR.fullmatch(cell) for cell in alone)
+    )
 
 
 def _own_or_left(left: str, own: str) -> str:
@@ -70,7 +89,7 @@ def _is_title(row: Row, header_count: int) -> bool:
 def _heads_what_follows(rows: Sequence[Row], index: int) -> bool:
     """Whether a row is all words, and stands after a gap or over a column of numbers."""
     row, below = rows[index], [each for each in rows[index + 1 : index + COMPARED] if any(each)]
-    if not below or any(NUMBER.fullmatch(cell) for cell in row):
+    if not below or any(NUMBER.fullmatch(cell) or NO_VALUE.fullmatch(cell) for cell in row):
         return False
     return (index > 0 and not any(rows[index - 1])) or any(
         name and all(NUMBER.fullmatch(each[n]) for each in below) for n, name in enumerate(row)

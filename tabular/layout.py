@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from tabular import limits
 from tabular.errors import InputError, NeedsOption, some
-from tabular.headers import column_names, find_header
+from tabular.headers import column_names, find_header, is_all_numbers
 from tabular.options import ReadOptions
 from tabular.problems import MOST_KEPT, FaultyRows, Problem
 from tabular.values import Integers, Mask, fold
@@ -97,7 +97,13 @@ def _header(grid: Grid, counts: Integers, options: ReadOptions) -> range:
             raise NeedsOption(message, "header_row")
         return range(start, start + (options.header_rows or 1))
     top = int(np.argmax(counts > 0))
-    found = find_header(_cells(grid, range(top, top + SEARCHED)))
+    found = find_header(first_rows := _cells(grid, range(top, top + SEARCHED)))
+    if is_all_numbers(first_rows[found.start]):
+        raise NeedsOption(
+            f"Row {top + found.start + 1} would be the header, but holds only numbers. Set the "
+            "option 'header_row' (0 if there is none) or, for a single column, 'delimiter'.",
+            "header_row",
+        )
     return range(top + found.start, top + found.start + (options.header_rows or len(found)))
 
 

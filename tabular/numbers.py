@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from tabular.errors import InputError
+from tabular.errors import InputError, warn
 from tabular.problems import FaultyRows, stopping_at_first
 from tabular.values import MINUS, Floats, refuse_rows, texts
 
@@ -37,6 +37,8 @@ def numbers(values: pd.Series, *, allow_blank: bool = False, percent: bool = Fal
     if not allow_blank:
         refuse_rows(values, np.isnan(parsed), "is blank")
     refuse_rows(values, np.isinf(parsed), "is infinite")
+    if percent and values.name is not None:
+        _warn_of_shares(values, parsed)
     return parsed
 
 
@@ -49,6 +51,16 @@ def parse_number(typed: str, *, decimal: str | None = None, percent: bool = Fals
             return float(numbers(value, percent=percent)[0])
     except FaultyRows as error:
         raise InputError(f"'{typed}' {error.problems[0].fault.partition(' (')[0]}.") from None
+
+
+def _warn_of_shares(values: pd.Series, parsed: Floats) -> None:
+    """A workbook's cell that is formatted as 12% holds 0.12."""
+    if 0 < np.nanmax(parsed, initial=0) <= 1 and not texts(values).str.endswith("%").any():
+        warn(
+            f"Column '{values.name}' is read as percentages from 0 to 100, but none is above 1: "
+            "0.12 is taken as 0.12%, not 12%. If it holds shares, or a workbook's cells formatted "
+            "as percent, multiply it by 100."
+        )
 
 
 def _parse(text: pd.Series, decimal: str | None, doubtful: str, *, percent: bool) -> Floats:

@@ -19,6 +19,8 @@ WORD = r"(?:(?:grand|sub)[- ]?)?tota(?:ls?|le|al)|(?:ins)?gesamt|summe?"
 STEMS = (b"tota", b"gesamt", b"sum")
 LABEL = rf"\W*(?:{WORD})\W*"
 PHRASE = rf"\W*(?:{WORD})\W.*|.*\W(?:{WORD})\W*"
+# Too common to mark a total alone, but enough beside a sum of round numbers.
+WHOLE = re.compile(r"(all|both|overall|national|nationwide|whole|entire|united states)\b", re.I)
 NUMBER = re.compile(f"{WITH_POINT}|{WITH_COMMA}")
 # How unlikely a sum must be to arise by chance, roughly in powers of ten.
 EVIDENCE = 4
@@ -50,7 +52,10 @@ def find_total_rows(table: pd.DataFrame) -> list[TotalRow]:
     for name, each in amounts.items():
         rows = np.flatnonzero(units)
         own = each[rows] if found else each
-        note(rows[_by_sum(own)], f"is the sum of other rows in '{name}'")
+        sums = rows[_by_sum(own)]
+        if not len(sums) and _is_named_sum(table, rows, own):
+            sums = rows[[own.argmax()]]
+        note(sums, f"is the sum of other rows in '{name}'")
     firsts = table.iloc[sorted(found), :LABEL_COLUMNS].itertuples(index=False)
     return [
         TotalRow(int(table.index[at]), next(filter(None, map(as_text, cells)), ""), found[at])
@@ -186,6 +191,14 @@ def _by_sum(amounts: Floats) -> Integers:
         if heads := _subtotals(amounts[::step]):
             return np.array([*rows[::step][heads], *grand])
     return rows[:0]
+
+
+def _is_named_sum(table: pd.DataFrame, rows: Integers, amounts: Floats) -> bool:
+    """Whether the largest row is the sum of the rest, and is called "All" or nothing at all."""
+    if np.count_nonzero(amounts) < 3 or not _agree(2 * amounts.max(), amounts.sum(), len(amounts)):
+        return False
+    label = as_text(table.iloc[rows[amounts.argmax()], 0])
+    return bool(WHOLE.match(label)) if label else amounts.argmax() == len(amounts) - 1
 
 
 def _subtotals(amounts: Floats) -> list[int]:
