@@ -83,7 +83,7 @@ class ReadingForm(Form):
         ("mdy", _("Month, day, year")),
         ("ymd", _("Year, month, day")),
     )
-    first_year = forms.IntegerField(label=_("Earliest year of two digits"))
+    first_year = WholeNumberField(label=_("Earliest year of two digits"))
     total_rows = _choice(
         _("Rows that look like totals"),
         ASK,

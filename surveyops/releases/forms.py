@@ -7,6 +7,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.common.forms import Form, VersionedForm
+from surveyops.common.number_fields import NumberField, PercentField, WholeNumberField
 from surveyops.releases.plans import Plan
 from surveyops.releases.services.publishing import LONGEST_REASON
 from surveyops.releases.variables import Geography, chosen_variables, offered_variables
@@ -52,7 +53,7 @@ class PlanForm(Form):
         general = list(self.fields)
         if len(runs) > 1:
             for run in runs:
-                self.fields[f"years_{run.number}"] = forms.FloatField(
+                self.fields[f"years_{run.number}"] = NumberField(
                     label=_("Years covered by run %s") % run.number,
                     help_text=_("Periods: %s.") % (", ".join(map(str, run.periods)) or _("all")),
                     required=False,
@@ -64,7 +65,7 @@ class PlanForm(Form):
         self._add_masking(Geography.of(persons), [(v.name, v.label) for v in analytic])
         for each in analytic:
             if each.is_number:
-                self.fields[f"top_{each.name}"] = forms.IntegerField(
+                self.fields[f"top_{each.name}"] = WholeNumberField(
                     label=_("Top code for %s") % each.label.lower(), required=False
                 )
         masking = [name for name in self.fields if name not in general + pooling]
@@ -83,10 +84,10 @@ class PlanForm(Form):
             )
         if "swap" not in geography.maskings:
             return
-        self.fields["swap_percent"] = forms.IntegerField(
+        self.fields["swap_percent"] = PercentField(
             label=_("Percent of segments to swap"),
-            min_value=1,
-            max_value=50,
+            at_least=1,
+            at_most=50,
             initial=25,
             required=False,
         )

@@ -2,6 +2,7 @@ from typing import Self
 
 import pydantic
 
+from tabular import ReadOptions
 from tabular.errors import some
 from weighting import Recipe
 
@@ -21,6 +22,13 @@ class StudyRecipe(Recipe):
         if others := sorted(self.variance.to_dict().keys() - CHOSEN_IN_A_STUDY):
             raise ValueError(f"A study forms its own variance units, so leave out {some(others)}.")
         return self
+
+    @pydantic.field_validator("read")
+    @classmethod
+    def _reads_no_files(cls, given: dict[str, ReadOptions]) -> dict[str, ReadOptions]:
+        if given:
+            raise ValueError("A study's files are read as they are imported, so leave this out.")
+        return given
 
     def with_unit_sizes(self) -> Self:
         columns = {"size": SIZE, "fpc": FRACTION if self.finite_population else None}

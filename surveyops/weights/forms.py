@@ -7,6 +7,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.common.forms import VersionedForm
+from surveyops.common.number_fields import NumberField, RateField, WholeNumberField
 from surveyops.studies.design.stages import STATUS_OF_CLASS
 from surveyops.studies.study_file import DWELLINGS, StudyFile
 from weighting.recipe import Stage
@@ -138,14 +139,14 @@ class StepForm(VersionedForm):
                 **common,
             )
         if key == "bounds":
-            return SeveralField([forms.FloatField(required=False) for _end in range(2)], **common)
+            return SeveralField([NumberField(required=False) for _end in range(2)], **common)
         if key == "method":
             return forms.ChoiceField(
                 choices=[("linear", _("Linear")), ("logit", _("Logit"))], **common
             )
         plain = {"totals": forms.CharField, "rescale": forms.BooleanField}
-        whole = dict.fromkeys(("classes", "min_respondents"), forms.IntegerField)
-        field: forms.Field = {**plain, **whole}.get(key, forms.FloatField)(**common)
+        whole = dict.fromkeys(("classes", "min_respondents"), WholeNumberField)
+        field: forms.Field = {**plain, **whole}.get(key, NumberField)(**common)
         return field
 
     def settings(self) -> dict[str, Any]:
@@ -165,7 +166,7 @@ class StageForm(VersionedForm):
         label=_("For a subsample, the variable that marks it"), required=False
     )
     values = forms.CharField(label=_("Its values for members, with commas between"), required=False)
-    fraction = forms.FloatField(label=_("The fraction that was subsampled"), required=False)
+    fraction = RateField(label=_("The fraction that was subsampled"), required=False)
 
     def __init__(self, data: Any, *, design: StudyFile, version: int) -> None:
         super().__init__(data, initial={"version": version})
@@ -191,22 +192,20 @@ class StageForm(VersionedForm):
 
 class VarianceForm(VersionedForm):
     method = forms.ChoiceField(label=_("Replication method"), choices=METHODS.items())
-    rho = forms.FloatField(
-        label=_("Fay's coefficient"), required=False, min_value=0, max_value=0.99
-    )
-    replicates = forms.IntegerField(
+    rho = NumberField(label=_("Fay's coefficient"), required=False, at_least=0, at_most=0.99)
+    replicates = WholeNumberField(
         label=_("Number of replicates"),
         required=False,
-        min_value=2,
+        at_least=2,
         help_text=_("Leave empty for the method's own number."),
     )
-    certainty_strata = forms.IntegerField(
-        label=_("Combine certainty PSUs into this many strata"), required=False, min_value=1
+    certainty_strata = WholeNumberField(
+        label=_("Combine certainty PSUs into this many strata"), required=False, at_least=1
     )
-    release_cap = forms.FloatField(
+    release_cap = NumberField(
         label=_("Largest release factor"),
         required=False,
-        min_value=1,
+        at_least=1,
         help_text=_(
             "Holds back the weights of a location that released little. The report says so."
         ),
