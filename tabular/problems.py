@@ -108,7 +108,7 @@ def collecting() -> Iterator[None]:
 
 
 @contextmanager
-def checking_row(row: Hashable, column: str = "") -> Iterator[None]:
+def checking_row(row: Hashable, column: str = "", value: str = "") -> Iterator[None]:
     """Make a refusal raised inside a problem of this row, so that `collecting` can go on."""
     try:
         yield
@@ -116,7 +116,7 @@ def checking_row(row: Hashable, column: str = "") -> Iterator[None]:
         if _COLLECTION.get() is None:
             with located(f"Row {row}"):
                 raise
-        report(f"Row {row}: {error}", [Problem(row, column, "", str(error))])
+        report(f"Row {row}: {error}", [Problem(row, column, value, str(error))])
 
 
 @contextmanager

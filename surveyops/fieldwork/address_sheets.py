@@ -13,9 +13,9 @@ from surveyops.fieldwork.services.listing import Address
 from surveyops.imports.columns import Column
 from tabular.numbers import numbers
 from tabular.problems import checking_row
-from tabular.values import column, fold, texts
+from tabular.values import ANSWERS, column, fold, texts
 
-YES, NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0", "")
+TICKS = {**ANSWERS, "x": 1, "": 0}
 PARTS = {
     "number": Column(
         gettext_lazy("Number"), other_names=("addr_num", "house_number", "housenumber")
@@ -53,20 +53,21 @@ def read_addresses(table: pd.DataFrame, columns: Mapping[str, str]) -> dict[int,
         parts[part] = numbers(column(table, given), allow_blank=True) if given else math.nan
     addresses = {}
     for number, row in zip(table.index.tolist(), parts.to_dict("records"), strict=True):
-        with checking_row(number):
-            answer = fold(row["group_quarters"])
-            if answer not in YES + NO:
+        answer = TICKS.get(fold(row["group_quarters"]))
+        with checking_row(number, columns.get("group_quarters", ""), row["group_quarters"]):
+            if answer is None:
                 raise Refusal(
                     _("Group quarters must be yes or no, not '%(answer)s'.")
                     % {"answer": row["group_quarters"]}
                 )
+        with checking_row(number):
             addresses[number] = Address(
                 number=f"{row['number']} {row['number_suffix']}".strip(),
                 street=f"{row['street']} {row['street_type']}".strip(),
                 building=row["building"],
                 unit=row["unit"],
                 description=row["description"],
-                group_quarters=answer in YES,
+                group_quarters=bool(answer),
                 latitude=None if math.isnan(row["latitude"]) else row["latitude"],
                 longitude=None if math.isnan(row["longitude"]) else row["longitude"],
             )

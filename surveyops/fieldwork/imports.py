@@ -1,7 +1,7 @@
 """Fieldwork from a table, through the services that the forms call. All or nothing."""
 
 import difflib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -51,6 +51,17 @@ def _rows_by(
         yield str(code), rows.to_dict("index")  # type: ignore[misc]
 
 
+def _cells_pass(rows: dict[int, Row], checks: Mapping[str, Callable[[str], object]]) -> bool:
+    """Check each filled cell alone, so that its problem has its own row and column."""
+    cells = [(number, name) for number, row in rows.items() for name in checks if row[name]]
+    passed = 0
+    for number, name in cells:
+        with checking_row(number, name, rows[number][name]):
+            checks[name](rows[number][name])
+            passed += 1
+    return passed == len(cells)
+
+
 @transaction.atomic
 @collecting()
 def import_listings(*, actor: User, study: Study, table: pd.DataFrame) -> None:
@@ -61,7 +72,7 @@ def import_listings(*, actor: User, study: Study, table: pd.DataFrame) -> None:
         if not rows.keys() <= read.keys():
             continue  # Its faulty addresses are already among the problems.
         addresses = [read[number] for number in rows]
-        with checking_row(min(rows)):
+        with checking_row(min(rows), "segment", code):
             segment = find(queries.segments_for(actor, study), "segment", code=code)
             listed = [
                 listing.Address.among(vars(each))
@@ -81,10 +92,12 @@ def import_listings(*, actor: User, study: Study, table: pd.DataFrame) -> None:
 @collecting()
 def import_screeners(*, actor: User, study: Study, table: pd.DataFrame) -> None:
     """A row for each member of a screened household, or one row with another `outcome`."""
-    names = [attribute.name for attribute in study.design.attributes_of(SCREENER)]
-    screener = study.design.screener
+    cleaners = {each.name: each.clean for each in study.design.attributes_of(SCREENER)}
+    names, screener = list(cleaners), study.design.screener
     for code, rows in _rows_by(table, "dwelling", required=names, optional=["outcome", "name"]):
-        with checking_row(min(rows)):
+        if not _cells_pass(rows, {"outcome": screener.disposition, **cleaners}):
+            continue
+        with checking_row(min(rows), "dwelling", code):
             dwelling = find(queries.cases_for(actor, study), "case", code=code)
             given = {row["outcome"] or screener.completed.code for row in rows.values()}
             found = {screener.disposition(outcome) for outcome in given}
@@ -126,12 +139,14 @@ def import_outcomes(
 ) -> list[ImportedOutcome]:
     """One stage's outcome for each person. An outcome already recorded is never replaced."""
     imported = []
-    names = [
-        each.name for each in study.design.attributes_of(study.design.person_stage(stage).name)
-    ]
-    for code, rows in _rows_by(table, "person", required=["outcome"], optional=names):
-        with checking_row(min(rows)):
-            [row, *repeats] = rows.values()
+    plan = study.design.person_stage(stage)
+    cleaners = {each.name: each.clean for each in study.design.attributes_of(plan.name)}
+    for code, rows in _rows_by(table, "person", required=["outcome"], optional=list(cleaners)):
+        [row, *repeats] = rows.values()
+        if not _cells_pass(rows, {"outcome": plan.disposition, **cleaners}):
+            continue
+        cell = ("person", code) if row["outcome"] else ("outcome", "")
+        with checking_row(min(rows), *cell):
             if any(other != row for other in repeats):
                 raise Refusal(f"{code} is given more than one outcome.")
             if not row["outcome"]:
@@ -145,6 +160,6 @@ def import_outcomes(
                 values=row,
                 version=None,
             )
-            label = study.design.person_stage(stage).disposition(row["outcome"]).label
+            label = plan.disposition(row["outcome"]).label
             imported.append(ImportedOutcome(min(rows), person, label, new=version is not None))
     return sorted(imported, key=lambda each: each.row)

@@ -12,7 +12,7 @@ def load(importer, team, text, **options):
 
 
 def test_a_listing_is_imported_in_order_and_only_once(drawn):
-    text = "Segment,Number,Street,Group quarters\nL01-S1,9,Oak,\nl01-s1,1,Elm,Yes\n"
+    text = "Segment,Number,Street,Group quarters\nL01-S1,9,Oak,\nl01-s1,1,Elm,Oui\n"
     for _ in range(2):
         load(imports.import_listings, drawn, text)
     listed = DwellingUnit.objects.values_list("code", "street", "group_quarters")
@@ -73,3 +73,16 @@ def test_a_column_that_is_not_read_is_reported(drawn):
     with pytest.warns(InputWarning, match="not read: remarks"):
         load(imports.import_listings, drawn, "segment,street,remarks\nL01-S1,Oak,dog\n")
     assert DwellingUnit.objects.get().street == "Oak"
+
+
+def test_each_faulty_cell_is_named_by_its_own_row_and_column(fielded):
+    first, second = fielded.cases()[:2]
+    rows = f"{first},,7,female\n{first},,old,mail\n{second},vakant,,\nX9,vacant,,\n"
+    with pytest.raises(InputError) as refusal:
+        load(imports.import_screeners, fielded, f"dwelling,outcome,age,sex\n{rows}")
+    assert [(each.row, each.column, each.value) for each in refusal.value.problems] == [
+        (3, "age", "old"),
+        (3, "sex", "mail"),
+        (4, "outcome", "vakant"),
+        (5, "dwelling", "X9"),
+    ]
