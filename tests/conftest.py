@@ -7,6 +7,7 @@ from django.db import connection
 
 from surveyops.jobs.workers import start_embedded_worker
 from tests import studies, tools
+from tests.remembered import remembered
 
 NEEDS = {
     "r": ("R with survey, sampling and haven", tools.has_r),
@@ -48,24 +49,49 @@ def worker(committed):
         yield
 
 
-@pytest.fixture
-def team(db):
-    """A study with a frame, and someone in each role."""
-    return studies.Team()
-
-
-@pytest.fixture
-def drawn(team):
+def _drawn():
+    team = remembered(studies.Team)
     team.draw_areas()
     return team
 
 
+def _fielded():
+    team = remembered(_drawn)
+    team.prepare(team.location)
+    team.release(team.location, "A")
+    return team
+
+
+def _finished():
+    team = remembered(_drawn)
+    team.finish()
+    return team
+
+
 @pytest.fixture
-def fielded(drawn):
+def team(db, request):
+    """A study with a frame, and someone in each role. The fixtures below take it further."""
+    states = {"finished": _finished, "fielded": _fielded, "drawn": _drawn}
+    wanted = (build for name, build in states.items() if name in request.fixturenames)
+    return remembered(next(wanted, studies.Team))
+
+
+@pytest.fixture
+def drawn(team):
+    """PSUs and segments are drawn."""
+    return team
+
+
+@pytest.fixture
+def fielded(team):
     """The first location is listed and drawn, and its group A released."""
-    drawn.prepare(drawn.location)
-    drawn.release(drawn.location, "A")
-    return drawn
+    return team
+
+
+@pytest.fixture
+def finished(team):
+    """Group A is worked to the end in every location, and control totals are loaded."""
+    return team
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -4,7 +4,7 @@ import pytest
 
 from tests.studies import Team
 
-pytestmark = [pytest.mark.browser, pytest.mark.slow]
+pytestmark = pytest.mark.browser
 MESSY = (
     "Towns of the region\n\ntown;name;people\n01001;Süd;1 200\n01003;Ost;n/a\n"
     "01005;West;-40\n01005;Nord;800\nTotal;;1 960\n\nSource: synthetic\n"

@@ -8,7 +8,7 @@ from surveyops.fieldwork.models import DwellingUnit
 from surveyops.studies.models import Study
 from tests import studies
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
 DESIGN = {"Fixed take of dwellings in a segment": 2}
 

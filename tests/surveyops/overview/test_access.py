@@ -29,27 +29,28 @@ def study_routes():
     return [route for app in in_a_study.url_patterns for route in app.url_patterns]
 
 
-def test_each_page_admits_just_its_roles(drawn, client):
-    drawn.finish()
-    study = drawn.study
-    run = weight_study(actor=drawn.administrator, study=study, interim=False, progress=print)
+def test_each_page_admits_just_its_roles(finished, client):
+    study = finished.study
+    run = weight_study(actor=finished.administrator, study=study, interim=False, progress=print)
     release = release_of(run, public=True)
     case = (
-        draw_recontacts(actor=drawn.supervisor, location=drawn.location, turn=1)
+        draw_recontacts(actor=finished.supervisor, location=finished.location, turn=1)
         .recontacts.first()
         .dwelling
     )
-    assign(actor=drawn.supervisor, cases=[case], interviewer=drawn.member(drawn.interviewer))
-    job = start_dwelling_draw(actor=drawn.supervisor, location=drawn.location)
+    assign(
+        actor=finished.supervisor, cases=[case], interviewer=finished.member(finished.interviewer)
+    )
+    job = start_dwelling_draw(actor=finished.supervisor, location=finished.location)
     study.rehearsals.create(
         number=1,
         runs=2,
         seed=1,
         base_only=True,
         summary={"workload": {}, "yields": [], "base_totals": []},
-        created_by=drawn.administrator,
+        created_by=finished.administrator,
     )
-    users = {role.value: getattr(drawn, role.value) for role in Role}
+    users = {role.value: getattr(finished, role.value) for role in Role}
     users["stranger"] = Team("other", frame=None).administrator
     for role in (Role.SUPERVISOR, Role.INTERVIEWER):
         users[f"other {role.value}"] = study.memberships.create(

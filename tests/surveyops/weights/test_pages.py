@@ -60,26 +60,25 @@ def test_a_step_is_added_once_in_its_usual_place_then_changed_and_removed(team, 
         ("factor", {"divide_by": 4}),
     ],
 )
-def test_each_kind_of_step_can_be_chosen_reopened_and_run(drawn, client, send, kind, typed):
-    drawn.finish()
+def test_each_kind_of_step_can_be_chosen_reopened_and_run(finished, client, send, kind, typed):
     assert (
-        send(drawn.study.url("add_step", "screener") + f"?kind={kind}", **typed).status_code == 302
+        send(finished.study.url("add_step", "screener") + f"?kind={kind}", **typed).status_code
+        == 302
     )
-    saved = steps(drawn, "screener")
+    saved = steps(finished, "screener")
     number = 1 + [step["kind"] != "poststratify" for step in saved].index(True)
     ticked = {key: value for key, value in typed.items() if isinstance(value, list)}
-    assert send(drawn.study.url("edit_step", "screener", number), **ticked).status_code == 302
-    assert steps(drawn, "screener") == saved
-    assert client.get(drawn.study.url("recipe")).status_code == 200
-    run = weight(drawn)
+    assert send(finished.study.url("edit_step", "screener", number), **ticked).status_code == 302
+    assert steps(finished, "screener") == saved
+    assert client.get(finished.study.url("recipe")).status_code == 200
+    run = weight(finished)
     assert run.summary["stages"][0]["total"] == pytest.approx(400 if kind == "factor" else 1600)
     assert replay(run) is None
 
 
-def test_a_subsample_stage_is_added_and_a_parent_stage_cannot_be_removed(drawn, client, send):
-    drawn.finish()
+def test_a_subsample_stage_is_added_and_a_parent_stage_cannot_be_removed(finished, client, send):
     send(
-        drawn.study.url("add_stage"),
+        finished.study.url("add_stage"),
         name="girls",
         parent="examination",
         column="sex",
@@ -87,19 +86,18 @@ def test_a_subsample_stage_is_added_and_a_parent_stage_cannot_be_removed(drawn, 
         fraction=0.5,
     )
     refused = client.post(
-        drawn.study.url("remove_stage", "examination"), {"version": 2}, follow=True
+        finished.study.url("remove_stage", "examination"), {"version": 2}, follow=True
     )
     assert "starts from this one" in refused.text
-    assert weight(drawn).summary["stages"][-1]["total"] == pytest.approx(1800)
+    assert weight(finished).summary["stages"][-1]["total"] == pytest.approx(1800)
 
 
-def test_a_problem_is_told_before_any_run(drawn, client, send):
-    drawn.finish()
-    page = drawn.study.url("check_weighting")
+def test_a_problem_is_told_before_any_run(finished, client, send):
+    page = finished.study.url("check_weighting")
     assert "with no warning" in client.get(page).text
-    drawn.load_controls("age_group,total\n0 to 17,5\n18 to 39,5\n61+,5\n")
+    finished.load_controls("age_group,total\n0 to 17,5\n18 to 39,5\n61+,5\n")
     assert "age_group = 18 to 39 has no case to carry its weight" in client.get(page).text
-    assert not drawn.study.jobs.exists()
+    assert not finished.study.jobs.exists()
 
 
 def test_a_weight_is_explained_from_the_psu_on_with_links(fielded, client, send):
@@ -155,14 +153,13 @@ def test_thinning_and_a_subsample_are_explained_as_their_own_draws():
     assert lines[-1][1] == pytest.approx(weights.filter(like="L01").iloc[0], rel=1e-12)
 
 
-def test_two_runs_are_compared(drawn, client, send):
-    drawn.finish()
-    weight(drawn)
-    assert "the only run" in client.get(drawn.study.url("compare", 1)).text
-    drawn.load_controls("sex,total\nfemale,900\nmale,1400\n")
-    send(drawn.study.url("recipe"), method="jkn")
-    weight(drawn)
-    page = client.get(drawn.study.url("compare", 2))
+def test_two_runs_are_compared(finished, client, send):
+    weight(finished)
+    assert "the only run" in client.get(finished.study.url("compare", 1)).text
+    finished.load_controls("sex,total\nfemale,900\nmale,1400\n")
+    send(finished.study.url("recipe"), method="jkn")
+    weight(finished)
+    page = client.get(finished.study.url("compare", 2))
     assert (page.context["movement"]["moved"], page.context["movement"]["largest"][0].ratio) == (
         32,
         pytest.approx(2),

@@ -132,19 +132,20 @@ def test_a_location_that_released_nothing_stops_a_final_run(drawn):
     assert weight(drawn, interim=True).summary["notes"] == ["Locations with nothing released: 1."]
 
 
-def test_a_run_is_frozen_and_goes_out_of_date_only_when_weights_could_change(drawn):
-    drawn.finish()
-    run = weight(drawn)
+def test_a_run_is_frozen_and_goes_out_of_date_only_when_weights_could_change(finished):
+    run = weight(finished)
     assign(
-        actor=drawn.supervisor, cases=drawn.cases()[:1], interviewer=drawn.member(drawn.interviewer)
+        actor=finished.supervisor,
+        cases=finished.cases()[:1],
+        interviewer=finished.member(finished.interviewer),
     )
-    assert weight(drawn) == run
-    drawn.load_controls("sex,total\nfemale,1\nmale,2\n")
+    assert weight(finished) == run
+    finished.load_controls("sex,total\nfemale,1\nmale,2\n")
     assert run.out_of_date
     assert runs.replay(run) is None
     with pytest.raises(Refusal, match="has changed since"):
         release_of(run)
-    second = weight(drawn)
+    second = weight(finished)
     assert (second.number, second.summary["stages"][0]["total"]) == (2, pytest.approx(3))
     second.inputs = run.inputs
     assert "differ" in runs.replay(second)
