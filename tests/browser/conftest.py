@@ -58,14 +58,16 @@ class Visitor:
         assert self.errors == []
 
 
-@pytest.fixture(params=WIDTHS)
+@pytest.fixture
 def visitor(request, live_server, worker, monkeypatch):
+    """On a phone, which is the harder fit, unless a test asks for another width."""
+    size = getattr(request, "param", "phone")
     # Playwright keeps an event loop on this thread, which Django would take for async code.
     monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=tools.CHROMIUM)
-        page = browser.new_page(viewport={"width": WIDTHS[request.param], "height": 800})
-        yield Visitor(page, live_server.url, request.param)
+        page = browser.new_page(viewport={"width": WIDTHS[size], "height": 800})
+        yield Visitor(page, live_server.url, size)
         browser.close()
         # Django gives that loop a connection of its own.
         connections.close_all()

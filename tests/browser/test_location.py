@@ -81,6 +81,7 @@ def monitor(visitor):
     visitor.inspect("f-interviewers")
 
 
+@pytest.mark.parametrize("visitor", ["phone", "desktop"], indirect=True)
 def test_a_location_from_listing_to_close_out(visitor, tmp_path):
     team = studies.Team()
     team.draw_areas()

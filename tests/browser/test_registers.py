@@ -63,7 +63,6 @@ def test_addresses_are_filtered_drawn_fielded_and_grown(visitor, tmp_path):
     visitor.sees("replay exactly")
 
 
-@pytest.mark.parametrize("visitor", ["phone"], indirect=True)
 def test_people_are_excluded_drawn_and_updated(visitor, tmp_path):
     start(visitor, registers.ListTeam("person-list"))
     upload(visitor, tmp_path / "people.csv", registers.people().to_csv(index=False), "People")

@@ -28,7 +28,6 @@ def pull_as_in_the_manual(team, address, folder):
     assert list(theirs.iloc[0]) == pytest.approx(list(ours.loc[0, ["estimate", "se"]]), rel=1e-9)
 
 
-@pytest.mark.parametrize("visitor", ["phone"], indirect=True)
 def test_a_public_release_from_draft_to_chart(visitor, tmp_path):
     def inspect(name):
         visitor.inspect(name)

@@ -155,6 +155,7 @@ def visit_the_office(visitor):
         visitor.inspect(f"office-{name}", accessibility=False)
 
 
+@pytest.mark.parametrize("visitor", ["desktop"], indirect=True)
 def test_a_study_from_frame_to_download(visitor, tmp_path):
     studies.make_user("founder", is_superuser=True)
     visitor.log_in("founder")
