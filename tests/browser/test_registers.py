@@ -83,6 +83,6 @@ def test_people_are_excluded_drawn_and_updated(visitor, tmp_path):
     visitor.inspect("list-waves")
     visitor.follow("Frame")
     upload(visitor, tmp_path / "deaths.csv", "id,action\n1930-001,delete\n", "Updates to the list")
-    visitor.follow("Continue")
+    finish_import(visitor)
     visitor.sees("0 added, 0 changed, 1 deleted")
     visitor.inspect("list-updated")
