@@ -38,7 +38,7 @@ class Truth:
         design, pool = self.design, self.population.pool
         subsamples = {each.name: each for each in design.subsamples}
         chain, stages = lineage(design, name), set()
-        inside: Floats = (pool.members["domain"] != "").to_numpy(float)
+        inside: Floats = np.asarray(pool.members["domain"] != "", dtype=np.float64)
         if chain[0].table:
             inside = np.isin(np.arange(len(inside)), pool.heads).astype(float)
         for stage in chain:
