@@ -66,7 +66,9 @@ class Weights:
             groups, distinct = renumber(groups * levels + factor.codes, size * levels)
             size = len(distinct)
         by_unit = sparse.coo_array((self.own, (groups, first.codes)), (size, len(first.table)))
-        sums = np.asarray(by_unit @ first.table)
+        # With many rows to a group and unit, adding them up first saves most of the products.
+        crowded = size * len(first.table) <= 4 * len(groups)
+        sums = np.asarray((by_unit.toarray() if crowded else by_unit) @ first.table)
         if not later:
             return sums
         member = np.empty(size, dtype=np.intp)
