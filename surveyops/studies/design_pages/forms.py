@@ -10,7 +10,13 @@ from django.utils.translation import gettext_lazy as _
 from surveyops.common.checksums import checksum
 from surveyops.common.errors import Refusal
 from surveyops.common.forms import Form, LinesField, VersionedForm
-from surveyops.common.number_fields import NumbersField, PercentField, RateField, WholeNumberField
+from surveyops.common.number_fields import (
+    NumberField,
+    NumbersField,
+    PercentField,
+    RateField,
+    WholeNumberField,
+)
 from surveyops.studies.design import SCREENER, Design
 from surveyops.studies.design.field import RANDOM_GROUPS
 from surveyops.studies.design.stages import NAME
@@ -208,6 +214,18 @@ class DensityGroupForm(ItemForm):
         _require_a_condition(self)
 
 
+class SupplementForm(ItemForm):
+    conditions_after = "was"
+
+    rate_of = forms.ChoiceField(label=_("Sampled at the rate of"))
+
+    def offered(self) -> dict[str, Iterable[tuple[str, Any]]]:
+        return {"rate_of": [(domain.name, domain.name) for domain in self.design.domains]}
+
+    def clean(self) -> None:
+        _require_a_condition(self)
+
+
 def _require_a_condition(form: ItemForm) -> None:
     if not form.errors and not form.settings()["where"]:
         form.add_error(None, _("Choose who they are: with no condition this would be everyone."))
@@ -254,6 +272,9 @@ class SubsampleForm(ItemForm):
     name = _short_name(_("Short name"))
     stage = forms.ChoiceField(label=_("Stage"))
     session = forms.ChoiceField(label=_("Session"), required=False)
+    one_per_household = forms.BooleanField(
+        label=_("Take just one of a household's sampled persons"), required=False
+    )
     missed_by = forms.MultipleChoiceField(
         label=_("Completed outcomes of that stage that miss it"),
         widget=forms.CheckboxSelectMultiple,
@@ -282,6 +303,12 @@ class SubsamplePartForm(ItemForm):
         coerce=int,
         widget=forms.CheckboxSelectMultiple,
         help_text=_("Each sampled person falls in one of twelve, so six of them take half."),
+    )
+    chance = NumberField(
+        label=_("Relative chance"),
+        above=0,
+        required=False,
+        help_text=_("Where just one person is taken: 2 makes these people twice as likely."),
     )
 
 

@@ -108,6 +108,16 @@ def parts_of(design: Design) -> list[Part]:
             _("People who go on the roster and are never selected, such as visitors."),
         ),
         Part(
+            "supplements",
+            ("persons", "supplements"),
+            _("Supplements"),
+            _("Add a supplement"),
+            forms.SupplementForm,
+            design.persons.supplements,
+            lambda each: Row(design.who(each), _("At the rate of %(rate_of)s") % vars(each)),
+            _("People, such as pregnant women, whose rate is raised to that of another domain."),
+        ),
+        Part(
             "bands",
             ("band",),
             _("Bands"),

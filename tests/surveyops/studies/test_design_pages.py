@@ -1,6 +1,7 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from surveyops.fieldwork.procedures import person_candidate
 from tests.designer import Designer, accepting_gaps, words
 from tests.pages import fields_of
 from tests.studies import Team
@@ -53,6 +54,21 @@ def test_a_gap_is_named_and_must_be_closed_or_accepted(designer):
     designer.refused(remove("domains", 3), {}, "No domain covers people with Age 61 and over.")
     new_choice = {"choices": "female\nmale\nother"}
     designer.refused(edit("attributes", 2), new_choice, "Sex other, Age 18 to 60.")
+
+
+def test_a_supplement_and_relative_chances_are_set_on_the_pages(designer):
+    young = {"where-age-min": 18, "where-age-max": 24}
+    designer.refused(add("supplements"), {"rate_of": "Children"}, "Choose who they are")
+    designer.save(add("supplements"), {**young, "rate_of": "Children"})
+    design = designer.design
+    candidate = person_candidate(design, design.rates(), 1, {"age": 20, "sex": "male"})
+    assert (candidate["domain"], candidate["relative_rate"]) == ("Adults to 60", 1)
+    assert "At the rate of Children" in words(designer.open("design_part", "supplements"))
+
+    adult = {"label": "Adult", "name": "adult", "stage": "interview", "one_per_household": "on"}
+    designer.save(add("subsamples"), adult)
+    designer.save(edit("subsamples--adult", 1), {**young, "chance": "2"})
+    assert designer.design.subsamples[-1].chance_for({"age": 20}) == 2
 
 
 def test_every_part_can_be_added_edited_moved_and_removed(designer):
