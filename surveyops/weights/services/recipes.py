@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
+from surveyops.studies.editing import updated
 from surveyops.studies.models import Study
 from surveyops.studies.services import change_design
 from surveyops.studies.study_file import StudyFile
@@ -21,11 +22,6 @@ def _editing(actor: User, study: Study, version: int) -> Iterator[dict[str, Any]
     document = study.design.to_dict()
     yield document["weighting"]
     change_design(actor=actor, study=study, design=StudyFile.from_dict(document), version=version)
-
-
-def _updated(old: Settings, new: Settings) -> dict[str, Any]:
-    """A setting left empty goes back to its default."""
-    return {key: value for key, value in {**old, **new}.items() if value not in (None, [], "")}
 
 
 def _steps(recipe: dict[str, Any], stage: str) -> list[Settings]:
@@ -49,7 +45,7 @@ def set_variance(
     """`study_settings` are `release_cap`, `certainty_strata` and `finite_population`."""
     with _editing(actor, study, version) as recipe:
         chosen = {"method": method, "rho": rho, "replicates": replicates}
-        recipe["variance"] = _updated(recipe["variance"], chosen)
+        recipe["variance"] = updated(recipe["variance"], chosen)
         recipe.update(study_settings)
 
 
@@ -67,14 +63,14 @@ def save_step(
     with _editing(actor, study, version) as recipe:
         steps = _steps(recipe, stage)
         there = steps[position] if position < len(steps) else {}
-        if version != study.version and there and _updated(there, settings) == there:
+        if version != study.version and there and updated(there, settings) == there:
             return  # The same form, sent twice.
         old: Settings = {}
         if replacing is not None:
             if [each["kind"] for each in steps[replacing : replacing + 1]] != [settings["kind"]]:
                 raise Refusal(_("That step has been moved or removed meanwhile."))
             old = steps.pop(replacing)
-        steps.insert(position, _updated(old, settings))
+        steps.insert(position, updated(old, settings))
 
 
 def remove_step(*, actor: User, study: Study, version: int, stage: str, position: int) -> None:
@@ -84,7 +80,7 @@ def remove_step(*, actor: User, study: Study, version: int, stage: str, position
 
 def add_stage(*, actor: User, study: Study, version: int, settings: Settings) -> None:
     with _editing(actor, study, version) as recipe:
-        stage = _updated({}, settings)
+        stage = updated({}, settings)
         if stage not in recipe["stage"]:
             recipe["stage"].append(stage)
 
