@@ -1,5 +1,6 @@
 """What a kind of import declares. An app lists its kinds in its module `uploads`."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
@@ -41,7 +42,7 @@ class Result:
     details: Any = None
 
 
-class ImportKind:
+class ImportKind(ABC):
     """`route` names its page, and `subject` holds that page's arguments, such as a segment."""
 
     route: ClassVar[str]
@@ -111,6 +112,6 @@ class ImportKind:
         with trial():
             return self.commit(source, choices)
 
+    @abstractmethod
     def commit(self, source: Source, choices: Choices) -> Result:
         """All or nothing, and safe to run twice."""
-        raise NotImplementedError

@@ -1,5 +1,6 @@
 """Forms that answer a question of size or cost. They store nothing."""
 
+from abc import abstractmethod
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -27,16 +28,16 @@ class Calculator(Form):
 
     title: ClassVar[Any]
 
-    def answer(self) -> Answer:
-        raise NotImplementedError
+    @abstractmethod
+    def answer(self) -> Answer: ...
 
 
 class SizeCalculator(Calculator):
     design_effect = NumberField(label=_("Design effect"), above=0, initial=1.5)
     response_rate = RateField(label=_("Response rate"), initial="100%")
 
-    def size(self, **given: Any) -> int:
-        raise NotImplementedError
+    @abstractmethod
+    def size(self, **given: Any) -> int: ...
 
     def answer(self) -> Answer:
         respondents = self.size(**{**self.cleaned_data, "response_rate": 1})

@@ -1,5 +1,6 @@
 """Forms with a row for each domain."""
 
+from abc import abstractmethod
 from typing import Any
 
 from django import forms
@@ -33,8 +34,8 @@ class DomainTableForm(VersionedForm):
                 field.initial = getattr(domain, key)
                 self.cells[domain.name][key] = self.add(key, domain.name, field)
 
-    def columns(self, domain: Domain) -> dict[str, forms.Field]:
-        raise NotImplementedError
+    @abstractmethod
+    def columns(self, domain: Domain) -> dict[str, forms.Field]: ...
 
     def add(self, key: str, owner: str, field: forms.Field) -> str:
         name = _field_name(key, owner)
