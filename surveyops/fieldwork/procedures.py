@@ -23,6 +23,13 @@ def dwelling_rate(
     return design.dwellings.take / max(listed, 1)
 
 
+def dwelling_parameters(design: Design, rates: Mapping[str, float]) -> Record:
+    """`rates` are by segment."""
+    groups = [{"name": plan.name, "percent": plan.percent} for plan in design.release_groups]
+    independent = design.persons.method == "one_per_domain"
+    return {"rates": rates, "release_groups": groups, "independent": independent}
+
+
 def select_dwellings(candidates: list[Record], parameters: Record, seed: int) -> Record:
     """One systematic pass through a location's listings; then release groups, then numbers.
 

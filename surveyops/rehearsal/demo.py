@@ -1,6 +1,6 @@
 """Synthetic studies, built through the same services and tasks as real ones."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import count
 
@@ -69,12 +69,25 @@ class Demo:
                 self.prepare(location)
                 with transaction.atomic():
                     self.crew.work(location)
+        run = self.weigh(periods)
+        self.publish(Plan(runs=[run.number]))
+        return run
+
+    def weigh(self, periods: Sequence[int]) -> WeightingRun:
         wait(
             start_weighting(actor=self.crew.actor, study=self.study, interim=False, periods=periods)
         )
-        run = self.study.runs.get()
-        self.publish(Plan(runs=[run.number]))
-        return run
+        return self.study.runs.latest("number")
+
+    def publish_masked(self, run: WeightingRun) -> None:
+        """A public release of the run or, if the design has cycles, of those, pooled."""
+        plan, periods = self.study.design.rehearsal, policy.periods_fielded(self.study.design)
+        runs = [run]
+        if plan.cycle and plan.cycle < len(periods):
+            starts = range(0, len(periods), plan.cycle)
+            runs = [self.weigh(periods[start : start + plan.cycle]) for start in starts]
+        numbers = [each.number for each in runs]
+        self.publish(Plan(runs=numbers, years=[1] * len(runs), public=True, masking=plan.masking))
 
     def publish(self, plan: Plan) -> None:
         wait(start_preparing(actor=self.crew.actor, study=self.study, plan=plan))

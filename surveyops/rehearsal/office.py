@@ -37,9 +37,10 @@ class Office:
         for name, table in self.crew.world.truth.controls.items():
             frames.import_controls(actor=actor, original=self._upload(name, table), name=name)
         if isinstance(frame, AreaFrame):
-            assert frame.upload is not None
-            original = self._upload("frame", frame.upload)
-            wait(start_frame_import(actor=actor, original=original, columns=frame.columns))
+            for each in self.crew.world.frames.values():
+                assert each.upload is not None
+                original = self._upload(each.columns.use, each.upload)
+                wait(start_frame_import(actor=actor, original=original, columns=each.columns))
             if frame.pairs is not None:
                 original = self._upload("neighbours", frame.pairs)
                 wait(start_adjacency_import(actor=actor, original=original))

@@ -95,6 +95,6 @@ def _frame_for(study: Study, design: StudyFile) -> Frame:
         raise Refusal(_("This frame has PSUs only, and a rehearsal needs the blocks of them all."))
     if frame.use == Use.CLUSTERS and (design.psus.several_locations or design.segments.first_phase):
         raise Refusal(_("PSUs that are themselves segments have one location and one phase."))
-    if missing := [name for name in design.psus.variables if name not in frame.mapping.variables]:
+    if missing := [name for name in design.frame_variables if name not in frame.mapping.variables]:
         raise Refusal(_("The frame keeps no variable %(names)s.") % {"names": some(missing)})
     return frame

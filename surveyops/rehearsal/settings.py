@@ -6,6 +6,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
+from surveyops.rehearsal import policy
 from surveyops.rehearsal.world.truth import REGIONS, lineage
 from surveyops.studies.design import SCREENER, Attribute
 from surveyops.studies.design.attributes import Group, Range
@@ -78,8 +79,6 @@ def estimands(design: StudyFile) -> list[Estimand]:
 
 
 def check_settings(design: StudyFile) -> None:
-    if design.segments.permit or design.segments.supplemental:
-        raise Refusal(_("A design with permit or supplemental segments cannot be rehearsed."))
     with located("[rehearsal]"):
         _check_population(design)
         _check_fieldwork(design)
@@ -88,6 +87,7 @@ def check_settings(design: StudyFile) -> None:
             _require(each.stage, stages_of_persons(design))
             _require(each.mean, [own.name for own in design.attributes if not own.choices])
         known = [*design.variable_names, "domain", HOUSEHOLD_SIZE, REGIONS[design.frame_kind]]
+        known += design.weighting.frame_variables
         for table, variables in design.rehearsal.controls.items():
             _require(table, design.weighting.control_tables())
             for name in variables or [""]:
@@ -123,6 +123,10 @@ def _check_fieldwork(design: StudyFile) -> None:
     can_be_empty = any(each.aapor == "NE" for each in design.screener.dispositions)
     if plan.vacancy and not (design.people or can_be_empty):
         raise Refusal(_("The screener has no outcome for a vacant dwelling. Set vacancy = 0."))
+    if plan.cycle and len(policy.periods_fielded(design)) % plan.cycle:
+        raise Refusal(
+            _("The periods do not divide into cycles of %(count)s.") % {"count": plan.cycle}
+        )
     if (plan.periods or 0) > design.periods:
         raise Refusal(_("The design has only %(count)s periods.") % {"count": design.periods})
 

@@ -40,7 +40,7 @@ class Crew:
             counts.draw_second_phase(actor=self.actor, location=location)
 
     def list_segment(self, segment: Segment) -> None:
-        homes = self.world.population.listing(segment.areas)
+        homes = self.world.population.listing(segment.areas, segment.kind)
         entries = [listing.ListingEntry(_address(home)) for home in homes]
         listing.save_listing(
             actor=self.actor, segment=segment, entries=entries, version=segment.version

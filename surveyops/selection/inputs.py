@@ -179,7 +179,7 @@ def _source(
     if used and used.parts:
         parts = areas["id"].map(read_stored_table(used.parts).set_index("id")["part"])
     else:
-        parts = parts_of(areas, psu.locations.count(), beside)
+        parts = parts_of(areas, psu.locations.count(), beside and beside.areas)
     return Source(frame, areas.assign(part=parts))
 
 
@@ -194,11 +194,11 @@ def areas_of(
     return areas
 
 
-def parts_of(areas: pd.DataFrame, count: int, beside: Source | None) -> pd.Series:
+def parts_of(areas: pd.DataFrame, count: int, beside: pd.DataFrame | None) -> pd.Series:
     """Runs of whole tracts if there are enough, or else of areas. Permits follow their tracts."""
     populated = areas[areas["size"] > 0]
     if beside is not None:
-        tracts = beside.areas.groupby("boundary")["part"].agg(["min", "max"]).query("min == max")
+        tracts = beside.groupby("boundary")["part"].agg(["min", "max"]).query("min == max")
         if areas["boundary"].isin(tracts.index).all():
             return areas["boundary"].map(tracts["min"])
         count = min(count, len(populated))

@@ -8,14 +8,18 @@ import pydantic
 from surveyops.common.errors import Refusal
 from surveyops.studies.design import Design
 from surveyops.studies.design.rehearsal import RehearsalPlan
+from surveyops.studies.design.whole import RESERVED_NAMES
 from surveyops.studies.study_recipe import StudyRecipe
 from surveyops.studies.study_toml import write_study
 from tabular.documents import parse_toml
 from tabular.errors import located, suggest
+from tabular.values import fold
 
 TEMPLATES = Path(__file__).parent / "designs"
 DEFAULT_TEMPLATE = "health-exam"
 DWELLINGS = "dwellings"
+# Columns that a segment's variables meet on their way into the tables.
+FRAME_WORKINGS = ("size", "half", "release_order", "variance_size")
 
 
 class StudyFile(Design):
@@ -35,6 +39,27 @@ class StudyFile(Design):
 
     def to_toml(self) -> str:
         return write_study(self.to_dict())
+
+    @property
+    def frame_variables(self) -> list[str]:
+        """What a frame of areas must keep, for the draw and for the recipe."""
+        return list(dict.fromkeys([*self.psus.variables, *self.weighting.frame_variables]))
+
+    @property
+    def places(self) -> list[str]:
+        return [*super().places, *self.weighting.frame_variables]
+
+    @pydantic.model_validator(mode="after")
+    def _frame_variables_have_their_own_names(self) -> Self:
+        names = self.weighting.frame_variables
+        if names and self.frame_kind != "areas":
+            raise ValueError("Only a frame of areas gives 'frame_variables'.")
+        taken = {*RESERVED_NAMES, *FRAME_WORKINGS, *self.variable_names}
+        for name in names:
+            if (own := fold(name).replace(" ", "_")) in taken:
+                raise ValueError(f"The frame's variable '{name}' has a name that is in use.")
+            taken.add(own)
+        return self
 
     @pydantic.model_validator(mode="after")
     def _recipe_uses_the_recorded_probabilities(self) -> Self:

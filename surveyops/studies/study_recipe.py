@@ -16,6 +16,7 @@ class StudyRecipe(Recipe):
     release_cap: float | None = pydantic.Field(None, ge=1)
     certainty_strata: int | None = pydantic.Field(None, ge=1)
     finite_population: bool = False
+    frame_variables: list[str] = pydantic.Field(default_factory=list)
 
     @pydantic.model_validator(mode="after")
     def _leaves_units_to_the_study(self) -> Self:

@@ -215,8 +215,22 @@ class VarianceForm(VersionedForm):
         label=_("Correct for the share of each domain that is sampled"), required=False
     )
 
-    def __init__(self, data: Any, *, initial: dict[str, Any], frame_kind: str) -> None:
+    frame_variables = forms.MultipleChoiceField(
+        label=_("Variables of the frame to use in cells and control totals"),
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text=_("A segment has those of its largest area."),
+    )
+
+    def __init__(
+        self, data: Any, *, initial: dict[str, Any], frame_kind: str, kept: Sequence[str]
+    ) -> None:
+        """`kept` are the variables of the study's frame."""
         super().__init__(data, initial=initial)
+        if names := dict.fromkeys([*initial.get("frame_variables", ()), *kept]):
+            self.fields["frame_variables"].choices = [(name, name) for name in names]  # type: ignore[attr-defined]
+        else:
+            del self.fields["frame_variables"]
         del self.fields["release_cap" if frame_kind == "people" else "finite_population"]
         if frame_kind != "areas":
             self.fields["certainty_strata"].label = _("Combine the pairs into this many strata")

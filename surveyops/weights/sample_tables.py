@@ -29,7 +29,8 @@ class Records:
     """Each table is sorted by its first column; `snapshot` shows the columns.
 
     `drawn` is what the frame gave: locations, clusters of addresses, or listed people.
-    `dwellings` are all that were sampled, released or not.
+    `dwellings` are all that were sampled, released or not. `segments` has the variables that
+    the recipe takes from the frame, if any.
     """
 
     persons: pd.DataFrame
@@ -37,6 +38,7 @@ class Records:
     drawn: pd.DataFrame
     dwellings: pd.DataFrame = field(default_factory=pd.DataFrame)
     every_period: bool = True
+    segments: pd.DataFrame | None = None
 
 
 def sample_tables(design: StudyFile, records: Records) -> dict[str, pd.DataFrame]:
@@ -72,6 +74,10 @@ def _of_areas(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The dwellings with their variance units, and the units."""
     locations = records.drawn
+    if records.segments is not None:
+        dwellings = dwellings.merge(
+            records.segments, how="left", on="segment", validate="many_to_one"
+        )
     units = variance_units(locations, design.weighting, every_period=records.every_period)
     # Where a location is a single segment, its dwellings are halved instead.
     whole = dwellings["location"].isin(locations["location"][locations["segments"] == 1])

@@ -14,15 +14,15 @@ from django.utils.translation import gettext as _
 from surveyops.common.errors import Refusal
 from surveyops.fieldwork.models import DwellingUnit, HouseholdMember, Outcome, SampledPerson
 from surveyops.files.services import read_stored_table
-from surveyops.frames.queries import current_controls
+from surveyops.frames.queries import current_controls, current_frame
 from surveyops.selection.kinds import SECOND_PHASE
-from surveyops.selection.models import SegmentKind
+from surveyops.selection.models import PsuFrame, Segment, SegmentKind
 from surveyops.studies import audit
 from surveyops.studies.design import Design
 from surveyops.studies.design.whole import HOUSEHOLD_SIZE
 from surveyops.studies.models import Study
 from surveyops.studies.study_file import StudyFile
-from surveyops.weights import list_records, readiness
+from surveyops.weights import frame_variables, list_records, readiness
 from surveyops.weights.list_tables import pooling_factor
 from surveyops.weights.readiness import Periods
 from surveyops.weights.sample_tables import PERSONS as PERSONS
@@ -72,7 +72,27 @@ def _records(study: Study, periods: Periods) -> Records:
     if study.design.people:
         return Records(persons, outcomes, list_records.listed_people(study))
     read = list_records.clusters if study.design.addresses else _locations
-    return Records(persons, outcomes, read(study, periods), _sampled(study, periods), not periods)
+    drawn, sampled = read(study, periods), _sampled(study, periods)
+    return Records(persons, outcomes, drawn, sampled, not periods, _segments(study, periods))
+
+
+def _segments(study: Study, periods: Periods) -> pd.DataFrame | None:
+    """Each with its variables, from the frame that it was drawn from."""
+    if not (names := study.design.weighting.frame_variables):
+        return None
+    used = PsuFrame.objects.filter(psu__study=study).values_list("psu", "kind", "frame")
+    frame_of = {(psu, kind): frame for psu, kind, frame in used}
+    segments = Segment.objects.filter(location__in=readiness.locations_in(study, periods))
+    by_frame: dict[int, dict[str, list[str]]] = {}
+    for code, areas, psu, kind in segments.values_list("code", "areas", "location__psu", "kind"):
+        by_frame.setdefault(frame_of[psu, kind], {})[code] = areas
+    first = current_frame(study)
+    first_stage, found = read_stored_table(first.table), []
+    for frame in study.frames.filter(pk__in=by_frame):
+        table = first_stage if frame == first else read_stored_table(frame.table)
+        areas = frame_variables.of_areas(table, first_stage, names)
+        found.append(frame_variables.of_segments(by_frame[frame.pk], areas))
+    return pd.concat(found)
 
 
 def _period_factor(study: Study, periods: Periods) -> float:

@@ -70,11 +70,7 @@ def draw_dwellings(*, actor: User, location: Location) -> Draw:
         study=study,
         scope=location.code,
         candidates=[{"code": code, "segment": each.segment.code} for code, each in by_code.items()],
-        parameters={
-            "rates": dwelling_rates(location),
-            "release_groups": [{"name": plan.name, "percent": plan.percent} for plan in plans],
-            "independent": study.design.persons.method == "one_per_domain",
-        },
+        parameters=procedures.dwelling_parameters(study.design, dwelling_rates(location)),
     )
     created = ReleaseGroup.objects.bulk_create(
         ReleaseGroup(

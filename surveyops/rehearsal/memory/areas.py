@@ -15,6 +15,7 @@ from surveyops.selection.kinds import PSUS, SECOND_PHASE, SEGMENTS
 from surveyops.selection.models import SegmentKind
 from surveyops.selection.procedures import Record, SegmentFrame
 from surveyops.selection.services import WHOLE_FRAME
+from surveyops.weights import frame_variables
 
 
 class AreaSurvey:
@@ -24,7 +25,12 @@ class AreaSurvey:
         candidates, self.parameters = inputs.psu_choices(areas, self.design, frame.pairs)
         self.plan = procedures.plan_psus(candidates, self.parameters)
         self.codes = {each["code"]: each.get("areas", [each["code"]]) for each in candidates}
-        self.rows = frame.areas.groupby("psu").indices
+        self.rows = {kind: each.areas.groupby("psu").indices for kind, each in world.frames.items()}
+        names = self.design.weighting.frame_variables
+        self.variables = {
+            kind: frame_variables.of_areas(each.areas, frame.areas, names)
+            for kind, each in world.frames.items()
+        }
         self.rosters: Rosters = {}
         self.formed: dict[str, list[tuple[list[SegmentFrame], Record]]] = {}
 
@@ -34,33 +40,59 @@ class AreaSurvey:
         psus = procedures.draw_planned_psus(self.plan, self.parameters, own_seed)["selected"]
         parts = [(psu, *part) for psu in psus for part in enumerate(psu["periods"])]
         digits, locations = max(2, len(str(self.design.psus.count))), []
+        drawn: dict[str, Record] = {}
         for number, (psu, part, period) in enumerate(parts, start=1):
             if period not in periods:
                 continue
             code = f"L{number:0{digits}}"
-            segments, count = self._segments(field, code, *self._formed(psu)[part])
+            frames, given = self._formed(psu)[part]
+            units = procedures.draw_planned_segments(frames, field.seed_of(SEGMENTS, code))
+            own = {f"{code}-S{at}": unit for at, unit in enumerate(units["selected"], start=1)}
+            segments, count = self._segments(field, code, own, given)
+            drawn |= own
             place = {"location": code, "stratum": psu["stratum"]}
             place["psu_probability"] = psu["probability"]
             field.work({**place, "period": period}, segments)
             described = {"psu": psu["code"], "major": psu["major"], "stands_for": psu["stands_for"]}
             locations.append({**place, **described, "segments": count})
-        return field.sample(pd.DataFrame(locations), self.design.periods / len(periods))
+        period_factor = self.design.periods / len(periods)
+        return field.sample(pd.DataFrame(locations), period_factor, self._described(drawn))
+
+    def _described(self, units: dict[str, Record]) -> pd.DataFrame | None:
+        if not self.design.weighting.frame_variables:
+            return None
+        return pd.concat(
+            frame_variables.of_segments(
+                {code: unit["areas"] for code, unit in units.items() if unit["kind"] == kind}, areas
+            )
+            for kind, areas in self.variables.items()
+        )
 
     def _formed(self, psu: Record) -> list[tuple[list[SegmentFrame], Record]]:
         """The segments and parameters of each of a PSU's locations."""
         if psu["code"] not in self.formed:
             codes, count = self.codes[psu["code"]], len(psu["periods"])
-            table = self.frame.areas.iloc[
-                sorted(int(at) for code in codes for at in self.rows[code])
+            sources: dict[SegmentKind, pd.DataFrame] = {}
+            for kind, frame in self.world.frames.items():
+                rows = sorted(int(at) for code in codes for at in self.rows[kind][code])
+                groups, blocks = frame.columns.groups, sources.get(SegmentKind.AREA)
+                areas = inputs.areas_of(codes, frame.areas.iloc[rows], groups, self.design)
+                sources[kind] = areas.assign(part=inputs.parts_of(areas, count, blocks))
+            self.formed[psu["code"]] = [
+                self._form(
+                    psu, {kind: all_[all_["part"] == part] for kind, all_ in sources.items()}
+                )
+                for part in range(1, count + 1)
             ]
-            areas = inputs.areas_of(codes, table, self.frame.columns.groups, self.design)
-            parts = inputs.parts_of(areas, count, None)
-            own = (areas[parts == part] for part in range(1, count + 1))
-            self.formed[psu["code"]] = [self._form(psu, each) for each in own]
         return self.formed[psu["code"]]
 
-    def _form(self, psu: Record, areas: pd.DataFrame) -> tuple[list[SegmentFrame], Record]:
-        candidates, size = inputs.area_candidates(areas, SegmentKind.AREA), math.fsum(areas["size"])
+    def _form(
+        self, psu: Record, own: dict[SegmentKind, pd.DataFrame]
+    ) -> tuple[list[SegmentFrame], Record]:
+        candidates = [
+            area for kind, areas in own.items() for area in inputs.area_candidates(areas, kind)
+        ]
+        size = math.fsum(own[SegmentKind.AREA]["size"])
         parameters = procedures.segment_parameters(
             self.design,
             psu_size=size,
@@ -73,14 +105,13 @@ class AreaSurvey:
         return procedures.plan_segments(candidates, parameters), parameters
 
     def _segments(
-        self, field: Field, location: str, frames: list[SegmentFrame], given: Record
+        self, field: Field, location: str, units: dict[str, Record], given: Record
     ) -> tuple[list[Segment], int]:
-        """The segments to list, and how many were drawn apart from each other."""
-        drawn = procedures.draw_planned_segments(frames, field.seed_of(SEGMENTS, location))
-        units = {f"{location}-S{at}": unit for at, unit in enumerate(drawn["selected"], start=1)}
-        found = {code: self.world.population.listing(unit["areas"]) for code, unit in units.items()}
+        """The segments to list, and how many area segments were drawn apart from each other."""
+        listing = self.world.population.listing
+        found = {code: listing(unit["areas"], unit["kind"]) for code, unit in units.items()}
         kept = [{"code": code, "half": units[code]["half"], "probability": 1.0} for code in units]
-        count = len(kept)
+        count = sum(unit["kind"] == SegmentKind.AREA for unit in units.values())
         if self.design.segments.first_phase:
             counted = [
                 {
@@ -94,7 +125,7 @@ class AreaSurvey:
             second = field.draw(
                 SECOND_PHASE,
                 location,
-                procedures.with_first_phase(counted, drawn["selected"], given),
+                procedures.with_first_phase(counted, list(units.values()), given),
                 {
                     "count": given["keep"],
                     "size_per_dwelling": self.design.segments.size_per_dwelling,

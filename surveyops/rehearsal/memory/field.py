@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sampling.randomness import derive_seed
-from surveyops.fieldwork.procedures import dwelling_rate, person_candidate
+from surveyops.fieldwork.procedures import dwelling_parameters, dwelling_rate, person_candidate
 from surveyops.fieldwork.services.deselection import DESELECTION, THINNING
 from surveyops.fieldwork.services.dwellings import DWELLINGS
 from surveyops.fieldwork.services.missed import MISSED
@@ -97,7 +97,9 @@ class Field:
         drop = policy.persons_to_drop(self.world.design, len(persons))
         self.persons += self._keep(THINNING, location, persons, drop)
 
-    def sample(self, drawn: pd.DataFrame, period_factor: float = 1.0) -> Sample:
+    def sample(
+        self, drawn: pd.DataFrame, period_factor: float = 1.0, segments: pd.DataFrame | None = None
+    ) -> Sample:
         world, persons = self.world, sorted(self.persons, key=lambda each: each["person"])
         homes, rows = ([each[name] for each in persons] for name in ("home", "row"))
         ended = world.response.of_persons(np.array(homes, int), np.array(rows, int), self.seed)
@@ -116,6 +118,7 @@ class Field:
                 period_factor=period_factor, unstarted_factor=1.0
             ),
             len(policy.periods_fielded(world.design)) == world.design.periods,
+            segments,
         )
         return Sample(records, rows, self.listed)
 
@@ -138,8 +141,7 @@ class Field:
             for serial in range(1, len(each.listing) + 1)
         ]
         self.listed += len(candidates)
-        groups = [{"name": plan.name, "percent": plan.percent} for plan in design.release_groups]
-        given, sampled = {"rates": rates, "release_groups": groups}, []
+        given, sampled = dwelling_parameters(design, rates), []
         for unit in self.draw(DWELLINGS, place["location"], candidates, given)["selected"]:
             segment, serial = unit["code"]
             sampled.append(

@@ -67,7 +67,7 @@ def area_frame(design: StudyFile, population: Population, *, seed: int) -> AreaF
     table[size] = people if counts_people(design) else population.census_dwellings
     county, names = pd.factorize(blocks["county"])
     scores = blocks["county_score"].groupby(county).first().to_numpy()
-    variables = design.psus.variables
+    variables = design.frame_variables
     for name in (name for name in variables if name not in table):
         ranks = special.ndtr(akin(scores, 0.6, Stream(seed, "variable", name)))
         table[name] = np.array([f"class {1 + int(CLASSES * rank)}" for rank in ranks])[county]

@@ -14,6 +14,7 @@ from surveyops.rehearsal.world.chance import akin, holds
 from surveyops.rehearsal.world.filling import fill
 from surveyops.rehearsal.world.geography import invent_blocks
 from surveyops.rehearsal.world.households import Pool, household_shares, invent_households
+from surveyops.selection.models import SegmentKind
 from surveyops.studies.design.rehearsal import MOST_DWELLINGS
 from surveyops.studies.study_file import StudyFile
 from tabular.values import Floats, Integers, Mask
@@ -21,7 +22,7 @@ from tabular.values import Floats, Integers, Mask
 VACANT = -1
 # Of a block group's score with its households'.
 NEIGHBOURHOOD_EFFECT = 0.7
-GROWING_SHARE, LONGEST_MISSED_RUN = 0.15, 6
+GROWING_SHARE, SHARE_WITH_PERMITS, LONGEST_MISSED_RUN = 0.15, 0.75, 6
 DWELLINGS_A_SEGMENT, USUAL_LIST, USUAL_MOST = 14, 20_000, 2_000_000
 
 
@@ -31,6 +32,7 @@ class Population:
 
     `area` is a row of `areas`, and `household` one of the pool. A `new` dwelling came after the
     census. One that is not `listed` is found at its `host`, or never if that is -1.
+    `found_in` is the kind of segment whose listing it belongs to.
     """
 
     pool: Pool
@@ -40,10 +42,11 @@ class Population:
     new: Mask
     listed: Mask
     host: Integers
+    found_in: pd.Categorical
 
-    def listing(self, area_ids: list[str]) -> list[int]:
+    def listing(self, area_ids: list[str], kind: str = SegmentKind.AREA) -> list[int]:
         """The dwellings that a lister finds in some areas."""
-        rows, (dwellings, starts) = map(self._rows.__getitem__, area_ids), self._listings
+        rows, (dwellings, starts) = map(self._rows.__getitem__, area_ids), self._listings[kind]
         return [each for row in rows for each in dwellings[starts[row] : starts[row + 1]].tolist()]
 
     @cached_property
@@ -69,9 +72,12 @@ class Population:
         return {code: row for row, code in enumerate(self.areas["id"].tolist())}
 
     @cached_property
-    def _listings(self) -> tuple[Integers, list[int]]:
-        listed = np.flatnonzero(self.listed)
-        return listed, np.searchsorted(self.area[listed], np.arange(len(self.areas) + 1)).tolist()
+    def _listings(self) -> dict[str, tuple[Integers, list[int]]]:
+        found, rows = {}, np.arange(len(self.areas) + 1)
+        for kind in SegmentKind.values:
+            listed = np.flatnonzero(self.listed & (self.found_in == kind))
+            found[kind] = listed, np.searchsorted(self.area[listed], rows).tolist()
+        return found
 
 
 def counts_people(design: StudyFile) -> bool:
@@ -158,7 +164,20 @@ def _as_found(
     covered = (household == VACANT) | (stream.uniforms(count) < reached[pool.heads][household])
 
     host = _hosts(area, covered, 0 if design.people else plan.missed, stream)
-    return Population(pool, areas, area, household, order >= in_census, covered & (host < 0), host)
+    new, listed = order >= in_census, covered & (host < 0)
+    return Population(pool, areas, area, household, new, listed, host, _kinds(design, new, stream))
+
+
+def _kinds(design: StudyFile, new: Mask, stream: Stream) -> pd.Categorical:
+    """New dwellings belong to permit segments, or failing that to supplemental ones."""
+    kinds = pd.Categorical.from_codes(np.zeros(len(new), np.int8), pd.Index(SegmentKind.values))
+    plan = design.segments
+    if plan.supplemental:
+        kinds[new] = SegmentKind.SUPPLEMENTAL.value
+    if plan.permit:
+        share = SHARE_WITH_PERMITS if plan.supplemental else 1
+        kinds[new & (stream.uniforms(len(new)) < share)] = SegmentKind.PERMIT.value
+    return kinds
 
 
 def _hosts(area: Integers, covered: Mask, share: float, stream: Stream) -> Integers:

@@ -21,12 +21,16 @@ REGIONS = {"areas": "stratum", "addresses": "state", "people": "area"}
 
 @dataclass(frozen=True)
 class Truth:
-    """`presence` is the share of the periods for which each dwelling is in the population."""
+    """`presence` is the share of the periods for which each dwelling is in the population.
+
+    `places` has each area's region, and the frame's variables that the recipe uses.
+    """
 
     design: StudyFile
     population: Population
     response: Response
     presence: Floats
+    places: pd.DataFrame
 
     @cached_property
     def people(self) -> Floats:
@@ -89,20 +93,22 @@ class Truth:
         design = self.design
         if table in design.rehearsal.controls:
             return design.rehearsal.controls[table]
-        if table in design.variable_names:
+        if table in (*design.variable_names, *self.places):
             return [table]
         asked = design.attributes_of(SCREENER)
         bands = [band.name for band in design.bands if band.of in (each.name for each in asked)]
         return [*bands[:1], *[each.name for each in asked if each.choices][:1]] or ["domain"]
 
     def _totals(self, variables: list[str], scope: Floats) -> pd.DataFrame:
-        members, region = self.population.pool.members, REGIONS[self.design.frame_kind]
+        members = self.population.pool.members
         counted = members.assign(total=self._everyone * scope)
-        if region in variables:
-            of_area, names = pd.factorize(self.population.areas["region"])
+        if places := [name for name in variables if name in self.places]:
+            of_area, names = pd.MultiIndex.from_frame(self.places[places]).factorize()
             own = of_area[self.population.area]
             counted = pd.concat(
-                members.assign(**{region: name}, total=self._counts(own == at) * scope)
+                members.assign(
+                    **dict(zip(places, name, strict=True)), total=self._counts(own == at) * scope
+                )
                 for at, name in enumerate(names)
             )
         totals = counted.groupby(variables, observed=True, as_index=False)[["total"]].sum()

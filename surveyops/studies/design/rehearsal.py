@@ -4,7 +4,7 @@ No draw reads these. They are checked against the design when a rehearsal starts
 never stand in the way of editing it.
 """
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 import pydantic
 
@@ -82,6 +82,8 @@ class RehearsalPlan(Document):
     deselect: Share = 0
     capacity: int | None = pydantic.Field(None, ge=1)
     grow_sample: float = pydantic.Field(1, gt=0)
+    cycle: int | None = pydantic.Field(None, ge=1)
+    masking: Literal["swap", "mix"] | None = None
 
     estimands: list[Estimand] = pydantic.Field(alias="estimate", default_factory=list)
     small: dict[str, Any] = pydantic.Field(default_factory=dict)

@@ -40,9 +40,9 @@ def set_variance(
     method: str,
     rho: float | None = None,
     replicates: int | None = None,
-    **study_settings: float | None,
+    **study_settings: float | list[str] | None,
 ) -> None:
-    """`study_settings` are `release_cap`, `certainty_strata` and `finite_population`."""
+    """`study_settings` are the keys that a `StudyRecipe` adds."""
     with _editing(actor, study, version) as recipe:
         chosen = {"method": method, "rho": rho, "replicates": replicates}
         recipe["variance"] = updated(recipe["variance"], chosen)

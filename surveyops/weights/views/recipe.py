@@ -8,6 +8,7 @@ from django.views.decorators.http import require_POST
 
 from surveyops.common.forms import VersionedForm, refusals_on
 from surveyops.common.pages import posted, refusals_as_messages
+from surveyops.frames.queries import psu_frames
 from surveyops.studies.access import StudyRequest, study_page
 from surveyops.studies.models import Role
 from surveyops.weights.forms import LABELS, STEPS, StageForm, StepForm, VarianceForm, choice_of
@@ -46,7 +47,13 @@ def _describe(step: dict[str, Any]) -> dict[str, Any]:
 def recipe(request: StudyRequest) -> HttpResponse:
     study, current = request.study, request.study.design.weighting
     initial = {**current.variance.model_dump(), **current.to_dict(), "version": study.version}
-    form = VarianceForm(posted(request), initial=initial, frame_kind=study.design.frame_kind)
+    frame = psu_frames(study).first()
+    form = VarianceForm(
+        posted(request),
+        initial=initial,
+        frame_kind=study.design.frame_kind,
+        kept=frame.mapping.variables if frame else (),
+    )
     if form.is_valid():
         with refusals_on(form):
             recipes.set_variance(actor=request.user, study=study, **form.cleaned_data)

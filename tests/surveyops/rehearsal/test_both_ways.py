@@ -23,6 +23,13 @@ CHANGES = {
         "rehearsal": {**RARE, "dwellings": 20_000, "large_psus": [2], "capacity": 16},
     },
     "nhis": {"rehearsal": {**RARE, "dwellings": 2500, "growth": 0.1}},
+    "two-stage": {
+        "psus": {"count": 6, "several_locations": True},
+        "segments": {"permit": 1, "supplemental": 1},
+        "dwellings": {"take": 5},
+        "weighting": {"frame_variables": ["region", "terrain"]},
+        "rehearsal": {"dwellings": 8000, "growth": 0.3, "large_psus": [2], "regions": 2},
+    },
     "whas": {
         "people": {"wave": [], "waves": 3},
         "rehearsal": {"dwellings": 1500, "capacity": 50},
@@ -34,6 +41,7 @@ MUST_VARY = {
         *("thinning_probability", "fasting_probability"),
     ],
     "nhis": ["batch", "stratum", "deselection_factor", "adult_probability"],
+    "two-stage": ["region", "terrain", "person_probability"],
     "whas": ["batch", "available_probability", "thinning_probability"],
 }
 
@@ -48,7 +56,7 @@ def tiny(name):
 @pytest.mark.parametrize("name", CHANGES)
 def test_one_seed_gives_the_same_sample_and_weights(worker, name):
     demo = Demo.start(code="demo", name="Synthetic", design=tiny(name), seed=SEED)
-    live = read_tables(demo.finish().inputs)
+    live = read_tables((run := demo.finish()).inputs)
     assert "replay exactly" in verify(actor=demo.crew.actor, study=demo.study, progress=print)
     runner = Runner(demo.crew.world)
     rehearsed = runner.tables(runner.survey.run(SEED))
@@ -66,3 +74,7 @@ def test_one_seed_gives_the_same_sample_and_weights(worker, name):
     for stage in theirs:
         pd.testing.assert_series_equal(ours[stage].weights, theirs[stage].weights, rtol=1e-12)
         np.testing.assert_allclose(ours[stage].replicates, theirs[stage].replicates, rtol=1e-12)
+
+    if name == "nhis":
+        demo.publish_masked(run)
+        assert demo.study.releases.latest("number").plan.masking == "mix"

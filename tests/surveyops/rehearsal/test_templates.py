@@ -44,6 +44,16 @@ def test_base_weighted_totals_are_unbiased(name):
     assert max(map(errors_from_zero, base_totals(name))) < LIMIT
 
 
+def test_permit_and_supplemental_segments_give_each_new_dwelling_one_chance():
+    document = with_full_response(sized(StudyFile.template("two-stage"), full=False)).to_dict()
+    document["segments"] |= {"permit": 1, "supplemental": 1}
+    document["rehearsal"]["growth"] = 0.5
+    people = rehearse(StudyFile.from_dict(document), base_only=True)["base_totals"][0]
+    assert errors_from_zero(people["relative_bias"]) < LIMIT
+    # To lose or double those without permits would move the count by 8%.
+    assert people["relative_bias"]["error"] < 0.08 / LIMIT
+
+
 def test_leaving_out_the_release_factor_fails_that_check(monkeypatch):
     kept = [each for each in base_weights.BASE_FACTORS if each.column != "release_factor"]
     monkeypatch.setattr(base_weights, "BASE_FACTORS", kept)
@@ -89,7 +99,9 @@ def test_hes_at_full_size_has_20_half_samples_that_each_meet_24_controls():
 
 
 def test_nhis_has_equal_base_weights_in_a_state_before_and_after_it_grows():
-    tables, _ = one_run("nhis", full=False, missed=0)
+    tables, result = one_run("nhis", full=False, missed=0)
+    # A quarter's factors can keep to their limits only if it stands for the whole population.
+    assert [each for each in result.warnings if "limit was not applied" in each] == []
     cases = tables["dwellings"].query("stratum != 'listed'")
     rate = 0.00044 * 70
     for (state, year), weights in cases.groupby(["state", "period"])["base_weight"]:

@@ -94,6 +94,7 @@ def test_a_template_fits_its_settings_and_survives_being_written(name):
         ({"estimate": [{"label": "Age", "mean": "age", "stage": "households"}]}, "households"),
         ({"controls": {"sex": ["colour"]}}, "colour"),
         ({"periods": 2}, "only 1 periods"),
+        ({"cycle": 2}, "do not divide into cycles of 2"),
         ({"large_psus": [50]}, "all the locations"),
     ],
 )

@@ -31,6 +31,8 @@ class Command(commands.Command):
             full=options["full"],
         )
         run, study = demo.finish(), demo.study
+        if study.design.rehearsal.masking:
+            demo.publish_masked(run)
         folder = options["out"] or _free_folder(f"{study.code}-weights")
         unpack(actor=demo.crew.actor, run=run, folder=folder)
 
@@ -51,6 +53,10 @@ class Command(commands.Command):
         self.stdout.write(
             "{replicates} replicates ({method}), {df} degrees of freedom.".format(**run.summary)
         )
+        if study.design.rehearsal.masking:
+            public, cycles = study.releases.latest("number"), study.runs.count() - 1
+            pooled = f" It pools {cycles} cycles, each weighted alone." if cycles else ""
+            self.stdout.write(f"Release {public.number} is public, on masked units.{pooled}")
         self.stdout.write(f"The weights are in {folder}.")
 
 
