@@ -27,6 +27,7 @@ from weighting.scope import divide_by_probability, family_representatives
 from weighting.sources import Sources
 from weighting.steps.base import Adjustment
 from weighting.variance.replicates import build_replicates
+from weighting.variance.thin_cells import with_thin_cells_named
 from weighting.variance.units import read_units
 from weighting.weights import Weights
 
@@ -81,6 +82,11 @@ def weigh(
             entry = _enter(stage, cases, ids, _steps_to_controls(recipe, parent))
             entered = _with_status(stage, entry[-1].cases if entry else cases)
             respondents, steps = _run_steps(stage, ids, entered, sources)
+            if design.replicates:
+                steps = [
+                    with_thin_cells_named(done, units) if step.kind == "poststratify" else done
+                    for step, done in zip(stage.steps, steps, strict=True)
+                ]
             # A stage from a family stage still weighs families.
             of_families = parent.ids is not parent.row_ids and table is parent.respondents.table
             weighed = parent.ids if of_families else ids

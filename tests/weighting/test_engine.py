@@ -191,3 +191,13 @@ def test_a_poststratum_that_is_empty_in_one_replicate_is_refused():
     data.loc[2, ["sex", "result"]] = ["m", 1]
     with pytest.raises(InputError, match=r"sex = m has no case .* in replicate 3"):
         adjusted(data, {"method": "jkn"})
+
+
+@pytest.mark.parametrize(("cells", "warned"), [("psu", True), ("stratum", False), ("sex", False)])
+def test_poststrata_of_a_few_units_from_several_strata_are_named(cells, warned):
+    data = sample(psus=(2, 2, 2))
+    data = data.assign(psu=data.groupby("stratum")["psu"].rank(method="dense").astype(int))
+    totals = pd.DataFrame({cells: data[cells].unique(), "total": 5000})
+    step = {"kind": "poststratify", "totals": "totals"}
+    result = weighting.weigh(data, recipe(step), tables={"totals": totals})
+    assert ["100% of the weight is in cells" in each for each in result.warnings] == [True] * warned
