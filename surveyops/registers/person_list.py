@@ -72,7 +72,7 @@ def eligible_people(design: Design, rules: list[FrameRule], rows: Rows, on: date
     units = pd.DataFrame({"id": rows["id"], "area": rows.codes("area"), **rows.sort})
     units["domain"] = domains.dropna().astype("str")
     by_chance = rows.filtered([rule for rule in rules if rule.at_random])
-    units["available"] = _availability(units, units.index.isin(by_chance.kept.index))
+    units["available"] = availability(units, units.index.isin(by_chance.kept.index))
     warnings = [*filtered.warnings, *by_chance.warnings]
     units = units.loc[by_chance.kept.index]
     present = set(units["domain"].unique())
@@ -115,7 +115,7 @@ def _domains(design: Design, values: pd.DataFrame) -> pd.Series:
     return domains.mask(domains == "").set_axis(known.index).reindex(values.index)
 
 
-def _availability(units: pd.DataFrame, kept: Mask) -> pd.Series:
+def availability(units: pd.DataFrame, kept: Mask) -> pd.Series:
     """The share left in each domain and area. The domain stands for an area with nobody left."""
     left = pd.Series(kept, units.index)
     share = left.groupby([units["domain"], units["area"]]).transform("mean")

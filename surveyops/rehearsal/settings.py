@@ -109,6 +109,10 @@ def _check_population(design: StudyFile) -> None:
     _require(plan.composite, [each.name for each in design.attributes_of(SCREENER) if each.choices])
     if plan.density_starts and not plan.composite:
         raise Refusal(_("'density_starts' needs a 'composite' attribute."))
+    for each_rule in design.people.rules if design.people else ():
+        if each_rule.at_random and (read := set(each_rule.when) & set(names)):
+            message = _("A rule that leaves people out at random cannot read '%(name)s'.")
+            raise Refusal(message % {"name": min(read)})
     for rule in plan.undercoverage:
         _check_conditions(rule, [*design.attributes, SIZE])
 

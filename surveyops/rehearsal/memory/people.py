@@ -3,11 +3,11 @@
 import pandas as pd
 
 from surveyops.registers.kinds import SUBSETS, WAVE
-from surveyops.registers.person_list import eligible_people
+from surveyops.registers.person_list import availability, eligible_people
 from surveyops.registers.procedures import place_people, select_wave
 from surveyops.registers.services.waves import subsamples_of, takes_for
 from surveyops.rehearsal.memory.field import Field, Sample
-from surveyops.rehearsal.world.frames import PeopleFrame, dwelling_of
+from surveyops.rehearsal.world.frames import PeopleFrame, dwelling_of, left_out_at_random
 from surveyops.rehearsal.world.whole import World
 from surveyops.selection.procedures import Record
 
@@ -16,22 +16,26 @@ class PeopleSurvey:
     def __init__(self, world: World, frame: PeopleFrame) -> None:
         self.world, design, plan = world, world.design, world.design.people
         assert plan
-        # For each wave: who is eligible, who of them is new, and the takes.
-        self.waves: list[tuple[pd.DataFrame, pd.DataFrame, dict[str, int]]] = []
-        known: set[str] = set()
+        fixed = [rule for rule in plan.rules if not rule.at_random]
+        self.some_left_out = len(fixed) < len(plan.rules)
+        # For each wave: who is eligible, by their position in the population, and the takes.
+        self.waves: list[tuple[pd.DataFrame, dict[str, int]]] = []
         for wave, (rows, day) in enumerate(zip(frame.lists, frame.dates, strict=True), start=1):
-            people = eligible_people(design, plan.rules, rows, day)
-            units = people.units.reset_index(drop=True)
-            new = units.loc[~units["id"].isin(known), ["id", "domain", "area"]]
-            self.waves.append((units, new, takes_for(design, people, plan.wave(wave).takes)))
-            known.update(new["id"])
+            people = eligible_people(design, fixed, rows, day)
+            units = people.units.set_axis([dwelling_of(each) for each in people.units["id"]])
+            self.waves.append((units, takes_for(design, people, plan.wave(wave).takes)))
 
     def run(self, seed: int) -> Sample:
         field, waves = Field(self.world, seed, {}), self.world.design.periods
         subsets: dict[str, int] = {}
         batches: dict[str, str] = {}
         listed, count = [], 0
-        for wave, (units, new, takes) in enumerate(self.waves, start=1):
+        left_in = ~(left_out_at_random(self.world.population, seed) & self.some_left_out)
+        for wave, (eligible, takes) in enumerate(self.waves, start=1):
+            kept = left_in[eligible.index]
+            units = eligible.assign(available=availability(eligible, kept))[kept]
+            new = units[[each not in subsets for each in units["id"].tolist()]]
+            new = new[["id", "domain", "area"]]
             if len(new):
                 batch, count = f"batch {count + 1}", count + 1
                 given: Record = {"waves": waves, "batch": batch}

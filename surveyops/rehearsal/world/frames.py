@@ -159,8 +159,8 @@ def people_frame(design: StudyFile, population: Population, *, seed: int) -> Peo
         table[attribute.name] = members[attribute.name].astype("str").array
         roles[attribute_role(attribute.name)] = attribute.name
     for rule in design.people.rules:
-        share = LEFT_OUT_AT_RANDOM if rule.at_random else LEFT_OUT
-        _mark(table, rule, stream.uniforms(count) < share)
+        marked = stream.uniforms(count) < LEFT_OUT
+        _mark(table, rule, left_out_at_random(population, seed) if rule.at_random else marked)
     rows = Rows(table, roles)
     kept = rows.filtered([rule for rule in design.people.rules if not rule.at_random]).kept.index
 
@@ -176,6 +176,11 @@ def people_frame(design: StudyFile, population: Population, *, seed: int) -> Peo
         ],
         pd.Series(np.mean(present, axis=0) * table.index.isin(kept)),
     )
+
+
+def left_out_at_random(population: Population, seed: int) -> Mask:
+    """Whom another study has drawn. The weights count on that chance, so each run has its own."""
+    return Stream(seed, "left out").uniforms(len(population.area)) < LEFT_OUT_AT_RANDOM
 
 
 def _identifiers(letter: str, positions: Integers) -> list[str]:
