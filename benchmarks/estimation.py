@@ -2,46 +2,47 @@
 
     python benchmarks/estimation.py [--rows N] [--svy-python PYTHON]
 
-Each program gets the same table in memory. Two times are given, each the best of several runs:
-the estimate alone, and with the declaring of the design. The run fails if the estimates or their
-standard errors disagree.
+Each program gets the same table in memory. Two processor times are given, each the best of several
+runs (R is run once): the estimate alone, and with the declaring of the design. The run fails if the
+estimates or their standard errors disagree.
 """
 
 import argparse
-import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from timing import best_of, report
+from timing import best_of, report, run_peer
 
 import weighting
 from weighting.variance.hadamard import hadamard
 
-DOMAINS, REPLICATES, STRATA, RHO, REPEATS = 52, 80, 79, 0.3, 5
+DOMAINS, REPLICATES, STRATA, RHO, REPEATS = 52, 80, 79, 0.3, 9
 WAYS = ("replicates", "taylor")
 
 SVY = f"""
-import time, polars, svy
+import sys, time, polars, svy
 data = polars.read_parquet("data.parquet")
 fay = svy.BrrWgts(prefix="rep_", n_reps={REPLICATES}, fay_coef={RHO})
-for way, design, options in [
-    ("replicates", svy.Design(wgt="w", rep_wgts=fay),
-     dict(method="replication", fay_coef={RHO}, variance_center="estimate")),
-    ("taylor", svy.Design(wgt="w", stratum="stratum", psu="psu"), dict(method="taylor")),
-]:
-    alone, whole = [], []
-    for _ in range({REPEATS}):
-        began = time.perf_counter()
-        sample = svy.Sample(data, design)
-        declared = time.perf_counter()
-        found = sample.estimation.mean("y", by="domain", **options)
-        alone.append(time.perf_counter() - declared)
-        whole.append(time.perf_counter() - began)
-    found.to_polars().select("domain", estimate="est", se="se").write_csv(way + ".csv")
-    print(min(alone), min(whole))
+design, options = {{
+    "replicates": (svy.Design(wgt="w", rep_wgts=fay),
+                   dict(method="replication", fay_coef={RHO}, variance_center="estimate")),
+    "taylor": (svy.Design(wgt="w", stratum="stratum", psu="psu"), dict(method="taylor")),
+}}[sys.argv[1]]
+alone, whole = [], []
+for _ in range({REPEATS}):
+    began = time.process_time()
+    sample = svy.Sample(data, design)
+    declared = time.process_time()
+    found = sample.estimation.mean("y", by="domain", **options)
+    alone.append(time.process_time() - declared)
+    whole.append(time.process_time() - began)
+found = found.to_polars().select("domain", estimate="est", se="se", seconds=min(alone))
+found.write_csv("found.csv")
+print(min(whole))
 """
 
 R = f"""
@@ -54,12 +55,12 @@ designs <- list(
   replicates = function() svrepdesign(data = own, weights = ~w, type = "Fay", rho = {RHO},
     repweights = data[startsWith(names, "rep_")], combined.weights = TRUE, mse = TRUE),
   taylor = function() svydesign(~psu, strata = ~stratum, weights = ~w, data = own))
-for (way in names(designs)) {{
-  declaring <- system.time(design <- designs[[way]]())[["elapsed"]]
-  alone <- system.time(found <- svyby(~y, ~domain, design, svymean))[["elapsed"]]
-  write.csv(setNames(found, c("domain", "estimate", "se")), paste0(way, ".csv"), row.names = FALSE)
-  cat(alone, alone + declaring, "\\n")
-}}
+spent <- function(work) sum(system.time(work)[c("user.self", "sys.self")])
+declaring <- spent(design <- designs[[commandArgs(TRUE)]]())
+alone <- spent(found <- svyby(~y, ~domain, design, svymean))
+found <- cbind(setNames(found, c("domain", "estimate", "se")), seconds = alone)
+write.csv(found, "found.csv", row.names = FALSE)
+cat(alone + declaring)
 """
 
 
@@ -81,8 +82,9 @@ def time_ours(data, way):
         return weighting.Survey.replicated(data, weight="w", **fay)
 
     survey = declare()
-    alone, found = best_of(REPEATS, lambda: survey.mean("y", by="domain"))
-    return alone, best_of(REPEATS, lambda: declare().mean("y", by="domain"))[0], found
+    alone, found = best_of(REPEATS, lambda: survey.mean("y", by="domain"), time.process_time)
+    whole, _ = best_of(REPEATS, lambda: declare().mean("y", by="domain"), time.process_time)
+    return alone, whole, found
 
 
 def main():
@@ -101,15 +103,13 @@ def main():
         np.ascontiguousarray(data, dtype=float).tofile(Path(folder, "data.bin"))
         Path(folder, "names.txt").write_text("\n".join([*data.columns, ""]))
         for name, command in list(peers.items())[: 1 if given.without_r else None]:
-            done = subprocess.run(command, cwd=folder, text=True, capture_output=True)
-            if done.returncode:
-                sys.exit(f"{name} failed:\n{done.stderr}")
-            for way, line in zip(WAYS, done.stdout.splitlines()[-2:], strict=True):
-                theirs = pd.read_csv(Path(folder, f"{way}.csv")).sort_values("domain")
+            for way in WAYS:
+                their_whole = run_peer([*command, way], folder)
+                theirs = pd.read_csv(Path(folder, "found.csv")).sort_values("domain")
                 alone, whole, found = ours[way]
                 figures = ["estimate", "se"]
                 np.testing.assert_allclose(found[figures], theirs[figures], rtol=1e-8)
-                their_alone, their_whole = map(float, line.split())
+                their_alone = theirs["seconds"].iloc[0]
                 note = f"ours / theirs = {alone / their_alone:.2f}; with the design "
                 report(f"{name}, {way}", their_alone, f"{note}{whole / their_whole:.2f}")
 

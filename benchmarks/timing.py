@@ -8,14 +8,14 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).parent.parent))
 
 
-def best_of(repeats, work):
+def best_of(repeats, work, clock=time.perf_counter):
     """The shortest time, and the last result."""
     times, result = [], None
     for _ in range(repeats):
         del result
-        began = time.perf_counter()
+        began = clock()
         result = work()
-        times.append(time.perf_counter() - began)
+        times.append(clock() - began)
     return min(times), result
 
 

@@ -9,8 +9,9 @@ import pandas as pd
 from tabular import InputError
 from tabular.errors import some, suggest
 from tabular.numbers import numbers
-from tabular.values import Floats, column, refuse_rows
+from tabular.values import Floats, column
 from weighting.estimation.designs import Replicated, Taylor, Units
+from weighting.estimation.replicate_weights import ReplicateWeights
 from weighting.estimation.variables import Warn, amounts, known
 from weighting.variance.settings import Variance
 from weighting.variance.units import VarianceUnits, read_units
@@ -19,7 +20,7 @@ METHODS = ("brr", "fay", "jk1", "jk2", "jkn", "bootstrap")
 TREATMENTS = ("certainty", "collapse", "center", "average")
 ROW = "row of the data"
 RANK_TOLERANCE = 1e-5
-# Rows at a time, so that turning columns into rows stays in the processor's cache.
+# Rows that are read at a time.
 BLOCK = 2000
 
 
@@ -82,20 +83,6 @@ def units_of(data: pd.DataFrame, weights: Floats, *, strata: str | None, psu: st
     return _units(data, weights, Variance(method="taylor", strata=strata, psu=psu))[0]
 
 
-def read_replicates(data: pd.DataFrame, names: Sequence[str], weights: Floats) -> Floats:
-    """Rows × replicates, each row's together in memory."""
-    given = [column(data, name) for name in names]
-    columns = [each.to_numpy() if each.dtype == float else amounts(each) for each in given]
-    found = np.empty((len(data), len(names)))
-    for start in range(0, len(found), BLOCK):
-        found[start : start + BLOCK] = np.array([each[start : start + BLOCK] for each in columns]).T
-    for place in np.flatnonzero(~np.isfinite(np.ones(len(found)) @ found)):
-        blank = np.isnan(amounts(given[place]))
-        refuse_rows(given[place], blank & (weights != 0), "is blank")
-        found[blank, place] = 0
-    return found
-
-
 def replicate_columns(data: pd.DataFrame, pattern: str, weight: str) -> list[str]:
     try:
         matcher = re.compile(pattern)
@@ -133,6 +120,16 @@ def _multipliers(
     return np.asarray(scale * each * np.ones(count))
 
 
+def _ratios_to_the_weight(replicates: ReplicateWeights, weights: Floats) -> Floats:
+    """Of each replicate's total. Rows spread through the table settle it, unless they look odd."""
+    spread = slice(None, None, 1 + len(weights) // BLOCK)
+    if (total := weights[spread].sum()) > 0:
+        ratios: Floats = replicates.rows(spread).sum(axis=0) / total
+        if ((ratios > 1 / 2) & (ratios < 2)).all():
+            return ratios
+    return np.asarray(replicates.each(lambda own: own.sum(keepdims=True))[0] / weights.sum())
+
+
 def replicated_design(
     data: pd.DataFrame,
     weights: Floats,
@@ -146,8 +143,8 @@ def replicated_design(
     warn: Warn,
 ) -> Replicated:
     multipliers = _multipliers(len(names), method, rho, scale, rscales)
-    replicates = read_replicates(data, names, weights)
-    ratios = np.ones(len(weights)) @ replicates / weights.sum()
+    replicates = ReplicateWeights(data, names, weights)
+    ratios = _ratios_to_the_weight(replicates, weights)
     if not 1 / 3 < np.median(ratios) < 3:
         raise InputError(
             f"The replicates ({some(names)}) add up to {np.median(ratios):.3g} times the weight. "
@@ -158,7 +155,8 @@ def replicated_design(
     if df is not None and df < 1:
         raise InputError("'df' must be 1 or more.")
     if df is None:
-        products = replicates.T @ replicates
+        blocks = (replicates.rows(slice(at, at + BLOCK)) for at in range(0, len(weights), BLOCK))
+        products = np.asarray(sum(block.T @ block for block in blocks))
         least = RANK_TOLERANCE**2 * products.diagonal().mean()
         df = int((np.linalg.eigvalsh(products) > least).sum()) - 1
         warn(

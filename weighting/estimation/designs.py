@@ -3,12 +3,14 @@
 Both work on some `rows` of the sample, each in one of `count` domains, and keep the whole design.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
 from tabular.values import Floats, Integers, Mask
+from weighting.estimation.replicate_weights import ReplicateWeights
 from weighting.weights import renumber
 
 # Published replicate weights are rounded.
@@ -92,15 +94,29 @@ class Replicated:
     """`multipliers` are scale × rscale. `units`, if known, give a domain its own df."""
 
     weights: Floats
-    replicates: Floats
+    replicates: ReplicateWeights
     multipliers: Floats
     df: int
     units: Units | None
 
-    def totals(self, values: Floats, rows: Integers, cells: Integers, count: int) -> Floats:
-        """Cells × replicates, in one pass over the weights and with no copy of them."""
-        picker = sparse.coo_array((values, (cells, rows)), (count, len(self.weights)))
-        return np.asarray(picker @ self.replicates)
+    def totals(
+        self, variables: Sequence[Floats], rows: Integers, cells: Integers, count: int
+    ) -> Floats:
+        """Variables × cells × replicates, in one pass over the weights."""
+        several = len(variables)
+        shape = (several * count, len(self.weights))
+        # A row's variables lie side by side, so that its weight is fetched once.
+        values = np.empty((len(rows), several))
+        targets, sources = np.empty((2, *values.shape), sparse.get_index_dtype(maxval=max(shape)))
+        for place, own in enumerate(variables):
+            values[:, place], targets[:, place], sources[:, place] = (
+                own,
+                cells + place * count,
+                rows,
+            )
+        picker = sparse.coo_array((values.ravel(), (targets.ravel(), sources.ravel())), shape)
+        totals = self.replicates.each(lambda weights: np.atleast_1d(picker @ weights))
+        return totals.reshape(several, count, -1)
 
     def variance(self, estimates: Floats, replicated: Floats) -> Floats:
         """Σ multiplier·(θ_r − θ)², over the replicates in which there is an estimate."""
@@ -111,7 +127,7 @@ class Replicated:
 
     def move_together(self, rows: Integers, others: Integers) -> Mask:
         """Whether the same replicates drop each pair of rows or, if none does, scale them alike."""
-        own, other = self.replicates[rows], self.replicates[others]
+        own, other = self.replicates.rows(rows), self.replicates.rows(others)
         dropped = own == 0
         scaled = np.isclose(
             own * other.sum(axis=1, keepdims=True),

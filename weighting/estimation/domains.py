@@ -9,7 +9,7 @@ import pandas as pd
 
 from tabular import InputError
 from tabular.errors import located, some
-from tabular.values import Floats, Integers, Mask, categories, column, find_column, texts
+from tabular.values import Floats, Integers, Mask, categories, column, find_column, fold, texts
 from weighting.cases import Cases
 from weighting.cells import cross
 from weighting.controls import controls_for
@@ -108,12 +108,32 @@ def _standard_groups(
             for name in _standard_variables(standard)
         }
     )
+    for name in groups:
+        _require_groups(groups[name], standard[name])
     everyone = np.arange(len(rows))
     cases = Cases(groups, everyone, np.zeros(len(rows), np.int8), Weights(np.ones(len(rows)), ()))
     controls = controls_for(cases, Sources({STANDARD: standard}, None), STANDARD, ())
     counted = controls.totals > 0
     renumbered = (np.cumsum(counted) - 1)[controls.cells.of_row]
     return renumbered, controls.totals[counted] / controls.totals.sum()
+
+
+def _require_groups(values: pd.Series, listed: pd.Series) -> None:
+    labels, present = set(map(fold, listed)), categories(values).labels
+    if missing := [label for label in present if fold(label) not in labels]:
+        raise InputError(
+            f"{STANDARD} has no group for {listed.name} {_in_brief(missing)}. Add to it, or leave "
+            f"those rows out with a condition. It has {some(texts(listed).unique())}."
+        )
+
+
+def _in_brief(labels: list[str]) -> str:
+    """Whole numbers as their runs, such as "0 to 19, 85"."""
+    if not all(re.fullmatch("[0-9]{1,15}", label) and label == str(int(label)) for label in labels):
+        return some(labels)
+    numbers = np.unique([int(label) for label in labels])
+    runs = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1)
+    return some(f"{run[0]} to {run[-1]}" if len(run) > 1 else run[0] for run in runs)
 
 
 def _in_ranges(values: pd.Series, listed: pd.Series) -> pd.Series:

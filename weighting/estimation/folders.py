@@ -14,9 +14,10 @@ from tabular.errors import suggest
 from tabular.numbers import numbers
 from tabular.text import read_bytes
 from tabular.values import column, find_column, texts
-from weighting.estimation.declaring import read_replicates, taylor_design, units_of
+from weighting.estimation.declaring import taylor_design, units_of
 from weighting.estimation.designs import Design, Replicated
-from weighting.estimation.joining import beside, rows_for
+from weighting.estimation.joining import beside, rows_for, set_apart
+from weighting.estimation.replicate_weights import ReplicateWeights
 from weighting.estimation.variables import Warn
 
 STRATUM, UNIT = "variance_stratum", "variance_unit"
@@ -63,14 +64,15 @@ class WeightsFolder:
     def open_stage(
         self, stage: str, data: pd.DataFrame | None, *, on: str | None, name: str, warn: Warn
     ) -> tuple[pd.DataFrame, Design]:
-        """The stage's respondents, with the columns of `data` and then the folder's variables."""
+        """The stage's respondents, with the columns of `data` beside the folder's variables."""
         if stage not in self.description["stages"] and not (stage == "base" and self.has(stage)):
             stages = self.description["stages"]
             raise InputError(f"There is no stage '{stage}'. {suggest(stage, stages)}")
         table = self.table(stage)
         ids = table.iloc[:, 0]
         respondents = ids.to_frame()
-        if self.has("variables") and ids.name in (variables := self.table("variables")):
+        # A stage of households or families has none: the variables are of persons.
+        if self.has("variables") and (variables := self.table("variables")).columns[0] == ids.name:
             respondents = variables.set_index(texts(variables[ids.name])).reindex(texts(ids))
             respondents = respondents.set_axis(table.index)
         if data is not None:
@@ -80,7 +82,9 @@ class WeightsFolder:
                     f"{name} needs the id column '{on}'. {suggest(on, map(str, data.columns))}"
                 )
             own = rows_for(ids, data, on, names=(f"stage '{stage}'", name), warn=warn)
-            respondents = beside(own, respondents)
+            if find_column(own, on) == find_column(own, str(ids.name)):
+                own = own.drop(columns=[column(own, on).name])
+            respondents = beside(set_apart(own, respondents, name=name, warn=warn), respondents)
         if self.description.get("interim"):
             warn(self.description["notes"][0])
         units = None if self.description["replicates"] else self.table("units")
@@ -109,7 +113,7 @@ def stage_design(
     names = [f"rep_{number + 1}" for number in range(facts["replicates"])]
     return Replicated(
         weights,
-        read_replicates(table, names, weights),
+        ReplicateWeights(table, names, weights),
         facts["scale"] * np.array(facts["rscales"]),
         facts["df"],
         units_of(table, weights, strata=None if facts["method"] == "jk1" else STRATUM, psu=UNIT),

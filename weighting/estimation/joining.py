@@ -1,11 +1,21 @@
 """Joining tables by id, with an account of the ids that did not meet."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
 from tabular import InputError
 from tabular.errors import located, some
-from tabular.values import WHOLE_NUMBER_WITH_ZEROS, column, identifiers, plain, refuse_rows, texts
+from tabular.values import (
+    WHOLE_NUMBER_WITH_ZEROS,
+    column,
+    find_column,
+    identifiers,
+    plain,
+    refuse_rows,
+    texts,
+)
 from weighting.estimation.variables import Warn
 
 
@@ -49,6 +59,42 @@ def beside(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
     both = pd.concat([first.reset_index(drop=True), added.reset_index(drop=True)], axis="columns")
     both.attrs = {**second.attrs, **first.attrs}
     return both.set_axis(first.index)
+
+
+def own_names(own: Iterable[str], released: Iterable[str]) -> dict[str, str]:
+    """A new name for each of someone's columns that would hide a released one."""
+    own, taken, renamed = list(own), pd.DataFrame(columns=list(released)), {}
+    for name in own:
+        if find_column(taken, name) is not None:
+            used = pd.DataFrame(columns=[*own, *taken.columns, *renamed.values()])
+            renamed[name] = f"own_{name}"
+            while find_column(used, renamed[name]) is not None:
+                renamed[name] = f"own_{renamed[name]}"
+    return renamed
+
+
+def both_kept(renamed: dict[str, str], name: str) -> str:
+    return (
+        f"The released variables and {name} both have {some(repr(each) for each in renamed)}. "
+        f"That means the released values; for yours, use {some(map(repr, renamed.values()))}."
+    )
+
+
+def set_apart(own: pd.DataFrame, released: pd.DataFrame, *, name: str, warn: Warn) -> pd.DataFrame:
+    """`own` with no column named like a released one. Warn where that changes what a name gives."""
+    renamed = own_names(map(str, own.columns), map(str, released.columns))
+
+    def written(values: pd.Series) -> list[str]:
+        return [plain(value) for value in values.tolist()]
+
+    differing = {
+        old: new
+        for old, new in renamed.items()
+        if written(column(own, old)) != written(column(released, old))
+    }
+    if differing:
+        warn(both_kept(differing, name))
+    return own.rename(columns=renamed)
 
 
 def join(

@@ -85,9 +85,8 @@ class Estimator:
         design, domains = self.design, self.domains
         assert not isinstance(design, Taylor)
         place = (domains.rows, domains.cell, int(np.prod(domains.shape)))
-        totals = design.totals(y, *place)
-        if x is not None:
-            totals /= design.totals(x, *place)
+        sums = design.totals([y] if x is None else [y, x], *place)
+        totals = sums[0] if x is None else sums[0] / sums[1]
         coefficients = np.outer(domains.signs, domains.shares).ravel()
         replicated = np.einsum(
             "c,dcr->dr", coefficients, totals.reshape(len(domains), len(coefficients), -1)

@@ -66,7 +66,7 @@ def regress(
         scores = (x * (weights * (y - expected))[:, None]) @ np.linalg.solve(information, back.T)
         variance = np.concatenate([design.variance(each, parts) for each in scores.T])
     else:
-        refits = [_fit(x, y, each[rows], logistic, fitted) for each in design.replicates.T]
+        refits = [_fit(x, y, each, logistic, fitted) for each in design.replicates.rows(rows).T]
         if failed := int(np.isnan(refits).any(axis=1).sum()):
             warn(
                 f"The model cannot be fitted in {failed} replicates. They are left out, which can "

@@ -1,6 +1,5 @@
 """Data with their design, and the estimates that can be asked of them."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from tabular import InputError
-from tabular.errors import InputWarning, located, some, suggest
+from tabular.errors import located, some, suggest
+from tabular.errors import warn as warn_caller
 from tabular.values import Floats, Mask, as_text, categories, column
 from weighting.estimation import declaring, intervals, smoothing
 from weighting.estimation.designs import Design, Replicated
@@ -40,10 +40,6 @@ class Breakdown(TypedDict, total=False):
     standardize: pd.DataFrame | None
     difference: Difference | None
     smooth: str | None
-
-
-def warn_caller(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -230,7 +226,8 @@ class Survey:
         """The respondents in the domain who have every variable."""
         respondents = self.design.weights != 0
         if isinstance(self.design, Replicated):
-            respondents[~respondents] = self.design.replicates[~respondents].any(axis=1)
+            unweighted = np.flatnonzero(~respondents)
+            respondents[unweighted] = self.design.replicates.rows(unweighted).any(axis=1)
         if self.within is not None:
             respondents &= self.within
         usable, count = respondents, int(respondents.sum())

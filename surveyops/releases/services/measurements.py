@@ -21,7 +21,7 @@ from tabular.errors import located
 from tabular.values import column
 from weighting import Survey
 from weighting.estimation.folders import WeightsFolder
-from weighting.estimation.joining import rows_for
+from weighting.estimation.joining import both_kept, own_names, rows_for
 from weighting.estimation.question import Question
 
 
@@ -59,6 +59,10 @@ def attach(
         ids = pd.concat([folder.table(each["name"])[kind] for each in stages if each["id"] == kind])
     sides = ("the release", name)
     rows_for(ids.drop_duplicates(), table, id_column, names=sides, warn=notes.append)
+    columns = [str(each) for each in table if each != id_column]
+    variables = release.summary["variables"] if kind == release.summary["id"] else []
+    if renamed := own_names(columns, [kind, *(each["name"] for each in variables)]):
+        notes.append(both_kept(renamed, name))
     with transaction.atomic():
         # A double click waits here.
         Release.objects.select_for_update(no_key=True).get(pk=release.pk)
@@ -71,7 +75,7 @@ def attach(
             file=file,
             options=options.chosen() if options else {},
             id_column=id_column,
-            columns=[str(each) for each in table if each != id_column],
+            columns=[renamed.get(each, each) for each in columns],
             notes=notes,
         )
         record(actor, "add measurements", release, {"rows": len(table)})

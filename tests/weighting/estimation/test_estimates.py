@@ -7,7 +7,7 @@ from scipy import stats
 
 import weighting
 from tabular import InputError
-from tabular.errors import InputWarning
+from tabular.errors import InputWarning, collected_warnings
 from tests.weighting import samples
 from weighting import Survey
 from weighting.estimation.intervals import with_korn_graubard
@@ -191,10 +191,45 @@ def test_a_variable_that_most_respondents_lack_prompts_a_warning():
         (lambda s: s.regression("y > 4", "y", logistic=True), "predict the outcome perfectly"),
         (
             lambda s: s.mean("y", standardize=pd.DataFrame({"y": ["0-4"], "total": [1]})),
-            "no control total for y = 5",
+            r"no group for y 5 to 7, 12\. Add to it, .* It has 0-4\.$",
         ),
     ],
 )
 def test_refusals_name_their_cause(ask, message):
     with pytest.raises(InputError, match=message):
         ask(taylor())
+
+
+def test_warnings_are_collected_like_any_others():
+    with collected_warnings() as said:
+        taylor(SMALL.assign(glucose=SMALL["y"].where(SMALL.index < 2))).mean("glucose")
+    assert "missing for 6 of this weight's 8" in said[0]
+
+
+def half_samples(rows=6000):
+    """Two PSUs that alternate, so that every fourth row, which is looked at first, is of one."""
+    odd = np.arange(rows) % 2
+    return pd.DataFrame({"w": 1.0, "y": 10.0 * odd, "r1": 2.0 * odd, "r2": 2.0 - 2 * odd})
+
+
+def of_half_samples(data):
+    return Survey.replicated(data, weight="w", replicates="^r", method="brr", df=1)
+
+
+def test_replicates_are_judged_on_every_row_and_kept_from_later_changes():
+    survey = of_half_samples(data := half_samples())
+    data.loc[1, "r1"] = 1e9
+    assert list(survey.total("y").loc[0, ["estimate", "se"]]) == [30_000, 30_000]
+
+
+@pytest.mark.parametrize(
+    "ask", [lambda s: s.mean("y"), lambda s: s.quantile("y", 0.5), lambda s: s.regression("y", "x")]
+)
+def test_a_blank_replicate_weight_counts_only_in_a_row_of_no_weight(ask):
+    data = half_samples().assign(x=np.arange(6000) % 7, y=np.arange(6000) ** 2 % 11)
+    data[["r1", "r2"]] = 0.75 + data[["r1", "r2"]] / 4
+    data.loc[4001, "r2"] = np.nan
+    with pytest.raises(InputError, match="'r2' is blank in row 4001"):
+        ask(of_half_samples(data))
+    data.loc[4001, ["w", "r1"]] = 0
+    pd.testing.assert_frame_equal(ask(of_half_samples(data)), ask(of_half_samples(data.drop(4001))))
