@@ -5,6 +5,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from surveyops.accounts.models import UserRequest
+from surveyops.common.ids import is_id
 from surveyops.overview.steps import steps_of
 from surveyops.overview.tasks import start_verification
 from surveyops.studies.access import StudyRequest, is_administrator, studies_for, study_page
@@ -41,7 +42,7 @@ def verify(request: StudyRequest) -> HttpResponse:
     draw = None
     if number := request.POST.get("draw"):
         known = request.study.draws.only("study")
-        draw = get_object_or_404(known, pk=number if number.isdecimal() else None)
+        draw = get_object_or_404(known, pk=number if is_id(number) else None)
     return redirect(start_verification(actor=request.user, study=request.study, draw=draw))
 
 
