@@ -1,7 +1,7 @@
 """Selecting persons in a household, by a number fixed on the dwelling before any visit."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -27,7 +27,7 @@ def by_flags(relative_rates: Sequence[float], number: float) -> list[Chance]:
     return [Chance(rate, rate > number) for rate in relative_rates]
 
 
-def one_per_group(groups: Sequence[str | None], number: float) -> list[Chance]:
+def one_per_group(groups: Sequence[Hashable], number: float) -> list[Chance]:
     """Take one member of each group (adults, children), with equal chances. None is no group."""
     chances = []
     for position, group in enumerate(groups):

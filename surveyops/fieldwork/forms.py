@@ -11,12 +11,18 @@ from surveyops.common.errors import Refusal
 from surveyops.common.forms import Form, VersionedForm
 from surveyops.common.number_fields import DateField, WholeNumberField
 from surveyops.fieldwork.listing_checks import expand_units
-from surveyops.fieldwork.models import ADDRESS_FIELDS, DwellingUnit, Household, Informant
+from surveyops.fieldwork.models import (
+    ADDRESS_FIELDS,
+    DwellingUnit,
+    Household,
+    HouseholdMember,
+    Informant,
+)
 from surveyops.fieldwork.services.listing import Address
 from surveyops.fieldwork.services.screening import RosterEntry
 from surveyops.selection.models import Location
 from surveyops.studies.design import SCREENER, Attribute, Design, Disposition, Stage
-from surveyops.studies.design.whole import RESERVED_NAMES
+from surveyops.studies.design.whole import FAMILY, MOST_FAMILIES, RESERVED_NAMES
 from surveyops.studies.models import Role, Study
 
 
@@ -156,10 +162,21 @@ class OutcomeForm(VersionedForm):
             self.fields["reason"] = reason_field()
 
 
-def birth_date_field(design: Design) -> dict[str, forms.Field]:
-    widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
-    field = DateField(label=_("Date of birth"), required=False, widget=widget)
-    return {"birth_date": field} if design.age else {}
+def member_fields(design: Design) -> dict[str, forms.Field]:
+    """What a roster asks beside the name."""
+    fields = attribute_fields(design.attributes_of(SCREENER))
+    if design.age:
+        widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+        fields["birth_date"] = DateField(label=_("Date of birth"), required=False, widget=widget)
+    if design.persons.families:
+        fields[FAMILY] = WholeNumberField(
+            label=_("Family"),
+            required=False,
+            at_least=1,
+            at_most=MOST_FAMILIES,
+            widget=forms.TextInput({"placeholder": "1"}),
+        )
+    return fields
 
 
 class MemberForm(Form):
@@ -168,27 +185,28 @@ class MemberForm(Form):
 
     def __init__(self, *args: Any, design: Design, confirmed: bool, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields.update(
-            attribute_fields(design.attributes_of(SCREENER)) | birth_date_field(design)
-        )
+        self.fields.update(member_fields(design))
         # A bound form always has it: the roster may have been confirmed since it was opened.
         if self.is_bound or (self["line"].value() and not confirmed):
             self.fields["remove"] = forms.BooleanField(label=_("Remove"), required=False)
 
 
-def roster_entry(data: dict[str, Any], line: int | None) -> RosterEntry:
+def roster_entry(data: dict[str, Any], line: int | None, design: Design) -> RosterEntry:
     values = {key: value for key, value in data.items() if key not in RESERVED_NAMES}
+    family = (values.pop(FAMILY, None) if design.persons.families else None) or 1
     return RosterEntry(
-        values, data["name"], line, data.get("remove", False), data.get("birth_date")
+        values, data["name"], line, data.get("remove", False), data.get("birth_date"), family
     )
+
+
+def _as_typed(member: HouseholdMember, design: Design) -> dict[str, Any]:
+    family = {FAMILY: member.family} if design.persons.families else {}
+    return {"name": member.name, "birth_date": member.birth_date or "", **member.values, **family}
 
 
 def roster_formset(data: Any, *, design: Design, household: Household | None) -> Any:
     members = household.members.all() if household else []
-    initial = [
-        {"line": each.line, "name": each.name, "birth_date": each.birth_date, **each.values}
-        for each in members
-    ]
+    initial = [{"line": each.line, **_as_typed(each, design)} for each in members]
     formset = forms.formset_factory(MemberForm, extra=1 if initial else 3, max_num=200)
     confirmed = bool(household and household.confirmed_at)
     # Bound forms stand on what was sent alone, so a line added meanwhile shifts nothing.
@@ -202,18 +220,22 @@ def roster_formset(data: Any, *, design: Design, household: Household | None) ->
 
 def with_saved_members(data: QueryDict, count: int, household: Household) -> QueryDict:
     """What was typed, plus the members saved meanwhile, so the form shows all that will stand."""
-    data = data.copy()
+    data, design = data.copy(), household.dwelling.study.design
+    blank = {FAMILY: "1"} if design.persons.families else {}
     saved = {str(member.line): member for member in household.members.all()}
     for row in range(count):
         if saved.pop(str(data.get(f"roster-{row}-line")), None) is None:
             data[f"roster-{row}-line"] = ""
     for line, member in saved.items():
-        values = {"name": member.name, "birth_date": member.birth_date or "", **member.values}
+        values = _as_typed(member, design)
         typed = (
             row
             for row in range(count)
             if not data[f"roster-{row}-line"]
-            and all(data.get(f"roster-{row}-{key}", "") == str(values[key]) for key in values)
+            and all(
+                (data.get(f"roster-{row}-{key}") or blank.get(key, "")) == str(values[key])
+                for key in values
+            )
         )
         row = next(typed, count)
         count = max(count, row + 1)

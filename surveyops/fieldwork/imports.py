@@ -15,6 +15,7 @@ from surveyops.fieldwork.address_sheets import PARTS, read_addresses
 from surveyops.fieldwork.models import DwellingUnit, SampledPerson
 from surveyops.fieldwork.services import listing, outcomes, screening
 from surveyops.studies.design import SCREENER
+from surveyops.studies.design.whole import FAMILY
 from surveyops.studies.models import Study
 from tabular.errors import some, warn
 from tabular.problems import checking_row, collecting
@@ -94,8 +95,10 @@ def import_screeners(*, actor: User, study: Study, table: pd.DataFrame) -> None:
     """A row for each member of a screened household, or one row with another `outcome`."""
     cleaners = {each.name: each.clean for each in study.design.attributes_of(SCREENER)}
     names, screener = list(cleaners), study.design.screener
-    for code, rows in _rows_by(table, "dwelling", required=names, optional=["outcome", "name"]):
-        if not _cells_pass(rows, {"outcome": screener.disposition, **cleaners}):
+    family = {FAMILY: screening.family_number} if study.design.persons.families else {}
+    optional = ["outcome", "name", *family]
+    for code, rows in _rows_by(table, "dwelling", required=names, optional=optional):
+        if not _cells_pass(rows, {"outcome": screener.disposition, **cleaners, **family}):
             continue
         with checking_row(min(rows), "dwelling", code):
             dwelling = find(queries.cases_for(actor, study), "case", code=code)
@@ -120,14 +123,17 @@ def import_screeners(*, actor: User, study: Study, table: pd.DataFrame) -> None:
 
 def _enter_roster(actor: User, dwelling: DwellingUnit, rows: list[Row]) -> None:
     household = screening.open_roster(actor=actor, dwelling=dwelling)
+    design, entries = dwelling.study.design, []
+    for row in rows:
+        family = screening.family_number(row[FAMILY]) if design.persons.families else 1
+        entries.append(screening.RosterEntry(row, row["name"], family=family))
     if not household.members.exists():
-        entries = [screening.RosterEntry(row, row["name"]) for row in rows]
         household = screening.save_roster(
             actor=actor, dwelling=dwelling, entries=entries, version=household.version
         )
     else:
-        given = [(row["name"], dwelling.study.design.clean_values(SCREENER, row)) for row in rows]
-        if given != [(member.name, member.values) for member in household.members.all()]:
+        given = [(e.name, design.clean_values(SCREENER, e.values), e.family) for e in entries]
+        if given != [(each.name, each.values, each.family) for each in household.members.all()]:
             raise Refusal(f"Case {dwelling} already has another roster.")
     screening.confirm_roster(actor=actor, dwelling=dwelling, version=household.version)
 

@@ -11,6 +11,7 @@ from surveyops.fieldwork.services.listing import Address, ListingEntry, save_lis
 from surveyops.imports.columns import Column, column_field, matched, warn_of_unread
 from surveyops.imports.kinds import Choices, ImportKind, Result, Source
 from surveyops.studies.design import SCREENER
+from surveyops.studies.design.whole import FAMILY
 from surveyops.studies.models import Role, Study
 from tabular.errors import located
 from tabular.problems import collecting
@@ -98,6 +99,7 @@ class ScreenersImport(FieldImport):
             "dwelling": Column(_("Dwelling"), required=True),
             "outcome": Column(_("Outcome")),
             "name": Column(_("Name")),
+            **({FAMILY: Column(_("Family"))} if self.study.design.persons.families else {}),
             **{each.name: Column(each.label, required=True) for each in asked},
         }
 

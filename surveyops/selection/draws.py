@@ -63,9 +63,19 @@ class DrawKind:
         return made.count() + 1
 
     def draw(
-        self, *, actor: User, study: Study, scope: str, candidates: list[Record], parameters: Record
+        self,
+        *,
+        actor: User,
+        study: Study,
+        scope: str,
+        period: int | None,
+        candidates: list[Record],
+        parameters: Record,
     ) -> Draw:
-        """Make and log a draw. The caller holds the lock, and has found no current one."""
+        """Make and log a draw. The caller holds the lock, and has found no current one.
+
+        `period` is that of the location drawn in, or None for a draw of the whole study.
+        """
         seed = derive_seed(int(study.seed), self.name, scope)
         draw = study.draws.create(
             kind=self.name,
@@ -78,6 +88,7 @@ class DrawKind:
             result=self.procedure(candidates, parameters, seed),
             created_by=actor,
         )
+        draw.period = period
         after = {"candidates": len(candidates), "selected": len(draw.result["selected"])}
         audit.log(
             f"draw {self.name}",

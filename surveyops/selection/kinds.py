@@ -81,7 +81,14 @@ def _second_phase_recorded(draw: Draw) -> list[float]:
 
 class SecondPhase(DrawKind):
     def draw(
-        self, *, actor: User, study: Study, scope: str, candidates: list[Record], parameters: Record
+        self,
+        *,
+        actor: User,
+        study: Study,
+        scope: str,
+        period: int | None,
+        candidates: list[Record],
+        parameters: Record,
     ) -> Draw:
         """The field gives the counts. The sizes, rates and number to keep are the first phase's."""
         first = study.draws.defer("candidates").get(kind=SEGMENTS.name, scope=scope, voided_at=None)
@@ -89,7 +96,12 @@ class SecondPhase(DrawKind):
         candidates = procedures.with_first_phase(candidates, drawn, first.parameters)
         parameters = {**parameters, "count": first.parameters["keep"]}
         return super().draw(
-            actor=actor, study=study, scope=scope, candidates=candidates, parameters=parameters
+            actor=actor,
+            study=study,
+            scope=scope,
+            period=period,
+            candidates=candidates,
+            parameters=parameters,
         )
 
 

@@ -1,4 +1,5 @@
 import re
+from functools import cached_property
 from itertools import accumulate, pairwise
 
 from django.db import models
@@ -54,7 +55,7 @@ class Draw(models.Model):
     def get_absolute_url(self) -> str:
         return self.study.url("draw", self.pk)
 
-    @property
+    @cached_property
     def period(self) -> int | None:
         """That of the location whose code its scope starts with, if there is one."""
         own = self.study.locations.filter(code=re.split("[-/]", self.scope)[0])

@@ -52,6 +52,7 @@ def draw_psus(*, actor: User, study: Study, plan: str) -> Draw:
         actor=actor,
         study=study,
         scope=WHOLE_FRAME,
+        period=None,
         candidates=given.candidates,
         parameters=given.parameters,
     )
@@ -105,6 +106,7 @@ def draw_segments(
         actor=actor,
         study=study,
         scope=location.code,
+        period=location.period,
         candidates=given.candidates,
         parameters=given.parameters,
     )

@@ -8,6 +8,7 @@ import pydantic
 from surveyops.common.errors import Refusal
 from surveyops.studies.design import Design
 from surveyops.studies.design.rehearsal import RehearsalPlan
+from surveyops.studies.design.whole import FAMILY_ID
 from surveyops.studies.study_recipe import StudyRecipe
 from surveyops.studies.study_toml import write_study
 from tabular.documents import parse_toml
@@ -87,6 +88,17 @@ class StudyFile(Design):
                     f"Stage '{stage.name}' would not carry the recorded probabilities. A study's "
                     'recipe starts with table = "dwellings" and id = "dwelling"; the first stage '
                     'of persons from there, and no other, has probability = "person_probability".'
+                )
+        return self
+
+    @pydantic.model_validator(mode="after")
+    def _families_are_recorded_where_weighed(self) -> Self:
+        known = self.persons.families or FAMILY_ID in self.variable_names
+        for stage in self.weighting.stages:
+            if stage.family == FAMILY_ID and not known:
+                raise ValueError(
+                    f"Stage '{stage.name}' weighs families, so rosters must record them "
+                    "(families = true under [persons])."
                 )
         return self
 

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from surveyops.common.forms import VersionedForm
 from surveyops.common.number_fields import NumberField, RateField, WholeNumberField
 from surveyops.studies.design.stages import STATUS_OF_CLASS
+from surveyops.studies.design.whole import FAMILY_ID
 from surveyops.studies.study_file import DWELLINGS, StudyFile
 from weighting.recipe import Stage
 
@@ -162,6 +163,11 @@ class StageForm(VersionedForm):
     name = forms.SlugField(label=_("Name of the weight"), max_length=60)
     parent = forms.ChoiceField(label=_("Starts from the respondents of"))
     status = forms.ChoiceField(label=_("Respondents are those who completed"), required=False)
+    family = forms.ChoiceField(
+        label=_("One weight for each"),
+        required=False,
+        help_text=_("A group takes the weight of its member with the smallest control factor."),
+    )
     column = forms.ChoiceField(
         label=_("For a subsample, the variable that marks it"), required=False
     )
@@ -177,10 +183,15 @@ class StageForm(VersionedForm):
         }
         for key, choices in names.items():
             self.fields[key].choices = [(name, name) for name in choices]  # type: ignore[attr-defined]
+        groups = [("", _("Person"))]
+        groups += [] if design.people else [("dwelling", _("Household"))]
+        groups += [(FAMILY_ID, _("Family"))] if design.persons.families else []
+        self.fields["family"].choices = groups  # type: ignore[attr-defined]
 
     def settings(self) -> dict[str, Any]:
         given = self.cleaned_data
         stage = {"name": given["name"], "from": given["parent"], "status": given["status"]}
+        stage["family"] = given["family"]
         if given["status"]:
             stage |= {status: [status] for status in STATUS_OF_CLASS.values()}
         if given["column"] or given["values"] or given["fraction"]:

@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
 from surveyops.studies.design import SCREENER, Design, Stage
-from surveyops.studies.design.whole import HOUSEHOLD_SIZE
+from surveyops.studies.design.whole import FAMILY, FAMILY_ID, HOUSEHOLD_SIZE
 from surveyops.studies.study_file import DWELLINGS, StudyFile
 from surveyops.weights import list_tables
 from surveyops.weights.base_weights import with_base_weights
@@ -29,7 +29,8 @@ class Records:
     """Each table is sorted by its first column; `snapshot` shows the columns.
 
     `drawn` is what the frame gave: locations, clusters of addresses, or listed people.
-    `dwellings` are all that were sampled, released or not.
+    `dwellings` are all that were sampled, released or not. `persons` with no `family` are
+    each in their household's first.
     """
 
     persons: pd.DataFrame
@@ -45,6 +46,9 @@ def sample_tables(design: StudyFile, records: Records) -> dict[str, pd.DataFrame
         persons = persons.drop(columns=WITHIN_A_HOUSEHOLD)
         persons, units = list_tables.of_people(design, persons, records.drawn)
         return {UNITS: units, PERSONS: persons}
+    if design.persons.families:
+        numbers = persons.pop(FAMILY).astype("str") if FAMILY in persons else "1"
+        persons[FAMILY_ID] = persons["dwelling"] + "-F" + numbers
     dwellings = weigh_dwellings(design, records.dwellings)
     if design.addresses:
         dwellings, units = list_tables.of_addresses(design, dwellings, records.drawn)

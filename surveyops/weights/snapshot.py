@@ -19,10 +19,10 @@ from surveyops.selection.kinds import SECOND_PHASE
 from surveyops.selection.models import SegmentKind
 from surveyops.studies import audit
 from surveyops.studies.design import Design
-from surveyops.studies.design.whole import HOUSEHOLD_SIZE
+from surveyops.studies.design.whole import FAMILY, FAMILY_ID, HOUSEHOLD_SIZE
 from surveyops.studies.models import Study
 from surveyops.studies.study_file import StudyFile
-from surveyops.weights import list_records, readiness
+from surveyops.weights import list_records, omissions, readiness
 from surveyops.weights.list_tables import pooling_factor
 from surveyops.weights.readiness import Periods
 from surveyops.weights.sample_tables import PERSONS as PERSONS
@@ -175,6 +175,7 @@ def _persons(study: Study, periods: Periods) -> pd.DataFrame:
         session="member__household__session",
         random_group="random_group",
         subsamples="subsamples",
+        **({FAMILY: "member__family"} if study.design.persons.families else {}),
     )
     return persons.assign(**{HOUSEHOLD_SIZE: persons["dwelling"].map(_household_sizes(study))})
 
@@ -204,11 +205,21 @@ def _notes(study: Study, periods: Periods) -> Iterator[str]:
         yield _("Periods weighted: %(periods)s, of the design's %(count)s.") % facts
     for kind, codes in readiness.unfinished_work(study, periods):
         yield f"{kind}: {len(codes):,}."
-    if study.design.persons.method == "one_per_domain":
-        cases = readiness.released_dwellings(study, periods)
-        cases = cases.filter(release_group__take_everyone=False)
-        late = HouseholdMember.objects.filter(household__dwelling__in=cases, added_late=True)
-        if count := late.count():
-            yield _(
-                "Household members added after selection, who had no chance of it: %(count)s."
-            ) % {"count": count}
+    yield from omissions.describe(study, periods)
+    yield from _family_doubts(study.design)
+
+
+def _family_doubts(design: StudyFile) -> Iterator[str]:
+    for stage in design.weighting.stages:
+        if stage.family == "dwelling" and design.persons.families:
+            message = _(
+                "The stage '%(stage)s' gives a weight to each household. For one to each family "
+                'that the rosters record, set its family to "%(column)s".'
+            )
+            yield message % {"stage": stage.name, "column": FAMILY_ID}
+        if stage.family in ("dwelling", FAMILY_ID) and design.persons.method != "all":
+            message = _(
+                "The stage '%(stage)s' gives a group the weight of one member. That can overstate "
+                "the number of groups, since this design does not select every member."
+            )
+            yield message % {"stage": stage.name}

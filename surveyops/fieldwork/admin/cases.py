@@ -11,7 +11,7 @@ from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
 from surveyops.fieldwork.forms import (
     attribute_fields,
-    birth_date_field,
+    member_fields,
     outcome_field,
     reason_field,
     roster_entry,
@@ -152,8 +152,7 @@ class RosterInline(Inline):
         return super().get_formset(request, obj, **{**kwargs, "form": form})
 
     def _attributes(self, household: Household) -> dict[str, forms.Field]:
-        design = household.dwelling.study.design
-        return attribute_fields(design.attributes_of(SCREENER)) | birth_date_field(design)
+        return member_fields(household.dwelling.study.design)
 
     @admin.display(description=_("selected"))
     def selected(self, member: HouseholdMember) -> str:
@@ -199,7 +198,8 @@ class HouseholdAdmin(EditingAdmin[Household]):
     def submit(self, actor: User, form: Any, rows: list[Any]) -> None:
         dwelling, version = form.instance.dwelling, form.cleaned_data["version"]
         if rows:
-            entries = [roster_entry(row.cleaned_data, row.instance.line) for row in rows]
+            design = dwelling.study.design
+            entries = [roster_entry(row.cleaned_data, row.instance.line, design) for row in rows]
             version = screening.save_roster(
                 actor=actor, dwelling=dwelling, entries=entries, version=version
             ).version

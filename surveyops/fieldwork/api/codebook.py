@@ -33,6 +33,9 @@ class AttributeSerializer(serializers.Serializer[Any]):
 class CodebookSerializer(serializers.Serializer[Any]):
     stages = StageSerializer(many=True)
     attributes = AttributeSerializer(many=True)
+    families = serializers.BooleanField(
+        source="persons.families", help_text="Whether a roster's members take a `family`."
+    )
     contact_results = CodeSerializer(many=True, source="fieldwork.contact_results")
 
 

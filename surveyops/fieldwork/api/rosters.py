@@ -10,6 +10,7 @@ from surveyops.fieldwork.api.base import FieldEndpoint, ValuesField, VersionedIn
 from surveyops.fieldwork.models import DwellingUnit, Household, HouseholdMember, Informant
 from surveyops.fieldwork.services import screening
 from surveyops.studies.design import SCREENER
+from surveyops.studies.design.whole import MOST_FAMILIES
 
 
 class MemberInput(Input):
@@ -18,6 +19,12 @@ class MemberInput(Input):
     )
     name = serializers.CharField(required=False, allow_blank=True, max_length=200)
     birth_date = serializers.DateField(required=False, allow_null=True)
+    family = serializers.IntegerField(
+        required=False,
+        min_value=1,
+        max_value=MOST_FAMILIES,
+        help_text="Where rosters record families. 1 for a new member, unless given.",
+    )
     values = ValuesField(required=False)
     remove = serializers.BooleanField(default=False)
 
@@ -48,7 +55,7 @@ class MemberSerializer(serializers.ModelSerializer[HouseholdMember]):
 
     class Meta:
         model = HouseholdMember
-        fields = ("line", "name", "birth_date", "values", "added_late", "person")
+        fields = ("line", "name", "birth_date", "family", "values", "added_late", "person")
 
 
 class RosterSerializer(serializers.Serializer[Any]):
@@ -89,7 +96,7 @@ class Roster(FieldEndpoint):
         values, age = dict(saved.values), self.study.design.age
         if age and given.get("birth_date"):
             values.pop(age.name)
-        kept = {"name": saved.name, "birth_date": saved.birth_date}
+        kept = {"name": saved.name, "birth_date": saved.birth_date, "family": saved.family}
         return screening.RosterEntry(**kept | given | {"values": values | given.get("values", {})})
 
 

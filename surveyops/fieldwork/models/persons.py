@@ -45,6 +45,7 @@ class HouseholdMember(models.Model):
     address = models.CharField(_("address"), max_length=500, blank=True)
     birth_date = models.DateField(_("date of birth"), null=True, blank=True)
     values = models.JSONField(_("attributes"))
+    family = models.PositiveSmallIntegerField(_("family"), default=1)
     added_late = models.BooleanField(_("added after selection"), default=False)
 
     class Meta:

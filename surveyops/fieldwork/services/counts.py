@@ -62,6 +62,7 @@ def draw_second_phase(*, actor: User, location: Location) -> Draw:
         actor=actor,
         study=study,
         scope=location.code,
+        period=location.period,
         candidates=[
             {
                 "code": code,

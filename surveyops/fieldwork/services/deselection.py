@@ -92,6 +92,7 @@ def _drop(
         actor=actor,
         study=study,
         scope=scope,
+        period=location.period,
         candidates=[{"code": unit.code} for unit in units],
         parameters={"keep": len(units) - drop, "drop": drop},
     )

@@ -69,6 +69,7 @@ def draw_dwellings(*, actor: User, location: Location) -> Draw:
         actor=actor,
         study=study,
         scope=location.code,
+        period=location.period,
         candidates=[{"code": code, "segment": each.segment.code} for code, each in by_code.items()],
         parameters={
             "rates": dwelling_rates(location),

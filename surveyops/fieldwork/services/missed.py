@@ -100,6 +100,7 @@ def _take_some(actor: User, host: DwellingUnit, new: list[DwellingUnit]) -> None
         actor=actor,
         study=host.study,
         scope=new[0].code,
+        period=host.period,
         candidates=[{"code": dwelling.code} for dwelling in new],
         parameters={"found_at": host.code, "rate": rate},
     )

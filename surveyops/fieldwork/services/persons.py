@@ -7,6 +7,8 @@ from surveyops.fieldwork import procedures
 from surveyops.fieldwork.models import DwellingUnit, Household, HouseholdMember, SampledPerson
 from surveyops.selection.draws import DrawKind
 from surveyops.selection.models import Draw
+from surveyops.studies.design import Design
+from surveyops.studies.design.field import Subsample
 
 DRAWN = ("probability", "random_group", "subsamples")
 
@@ -36,18 +38,29 @@ def _code(dwelling: DwellingUnit, line: int) -> str:
     return f"{dwelling.code}-P{line}"
 
 
+def settled_subsamples(design: Design) -> list[Subsample]:
+    """Those closed to a late member. Else a late family of one could be made a certain choice."""
+    families = design.persons.families
+    return [each for each in design.subsamples if families and each.one_per_household]
+
+
 def select(
     actor: User, household: Household, members: Sequence[HouseholdMember], *, scope: str
 ) -> str:
     """Select among some members, and return the household's session."""
     dwelling = household.dwelling
     design, by_line = dwelling.study.design, {member.line: member for member in members}
+    late = any(member.added_late for member in members)
+    settled = [each.name for each in settled_subsamples(design)] if late else []
     draw = PERSONS.draw(
         actor=actor,
         study=dwelling.study,
         scope=scope,
+        period=dwelling.period,
         candidates=[
-            procedures.person_candidate(design, dwelling.segment.rates, each.line, each.values)
+            procedures.person_candidate(
+                design, dwelling.segment.rates, each.line, each.values, each.family
+            )
             for each in members
         ],
         parameters={
@@ -55,6 +68,7 @@ def select(
             "selection_number": dwelling.selection_number,
             "sessions": design.fieldwork.sessions,
             "session": household.session,
+            **({"settled": settled} if settled else {}),
         },
     )
     SampledPerson.objects.bulk_create(

@@ -99,6 +99,7 @@ def draw_recontacts(*, actor: User, location: Location, turn: int) -> Draw:
         actor=actor,
         study=study,
         scope=scope,
+        period=location.period,
         candidates=[
             {"code": code, "interviewer": str(cases[code].screened_by)} for code in sorted(cases)
         ],

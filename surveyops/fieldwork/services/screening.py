@@ -1,5 +1,6 @@
 """Rosters, and screeners that end without one."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import date
@@ -20,8 +21,10 @@ from surveyops.fieldwork.services.transitions import check_transition
 from surveyops.studies import audit
 from surveyops.studies.access import role_of
 from surveyops.studies.design import SCREENER, Disposition
+from surveyops.studies.design.whole import FAMILY, MOST_FAMILIES
 from surveyops.studies.models import Role
 from tabular.errors import located
+from tabular.values import plain
 
 
 @dataclass(frozen=True)
@@ -33,19 +36,32 @@ class RosterEntry:
     line: int | None = None
     remove: bool = False
     birth_date: date | None = None
+    family: int = 1
+
+
+def family_number(given: object) -> int:
+    """A blank is the first family."""
+    text = plain(given) or "1"
+    if not re.fullmatch("[0-9]{1,3}", text) or not 1 <= int(text) <= MOST_FAMILIES:
+        message = _("A family is a whole number from 1 to %(most)s, not '%(given)s'.")
+        raise Refusal(message % {"most": MOST_FAMILIES, "given": text})
+    return int(text)
 
 
 def _snapshot(members: Iterable[HouseholdMember]) -> dict[str, object]:
     return {
         str(each.line): {"name": each.name, **each.values}
         | ({"birth_date": each.birth_date.isoformat()} if each.birth_date else {})
+        | ({FAMILY: each.family} if each.family != 1 else {})
         for each in members
     }
 
 
 def _stale(household: Household, dwelling: DwellingUnit) -> StaleEdit:
     design = dwelling.study.design
-    saved = (f"{each} ({design.describe(each.values)})" for each in household.members.all())
+    saved = (
+        f"{each} ({design.describe(each.values, each.family)})" for each in household.members.all()
+    )
     return StaleEdit(version=household.version, saved=filter(None, [dwelling.outcome, *saved]))
 
 
@@ -143,7 +159,10 @@ def _write(entry: RosterEntry, member: HouseholdMember, dwelling: DwellingUnit) 
             since=timezone.localdate(dwelling.released_at),
             today=timezone.localdate(),
         )
+    if entry.family != 1 and not design.persons.families:
+        raise Refusal(_("This study does not record families."))
     member.name, member.birth_date = entry.name, entry.birth_date
+    member.family = family_number(entry.family)
     member.values = design.clean_values(SCREENER, values)
     check_fields(member, ["name"])
     member.save()

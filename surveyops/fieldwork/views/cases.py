@@ -14,6 +14,7 @@ from surveyops.fieldwork.views.base import case_of, field_page
 from surveyops.fieldwork.views.visits import history_of, member_row
 from surveyops.fieldwork.visit_forms import ReasonForm, ReviewForm
 from surveyops.studies.access import StudyRequest
+from surveyops.studies.design.whole import FAMILY
 
 # Tells the next page that the copy of a roster on the device is no longer needed.
 ROSTER_SAVED = "roster saved"
@@ -46,7 +47,7 @@ def _show(request: StudyRequest, dwelling: DwellingUnit, **bound: object) -> Htt
     corrected = queries.before_corrections(household) if household else {}
     for row in roster:
         if was := corrected.get(row["member"].line):
-            facts = (was["name"], design.describe(was), was.get("birth_date"))
+            facts = (was["name"], design.describe(was, was.get(FAMILY, 1)), was.get("birth_date"))
             row["was"] = ", ".join(filter(None, facts))
     load = DwellingCaseload(request.user, request.study)
     unreviewed = load.cases.filter(load.needs()["review"], segment__location=dwelling.location)
@@ -86,7 +87,7 @@ def roster(request: StudyRequest, case: str) -> HttpResponse:
             screening.save_roster(
                 actor=request.user,
                 dwelling=dwelling,
-                entries=[forms.roster_entry(row, row["line"]) for row in rows],
+                entries=[forms.roster_entry(row, row["line"], design) for row in rows],
                 version=form.cleaned_data["version"],
             )
             request.session[ROSTER_SAVED] = dwelling.pk

@@ -23,7 +23,7 @@ def member_row(member: HouseholdMember, design: Design) -> dict[str, Any]:
     row = {
         "member": member,
         "person": person,
-        "attributes": design.describe(member.values),
+        "attributes": design.describe(member.values, member.family),
         "exclusion": design.exclusion_of(member.values) if member.household_id else None,
     }
     if person and not person.deselected_by_id:

@@ -180,14 +180,30 @@ def field_year(
             if select_clusters(super_sample, parameters, 0)["selected"]:
                 location = _location(study, state, year, 1, counts.get(str(state), 1))
                 _draw_clusters(actor, location, allotment, addresses, parameters)
-            elif str(state) in counts and not state.listed_counties:
-                message = _("State %(state)s would have no address. Raise its rate or the panels.")
-                raise Refusal(message % parameters)
+            elif str(state) in counts:
+                # Listing covers only its own counties, so it cannot make up for the others.
+                raise Refusal(_no_address(super_sample, parameters))
             if state.listed_counties:
                 own = blocks[blocks["state"] == str(state)]
                 location = _location(study, state, year, 2, math.fsum(own["size"]))
                 _draw_listed(actor, location, own, parameters)
     return list(study.locations.filter(period=year))
+
+
+def _no_address(super_sample: pd.DataFrame, given: Record) -> str:
+    fault = _(
+        "State %(state)s would have no address from the list in year %(year)s, so nobody would "
+        "stand for the %(addresses_on_the_list)s that it has there."
+    )
+    utmost = {"rate": given["highest_rate"], "panels_fielded": range(1, given["panels"] + 1)}
+    if select_clusters(super_sample, given | utmost, 0)["selected"]:
+        remedy = _("Raise its rate, to at most %(highest_rate).12g, or field more panels.")
+    else:
+        remedy = _(
+            "The super sample holds none for that year at any rate. Void it, and draw it again "
+            "with a higher rate for the state, or a threshold that has all its counties listed."
+        )
+    return f"{fault} {remedy}" % given
 
 
 def _up_to_date(actor: User, study: Study, addresses: AddressList) -> Allotment:
@@ -218,6 +234,7 @@ def _draw_clusters(
         actor=actor,
         study=study,
         scope=location.code,
+        period=location.period,
         candidates=named(allotment.table),
         parameters=given,
     )
@@ -263,7 +280,12 @@ def _draw_listed(actor: User, location: Location, blocks: pd.DataFrame, given: R
     counties = dict(zip(blocks["id"], blocks["county"], strict=True))
     candidates, parameters = listed_input(study.design, queries.address_plan(study), blocks, given)
     draw = SEGMENTS.draw(
-        actor=actor, study=study, scope=location.code, candidates=candidates, parameters=parameters
+        actor=actor,
+        study=study,
+        scope=location.code,
+        period=location.period,
+        candidates=candidates,
+        parameters=parameters,
     )
     for order, unit in enumerate(draw.result["selected"], start=1):
         segment = Segment.objects.create(

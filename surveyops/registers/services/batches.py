@@ -31,6 +31,7 @@ def allot(
             actor=actor,
             study=study,
             scope=batch,
+            period=None,
             candidates=named(store_table(study=study, name=batch, table=new)),
             parameters={**parameters, "batch": batch, "frame": str(frame), "units": len(new)},
         )

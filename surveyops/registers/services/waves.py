@@ -78,6 +78,7 @@ def draw_wave(
         actor=actor,
         study=study,
         scope=code,
+        period=wave,
         candidates=named(store_table(study=study, name=code, table=units)),
         parameters={
             "wave": wave,

@@ -79,6 +79,7 @@ class Subsample(Document):
 
     `missed_by` names the completed outcomes, such as the wrong session, that do not count for it.
     With `one_per_household`, the sampled members have the relative `chance` of their parts.
+    `in_each_family` takes one from each family in place of one from the household.
     """
 
     name: str = pydantic.Field(pattern=NAME)
@@ -86,6 +87,7 @@ class Subsample(Document):
     stage: str
     session: str | None = None
     one_per_household: bool = False
+    in_each_family: bool = False
     missed_by: list[str] = pydantic.Field(default_factory=list)
     parts: list[SubsamplePart] = pydantic.Field(
         default_factory=lambda: [SubsamplePart()], min_length=1
@@ -99,6 +101,8 @@ class Subsample(Document):
     def _chances_have_a_use(self) -> Self:
         if not self.one_per_household and any(part.chance != 1 for part in self.parts):
             raise ValueError("A relative 'chance' needs one_per_household = true.")
+        if self.in_each_family and not self.one_per_household:
+            raise ValueError("'in_each_family' needs one_per_household = true.")
         return self
 
     def chance_for(self, values: Values) -> float:

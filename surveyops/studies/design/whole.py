@@ -27,6 +27,8 @@ from tabular.errors import some, suggest
 from tabular.values import as_text
 
 HOUSEHOLD_SIZE = "household_size"
+# Where rosters record families: a member's family number, and the family's id in weighting.
+FAMILY, FAMILY_ID, MOST_FAMILIES = "family", "family_id", 99
 # Columns that surveyops puts beside the study's own, in forms, imports and weighting tables.
 RESERVED_NAMES = (
     *("person", "dwelling", "segment", "location", "stratum", "domain", "release_group"),
@@ -60,6 +62,8 @@ class Supplement(Group):
 
 class PersonPlan(Document):
     method: Literal["flags", "one_per_domain", "all"] = "flags"
+    families: bool = False
+    in_each_family: bool = False
     supplements: list[Supplement] = pydantic.Field(default_factory=list)
 
 
@@ -205,9 +209,12 @@ class Design(Document):
                 raise Refusal(_("%(label)s is needed.") % {"label": attribute.label})
         return values
 
-    def describe(self, values: Values) -> str:
+    def describe(self, values: Values, family: int | None = None) -> str:
         present = (each for each in self.attributes if each.name in values)
-        return ", ".join(f"{each.label}: {values[each.name]}" for each in present)
+        facts = [f"{each.label}: {values[each.name]}" for each in present]
+        if self.persons.families and family:
+            facts.append(_("Family: %(number)s") % {"number": family})
+        return ", ".join(facts)
 
     @pydantic.model_validator(mode="after")
     def _has_one_kind_of_frame(self) -> Self:
@@ -233,6 +240,7 @@ class Design(Document):
         for subsample in self.subsamples:
             columns += [subsample.name, subsample.probability_column]
         taken = (*RESERVED_NAMES, *self.places, *(() if self.psu_plan else LIST_COLUMNS))
+        taken += (FAMILY, FAMILY_ID) if self.persons.families else ()
         if reserved := [name for name in columns if name in taken]:
             raise ValueError(f"surveyops uses the name {some(reserved)} itself. Choose another.")
         domains = [domain.name.casefold() for domain in self.domains]
@@ -346,6 +354,24 @@ class Design(Document):
             _require(each.rate_of, list(self.rates()), "A supplement takes the rate of")
         if self.people and any(each.one_per_household for each in self.subsamples):
             raise ValueError("A list of people has no households to take one person from.")
+        return self
+
+    @pydantic.model_validator(mode="after")
+    def _families_are_recorded_where_used(self) -> Self:
+        plan = self.persons
+        if self.people and plan.families:
+            raise ValueError("A list of people has no rosters to record families on.")
+        if plan.in_each_family and plan.method != "one_per_domain":
+            raise ValueError(
+                "Selecting in each family needs one person from each domain "
+                '(method = "one_per_domain").'
+            )
+        used = plan.in_each_family or any(each.in_each_family for each in self.subsamples)
+        if used and not plan.families:
+            raise ValueError(
+                "Selecting in each family needs rosters that record families "
+                "(families = true under [persons])."
+            )
         return self
 
     def _check_conditions(self, group: Group, title: str) -> None:

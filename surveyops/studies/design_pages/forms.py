@@ -275,6 +275,11 @@ class SubsampleForm(ItemForm):
     one_per_household = forms.BooleanField(
         label=_("Take just one of a household's sampled persons"), required=False
     )
+    in_each_family = forms.BooleanField(
+        label=_("Take that one in each family of the household"),
+        required=False,
+        help_text=_("The design's rosters must record families."),
+    )
     missed_by = forms.MultipleChoiceField(
         label=_("Completed outcomes of that stage that miss it"),
         widget=forms.CheckboxSelectMultiple,
@@ -349,6 +354,14 @@ class SamplingForm(SettingsForm):
             ("one_per_domain", _("One from each domain")),
             ("all", _("Everyone in a domain")),
         ],
+    )
+    persons__families = forms.BooleanField(
+        label=_("Rosters record families"),
+        required=False,
+        help_text=_("Each member is given a family number, for selection or a family weight."),
+    )
+    persons__in_each_family = forms.BooleanField(
+        label=_("Take one from each domain in each family"), required=False
     )
 
 

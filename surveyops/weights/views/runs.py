@@ -7,6 +7,7 @@ from surveyops.studies.access import StudyRequest, study_page
 from surveyops.studies.models import Role, Study
 from surveyops.weights import readiness
 from surveyops.weights.forms import METHODS
+from surveyops.weights.queries import up_to_date
 from surveyops.weights.services.runs import try_weighting
 from surveyops.weights.tasks import start_weighting
 from tabular import InputError
@@ -22,6 +23,7 @@ def _periods(study: Study, given: QueryDict) -> list[int]:
 @study_page(Role.ADMINISTRATOR)
 def weights(request: StudyRequest) -> HttpResponse:
     study, periods = request.study, _periods(request.study, request.GET)
+    runs = list(study.runs.prefetch_related("releases"))
     context = {
         "method": METHODS[study.design.weighting.variance.method],
         "missing": readiness.missing_inputs(study, periods),
@@ -29,7 +31,8 @@ def weights(request: StudyRequest) -> HttpResponse:
         "periods": periods,
         "all_periods": range(1, study.design.periods + 1),
         "controls": current_controls(study).values(),
-        "runs": study.runs.prefetch_related("releases"),
+        "runs": runs,
+        "up_to_date": up_to_date(study, runs),
     }
     return render(request, "weights/weights.html", context)
 

@@ -5,6 +5,7 @@ from django.utils import timezone
 
 from surveyops.fieldwork.models import DwellingUnit
 from surveyops.fieldwork.services.dwellings import draw_dwellings
+from surveyops.files.services import read_stored_table
 from surveyops.overview.verification import verify
 from surveyops.registers import previews, procedures, queries
 from surveyops.registers.services.addresses import draw_super_sample, field_year, set_rate
@@ -139,6 +140,30 @@ def test_an_address_study_runs_from_upload_to_weights(db, client):
     assert "replay exactly" in verify(**acting, progress=quiet)
     Segment.objects.filter(code="Y2L02-S1").update(probability=0.5)
     assert "do not hold" in replay(study.draws.get(kind="clusters", scope="Y2L02"))
+
+
+def test_listed_counties_do_not_stand_for_a_state_whose_list_gives_no_address(db):
+    team = registers.ListTeam("address-list", rule=[registers.BOXES], rate=0.025, cluster_size=4)
+    team.load("addresses", registers.addresses())
+    team.load("benchmarks", registers.BENCHMARKS)
+    team.load("listed-blocks", registers.BLOCKS)
+    draw = draw_super_sample(**team.acting)
+    change_rate(team, "01", 1e-9)
+    with pytest.raises(InputError, match=r"State 01 .* year 1, .* the 960 .* at most 0\.05, or"):
+        field_year(**team.acting, year=1)
+    assert not team.study.locations.exists()
+
+    # Every address of the state's super sample goes, and others stay.
+    drawn = read_stored_table(draw.study.allotments.get().table).query("entry_state == '01'")
+    team.update(drawn[["id"]].assign(action="delete"))
+    with pytest.raises(InputError, match="none for that year at any rate"):
+        field_year(**team.acting, year=1)
+
+    # A state that is wholly listed needs no address.
+    rest = registers.addresses().query("state == '01' and county < 3")
+    team.update(rest.loc[~rest["id"].isin(drawn["id"]), ["id"]].assign(action="delete"))
+    change_rate(team, "01", 0.025)
+    assert [each.code for each in field_year(**team.acting, year=1)] == ["Y1L01B", "Y1L02"]
 
 
 def test_nothing_vanishes_in_silence_and_unused_draws_can_be_voided(db):

@@ -55,6 +55,19 @@ def test_a_weights_folder_is_joined_by_id_whatever_the_order(estimate, variance,
     assert f"not in stage 'final', left out: {len(data) - len(respondents)} (" in said
 
 
+def test_a_column_named_like_a_released_one_is_kept_beside_it(estimate):
+    data = samples.sample()
+    result = samples.adjusted(data, samples.FAY)
+    weighting.write_folder(result, "weights", variables=data[["id"]].assign(age=40))
+    data[["id"]].assign(age=50, own_age=60).to_csv("mine.csv", index=False)
+    for name, mean in {"age": 40, "own_own_age": 50, "own_age": 60}.items():
+        table, said = estimate(f"mine.csv --weights weights --stage final --mean {name}")
+        assert table["estimate"][0] == pytest.approx(mean)
+        assert "mine.csv both have 'age'. That means the released values; for yours, use" in said
+    _, said = estimate("weights/variables.csv --weights weights --stage final --mean age")
+    assert "both have" not in said
+
+
 def test_the_health_examination_survey_half_samples(estimate):
     """Each replicate puts its weight on two rows so as to give one published estimate."""
     published = np.array(TABLE_Q)

@@ -12,6 +12,7 @@ from surveyops.weights.services import downloads, recipes, runs
 from surveyops.weights.snapshot import take_snapshot
 from surveyops.weights.variance_units import variance_units
 from tests import tools
+from tests.pages import query_counts
 from tests.releases import release_of
 from tests.studies import ADULT, CHILD, ELDER, FRAME, Team, design
 
@@ -219,3 +220,21 @@ def test_a_capped_release_factor_is_applied_and_reported(drawn):
     assert set(tables(drawn)["dwellings"]["base_weight"]) == {16}
     # Four dwellings of 32 are held to 16.
     assert "capped in L04, which dropped a base weight of 64.0" in weight(drawn).summary["notes"][0]
+
+
+def test_the_weights_page_counts_the_log_once_however_many_runs(finished, client):
+    client.force_login(finished.administrator)
+    page, run = finished.study.url("weights"), weight(finished)
+    before = query_counts(client, [page])
+    for number in (2, 3):
+        run.pk, run.number, run.revision = None, number, run.revision - 1
+        run.save()
+    assert query_counts(client, [page]) == before
+    assert client.get(page).text.count("Out of date") == 2
+
+
+def test_a_draw_is_logged_in_the_period_of_its_location(finished):
+    logged = finished.study.log.filter(subject_type="selection.draw")
+    periods = dict(logged.values_list("subject_id", "period"))
+    assert periods == {draw.pk: draw.period for draw in finished.study.draws.all()}
+    assert set(periods.values()) == {None, 1}
