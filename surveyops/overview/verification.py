@@ -1,10 +1,14 @@
-"""Making a study's draws and weighting runs again, to see that nothing differs."""
+"""Making a study's draws and weighting runs again, and checking its releases' files."""
+
+from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
+from surveyops.files.services import open_stored
 from surveyops.jobs.running import Progress
+from surveyops.releases.models import Release
 from surveyops.selection import draws
 from surveyops.studies.access import require_role
 from surveyops.studies.models import Role, Study
@@ -26,9 +30,25 @@ def verify(*, actor: User, study: Study, progress: Progress, only: int | None = 
         if fault := draws.replay(draw):
             faults.append(f"Draw {draw.pk} ({draw}): {fault}.")
     faults += [f"Run {run.number}: {fault}." for run in weighted if (fault := runs.replay(run))]
+    releases = study.releases.none() if only else study.releases.all()
+    faults += [fault for release in releases for fault in _damaged_files(release)]
     if faults:
         raise Refusal(some(faults, separator=" "))
     if only:
         return _("Draw %(number)s replays exactly.") % {"number": made.get().pk}
     counts = {"draws": f"{count:,}", "runs": weighted.count()}
-    return _("%(draws)s draws and %(runs)s runs replay exactly.") % counts
+    said = _("%(draws)s draws and %(runs)s runs replay exactly.") % counts
+    if releases:
+        checked = _("The files of %(count)s releases and drafts match their checksums.")
+        said += " " + checked % {"count": len(releases)}
+    return said
+
+
+def _damaged_files(release: Release) -> Iterator[str]:
+    archives = [export.archive for export in release.exports.select_related("archive")]
+    for stored in filter(None, [*archives, release.link]):
+        try:
+            open_stored(stored).close()
+        except Refusal as fault:
+            name = f"Release {release.number}" if release.number else f"Draft {release.pk}"
+            yield f"{name}: {fault}"

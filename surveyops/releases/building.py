@@ -13,6 +13,7 @@ from surveyops.releases.plans import Plan
 from surveyops.releases.pooling import periods_of, true_layout
 from surveyops.releases.sources import Source, open_sources, persons_of
 from surveyops.releases.variables import (
+    DWELLING,
     Variable,
     chosen_variables,
     indicators_of,
@@ -21,6 +22,7 @@ from surveyops.releases.variables import (
     values_of,
 )
 from surveyops.releases.weight_tables import WeightTables
+from surveyops.studies.design.whole import FAMILY_ID
 from surveyops.studies.models import Study
 from surveyops.weights.archives import open_archive
 from surveyops.weights.models import WeightingRun
@@ -88,7 +90,8 @@ def build(
     values.insert(0, first.recipe.id, persons[first.recipe.id])
     tables["variables"] = values.reset_index(drop=True)
     if plan.public:
-        tables, link = masking.disguise(tables, weights.description["stages"], key)
+        groups = [DWELLING, FAMILY_ID] if study.design.persons.families else [DWELLING]
+        tables, link = masking.disguise(tables, weights.description["stages"], key, groups)
         shown = [each.name for each in variables if each.is_analytic]
         report["rare"] = rare_combinations(tables["variables"][shown])
     description = weights.description | {"notes": _notes(study, sources, plan)}

@@ -10,18 +10,23 @@ from django.utils.translation import gettext as _
 from surveyops.common.errors import Refusal
 from surveyops.releases.plans import Plan
 from surveyops.releases.sources import Source
-from surveyops.releases.variables import DWELLING, SEGMENT, Geography
+from surveyops.releases.variables import LOCATION, SEGMENT, Geography
 from surveyops.releases.weight_tables import UNITS, WeightTables
+from surveyops.studies.models import Study
 from tabular.errors import suggest
 from weighting.masking.layout import Layout
 from weighting.masking.mixing import mix_strata
+from weighting.masking.risks import places_laid_bare
 from weighting.masking.secrecy import public_ids
 from weighting.masking.swapping import Segments, swap_segments
 
 
 @dataclass(frozen=True)
 class Masked:
-    """`at_risk` are the values of the column `place` that the layout is meant to hide."""
+    """`at_risk` are the places that the layout is meant to hide.
+
+    A place is a value of the column `place`, or the name in `united` that several values share.
+    """
 
     layout: Layout
     method: str | None
@@ -29,6 +34,23 @@ class Masked:
     place: str | None
     region: str
     at_risk: set[str]
+    united: dict[str, str]
+
+    def laid_bare(self, values: pd.Series, groups: pd.Series) -> set[str]:
+        """The places at risk of which a group is the whole, or one whole location."""
+        found = places_laid_bare(values.replace(self.united), groups)
+        found += [self.united.get(each, each) for each in places_laid_bare(values, groups)]
+        return self.at_risk.intersection(found)
+
+
+def _sharing_a_psu(study: Study, codes: set[str]) -> dict[str, str]:
+    """One name, such as L01+L02, for the locations of a PSU. A sample's only PSU is no secret."""
+    of_psu: dict[str, list[str]] = {}
+    for code, psu in sorted(study.locations.values_list("code", "psu__code")):
+        if code in codes:
+            of_psu.setdefault(psu, []).append(code)
+    shared = [own for own in of_psu.values() if 1 < len(own) < len(codes)]
+    return {code: "+".join(own) for own in shared for code in own}
 
 
 def mask_units(
@@ -41,17 +63,21 @@ def mask_units(
     key: str,
 ) -> Masked:
     """`indicators` are the persons' values whose variances a swap should keep."""
-    geography = Geography.of(sources[0].run.study.design, persons)
+    study = sources[0].run.study
+    geography = Geography.of(study.design, persons)
     if plan.masking not in (None, *geography.maskings) or (plan.at_risk and not geography.place):
         raise Refusal(_("This sample has no clusters that can be masked in that way."))
     if geography.place is None:
-        return Masked(layout.shuffled(key), None, 0, None, geography.region, set())
+        return Masked(layout.shuffled(key), None, 0, None, geography.region, set(), {})
     root = pd.concat([source.root for source in sources], ignore_index=True)
-    places = set(root[geography.place])
-    if unknown := sorted(set(plan.at_risk) - places):
+    codes = set(root[geography.place])
+    if unknown := sorted(set(plan.at_risk) - codes):
         message = _("There is no place '%(code)s' in these runs.") % {"code": unknown[0]}
-        raise Refusal(f"{message} {suggest(unknown[0], sorted(places))}")
-    at_risk, method, swaps = set(plan.at_risk) or places, plan.masking or geography.maskings[0], 0
+        raise Refusal(f"{message} {suggest(unknown[0], sorted(codes))}")
+    united = _sharing_a_psu(study, codes) if geography.place == LOCATION else {}
+    root[geography.place] = root[geography.place].replace(united)
+    at_risk = {united.get(code, code) for code in plan.at_risk or codes}
+    method, swaps = plan.masking or geography.maskings[0], 0
     link = str(sources[0].result.base.ids.name)
     if method == "mix":
         largest = max(true.stages_of(true.description["id"]).values(), key=len)
@@ -63,7 +89,9 @@ def mask_units(
             root, layout, true, persons[link], indicators, geography.place, at_risk
         )
         layout, swaps = swap_segments(layout, segments, plan.swap_share)
-    return Masked(layout.shuffled(key), method, swaps, geography.place, geography.region, at_risk)
+    return Masked(
+        layout.shuffled(key), method, swaps, geography.place, geography.region, at_risk, united
+    )
 
 
 def _segments(
@@ -99,9 +127,12 @@ def _segments(
 
 
 def disguise(
-    tables: dict[str, pd.DataFrame], stages: Sequence[str], key: str
+    tables: dict[str, pd.DataFrame], stages: Sequence[str], key: str, groups: Sequence[str]
 ) -> tuple[dict[str, pd.DataFrame], pd.DataFrame]:
-    """Tables of respondents alone, under public ids and in their order; and both kinds of id."""
+    """Tables of respondents alone, under public ids and in their order; and both kinds of id.
+
+    `groups` are other columns of ids, which are disguised wherever they appear.
+    """
     disguised, links = {}, []
     for name, table in tables.items():
         if name == UNITS:
@@ -110,7 +141,7 @@ def disguise(
         id = str(table.columns[0])
         own = [tables[stage][id] for stage in stages if tables[stage].columns[0] == id]
         table = table[table[id].isin(pd.concat(own))] if own else table
-        for column in dict.fromkeys([id, DWELLING] if DWELLING in table else [id]):
+        for column in dict.fromkeys([id, *(each for each in groups if each in table)]):
             public = public_ids(key, table[column])
             links.append(pd.DataFrame({"kind": column, "id": table[column], "public_id": public}))
             table = table.assign(**{column: public})

@@ -45,12 +45,8 @@ def bare_places(masked: Masked, tables: WeightTables, persons: pd.DataFrame) -> 
     for name in by_size:
         table = stages[name]
         places, strata = persons.loc[table.iloc[:, 0], str(masked.place)], table["variance_stratum"]
-        found = {
-            place
-            for groups in (strata, strata + "/" + table["variance_unit"])
-            for place in risks.places_laid_bare(places, groups)
-        }
-        if found := found & masked.at_risk:
+        units = strata + "/" + table["variance_unit"]
+        if found := masked.laid_bare(places, strata) | masked.laid_bare(places, units):
             facts = {"stage": name, "places": some(sorted(found))}
             message = _("At the stage '%(stage)s', %(places)s still each make up a variance unit.")
             if name == by_size[0]:
@@ -70,7 +66,7 @@ def bare_by_period(
     table = max(tables.stages_of(tables.description["id"]).values(), key=len)
     own = persons[[masked.place]].assign(run=runs.to_numpy()).loc[table.iloc[:, 0]]
     groups = table["variance_stratum"] + "/" + table["variance_unit"] + "/" + own["run"].to_numpy()
-    if found := masked.at_risk.intersection(risks.places_laid_bare(own[masked.place], groups)):
+    if found := masked.laid_bare(own[masked.place], groups):
         yield _(
             "%(places)s: each is all that its variance unit holds of one period, and the weights "
             "can tell the periods apart. Weighting the periods in one run would prevent it."
@@ -80,6 +76,7 @@ def bare_by_period(
 def singled_out(sources: Sequence[Source], masked: Masked) -> Iterator[str]:
     """What is in the weights themselves, which no masking of variance codes can hide."""
     root, region = pd.concat([source.root for source in sources], ignore_index=True), masked.region
+    root[region] = root[region].replace(masked.united)
     at_risk = masked.at_risk if region == masked.place else set(root[region].dropna()) - {""}
     if root[region].nunique() < 2:
         return
@@ -104,7 +101,7 @@ def singled_out(sources: Sequence[Source], masked: Masked) -> Iterator[str]:
         ) % {"places": some(own)}
     cells: dict[tuple[str, str], set[str]] = defaultdict(set)
     for source in sources:
-        for stage, step, places in risks.cells_within_places(source.result, region):
+        for stage, step, places in risks.cells_within_places(source.result, region, masked.united):
             cells[stage, step] |= at_risk.intersection(places)
     for (stage, step), within in cells.items():
         if within:

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from surveyops.common.errors import Refusal
 from surveyops.releases.plans import Plan
 from surveyops.studies.design import SCREENER, Design
-from surveyops.studies.design.whole import HOUSEHOLD_SIZE
+from surveyops.studies.design.whole import FAMILY_ID, HOUSEHOLD_SIZE
 from tabular.errors import suggest
 
 DWELLING, SEGMENT, LOCATION = "dwelling", "segment", "location"
@@ -47,6 +47,7 @@ def offered_variables(design: Design, columns: Sequence[str]) -> dict[str, Varia
     known += [
         Variable("domain", _("Sampling domain"), choices=[each.name for each in design.domains]),
         Variable(DWELLING, _("Dwelling's id")),
+        *([Variable(FAMILY_ID, _("Family's id"))] if design.persons.families else []),
         Variable(SEGMENT, _("Segment"), names_a_place=True),
         Variable(LOCATION, _("Location"), names_a_place=True),
         Variable("stratum", _("Sampling stratum"), names_a_place=True),

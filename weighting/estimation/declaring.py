@@ -32,7 +32,7 @@ def read_weights(data: pd.DataFrame, name: str, warn: Warn) -> Floats:
         warn(f"'{name}' is negative in {negative:,} rows.")
     if not (weights > 0).any():
         raise InputError(f"No row has a weight above zero in '{name}'.")
-    return np.nan_to_num(weights)
+    return np.where(np.isnan(weights), 0.0, weights)
 
 
 def _units(

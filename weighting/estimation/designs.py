@@ -115,7 +115,7 @@ class Replicated:
                 rows,
             )
         picker = sparse.coo_array((values.ravel(), (targets.ravel(), sources.ravel())), shape)
-        totals = self.replicates.each(lambda weights: np.atleast_1d(picker @ weights))
+        totals = self.replicates.each(lambda weights: np.asarray(picker @ weights).reshape(-1))
         return totals.reshape(several, count, -1)
 
     def variance(self, estimates: Floats, replicated: Floats) -> Floats:

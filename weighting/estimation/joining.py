@@ -63,7 +63,7 @@ def beside(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
 
 def own_names(own: Iterable[str], released: Iterable[str]) -> dict[str, str]:
     """A new name for each of someone's columns that would hide a released one."""
-    own, taken, renamed = list(own), pd.DataFrame(columns=list(released)), {}
+    own, taken, renamed = list(own), pd.DataFrame(columns=list(released)), dict[str, str]()
     for name in own:
         if find_column(taken, name) is not None:
             used = pd.DataFrame(columns=[*own, *taken.columns, *renamed.values()])

@@ -105,11 +105,10 @@ class Estimator:
             return np.bincount(self._side, values, n.size).astype(float)
 
         total = by_side(leverage)
-        centred = residuals - (by_side(leverage * residuals) / total)[self._side]
-        squares = by_side(leverage * centred**2)
+        means = by_side(leverage * residuals) / total
+        squares = by_side(leverage * (residuals - means[self._side]) ** 2)
         # Values that are all alike leave only rounding error.
-        scale = by_side(leverage * (centred - residuals) ** 2)
-        squares[np.abs(squares) < NO_VARIANCE * np.abs(scale)] = 0
+        squares[np.abs(squares) < NO_VARIANCE * np.abs(total * means**2)] = 0
         return np.asarray(((total * squares).reshape(n.shape) / (n - 1)).sum(axis=1))
 
     def _warn_of_gaps(self, estimates: Floats) -> None:

@@ -26,14 +26,20 @@ def places_with_their_own(places: pd.Series, factors: pd.Series) -> list[str]:
     return sorted(set(pairs["place"][~pairs["factor"].duplicated(keep=False)]))
 
 
-def cells_within_places(result: Result, place: str) -> Iterator[tuple[str, str, list[str]]]:
-    """Each stage and step in which a cell of one place has a factor, with those places."""
+def cells_within_places(
+    result: Result, place: str, united: dict[str, str]
+) -> Iterator[tuple[str, str, list[str]]]:
+    """Each stage and step in which a cell of one place has a factor, with those places.
+
+    `united` gives one name to values of the column `place` that are one place.
+    """
     for stage in result.values():
         for done in stage.steps:
             if place not in done.cases.table:
                 continue
             cells = (
                 done.cases.column(place)
+                .replace(united)
                 .groupby(done.cell_of_case)
                 .agg(["nunique", "size", "first"])
             )

@@ -13,6 +13,7 @@ from surveyops.releases.tasks import start_preparing
 from surveyops.studies.access import StudyRequest, study_page
 from surveyops.studies.models import Role
 from surveyops.weights.archives import read_tables
+from surveyops.weights.queries import up_to_date
 from surveyops.weights.snapshot import PERSONS
 
 DOWNLOADS_LISTED = 50
@@ -21,7 +22,7 @@ DOWNLOADS_LISTED = 50
 @study_page(Role.ADMINISTRATOR)
 def new_release(request: StudyRequest) -> HttpResponse:
     study = request.study
-    runs = [run for run in study.runs.all() if not run.out_of_date]
+    runs = up_to_date(study, study.runs.all())
     runs.sort(key=lambda run: str(run.number) != request.GET.get("run"))
     if not runs or request.GET.get("run", str(runs[0].number)) != str(runs[0].number):
         messages.warning(request, _("A release needs a run that is up to date. Make one here."))

@@ -140,6 +140,14 @@ def an_analyst_joins_measurements(team, run, client):
         answer = ask(**{"variable": "bmi", **typed})
         assert "Download as CSV" in answer.text, answer.context["form"].errors
 
+    assert "for yours, use &#x27;own_Age&#x27;" in upload(own.assign(Age=-1))
+    released, mine = (
+        pd.read_csv(io.StringIO(ask(variable=name, download=1).text))["estimate"][0]
+        for name in ("age", "own_Age")
+    )
+    assert (released > 7, mine) == (True, pytest.approx(-1))
+    assert "both have &#x27;Age&#x27;" in ask(variable="age").text
+
     path = Measurements.objects.get().file.path
     client.force_login(team.administrator)
     assert "There is no column" in ask(variable="bmi").text
@@ -191,6 +199,10 @@ def through_the_api(team, run, client):
     }
     [row] = analyst.post(f"{at}releases/1/estimates/", question).json()["rows"]
     assert (row["estimate"], row["n"], row["deff"]) == (4, len(weights), None)
+    clashing = {"variable": "own_age", "measurements": [row | {"age": -1} for row in rows]}
+    answer = analyst.post(f"{at}releases/1/estimates/", question | clashing).json()
+    assert answer["rows"][0]["estimate"] == -1
+    assert "for yours, use 'own_age'" in answer["warnings"][0]
     assert analyst.post(f"{at}releases/1/estimates/", [question]).status_code == 400
 
     assert (

@@ -2,12 +2,15 @@
 
 import io
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from django.core.files.storage import default_storage
 
 from surveyops.files.services import read_stored
+from surveyops.overview.verification import verify
 from surveyops.releases.services.downloads import unpack
 from surveyops.releases.variables import Geography
 from surveyops.weights.archives import read_tables
@@ -15,7 +18,7 @@ from surveyops.weights.comparison import weights_of
 from tabular import InputError
 from tests import tools
 from tests.releases import do_fieldwork, release_of, weigh
-from tests.studies import design
+from tests.studies import ELDER, FRAME, Team, design
 from weighting import Survey
 
 
@@ -94,6 +97,49 @@ def test_no_file_gives_a_true_psu(team, tmp_path):
     ]:
         with pytest.raises(InputError, match=message):
             release_of(run, public=True, **settings)
+
+
+def test_the_locations_of_one_psu_are_one_place(db, tmp_path):
+    """Town 1 has two locations. Its people are alike, so swaps among them move no variance."""
+    big = "".join(f"09{block:02},01,north,50\n" for block in range(14))
+    team = Team(
+        frame=FRAME + big,
+        psus={"count": 6, "several_locations": True},
+        segments={"per_location": 4, "minimum_size": 50},
+        dwellings={"take": 2},
+    )
+    team.draw_areas()
+    towns = dict(team.study.locations.values_list("code", "psu__code"))
+    shared = [code for code in towns if towns[code] == "01"]
+    assert len(shared) == 2
+    for location in team.study.locations.all():
+        team.prepare(location)
+        team.release(location, "ABZ")
+    for number, case in enumerate(team.cases()):
+        age = 70 if case.location.code in shared else 61 + number * 7 % 33
+        [person] = team.screen(case, ELDER | {"age": age, "sex": ("male", "female")[number % 2]})
+        team.record(person, "interview", "complete")
+        team.record(person, "examination", "complete")
+    team.load_controls()
+    run = weigh(team)
+    truth = read_tables(run.inputs)["persons"].set_index("person")["location"].map(towns)
+
+    for number, settings in enumerate([{}, {"at_risk": shared[:1]}, {"masking": "mix"}]):
+        release = release_of(run, public=True, **settings)
+        unpack(actor=team.analyst, release=release, folder=tmp_path / str(number))
+        table = tools.read_weights(tmp_path / str(number), "examination")
+        true_id = pd.read_csv(io.BytesIO(read_stored(release.link))).set_index("public_id")["id"]
+        town = pd.Series(truth[true_id[table["person"]]].to_numpy())
+        units = town.groupby([table["variance_stratum"], table["variance_unit"]]).agg(frozenset)
+        assert frozenset(["01"]) not in set(units), settings
+
+    assert "files of 3 releases and drafts match" in verify(
+        actor=team.administrator, study=team.study, progress=print
+    )
+    for stored in (release.link, release.exports.first().archive):
+        Path(default_storage.path(stored.path)).write_bytes(b"damaged")
+        with pytest.raises(InputError, match=f"Release 3: The stored file {stored} fails"):
+            verify(actor=team.administrator, study=team.study, progress=print)
 
 
 def test_segments_are_swapped_only_where_a_unit_has_several():

@@ -6,7 +6,7 @@ from surveyops.studies.command import StudyCommand, add_study_arguments
 
 
 class Command(StudyCommand):
-    help = "Replay every draw and weighting run of a study, and fail if anything differs."
+    help = "Replay a study's draws and runs, check its releases' files, and fail if any differs."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         add_study_arguments(parser)
