@@ -1,6 +1,7 @@
 """Fieldwork from a table, through the services that the forms call. All or nothing."""
 
 import difflib
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -13,7 +14,9 @@ from surveyops.common.lookup import find
 from surveyops.fieldwork import queries
 from surveyops.fieldwork.address_sheets import PARTS, read_addresses
 from surveyops.fieldwork.models import DwellingUnit, SampledPerson
-from surveyops.fieldwork.services import listing, outcomes, screening
+from surveyops.fieldwork.services import batches, listing, outcomes, screening
+from surveyops.selection.models import Location
+from surveyops.selection.queries import locations_for
 from surveyops.studies.design import SCREENER
 from surveyops.studies.design.whole import FAMILY
 from surveyops.studies.models import Study
@@ -48,8 +51,11 @@ def _rows_by(
             raise Refusal(f"Column '{name}' is not one of this file's. Did you mean '{near[0]}'?")
     if len(unread):
         warn(f"These columns were not read: {some(unread)}.")
-    for code, rows in pd.DataFrame(values).groupby(codes):
-        yield str(code), rows.to_dict("index")  # type: ignore[misc]
+    grouped: dict[str, dict[int, Row]] = defaultdict(dict)
+    cells = zip(*(each.tolist() for each in values.values()), strict=True)
+    for number, code, row in zip(table.index.tolist(), codes.tolist(), cells, strict=True):
+        grouped[code][number] = dict(zip(values, row, strict=True))
+    yield from sorted(grouped.items())
 
 
 def _cells_pass(rows: dict[int, Row], checks: Mapping[str, Callable[[str], object]]) -> bool:
@@ -97,21 +103,26 @@ def import_screeners(*, actor: User, study: Study, table: pd.DataFrame) -> None:
     names, screener = list(cleaners), study.design.screener
     family = {FAMILY: screening.family_number} if study.design.persons.families else {}
     optional = ["outcome", "name", *family]
+    fresh, first = _fresh_cases(actor, study, table), defaultdict(list)
     for code, rows in _rows_by(table, "dwelling", required=names, optional=optional):
         if not _cells_pass(rows, {"outcome": screener.disposition, **cleaners, **family}):
             continue
         with checking_row(min(rows), "dwelling", code):
-            dwelling = find(queries.cases_for(actor, study), "case", code=code)
+            dwelling = fresh.get(code) or find(queries.cases_for(actor, study), "case", code=code)
             given = {row["outcome"] or screener.completed.code for row in rows.values()}
             found = {screener.disposition(outcome) for outcome in given}
             if len(found) > 1:
                 raise Refusal(f"Case {code} is given more than one outcome.")
             if dwelling.disposition not in ("", (ending := found.pop()).code):
                 raise Refusal(f"Case {code} already has the outcome '{dwelling.disposition}'.")
-            if ending.responded:
-                _enter_roster(actor, dwelling, list(rows.values()))
-            elif any(row[name] for row in rows.values() for name in names):
+            if not ending.responded and any(row[name] for row in rows.values() for name in names):
                 raise Refusal(f"A case with the outcome '{ending.code}' has no roster.")
+            roster = _roster(study, rows.values()) if ending.responded else []
+            if code in fresh:
+                checked = batches.FirstScreener.checked(dwelling, ending.code, roster)
+                first[dwelling.location].append(checked)
+            elif roster:
+                _enter_roster(actor, dwelling, roster)
             else:
                 screening.close_screener(
                     actor=actor,
@@ -119,14 +130,38 @@ def import_screeners(*, actor: User, study: Study, table: pd.DataFrame) -> None:
                     disposition=ending.code,
                     version=dwelling.version,
                 )
+    for location, screeners in first.items():
+        batches.enter_screeners(actor=actor, location=location, screeners=screeners)
 
 
-def _enter_roster(actor: User, dwelling: DwellingUnit, rows: list[Row]) -> None:
-    household = screening.open_roster(actor=actor, dwelling=dwelling)
-    design, entries = dwelling.study.design, []
-    for row in rows:
-        family = screening.family_number(row[FAMILY]) if design.persons.families else 1
-        entries.append(screening.RosterEntry(row, row["name"], family=family))
+def _open_locations(actor: User, study: Study, table: pd.DataFrame, key: str) -> list[Location]:
+    """Those that the user runs and the table names. A case's code starts with its location's."""
+    named = set(texts(column(table, key)).str.upper().str.partition("-")[0]) if len(table) else ()
+    own = study.locations.filter(pk__in=locations_for(actor), closed_at=None).order_by("pk")
+    return [location for location in own if location.code in named]
+
+
+def _fresh_cases(actor: User, study: Study, table: pd.DataFrame) -> dict[str, DwellingUnit]:
+    return {
+        case.code: case
+        for location in _open_locations(actor, study, table, "dwelling")
+        for case in batches.unscreened(location)
+    }
+
+
+def _roster(study: Study, rows: Iterable[Row]) -> list[screening.RosterEntry]:
+    return [
+        screening.RosterEntry(row, row["name"], family=screening.family_number(row[FAMILY]))
+        if study.design.persons.families
+        else screening.RosterEntry(row, row["name"])
+        for row in rows
+    ]
+
+
+def _enter_roster(
+    actor: User, dwelling: DwellingUnit, entries: list[screening.RosterEntry]
+) -> None:
+    household, design = screening.open_roster(actor=actor, dwelling=dwelling), dwelling.study.design
     if not household.members.exists():
         household = screening.save_roster(
             actor=actor, dwelling=dwelling, entries=entries, version=household.version
@@ -147,6 +182,12 @@ def import_outcomes(
     imported = []
     plan = study.design.person_stage(stage)
     cleaners = {each.name: each.clean for each in study.design.attributes_of(plan.name)}
+    first = defaultdict(list)
+    fresh = {
+        person.code: person
+        for location in _open_locations(actor, study, table, "person")
+        for person in batches.awaiting(location, plan).select_related("member")
+    }
     for code, rows in _rows_by(table, "person", required=["outcome"], optional=list(cleaners)):
         [row, *repeats] = rows.values()
         if not _cells_pass(rows, {"outcome": plan.disposition, **cleaners}):
@@ -157,15 +198,22 @@ def import_outcomes(
                 raise Refusal(f"{code} is given more than one outcome.")
             if not row["outcome"]:
                 raise Refusal("The outcome is blank.")
-            person = find(queries.persons_for(actor, study), "sampled person", code=code)
-            version = outcomes.record_outcome(
-                actor=actor,
-                person=person,
-                stage=stage,
-                disposition=row["outcome"],
-                values=row,
-                version=None,
-            )
+            if person := fresh.get(code):
+                checked, new = batches.FirstOutcome.checked(person, plan, row["outcome"], row), True
+                first[person.location].append(checked)
+            else:
+                person = find(queries.persons_for(actor, study), "sampled person", code=code)
+                version = outcomes.record_outcome(
+                    actor=actor,
+                    person=person,
+                    stage=stage,
+                    disposition=row["outcome"],
+                    values=row,
+                    version=None,
+                )
+                new = version is not None
             label = plan.disposition(row["outcome"]).label
-            imported.append(ImportedOutcome(min(rows), person, label, new=version is not None))
+            imported.append(ImportedOutcome(min(rows), person, label, new))
+    for location, endings in first.items():
+        batches.enter_outcomes(actor=actor, location=location, stage=plan, endings=endings)
     return sorted(imported, key=lambda each: each.row)

@@ -103,8 +103,7 @@ class Demo:
             self.prepare(location)
             with transaction.atomic():
                 cases = self.crew.release(location, "A" if position < 6 else "")
-                for case in cases if position < 4 else cases[::2]:
-                    self.crew.screen(case)
+                self.crew.screen(location, cases if position < 4 else cases[::2])
                 self.crew.follow(location)
                 if interviewer and position == 4:
                     assign(actor=actor, cases=cases, interviewer=interviewer)

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from surveyops.accounts.models import User
-from surveyops.fieldwork.models import IS_CASE, DwellingUnit, SampledPerson
+from surveyops.fieldwork.models import DwellingUnit, SampledPerson
 from surveyops.fieldwork.services import (
+    batches,
     counts,
     deselection,
     dwellings,
     listing,
     missed,
-    outcomes,
     screening,
 )
 from surveyops.rehearsal import policy
@@ -48,14 +48,10 @@ class Crew:
         listing.set_listing_complete(actor=self.actor, segment=segment, complete=True)
 
     def release(self, location: Location, names: Iterable[str]) -> list[DwellingUnit]:
-        """Release some groups, and return the location's cases."""
+        """Release some groups, and return the location's cases that are yet to be screened."""
         for group in location.release_groups.filter(name__in=list(names)):
             dwellings.release_group(actor=self.actor, group=group)
-        return [
-            case
-            for segment in location.segments.all()
-            for case in segment.dwellings.filter(IS_CASE).order_by("line", "serial")
-        ]
+        return batches.unscreened(location)
 
     def work(self, location: Location) -> None:
         """All the fieldwork of a location whose dwellings or persons are drawn."""
@@ -66,62 +62,63 @@ class Crew:
             deselection.thin_persons(actor=self.actor, location=location, drop=drop, turn=1)
         self.follow(location)
 
-    def screen(self, case: DwellingUnit) -> None:
-        """Screen a case, and any missed dwellings that are found at it and taken."""
-        home, population = _home(case), self.world.population
-        [ending] = self.world.response.at_dwellings(np.array([home]), self.seed)
-        if ending == self.world.design.screener.completed.code:
-            rows = population.pool.rows_of(population.household[home])
-            entries = [screening.RosterEntry(self._known(row)) for row in rows]
-            household = screening.save_roster(
-                actor=self.actor, dwelling=case, entries=entries, version=0
+    def screen(self, location: Location, cases: list[DwellingUnit]) -> None:
+        """Screen some cases, and any missed dwellings that are found at them and taken."""
+        population, homes = self.world.population, [_home(case) for case in cases]
+        endings = self.world.response.at_dwellings(np.array(homes, dtype=np.intp), self.seed)
+        screeners, taken = [], set()
+        for case, home, ending in zip(cases, homes, endings, strict=True):
+            completed = ending == self.world.design.screener.completed.code
+            rows = population.pool.rows_of(population.household[home]) if completed else ()
+            roster = [self._entry(row) for row in rows]
+            screeners.append(batches.FirstScreener.checked(case, ending, roster))
+        batches.enter_screeners(actor=self.actor, location=location, screeners=screeners)
+        for case, home in zip(cases, homes, strict=True):
+            if others := population.missed_at.get(home):
+                addresses = [_address(each) for each in others]
+                found = missed.add_missed_dwellings(
+                    actor=self.actor, found_at=case, addresses=addresses
+                )
+                taken |= {each.pk for each in found}
+        if taken:
+            self.screen(
+                location, [each for each in batches.unscreened(location) if each.pk in taken]
             )
-            screening.confirm_roster(actor=self.actor, dwelling=case, version=household.version)
-        else:
-            screening.close_screener(
-                actor=self.actor, dwelling=case, disposition=ending, version=case.version
-            )
-        if others := population.missed_at.get(home):
-            found = missed.add_missed_dwellings(
-                actor=self.actor, found_at=case, addresses=[_address(each) for each in others]
-            )
-            for each in (each for each in found if each.is_case):
-                self.screen(each)
 
     def follow(self, location: Location) -> None:
         """Take each sampled person as far as they go."""
         design, population = self.world.design, self.world.population
         waiting = deselection.unworked_persons(location)
-        persons = list(waiting.select_related("member__household__dwelling__segment", "listed"))
+        persons = list(waiting.select_related("member__household__dwelling", "listed"))
         homes = np.array([_home_of(person) for person in persons], dtype=np.intp)
         lines = np.array([person.member.line for person in persons], dtype=np.intp)
         rows = population.pool.heads[population.household[homes]] + lines - 1
         endings = self.world.response.of_persons(homes, rows, self.seed)
-        for person, row, own in zip(persons, rows.tolist(), endings, strict=True):
-            if dwelling := person.dwelling:
-                dwelling.segment.location = location
-            for stage, code in own.items():
-                outcomes.record_outcome(
-                    actor=self.actor,
-                    person=person,
-                    stage=stage,
-                    disposition=code,
-                    values=self._known(row) if code in design.person_stage(stage).responses else {},
-                    version=None,
+        for stage in design.person_stages:
+            ended = [
+                batches.FirstOutcome.checked(
+                    person, stage, code, self._known(row) if code in stage.responses else {}
                 )
+                for person, row, own in zip(persons, rows.tolist(), endings, strict=True)
+                if (code := own.get(stage.name))
+            ]
+            batches.enter_outcomes(actor=self.actor, location=location, stage=stage, endings=ended)
 
     def _screen_all(self, location: Location) -> None:
         design = self.world.design
         dealt = location.release_groups.exclude(dwellings=None).values_list("name", flat=True)
         names = policy.groups_released(design, location.code, set(dealt), self.seed)
-        for case in self.release(location, policy.worked_before_deselection(names)):
-            self.screen(case)
-        self.release(location, names)
-        if drop := policy.cases_to_drop(design, deselection.unworked_cases(location).count()):
+        self.screen(location, self.release(location, policy.worked_before_deselection(names)))
+        cases = self.release(location, names)
+        if drop := policy.cases_to_drop(design, len(cases)):
             deselection.deselect_cases(actor=self.actor, location=location, drop=drop, turn=1)
-        for case in self.release(location, []):
-            if not case.disposition:
-                self.screen(case)
+            cases = batches.unscreened(location)
+        self.screen(location, cases)
+
+    def _entry(self, row: int) -> screening.RosterEntry:
+        return screening.RosterEntry(
+            self._known(row), family=self.world.population.pool.families[row]
+        )
 
     def _known(self, row: int) -> dict[str, object]:
         values = self.world.population.pool.values[row]

@@ -1,6 +1,6 @@
 """Making, replaying and voiding a draw of any kind."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -76,8 +76,22 @@ class DrawKind:
 
         `period` is that of the location drawn in, or None for a draw of the whole study.
         """
+        draw = self.work_out(study, scope, period, candidates, parameters)
+        self.keep([draw], actor=actor)
+        return draw
+
+    def work_out(
+        self,
+        study: Study,
+        scope: str,
+        period: int | None,
+        candidates: list[Record],
+        parameters: Record,
+    ) -> Draw:
+        """A draw that is not yet saved. This needs no lock."""
         seed = derive_seed(int(study.seed), self.name, scope)
-        draw = study.draws.create(
+        draw = Draw(
+            study=study,
             kind=self.name,
             scope=scope,
             method=self.method,
@@ -86,19 +100,27 @@ class DrawKind:
             candidates=candidates,
             checksum=checksum(candidates),
             result=self.procedure(candidates, parameters, seed),
-            created_by=actor,
         )
         draw.period = period
-        after = {"candidates": len(candidates), "selected": len(draw.result["selected"])}
-        audit.log(
-            f"draw {self.name}",
-            draw,
-            actor=actor,
-            study=study,
-            after=after,
-            affects_weights=self.affects_weights,
-        )
         return draw
+
+    def keep(self, draws: Sequence[Draw], *, actor: User) -> None:
+        for draw in draws:
+            draw.created_by = actor
+        audit.log_all(
+            audit.entry(
+                f"draw {self.name}",
+                draw,
+                actor=actor,
+                study=draw.study,
+                after={
+                    "candidates": len(draw.candidates),
+                    "selected": len(draw.result["selected"]),
+                },
+                affects_weights=self.affects_weights,
+            )
+            for draw in Draw.objects.bulk_create(draws)
+        )
 
 
 def replay(draw: Draw) -> str | None:

@@ -1,6 +1,7 @@
 """Writing the audit log, and two questions that it answers."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from typing import Any
 
 from django.db import connection, models
 from django.db.models import Q
@@ -10,7 +11,7 @@ from surveyops.common.checksums import checksum
 from surveyops.studies.models import AuditEntry, Study
 
 
-def log(
+def entry(
     action: str,
     subject: models.Model,
     *,
@@ -20,10 +21,8 @@ def log(
     after: object = None,
     affects_weights: bool = True,
     submission: str = "",
-) -> None:
-    if not connection.in_atomic_block:
-        raise RuntimeError("A change and its log entry must share a transaction.")
-    AuditEntry.objects.create(
+) -> AuditEntry:
+    return AuditEntry(
         actor=actor,
         study=study,
         action=action,
@@ -36,6 +35,17 @@ def log(
         period=getattr(subject, "period", None),
         submission=submission,
     )
+
+
+def log(action: str, subject: models.Model, **facts: Any) -> None:
+    """Log one change. The arguments are those of `entry`."""
+    log_all([entry(action, subject, **facts)])
+
+
+def log_all(entries: Iterable[AuditEntry]) -> None:
+    if not connection.in_atomic_block:
+        raise RuntimeError("A change and its log entry must share a transaction.")
+    AuditEntry.objects.bulk_create(entries, batch_size=1000)
 
 
 def submission_of(subject: models.Model, *, actor: User, version: int, content: object) -> str:

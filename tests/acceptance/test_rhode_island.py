@@ -81,8 +81,7 @@ def draw_and_field(actor, data, world):
         for segment in location.segments.all():
             crew.list_segment(segment)
         wait(start_dwelling_draw(actor=crew.actor, location=location))
-        for case in crew.release(location, "ABC"[: 1 + position % 3]):
-            crew.screen(case)
+        crew.screen(location, crew.release(location, "ABC"[: 1 + position % 3]))
         crew.follow(location)
     return study
 

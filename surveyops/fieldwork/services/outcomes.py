@@ -11,6 +11,19 @@ from surveyops.fieldwork.queries import progress_of
 from surveyops.fieldwork.services.locks import lock_person, worker_id
 from surveyops.fieldwork.services.transitions import check_transition
 from surveyops.studies import audit
+from surveyops.studies.design import Design, Disposition
+from surveyops.studies.design.attributes import Values
+
+
+def answers(
+    design: Design, stage: str, ending: Disposition | None, values: Mapping[str, object]
+) -> Values:
+    recorded = design.clean_values(stage, values)
+    if recorded and not (ending and ending.responded):
+        raise Refusal(
+            _("Answers go only with a completed stage. Clear them, or change the outcome.")
+        )
+    return recorded
 
 
 @transaction.atomic
@@ -35,19 +48,15 @@ def record_outcome(
     progress = progress_of(person, design)
     now = progress[design.person_stage(stage).name]
     responded = found is not None and found.responded
-    recorded = design.clean_values(stage, values)
+    recorded = answers(design, stage, found, values)
     before = now.outcome and {"outcome": now.outcome.disposition, **now.outcome.values}
     after = {"outcome": found.code, **recorded} if found else None
 
-    if recorded and not responded:
-        raise Refusal(
-            _("Answers go only with a completed stage. Clear them, or change the outcome.")
-        )
     if before == after:
         return version
     if version != person.version and (version is not None or now.outcome):
-        answers = design.describe(now.outcome.values) if now.outcome else ""
-        raise StaleEdit(version=person.version, saved=filter(None, [now.label, answers]))
+        saved = design.describe(now.outcome.values) if now.outcome else ""
+        raise StaleEdit(version=person.version, saved=filter(None, [now.label, saved]))
     if not now.reached:
         raise Refusal(_("First complete the stage '%(stage)s'.") % {"stage": now.stage.after})
     for later in progress.values():

@@ -1,6 +1,7 @@
 """Selecting persons from a roster. The caller holds the case."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from surveyops.accounts.models import User
 from surveyops.fieldwork import procedures
@@ -44,16 +45,32 @@ def settled_subsamples(design: Design) -> list[Subsample]:
     return [each for each in design.subsamples if families and each.one_per_household]
 
 
+@dataclass(frozen=True)
+class Selection:
+    household: Household
+    members: Sequence[HouseholdMember]
+    draw: Draw
+
+    @property
+    def session(self) -> str:
+        return str(self.draw.result["session"])
+
+
 def select(
     actor: User, household: Household, members: Sequence[HouseholdMember], *, scope: str
 ) -> str:
     """Select among some members, and return the household's session."""
+    selection = work_out(household, members, scope=scope)
+    keep(actor, [selection])
+    return selection.session
+
+
+def work_out(household: Household, members: Sequence[HouseholdMember], *, scope: str) -> Selection:
     dwelling = household.dwelling
-    design, by_line = dwelling.study.design, {member.line: member for member in members}
+    design = dwelling.study.design
     late = any(member.added_late for member in members)
     settled = [each.name for each in settled_subsamples(design)] if late else []
-    draw = PERSONS.draw(
-        actor=actor,
+    draw = PERSONS.work_out(
         study=dwelling.study,
         scope=scope,
         period=dwelling.period,
@@ -71,18 +88,23 @@ def select(
             **({"settled": settled} if settled else {}),
         },
     )
+    return Selection(household, members, draw)
+
+
+def keep(actor: User, selections: Sequence[Selection]) -> None:
+    PERSONS.keep([each.draw for each in selections], actor=actor)
     SampledPerson.objects.bulk_create(
         SampledPerson(
-            member=by_line[person["line"]],
-            location=dwelling.location,
-            draw=draw,
-            code=_code(dwelling, person["line"]),
+            member=next(member for member in each.members if member.line == person["line"]),
+            location=each.household.dwelling.location,
+            draw=each.draw,
+            code=_code(each.household.dwelling, person["line"]),
             domain=person["domain"],
             **{name: person[name] for name in DRAWN},
         )
-        for person in draw.result["selected"]
+        for each in selections
+        for person in each.draw.result["selected"]
     )
-    return str(draw.result["session"])
 
 
 def select_late_members(

@@ -48,7 +48,7 @@ def family_number(given: object) -> int:
     return int(text)
 
 
-def _snapshot(members: Iterable[HouseholdMember]) -> dict[str, object]:
+def snapshot(members: Iterable[HouseholdMember]) -> dict[str, object]:
     return {
         str(each.line): {"name": each.name, **each.values}
         | ({"birth_date": each.birth_date.isoformat()} if each.birth_date else {})
@@ -103,7 +103,7 @@ def save_roster(
         raise _stale(household, dwelling)
 
     members = {member.line: member for member in household.members.all()}
-    before, last_line = _snapshot(members.values()), max(members, default=0)
+    before, last_line = snapshot(members.values()), max(members, default=0)
     mentioned = {entry.line for entry in entries}
     unseen = {line: each for line, each in before.items() if int(line) not in mentioned}
     added = []
@@ -122,10 +122,11 @@ def save_roster(
             if entry.remove:
                 _remove(members.pop(member.line), household)
             else:
-                _write(entry, member, household.dwelling)
+                fill_in(member, entry, household.dwelling)
+                member.save()
                 if entry.line is None:
                     _refuse_copy(member, unseen)
-    if (after := _snapshot(members.values())) == before:
+    if (after := snapshot(members.values())) == before:
         if not members:
             raise Refusal(_("Enter at least one person."))
         return household
@@ -148,7 +149,7 @@ def save_roster(
     return household
 
 
-def _write(entry: RosterEntry, member: HouseholdMember, dwelling: DwellingUnit) -> None:
+def fill_in(member: HouseholdMember, entry: RosterEntry, dwelling: DwellingUnit) -> None:
     design, values = dwelling.study.design, dict(entry.values)
     if entry.birth_date:
         if design.age is None:
@@ -165,12 +166,11 @@ def _write(entry: RosterEntry, member: HouseholdMember, dwelling: DwellingUnit) 
     member.family = family_number(entry.family)
     member.values = design.clean_values(SCREENER, values)
     check_fields(member, ["name"])
-    member.save()
 
 
 def _refuse_copy(member: HouseholdMember, unseen: Mapping[str, object]) -> None:
     """Twins can be entered, but only by someone who has the first of them in front of them."""
-    [typed] = _snapshot([member]).values()
+    [typed] = snapshot([member]).values()
     for line, saved in unseen.items():
         if saved == typed:
             raise Refusal(_("This person is already on line %(line)s.") % {"line": line})

@@ -16,7 +16,7 @@ from surveyops.rehearsal import policy
 from surveyops.rehearsal.world.whole import World
 from surveyops.selection.draws import DrawKind
 from surveyops.selection.procedures import Record
-from surveyops.studies.design.whole import HOUSEHOLD_SIZE
+from surveyops.studies.design.whole import FAMILY, HOUSEHOLD_SIZE
 from surveyops.weights.sample_tables import Records
 
 PERSON_COLUMNS = [
@@ -111,7 +111,9 @@ class Field:
         ]
         dwellings = sorted(self.dwellings, key=lambda each: each["dwelling"])
         records = Records(
-            pd.DataFrame(persons, columns=PERSON_COLUMNS),
+            pd.DataFrame(
+                persons, columns=PERSON_COLUMNS + [FAMILY] * world.design.persons.families
+            ),
             pd.DataFrame(outcomes, columns=["person", "stage", "disposition", "values"]),
             drawn,
             pd.DataFrame(dwellings, columns=DWELLING_COLUMNS).assign(
@@ -218,6 +220,7 @@ class Field:
                         "retention": {},
                         "session": drawn["session"],
                         HOUSEHOLD_SIZE: pool.values[row][HOUSEHOLD_SIZE],
+                        FAMILY: pool.families[row],
                         "home": case["home"],
                         "row": row,
                     }
@@ -229,6 +232,8 @@ class Field:
         known, roster = self.rosters.setdefault(tuple(case["rates"].values()), {}), []
         for line, row in enumerate(pool.rows_of(household), start=1):
             if (kind := self.world.kinds[row]) not in known:
-                known[kind] = person_candidate(design, case["rates"], 0, pool.values[row])
+                known[kind] = person_candidate(
+                    design, case["rates"], 0, pool.values[row], pool.families[row]
+                )
             roster.append({**known[kind], "line": line})
         return roster

@@ -10,16 +10,19 @@ from scipy import special
 
 from sampling.randomness import Stream
 from surveyops.common.errors import Refusal
+from surveyops.fieldwork.services.screening import family_number
 from surveyops.rehearsal.world.chance import akin, holds
 from surveyops.selection.procedures import Record
 from surveyops.studies.design import Attribute, Design
 from surveyops.studies.design.rehearsal import Spread
-from surveyops.studies.design.whole import HOUSEHOLD_SIZE
+from surveyops.studies.design.whole import FAMILY, HOUSEHOLD_SIZE
 from surveyops.studies.study_file import StudyFile
 from tabular.errors import located
-from tabular.values import Floats, Integers, column, identifiers, refuse_rows, texts
+from tabular.values import Floats, Integers, column, find_column, identifiers, refuse_rows, texts
 
 POOL_SIZE, FITTING_ROUNDS, MOST_MEMBERS = 12_000, 300, 100
+# No attribute can have a space in its name.
+FAMILY_NUMBER, LODGERS = "family number", 0.1
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,14 @@ class Pool:
     def values(self) -> list[Record]:
         return self.members.to_dict("records")  # type: ignore[return-value]
 
+    @cached_property
+    def families(self) -> list[int]:
+        """Each member's family within the household."""
+        numbers: list[int] = self.members.get(
+            FAMILY_NUMBER, np.ones(len(self.members), int)
+        ).tolist()
+        return numbers
+
     def rows_of(self, household: int) -> range:
         return range(self.heads[household], self.heads[household] + self.sizes[household])
 
@@ -74,13 +85,15 @@ def read_households(design: Design, table: pd.DataFrame, *, name: str) -> Pool:
             given = texts(column(table, attribute.name))
             refuse_rows(given, given == "", "is blank")
             members[attribute.name] = given.map({v: attribute.clean(v) for v in given.unique()})
+        if design.persons.families and find_column(table, FAMILY):
+            members[FAMILY_NUMBER] = texts(column(table, FAMILY)).map(family_number)
         return _with_someone_to_sample(Pool.of(design, members))
 
 
 def invent_households(design: StudyFile, *, seed: int) -> Pool:
     """In the order of a hidden score, which neighbours share and attributes follow."""
     stream = Stream(seed, "households")
-    household, ages = _families(stream)
+    household, ages = _ages(stream)
     if design.people:
         household = np.arange(len(ages))
     count = household[-1] + 1
@@ -98,6 +111,10 @@ def invent_households(design: StudyFile, *, seed: int) -> Pool:
         else:
             latent = akin(scores[household], spread.clustering, own)
         members[attribute.name] = _values(attribute, spread, members, special.ndtr(latent))
+    if design.persons.families:
+        # Some adults who do not head their household are a family of their own.
+        adults = pd.Series(household).duplicated().to_numpy() & (ages >= 18)
+        members[FAMILY_NUMBER] = 1 + (adults & (stream.uniforms(len(ages)) < LODGERS))
     pool = _with_someone_to_sample(Pool.of(design, members))
     return Pool.of(design, members[pool.members["domain"] != ""]) if design.people else pool
 
@@ -134,7 +151,7 @@ def _domains(design: Design, members: pd.DataFrame) -> pd.Series:
     return pd.Series(domains, members.index, "str")
 
 
-def _families(stream: Stream) -> tuple[Integers, Integers]:
+def _ages(stream: Stream) -> tuple[Integers, Integers]:
     """Each member's household and age: a head, often a partner, and the children of the young."""
     age, paired, gap, fertility = stream.uniforms(4 * POOL_SIZE).reshape(4, -1)
     head = 20 + (68 * age**1.2).astype(np.intp)

@@ -33,7 +33,8 @@ class World:
     def kinds(self) -> list[int]:
         """A number for each member of the pool, shared by those whom a screener finds alike."""
         asked = [each.name for each in self.design.attributes_of(SCREENER)]
-        return self.population.pool.members.groupby(asked).ngroup().tolist()
+        pool = self.population.pool
+        return pool.members.groupby([*asked, np.array(pool.families)]).ngroup().tolist()
 
     @cached_property
     def frames(self) -> dict[SegmentKind, AreaFrame]:

@@ -1,0 +1,222 @@
+"""Many first entries at once, for imports: the records that the forms make, in far fewer queries.
+
+Whatever has been worked on already goes through the services for one case.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Self, TypeVar
+
+from django.db import transaction
+from django.db.models import F, QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from surveyops.accounts.models import User
+from surveyops.common.errors import Refusal
+from surveyops.fieldwork.models import (
+    IS_CASE,
+    ContactAttempt,
+    DwellingUnit,
+    Household,
+    HouseholdMember,
+    Outcome,
+    SampledPerson,
+)
+from surveyops.fieldwork.queries import current_assignments, due_at
+from surveyops.fieldwork.services import outcomes, persons, screening
+from surveyops.fieldwork.services.locks import lock_location
+from surveyops.selection.models import Location
+from surveyops.studies import audit
+from surveyops.studies.design import SCREENER, Disposition, Stage
+from tabular.errors import located
+
+Item = TypeVar("Item")
+AT_A_TIME = 2000
+
+
+@dataclass(frozen=True)
+class FirstScreener:
+    dwelling: DwellingUnit
+    ending: Disposition
+    members: list[HouseholdMember]
+
+    @classmethod
+    def checked(
+        cls, dwelling: DwellingUnit, disposition: str, roster: Sequence[screening.RosterEntry] = ()
+    ) -> Self:
+        ending = dwelling.study.design.screener.disposition(disposition)
+        if ending.responded != bool(roster):
+            raise Refusal(_("A completed screener has a roster, and no other does."))
+        members = [HouseholdMember(line=line) for line in range(1, len(roster) + 1)]
+        for member, entry in zip(members, roster, strict=True):
+            with located(_("Person %(number)s") % {"number": member.line}):
+                screening.fill_in(member, entry, dwelling)
+        return cls(
+            dwelling, dwelling.study.design.screener.completed if roster else ending, members
+        )
+
+
+@dataclass(frozen=True)
+class FirstOutcome:
+    person: SampledPerson
+    ending: Disposition
+    values: Mapping[str, object]
+
+    @classmethod
+    def checked(
+        cls, person: SampledPerson, stage: Stage, disposition: str, values: Mapping[str, object]
+    ) -> Self:
+        ending = stage.disposition(disposition)
+        return cls(
+            person, ending, outcomes.answers(person.study.design, stage.name, ending, values)
+        )
+
+
+def unscreened(location: Location) -> list[DwellingUnit]:
+    """The cases that can take a first screener, in listing order."""
+    segments = {each.pk: each for each in location.segments.all()}
+    groups = {each.pk: each for each in location.release_groups.all()}
+    cases = list(_unscreened(location).order_by("segment__order", "line", "serial"))
+    for case in cases:
+        case.segment, case.release_group = (
+            segments[case.segment_id],
+            groups[case.release_group_id or 0],
+        )
+    return cases
+
+
+def _unscreened(location: Location) -> QuerySet[DwellingUnit]:
+    cases = DwellingUnit.objects.filter(IS_CASE, segment__location=location)
+    return cases.filter(disposition="", household=None)
+
+
+def awaiting(location: Location, stage: Stage) -> QuerySet[SampledPerson]:
+    """The persons who can take a first outcome."""
+    return location.persons.filter(due_at(location.study.design, stage))
+
+
+@transaction.atomic
+def enter_screeners(*, actor: User, location: Location, screeners: Sequence[FirstScreener]) -> None:
+    """End each screener, confirm its roster and select its persons."""
+    lock_location(location, actor=actor)
+    _require_each_once([each.dwelling for each in screeners], _unscreened(location))
+    for some in _in_parts(screeners):
+        _end_screeners(actor, location, some)
+        _confirm_rosters(actor, location, [each for each in some if each.members])
+
+
+@transaction.atomic
+def enter_outcomes(
+    *, actor: User, location: Location, stage: Stage, endings: Sequence[FirstOutcome]
+) -> None:
+    lock_location(location, actor=actor)
+    _require_each_once([each.person for each in endings], awaiting(location, stage))
+    study, now = location.study, timezone.now()
+    later = [each.name for each in study.design.person_stages if each.after == stage.name]
+    held = current_assignments(study)
+    for some in _in_parts(endings):
+        ids = [each.person.pk for each in some]
+        by_dwelling = "dwelling__household__members__sampled"
+        workers = dict(held.filter(person__in=ids).values_list("person", "interviewer"))
+        workers |= held.filter(**{f"{by_dwelling}__in": ids}).values_list(
+            by_dwelling, "interviewer"
+        )
+        Outcome.objects.bulk_create(
+            Outcome(
+                person=each.person,
+                stage=stage.name,
+                disposition=each.ending.code,
+                values=each.values,
+                interviewer_id=workers.get(each.person.pk, actor.pk),
+                recorded_at=now,
+            )
+            for each in some
+        )
+        pending = ContactAttempt.objects.filter(pending=True)
+        pending.filter(person__in=ids, stage=stage.name).update(pending=False)
+        ended = [each.person.pk for each in some if not each.ending.responded]
+        pending.filter(person__in=ended, stage__in=later).update(pending=False)
+        SampledPerson.objects.filter(pk__in=ids).update(version=F("version") + 1)
+        audit.log_all(
+            audit.entry(
+                f"record {stage.name}",
+                each.person,
+                actor=actor,
+                study=study,
+                after={"outcome": each.ending.code, **each.values},
+            )
+            for each in some
+        )
+
+
+def _require_each_once(
+    given: Sequence[DwellingUnit | SampledPerson],
+    open_ones: QuerySet[DwellingUnit] | QuerySet[SampledPerson],
+) -> None:
+    waiting = set(open_ones.values_list("pk", flat=True))
+    for each in given:
+        if each.pk not in waiting:
+            raise Refusal(_("%(code)s has changed meanwhile. Try again.") % {"code": each})
+        waiting.remove(each.pk)
+
+
+def _in_parts(items: Sequence[Item]) -> Iterator[Sequence[Item]]:
+    return (items[start : start + AT_A_TIME] for start in range(0, len(items), AT_A_TIME))
+
+
+def _end_screeners(actor: User, location: Location, screeners: Sequence[FirstScreener]) -> None:
+    ids = [each.dwelling.pk for each in screeners]
+    held = current_assignments(location.study).filter(dwelling__in=ids)
+    workers = dict(held.values_list("dwelling", "interviewer"))
+    alike = defaultdict(list)
+    for each in screeners:
+        alike[each.ending.code, workers.get(each.dwelling.pk, actor.pk)].append(each.dwelling.pk)
+    for (code, worker), own in alike.items():
+        DwellingUnit.objects.filter(pk__in=own).update(
+            disposition=code,
+            screened_by=worker,
+            screened_at=timezone.now(),
+            converted=False,
+            review="",
+            version=F("version") + 1,
+        )
+    pending = ContactAttempt.objects.filter(dwelling__in=ids, stage=SCREENER, pending=True)
+    pending.update(pending=False)
+    audit.log_all(
+        audit.entry(
+            "record screener",
+            each.dwelling,
+            actor=actor,
+            study=location.study,
+            before="",
+            after=each.ending.code,
+        )
+        for each in screeners
+    )
+
+
+def _confirm_rosters(actor: User, location: Location, screeners: Sequence[FirstScreener]) -> None:
+    now, selections = timezone.now(), []
+    for each in screeners:
+        # At the version of a roster that was saved once and then confirmed.
+        household = Household(dwelling=each.dwelling, confirmed_at=now, version=2)
+        for member in each.members:
+            member.household = household
+        selections.append(persons.work_out(household, each.members, scope=each.dwelling.code))
+        household.session = selections[-1].session
+    households = Household.objects.bulk_create(each.household for each in selections)
+    HouseholdMember.objects.bulk_create(member for each in screeners for member in each.members)
+    audit.log_all(
+        audit.entry(
+            "save roster",
+            household,
+            actor=actor,
+            study=location.study,
+            before={},
+            after=screening.snapshot(each.members),
+        )
+        for household, each in zip(households, screeners, strict=True)
+    )
+    persons.keep(actor, selections)

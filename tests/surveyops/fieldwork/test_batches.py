@@ -1,0 +1,117 @@
+"""Entries made many at a time leave the records that the forms' services do."""
+
+import pytest
+from django.db import transaction
+
+from surveyops.common.errors import Forbidden, Refusal
+from surveyops.fieldwork.models import (
+    ContactAttempt,
+    DwellingUnit,
+    Household,
+    HouseholdMember,
+    Outcome,
+    SampledPerson,
+)
+from surveyops.fieldwork.services import batches
+from surveyops.fieldwork.services.assignment import assign
+from surveyops.fieldwork.services.screening import RosterEntry
+from surveyops.selection.models import Draw
+from surveyops.studies.models import AuditEntry
+from tests.studies import ADULT, CHILD, ELDER
+
+ROSTERS = [[CHILD, ADULT], [], [ELDER], [ADULT, ELDER, CHILD]]
+# What stands for a row that another points to, since ids differ from one way to the other.
+NAMES = {"dwelling": "code", "household": "dwelling__code", "member": "line", "person": "code"}
+NAMES["draw"] = "scope"
+
+
+def records():
+    found = {}
+    for model in (
+        DwellingUnit,
+        Household,
+        HouseholdMember,
+        SampledPerson,
+        Outcome,
+        ContactAttempt,
+        Draw,
+    ):
+        fields = [each for each in model._meta.fields if each.name != "id"]
+        names = [f"{f.name}__{NAMES[f.name]}" if f.name in NAMES else f.name for f in fields]
+        times = [f.get_internal_type() == "DateTimeField" for f in fields]
+        found[model] = sorted(
+            repr([bool(value) if timed else value for value, timed in zip(row, times, strict=True)])
+            for row in model.objects.values_list(*names)
+        )
+    logged = ("action", "actor", "subject_type", "subject", "before", "after", "period")
+    entries = AuditEntry.objects.exclude(action__in=["open roster", "record contact"])
+    return found, sorted(map(repr, entries.values_list(*logged, "affects_weights")))
+
+
+def ending(person):
+    return "refused" if person.code.endswith("P1") else "complete"
+
+
+def one_by_one(team, cases):
+    for case, roster in zip(cases, ROSTERS, strict=True):
+        team.screen(case, *roster) if roster else team.close(case, "vacant")
+    for person in team.location.persons.all():
+        team.contact(person, "not_home", stage="interview")
+    for person in team.location.persons.all():
+        team.record(person, "interview", ending(person))
+
+
+def all_at_once(team, cases):
+    given = {"actor": team.administrator, "location": team.location}
+    screeners = [
+        batches.FirstScreener.checked(
+            case, "complete" if own else "vacant", [*map(RosterEntry, own)]
+        )
+        for case, own in zip(cases, ROSTERS, strict=True)
+    ]
+    batches.enter_screeners(**given, screeners=screeners)
+    for person in team.location.persons.all():
+        team.contact(person, "not_home", stage="interview")
+    stage = team.study.design.person_stage("interview")
+    endings = [
+        batches.FirstOutcome.checked(person, stage, ending(person), {})
+        for person in batches.awaiting(team.location, stage)
+    ]
+    batches.enter_outcomes(**given, stage=stage, endings=endings)
+
+
+def test_both_ways_leave_the_same_rows_and_log(fielded, monkeypatch):
+    monkeypatch.setattr(batches, "AT_A_TIME", 3)
+    cases = batches.unscreened(fielded.location)[:4]
+    assign(
+        actor=fielded.supervisor, cases=cases[:2], interviewer=fielded.member(fielded.interviewer)
+    )
+    fielded.contact(cases[0], "not_home")
+    left = []
+    for enter in (one_by_one, all_at_once):
+        with transaction.atomic():
+            enter(fielded, batches.unscreened(fielded.location)[:4])
+            assert Outcome.objects.values("interviewer", "disposition").distinct().count() > 2
+            left.append(records())
+            transaction.set_rollback(True)
+    assert left[0] == left[1]
+
+
+def test_a_case_that_was_worked_meanwhile_or_is_given_twice_stops_them_all(fielded):
+    first, second, third, *_ = batches.unscreened(fielded.location)
+    fielded.screen(second, ADULT)
+    for cases in ([first, second], [first, third, third]):
+        screeners = [batches.FirstScreener.checked(case, "vacant") for case in cases]
+        with pytest.raises(Refusal, match=f"{cases[-1]} has changed meanwhile"):
+            batches.enter_screeners(
+                actor=fielded.supervisor, location=fielded.location, screeners=screeners
+            )
+    assert fielded.cases(disposition="vacant").count() == 0
+
+
+def test_only_someone_who_runs_the_location_enters_many(fielded):
+    screeners = [batches.FirstScreener.checked(fielded.cases().first(), "vacant")]
+    with pytest.raises(Forbidden):
+        batches.enter_screeners(
+            actor=fielded.interviewer, location=fielded.location, screeners=screeners
+        )
