@@ -29,7 +29,12 @@ def read_adjacency_file(
     options = (options or ReadOptions()).model_copy(update={"total_rows": "keep"})
     if options.header_row is None and _starts_without_header(source, name, options):
         options = options.model_copy(update={"header_row": 0})
-    return read_file(source, name=name, options=options)
+    reading = read_file(source, name=name, options=options)
+    if options.header_row is None and _has_ids_for_names(reading):
+        above = [*options.skip_rows, *range(1, reading.detected.header_rows[0])]
+        options = options.model_copy(update={"header_row": 0, "skip_rows": above})
+        return read_file(source, name=name, options=options)
+    return reading
 
 
 def pairs_in(reading: Reading) -> pd.DataFrame:
@@ -59,6 +64,12 @@ def _starts_without_header(source: str | Path | bytes, name: str, options: ReadO
     return _has_names_and_ids(row) or all(
         texts(ids).str.isdecimal().all() for _, ids in row.items()
     )
+
+
+def _has_ids_for_names(reading: Reading) -> bool:
+    """Whether what was taken for the header is a pair, since one of its areas comes again."""
+    pairs = reading.table.iloc[:, :2]
+    return bool(reading.detected.header_rows) and bool(pairs.isin(list(pairs)).any(axis=None))
 
 
 def _has_names_and_ids(table: pd.DataFrame) -> bool:

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from tabular.errors import InputError
-from tabular.options import DateOrder
+from tabular.options import DateOrder, handed_on
 from tabular.problems import FaultyRows, stopping_at_first
 from tabular.values import fold, refuse_rows, texts
 
@@ -33,7 +33,7 @@ LONGEST = 80
 
 def dates(values: pd.Series, *, allow_blank: bool = False) -> NDArray[np.datetime64]:
     """A column as days; a time of day is dropped. One order of day and month holds throughout."""
-    given, first_year = values.attrs.get("date_order"), values.attrs.get("first_year")
+    given, first_year = map(handed_on(values).get, ("date_order", "first_year"))
     text = texts(values)
     codes, distinct = pd.factorize(text)
     parts = [_parts(each) for each in distinct]

@@ -5,13 +5,24 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import accumulate
 
+from tabular.likeness import (
+    DIGIT,
+    NO_VALUE,
+    NUMBER,
+    YEAR,
+    Row,
+    are_numbers,
+    columns_of,
+    is_no_data,
+    is_one_of,
+    is_word,
+    stands_out,
+)
 from tabular.values import fold
 
-Row = Sequence[str]
-NUMBER = re.compile(r"[-+]?[\d.,][\d.,' %]*")
-NO_VALUE = re.compile(r"#?n/?a|nan|null|[-\u2013\u2014]+", re.I)
-YEAR = re.compile(r"(19|20)\d\d")
 COMPARED = 8
+BRACKETED = re.compile(r"\(.+\)|\[.+\]")
+WORDS_IN_A_NAME = 3
 
 
 def find_header(rows: Sequence[Row]) -> range:
@@ -29,6 +40,9 @@ def find_header(rows: Sequence[Row]) -> range:
         ),
         wide[0],
     )
+    at = _past_wide_titles(rows, at)
+    if _is_under_one_name(rows, at) and any(map(_is_amount, rows[at])):
+        return range(at - 1, at)
     header, below = rows[at], rows[at + 1 : at + 1 + COMPARED]
     unnamed = [n for n, name in enumerate(header) if not name and any(row[n] for row in below)]
     if at and counts[at - 1] > 1:
@@ -42,9 +56,53 @@ def find_header(rows: Sequence[Row]) -> range:
     return range(at, at + 1)
 
 
-def is_all_numbers(row: Row) -> bool:
-    """Whether a row is more like data than like names. Years may be either."""
-    return all(map(NUMBER.fullmatch, row)) and not all(map(YEAR.fullmatch, row))
+def doubt_about(rows: Sequence[Row], header: range, *, first: int, commas: bool) -> str:
+    """Why the header that was found may be none. `first` is the number of `rows[0]`.
+
+    `commas` says that the cells were split at commas by a guess.
+    """
+    at, row, below = header.start, rows[header.start], _filled(rows[header.stop :])
+    if all(map(NUMBER.fullmatch, row)) and not all(map(YEAR.fullmatch, row)):
+        return (
+            f"Row {first + at} would be the header, but holds only numbers. Set the option "
+            "'header_row' (0 if there is none) or, for a single column, 'delimiter'."
+        )
+    if len(header) > 1:
+        return ""
+    if not stands_out(row, below):
+        if commas and _may_be_one_column(rows, at):
+            return (
+                f"Row {first} may be a title over a header on row {first + at}, or the header of "
+                "a single column whose values hold commas. Set the option 'header_row' or, for a "
+                "single column, 'delimiter' to tab."
+            )
+        if _is_under_one_name(rows, at) or _has_numbers_of_data(row, below):
+            return (
+                f"Row {first + at} would be the header, but is like the rows below it. Set the "
+                "option 'header_row' (0 if there is none)."
+            )
+    if len(below) > 2 and _may_be_names(below[0], below[1:]) and not is_units(below[0], below[1:]):
+        second = first + rows.index(below[0], header.stop)
+        return (
+            f"Row {second} has words where the rows below it have numbers, so the header may be "
+            f"on row {first + at} or {second}. Set the option 'header_row' or, if row {second} "
+            "gives units, 'skip_rows'."
+        )
+    return ""
+
+
+def is_units(row: Row, below: Sequence[Row]) -> bool:
+    """Whether a row has only words in brackets, or words over numbers and no label of its own."""
+    if not _has_word_over_numbers(row, below) or not is_no_data(row, below):
+        return False
+    columns = [(cell, cells) for cell, cells in columns_of(row, below) if cell or cells]
+    label, labels = columns[0]
+    unlabelled = not label and len(labels) == len(below) > 1
+    return all(
+        BRACKETED.fullmatch(cell) or (unlabelled and are_numbers(cells))
+        for cell, cells in columns
+        if cell
+    )
 
 
 def column_names(header: Sequence[Row]) -> list[str]:
@@ -59,6 +117,81 @@ def column_names(header: Sequence[Row]) -> list[str]:
         for n, name in enumerate(lowest)
     ]
     return [" ".join(name.split()) for name in names]
+
+
+def _filled(rows: Sequence[Row]) -> list[Row]:
+    """The rows that may be data: not empty, nor a note's one cell under a wider table."""
+    least = min(2, max(map(_count, rows), default=1) or 1)
+    return [row for row in rows if _count(row) >= least]
+
+
+def _past_wide_titles(rows: Sequence[Row], at: int) -> int:
+    """A title such as "Frame,2020" fills as many cells as the header of a narrow table."""
+    for index in range(at + 1, min(at + COMPARED, len(rows))):
+        row = rows[index]
+        if _count(row) < max(2, _count(rows[at])):
+            continue
+        below = _filled(rows[index + 1 :])
+        if any(cell in ("", *row[:n]) for n, cell in enumerate(row) if below and below[0][n]):
+            break
+        dated = any(map(NUMBER.fullmatch, rows[at]))
+        set_apart = not all(map(any, rows[at:index]))
+        if is_no_data(row, below) and not is_units(row, below):
+            if dated or (set_apart and _has_word_over_numbers(row, below)):
+                return index
+        elif dated and set_apart and below and _is_text_under(rows[at], row, below):
+            return index
+        break
+    return at
+
+
+def _is_text_under(title: Row, row: Row, below: Sequence[Row]) -> bool:
+    """Whether `row` is words found nowhere below, and the title's numbers head no numbers."""
+    return all(
+        not DIGIT.search(cell)
+        and cell not in cells
+        and not (NUMBER.fullmatch(above) and any(map(NUMBER.fullmatch, cells)))
+        for above, (cell, cells) in zip(title, columns_of(row, below), strict=True)
+    )
+
+
+def _has_word_over_numbers(row: Row, below: Sequence[Row]) -> bool:
+    return any(is_word(cell) and are_numbers(cells) for cell, cells in columns_of(row, below))
+
+
+def _may_be_names(row: Row, below: Sequence[Row]) -> bool:
+    return _has_word_over_numbers(row, below) and is_no_data(row, below)
+
+
+def _is_amount(cell: str) -> bool:
+    return bool(NUMBER.fullmatch(cell)) and not YEAR.fullmatch(cell)
+
+
+def _is_under_one_name(rows: Sequence[Row], at: int) -> bool:
+    """Whether the row above names the second of two columns, as beside unnamed row labels."""
+    if not at or _count(rows[at]) != 2 or _count(rows[at - 1]) != 1:
+        return False
+    return bool(rows[at - 1][max(n for n, cell in enumerate(rows[at]) if cell)])
+
+
+def _may_be_one_column(rows: Sequence[Row], at: int) -> bool:
+    name = rows[0][0]
+    return (
+        at > 0
+        and _count(rows[at]) <= 3
+        and all(row[0] and _count(row) == 1 for row in rows[:at])
+        and len(name.split()) <= WORDS_IN_A_NAME
+        and not re.search(r"\s\d|:|^#", name)
+    )
+
+
+def _has_numbers_of_data(row: Row, below: Sequence[Row]) -> bool:
+    """Numbers that name columns count up, as in 1, 2, 3."""
+    found = [cell for cell, cells in columns_of(row, below) if is_one_of(cell, cells)]
+    if not any(map(_is_amount, found)) or found in (["0"], ["1"]):
+        return False
+    order = [(len(cell.partition(".")[0]), cell) for cell in found]
+    return len(found) == 1 or order != sorted(set(order))
 
 
 def _are_subheadings(row: Row, header: Row, unnamed: Sequence[int]) -> bool:

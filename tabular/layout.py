@@ -1,6 +1,5 @@
 """Find the table in a grid of cells that may have titles, notes and empty margins."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -12,17 +11,15 @@ import pyarrow.compute as pc
 
 from tabular import limits
 from tabular.errors import InputError, NeedsOption, some
-from tabular.headers import column_names, find_header, is_all_numbers
+from tabular.headers import column_names, doubt_about, find_header, is_units
+from tabular.notes import NAMED, count_notes
 from tabular.options import ReadOptions
 from tabular.problems import MOST_KEPT, FaultyRows, Problem
 from tabular.values import Integers, Mask, fold
 
 Grid: TypeAlias = list[pa.ChunkedArray]
 SEARCHED = 50
-NOTE = re.compile(
-    r"((foot)?notes?|(data )?sources?)( \d+)?\s*:|[*†‡©].* |# |(\(\d\)|\[\d\]|\d/) \w", re.I
-)
-WORDS_IN_A_SENTENCE = 8
+ROWS_ABOVE_NOTES = 300
 
 
 @dataclass(frozen=True)
@@ -40,7 +37,8 @@ class Layout:
     skipped: tuple[Skipped, ...]
 
 
-def table_in(grid: Grid, options: ReadOptions) -> Layout:
+def table_in(grid: Grid, options: ReadOptions, *, commas: bool) -> Layout:
+    """`commas` says that the cells were split at commas by a guess."""
     grid = [pc.utf8_trim_whitespace(cells[: options.last_row]) for cells in grid]
     filled = [_filled(cells) for cells in grid]
     counts = np.zeros(len(grid[0]) if grid else 0, np.intp)
@@ -48,7 +46,7 @@ def table_in(grid: Grid, options: ReadOptions) -> Layout:
         counts += each
     if not counts.any():
         raise InputError("The file is empty.")
-    header = _header(grid, counts, options)
+    header = _header(grid, counts, options, commas)
     names = column_names(_cells(grid, header)) if header else [""] * len(grid)
     rows = np.flatnonzero(counts[header.stop :]) + header.stop
     left_out = {"title": np.flatnonzero(counts[: header.start])}
@@ -61,6 +59,9 @@ def table_in(grid: Grid, options: ReadOptions) -> Layout:
     left_out["asked for"] = asked[np.isin(asked, rows)]
     for reason in ("repeated header", "asked for"):
         rows = rows[~np.isin(rows, left_out[reason])] if len(left_out[reason]) else rows
+    if options.header_rows is None:
+        left_out["units"] = _units(grid, rows, header)
+        rows = rows[len(left_out["units"]) :]
     left_out["empty"] = np.flatnonzero(counts[: rows[-1] if len(rows) else 0] == 0)
 
     _refuse_ragged(grid, filled[last_named + 1 :], rows, last_named, header)
@@ -82,12 +83,21 @@ def _filled(cells: pa.ChunkedArray) -> Mask:
     return np.asarray(lengths > 0)
 
 
-def _cells(grid: Grid, rows: range) -> list[tuple[str, ...]]:
-    columns = (cells[rows.start : rows.stop].to_pylist() for cells in grid)
-    return [tuple(cell or "" for cell in row) for row in zip(*columns, strict=True)]
+def _taken(cells: pa.ChunkedArray, rows: Integers) -> pa.ChunkedArray:
+    # Taking from the whole column would first join all its chunks.
+    return cells[rows[0] : rows[-1] + 1].take(rows - rows[0])
 
 
-def _header(grid: Grid, counts: Integers, options: ReadOptions) -> range:
+def _cells(grid: Grid, rows: range | Integers) -> list[tuple[str, ...]]:
+    columns = (
+        cells[rows.start : rows.stop] if isinstance(rows, range) else _taken(cells, rows)
+        for cells in grid
+    )
+    listed = (cells.to_pylist() for cells in columns)
+    return [tuple(cell or "" for cell in row) for row in zip(*listed, strict=True)]
+
+
+def _header(grid: Grid, counts: Integers, options: ReadOptions, commas: bool) -> range:
     if options.header_row == 0:
         return range(0)
     if options.header_row is not None:
@@ -97,38 +107,39 @@ def _header(grid: Grid, counts: Integers, options: ReadOptions) -> range:
             raise NeedsOption(message, "header_row")
         return range(start, start + (options.header_rows or 1))
     top = int(np.argmax(counts > 0))
-    found = find_header(first_rows := _cells(grid, range(top, top + SEARCHED)))
-    if is_all_numbers(first_rows[found.start]):
-        raise NeedsOption(
-            f"Row {top + found.start + 1} would be the header, but holds only numbers. Set the "
-            "option 'header_row' (0 if there is none) or, for a single column, 'delimiter'.",
-            "header_row",
-        )
-    return range(top + found.start, top + found.start + (options.header_rows or len(found)))
+    first_rows = _cells(grid, range(top, top + SEARCHED))
+    # A row that is to be left out raises no doubt.
+    first_rows[1:] = [
+        ("",) * len(row) if number in options.skip_rows else row
+        for number, row in enumerate(first_rows[1:], top + 2)
+    ]
+    found = find_header(first_rows)
+    stated = range(found.start, found.start + (options.header_rows or len(found)))
+    if doubt := doubt_about(first_rows, stated, first=top + 1, commas=commas):
+        raise NeedsOption(doubt, "header_row")
+    return range(top + stated.start, top + stated.stop)
 
 
 def _first_note(grid: Grid, rows: Integers, counts: Integers, last_named: int) -> int:
-    """Where notes start among `rows`. A last row with only its first cell is not taken for one."""
-    first = len(rows)
-    for index in range(len(rows) - 1, max(0, len(rows) - SEARCHED), -1):
-        row = int(rows[index])
-        cut_short = not grid[last_named][row].is_valid
-        if counts[row] > 2 and not cut_short:
-            break
-        [cells] = _cells(grid, range(row, row + 1))
-        position, text = next((n, cell) for n, cell in enumerate(cells) if cell)
-        alone = last_named > 0 and (counts[row] == 1 or cut_short)
-        marked = NOTE.match(text) and (alone or text.endswith(":") or ": " in text)
-        if not alone and not (marked and (counts[row] == 1 or text.endswith(":"))):
-            break
-        above = grid[position][max(int(rows[0]), row - 20 * SEARCHED) : row]
-        words = len(text.split())
-        longest = pc.max(pc.utf8_length(above)).as_py() or 0
-        sentence = words >= WORDS_IN_A_SENTENCE and len(text) > 1.5 * longest
-        set_apart = not counts[row - 1] and words > 1 and len(text) > longest
-        if marked or (not any(cells[:position]) and (sentence or set_apart)):
-            first = index
-    return first
+    """Where notes start among `rows`."""
+    if len(rows) < 2:
+        return len(rows)
+    end = int(rows[-1])
+    if counts[end] > 2 and grid[last_named][end].is_valid and not NAMED.match(grid[0][end].as_py()):
+        return len(rows)
+    last = rows[-ROWS_ABOVE_NOTES:]
+    cut_short = _taken(grid[last_named], last).is_null().to_pylist()
+    cells, numbers = _cells(grid, last), (last + 1).tolist()
+    return len(rows) - count_notes(cells, numbers, cut_short, one_column=last_named == 0)
+
+
+def _units(grid: Grid, rows: Integers, header: range) -> Integers:
+    """The first of `rows`, if it gives the columns' units."""
+    if header and len(rows) > 1:
+        first, *below = _cells(grid, rows[:SEARCHED])
+        if is_units(first, below):
+            return rows[:1]
+    return rows[:0]
 
 
 def _repeats(grid: Grid, header: range, rows: Integers, position: int) -> Integers:

@@ -1,10 +1,14 @@
 """Columns as numbers, in the spellings that spreadsheets write."""
 
+from collections.abc import Hashable, Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from tabular.errors import InputError, warn
+from tabular.options import handed_on
 from tabular.problems import FaultyRows, stopping_at_first
 from tabular.values import MINUS, Floats, refuse_rows, texts
 
@@ -32,8 +36,7 @@ def numbers(values: pd.Series, *, allow_blank: bool = False, percent: bool = Fal
     if pd.api.types.is_numeric_dtype(values):
         parsed = values.to_numpy(dtype=np.float64, na_value=np.nan)
     else:
-        marks = values.attrs.get("decimal"), values.attrs.get("doubtful_marks", "")
-        parsed = _parse(texts(values), *marks, percent=percent)
+        parsed = _parse(texts(values), handed_on(values), percent=percent)
     if not allow_blank:
         refuse_rows(values, np.isnan(parsed), "is blank")
     refuse_rows(values, np.isinf(parsed), "is infinite")
@@ -63,7 +66,7 @@ def _warn_of_shares(values: pd.Series, parsed: Floats) -> None:
         )
 
 
-def _parse(text: pd.Series, decimal: str | None, doubtful: str, *, percent: bool) -> Floats:
+def _parse(text: pd.Series, file: Mapping[Hashable, Any], *, percent: bool) -> Floats:
     if text.str.isascii().all():
         if text.str.isdecimal().all():
             return _floats(text)
@@ -77,8 +80,7 @@ def _parse(text: pd.Series, decimal: str | None, doubtful: str, *, percent: bool
         bare = bare.str.removesuffix("%").str.rstrip()
     point, comma = bare.str.fullmatch(WITH_POINT), bare.str.fullmatch(WITH_COMMA)
     refuse_rows(text, ~(point | comma | blank), "is not a number")
-    if decimal is None:
-        decimal = _decimal_mark(text, point, comma, doubtful)
+    decimal = file.get("decimal") or _decimal_mark(text, point, comma, file)
     valid = comma if decimal == "," else point
     refuse_rows(text, ~(valid | blank), f"is not a number with the decimal mark '{decimal}'")
     thousands = "." if decimal == "," else ","
@@ -92,17 +94,19 @@ def _parse(text: pd.Series, decimal: str | None, doubtful: str, *, percent: bool
     return np.where(exponent, parsed / 100, _floats((bare + "e-2").where(valid & ~exponent)))
 
 
-def _decimal_mark(text: pd.Series, point: pd.Series, comma: pd.Series, doubtful: str) -> str:
+def _decimal_mark(
+    text: pd.Series, point: pd.Series, comma: pd.Series, file: Mapping[Hashable, Any]
+) -> str:
     only_point, only_comma = point & ~comma, comma & ~point
     if only_point.any() and only_comma.any():
         rarer = only_point if only_point.sum() < only_comma.sum() else only_comma
         refuse_rows(text, rarer, "mixes decimal points and decimal commas")
-    if doubtful and not only_point.any() and not only_comma.any():
-        refuse_rows(
-            text,
-            point & text.str.contains(f"[{doubtful}]"),
-            f"{IN_DOUBT} (set the option 'decimal' to point or comma)",
-        )
+    if (marks := file.get("doubtful_marks")) and not only_point.any() and not only_comma.any():
+        doubtful = text.str.contains(f"[{marks}]")
+        if cells := file.get("doubtful_cells"):
+            doubtful |= text.isin(cells.split("\n"))
+        fault = f"{IN_DOUBT} (set the option 'decimal' to point or comma)"
+        refuse_rows(text, point & doubtful, fault)
     return "," if only_comma.sum() > only_point.sum() else "."
 
 

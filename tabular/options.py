@@ -1,6 +1,7 @@
 """The options that settle what a file leaves in doubt."""
 
 import codecs
+from collections.abc import Hashable, Mapping
 from typing import Annotated, Any, Literal
 
 import pandas as pd
@@ -95,5 +96,22 @@ class ReadOptions(Document):
 def hand_on(table: pd.DataFrame, options: ReadOptions, *, doubtful_marks: str) -> None:
     """Leave with a table, and so with its columns, what `numbers`, `dates` and others need."""
     kept = options.model_dump(include={"decimal", "date_order", "first_year", "short_ids"})
-    table.attrs = {"doubtful_marks": doubtful_marks}
-    table.attrs.update(kept.items())
+    table.attrs = {**table.attrs, "doubtful_marks": doubtful_marks, **kept}
+
+
+def handed_on(values: pd.Series) -> Mapping[Hashable, Any]:
+    """What was left with a column by the reading of its own file."""
+    joined = values.attrs.get("joined", ())
+    return next((own for names, own in joined if f"\n{values.name}\n" in names), values.attrs)
+
+
+def hand_on_joined(table: pd.DataFrame, first: pd.DataFrame, added: pd.DataFrame) -> None:
+    """In a `table` made of two, each column keeps its own file's decimal mark and date order."""
+    own = {key: value for key, value in added.attrs.items() if key != "joined"}
+    names = "\n".join(["", *map(str, added.columns), ""])
+    inner = [
+        ("\n".join(["", *(name for name in its.split("\n") if name in added.columns), ""]), theirs)
+        for its, theirs in added.attrs.get("joined", ())
+    ]
+    joined = [*first.attrs.get("joined", ()), *inner, (names, own)]
+    table.attrs = {**own, **first.attrs, "joined": joined}

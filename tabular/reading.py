@@ -8,7 +8,7 @@ import pandas as pd
 from tabular import limits
 from tabular.archives import GZIP, ZIP, unpack, zipped_workbook
 from tabular.delimited import parse_delimited
-from tabular.errors import InputError, NeedsOption, located, some
+from tabular.errors import InputError, NeedsOption, located, some, warn
 from tabular.layout import Skipped, table_in
 from tabular.options import ReadOptions, hand_on
 from tabular.statistical import statistical_reader
@@ -26,6 +26,12 @@ NOT_TABLES = {
     b"<?xml": "XML",
 }
 DECIMAL_COMMA = r"[-+]?[\d.]+,(\d\d?|\d{4,})"
+LEFT_OUT = {
+    "note": "a note",
+    "total": "a total",
+    "units": "a row of units",
+    "repeated header": "a repeat of the header",
+}
 
 
 @dataclass(frozen=True)
@@ -64,6 +70,17 @@ class Reading:
                 ("drop", "keep"),
             )
         return self.preview
+
+    def warn_of_rows_left_out(self) -> None:
+        """Of those below the header, unless they are empty or were asked to be."""
+        for skipped in self.detected.skipped:
+            if kind := LEFT_OUT.get(skipped.reason):
+                warn(f"{self.name}: Row {some(skipped.rows)} was left out as {kind}.")
+
+    def table_with_warnings(self) -> pd.DataFrame:
+        table = self.table
+        self.warn_of_rows_left_out()
+        return table
 
 
 def read_table(
@@ -118,6 +135,7 @@ def _read_typed(
     else:
         return None
     table = table.iloc[: options.last_row]
+    table.attrs = {}
     if asked := tuple(row for row in options.skip_rows if row <= len(table)):
         return table.drop(index=list(asked)), Detected(
             format, skipped=(Skipped("asked for", asked),)
@@ -130,7 +148,7 @@ def _read_grid(content: bytes, options: ReadOptions, packed: int) -> tuple[pd.Da
     if zipped or content.startswith(OLD_WORKBOOK):
         format, unpacked = zipped or ("xls", len(content))
         grid, sheet, sheets = read_workbook(content, options, unpacked=unpacked)
-        detected = Detected(format, sheet=sheet, sheets=sheets)
+        detected, doubtful = Detected(format, sheet=sheet.name, sheets=sheets), sheet.doubtful
     elif content.startswith((GZIP, *ZIP)):
         raise InputError("This archive holds another. Unpack it first.")
     else:
@@ -139,8 +157,11 @@ def _read_grid(content: bytes, options: ReadOptions, packed: int) -> tuple[pd.Da
                 raise InputError(f"This is {kind}, not a table. Save the table as CSV or xlsx.")
         text, encoding = as_utf8(content, options.encoding)
         grid, delimiter = parse_delimited(text, options.delimiter, packed=packed)
-        detected = Detected("text", encoding=encoding, delimiter=delimiter)
-    found = table_in(grid, options)
+        detected, doubtful = Detected("text", encoding=encoding, delimiter=delimiter), []
+    found = table_in(grid, options, commas=detected.delimiter == "," and not options.delimiter)
+    if doubtful:
+        # One string, since pandas copies a table's attributes at every step.
+        found.table.attrs["doubtful_cells"] = "\n".join(doubtful)
     return found.table, replace(detected, header_rows=found.header_rows, skipped=found.skipped)
 
 

@@ -12,6 +12,7 @@ import pyarrow as pa
 from tabular.errors import InputError
 from tabular.numbers import WITH_COMMA, WITH_POINT, numbers
 from tabular.problems import stopping_at_first
+from tabular.subtotals import WHOLE, named_subtotals
 from tabular.values import Floats, Integers, Mask, as_text
 
 LABEL_COLUMNS, AMOUNT_COLUMNS, SAMPLED_ROWS = 5, 12, 100
@@ -19,8 +20,6 @@ WORD = r"(?:(?:grand|sub)[- ]?)?tota(?:ls?|le|al)|(?:ins)?gesamt|summe?"
 STEMS = (b"tota", b"gesamt", b"sum")
 LABEL = rf"\W*(?:{WORD})\W*"
 PHRASE = rf"\W*(?:{WORD})\W.*|.*\W(?:{WORD})\W*"
-# Too common to mark a total alone, but enough beside a sum of round numbers.
-WHOLE = re.compile(r"(all|both|overall|national|nationwide|whole|entire|united states)\b", re.I)
 NUMBER = re.compile(f"{WITH_POINT}|{WITH_COMMA}")
 # How unlikely a sum must be to arise by chance, roughly in powers of ten.
 EVIDENCE = 4
@@ -49,6 +48,9 @@ def find_total_rows(table: pd.DataFrame) -> list[TotalRow]:
         if name in amounts and _could_be_codes(amounts[name]):
             others = [each for other, each in amounts.items() if other != name]
             note(_by_code(amounts[name].astype(np.int64), others), "has the code of a whole area")
+    # Subtotals may cross, as those of regions and of sexes do.
+    while len(sums := named_subtotals(table.iloc[:, :LABEL_COLUMNS], amounts, units)):
+        note(sums, "is the sum of its group")
     for name, each in amounts.items():
         rows = np.flatnonzero(units)
         own = each[rows] if found else each
@@ -198,7 +200,7 @@ def _is_named_sum(table: pd.DataFrame, rows: Integers, amounts: Floats) -> bool:
     if np.count_nonzero(amounts) < 3 or not _agree(2 * amounts.max(), amounts.sum(), len(amounts)):
         return False
     label = as_text(table.iloc[rows[amounts.argmax()], 0])
-    return bool(WHOLE.match(label)) if label else amounts.argmax() == len(amounts) - 1
+    return bool(re.match(WHOLE, label, re.I)) if label else amounts.argmax() == len(amounts) - 1
 
 
 def _subtotals(amounts: Floats) -> list[int]:

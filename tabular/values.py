@@ -77,10 +77,19 @@ def find_column(table: pd.DataFrame, name: str) -> str | None:
 def column(table: pd.DataFrame, name: str) -> pd.Series:
     own = find_column(table, name)
     if own is None:
-        raise InputError(f"There is no column '{name}'. {suggest(name, map(str, table.columns))}")
+        hint = _header_below(table, name) or suggest(name, map(str, table.columns))
+        raise InputError(f"There is no column '{name}'. {hint}")
     if not table.columns.is_unique and list(table.columns).count(own) > 1:
         raise InputError(f"There are two columns named '{name}'.")
     return table[own]
+
+
+def _header_below(table: pd.DataFrame, name: str) -> str:
+    first_rows = table.iloc[:LISTED, :100].itertuples(name=None) if table.attrs else ()
+    for row, *cells in first_rows:
+        if fold(name) in map(fold, cells):
+            return f"Row {row} has that name: if it is the header, set the option 'header_row'."
+    return ""
 
 
 def texts(values: pd.Series) -> pd.Series:

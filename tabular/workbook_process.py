@@ -6,6 +6,7 @@ So it has a process of its own, with a cap. It imports little, in order to start
 
 import io
 import json
+import re
 import sys
 import unicodedata
 from contextlib import suppress
@@ -16,6 +17,7 @@ import python_calamine
 # A spreadsheet keeps 15 digits, so a longer whole number must not pass for an exact identifier.
 EXACT_BELOW = 1e15
 HAS_PASSWORD = 10
+DOUBTFUL = re.compile(r"\s*[-+\u2212]?[1-9]\d{0,2}\.\d{3}\s*%?\s*")
 
 
 def cell_text(cell: object, decimal: str) -> str:
@@ -37,12 +39,16 @@ def read_sheets(content: bytes, *, most_cells: int, decimal: str) -> list[dict[s
             rows, width = (index + 1 for index in sheet.end or (-1, -1))
             if (most_cells := most_cells - rows * width) < 0:
                 raise MemoryError
-            columns = zip(*sheet.to_python(skip_empty_area=False), strict=True)
+            columns = list(zip(*sheet.to_python(skip_empty_area=False), strict=True))
+            texts = (cell for each in columns for cell in each if type(cell) is str and "." in cell)
             sheets.append(
                 {
                     "name": about.name,
                     "visible": about.visible == python_calamine.SheetVisibleEnum.Visible,
                     "columns": [[cell_text(cell, decimal) for cell in each] for each in columns],
+                    "doubtful": sorted(
+                        {cell.strip() for cell in texts if DOUBTFUL.fullmatch(cell)}
+                    ),
                 }
             )
     return sheets

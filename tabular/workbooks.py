@@ -28,16 +28,18 @@ class Sheet:
     name: str
     visible: bool
     columns: list[list[str]]
+    # Cells such as 1.234 that are text. The workbook's own numbers leave no doubt.
+    doubtful: list[str]
 
 
 def read_workbook(
     content: bytes, options: ReadOptions, *, unpacked: int
-) -> tuple[Grid, str, tuple[str, ...]]:
-    """The cells of one sheet, its name, and the names of all."""
+) -> tuple[Grid, Sheet, tuple[str, ...]]:
+    """The cells of one sheet, that sheet, and the names of all."""
     sheets = _sheets(content, unpacked, options.decimal or ".")
     sheet = _named(sheets, options.sheet) if options.sheet else _only_table(sheets)
     grid = [pa.chunked_array([cells], pa.large_string()) for cells in sheet.columns]
-    return grid, sheet.name, tuple(each.name for each in sheets)
+    return grid, sheet, tuple(each.name for each in sheets)
 
 
 def _sheets(content: bytes, unpacked: int, decimal: str) -> list[Sheet]:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from tabular import ReadOptions, read_table
+from tabular import ReadOptions, read_file
 from tabular.errors import NeedsOption, suggest
 from tabular.text import read_bytes
 from weighting.errors import WeightingError
@@ -32,7 +32,8 @@ class Sources:
             content = read_bytes(self.directory / name)
             self.checksums[name] = hashlib.sha256(content).hexdigest()
             try:
-                table = read_table(content, name=name, options=self.options.get(name))
+                reading = read_file(content, name=name, options=self.options.get(name))
+                table = reading.table_with_warnings()
             except NeedsOption as error:
                 error.args = (f'{error} In the recipe, its options go under [read."{name}"].',)
                 raise

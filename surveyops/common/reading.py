@@ -1,7 +1,7 @@
 """The reading options, for any command that takes a user's table."""
 
 from argparse import ArgumentParser
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,15 +9,13 @@ import pandas as pd
 
 from surveyops.common.errors import Refusal
 from tabular import ReadOptions, read_file
-from tabular.errors import some, warn
-from tabular.reading import Reading
+from tabular.errors import suggest
 
 PREFIX = "read_"
 REPEATED: dict[str, dict[str, Any]] = {
     "skip_rows": {"nargs": "+", "action": "extend", "metavar": "ROW"},
     "pad": {"action": "append", "metavar": "COL=DIGITS"},
 }
-LEFT_OUT = {"note": "a note", "total": "a total", "repeated header": "a repeat of the header"}
 
 
 def add_reading_options(parser: ArgumentParser, file: str) -> None:
@@ -39,15 +37,27 @@ def reading_options(given: Mapping[str, Any]) -> ReadOptions:
     return ReadOptions.from_dict({key: value for key, value in found.items() if value is not None})
 
 
+def options_by_file(
+    asked: Sequence[Sequence[str]], files: Collection[Path | None]
+) -> dict[Path, ReadOptions]:
+    """From each `--read FILE OPTION=VALUE ...`. An option that takes several values is repeated."""
+    settings: dict[Path, dict[str, Any]] = {}
+    for file, *pairs in asked:
+        if Path(file) not in files:
+            raise Refusal(f"--read names {file}, which is not one of the further files.")
+        if not pairs or not all("=" in pair for pair in pairs):
+            raise Refusal("Give --read a file and its options, as in --read lab.xlsx sheet=2019.")
+        own = settings.setdefault(Path(file), {})
+        for option, value in (pair.split("=", 1) for pair in pairs):
+            name = option.replace("-", "_")
+            if name not in ReadOptions.model_fields:
+                hint = suggest(name, ReadOptions.model_fields)
+                raise Refusal(f"'{option}' is not a reading option. {hint}")
+            key = PREFIX + name
+            own[key] = [*own.get(key, []), value] if name in REPEATED else value
+    return {path: reading_options(own) for path, own in settings.items()}
+
+
 def read_given(source: Path | bytes, given: Mapping[str, Any], *, name: str = "") -> pd.DataFrame:
     """Read a table by a command's arguments, and tell of any row below the header left out."""
-    reading = read_file(source, name=name, options=reading_options(given))
-    table = reading.table
-    warn_of_rows_left_out(reading)
-    return table
-
-
-def warn_of_rows_left_out(reading: Reading) -> None:
-    for skipped in reading.detected.skipped:
-        if kind := LEFT_OUT.get(skipped.reason):
-            warn(f"{reading.name}: Row {some(skipped.rows)} was left out as {kind}.")
+    return read_file(source, name=name, options=reading_options(given)).table_with_warnings()

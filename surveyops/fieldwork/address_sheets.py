@@ -34,7 +34,8 @@ PARTS = {
 
 def rows_starting(table: pd.DataFrame, name: str, start: str) -> pd.DataFrame:
     """The rows of one segment, in a sheet that covers more."""
-    kept = table[texts(column(table, name)).map(fold).str.startswith(fold(start))]
+    codes, distinct = pd.factorize(texts(column(table, name)))
+    kept = table[distinct.map(fold).str.startswith(fold(start))[codes]]
     if kept.empty:
         raise Refusal(
             _("No row's '%(name)s' starts with '%(start)s'.") % {"name": name, "start": start}

@@ -1,5 +1,7 @@
 """The imports of listings, screeners and outcomes."""
 
+from abc import abstractmethod
+
 import pandas as pd
 from django import forms
 from django.shortcuts import get_object_or_404
@@ -15,10 +17,17 @@ from surveyops.studies.models import Role, Study
 from tabular.errors import located
 from tabular.problems import collecting
 
+QUICK_ADDRESSES = 2_000
+
 
 class FieldImport(ImportKind):
-    back_route, quick_rows = "cases", 500
     roles, command_roles = (Role.ADMINISTRATOR, Role.SUPERVISOR), (Role.INTERVIEWER,)
+
+
+class RowsImport(FieldImport):
+    """Each row is entered through the services that the forms call."""
+
+    back_route, quick_rows = "cases", 500
 
     def commit(self, source: Source, choices: Choices) -> Result:
         """A command matches no columns: they go by their names."""
@@ -26,8 +35,8 @@ class FieldImport(ImportKind):
         with located(source.original.name):
             return self.enter(table, choices)
 
-    def enter(self, table: pd.DataFrame, choices: Choices) -> Result:
-        raise NotImplementedError
+    @abstractmethod
+    def enter(self, table: pd.DataFrame, choices: Choices) -> Result: ...
 
 
 def _entered(table: pd.DataFrame) -> str:
@@ -35,7 +44,7 @@ def _entered(table: pd.DataFrame) -> str:
 
 
 class SheetImport(FieldImport):
-    route, quick_rows = "import_listing", 100_000
+    route, back_route = "import_listing", "cases"
     lead = _("One row for each dwelling, in walking order. Addresses already listed are skipped.")
 
     def __init__(self, actor: User, study: Study, *, segment: str) -> None:
@@ -56,10 +65,17 @@ class SheetImport(FieldImport):
             "start": forms.CharField(label=_("starts with"), required=False),
         }
 
-    def commit(self, source: Source, choices: Choices) -> Result:
-        table, segment = source.table, self.segment
+    def rows(self, source: Source, choices: Choices) -> pd.DataFrame:
         if choices["column"]:
-            table = address_sheets.rows_starting(table, choices["column"], choices["start"])
+            return address_sheets.rows_starting(source.table, choices["column"], choices["start"])
+        return source.table
+
+    def is_quick(self, source: Source, choices: Choices) -> bool:
+        """A county's sheet may be long, as long as few of its rows are the segment's."""
+        return len(self.rows(source, choices)) <= QUICK_ADDRESSES
+
+    def commit(self, source: Source, choices: Choices) -> Result:
+        table, segment = self.rows(source, choices), self.segment
         warn_of_unread(table, choices["columns"])
         with collecting():
             read = address_sheets.read_addresses(table, choices["columns"])
@@ -76,7 +92,7 @@ class SheetImport(FieldImport):
         return Result(_("New dwellings: %(new)s. Already listed: %(old)s.") % counts, rows=rows)
 
 
-class ListingsImport(FieldImport):
+class ListingsImport(RowsImport):
     route, back_route, title = "import_listings", "locations", _("Import listings")
     lead = _("Each segment's whole listing, in walking order. It is then marked complete.")
 
@@ -88,7 +104,7 @@ class ListingsImport(FieldImport):
         return Result(_entered(table))
 
 
-class ScreenersImport(FieldImport):
+class ScreenersImport(RowsImport):
     route, title = "import_screeners", _("Import screeners")
     lead = _("A row for each member of a screened household, or one row with another outcome.")
 
@@ -110,7 +126,7 @@ class ScreenersImport(FieldImport):
         return Result(_entered(table))
 
 
-class OutcomesImport(FieldImport):
+class OutcomesImport(RowsImport):
     route, title = "import_outcomes", _("Import outcomes")
     lead = _("One row for each person, for one stage. No recorded outcome is replaced.")
 

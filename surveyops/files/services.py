@@ -76,7 +76,9 @@ def read_original(
 
 
 def read_upload(original: StoredFile) -> pd.DataFrame:
-    return read_table(read_stored(original), name=original.name)
+    """A table whose doubts were settled when it was uploaded."""
+    settled = ReadOptions(total_rows="keep", short_ids="keep")
+    return read_table(read_stored(original), name=original.name, options=settled)
 
 
 def store_table(*, study: Study, name: str, table: pd.DataFrame) -> StoredFile:

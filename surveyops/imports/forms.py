@@ -20,6 +20,7 @@ QUESTIONS = {
     "sheet": _("Which sheet holds the table?"),
     "encoding": _("Which encoding was the file saved in?"),
     "header_row": _("On which row does the header start?"),
+    "last_row": _("On which row does the table end?"),
     "decimal": _("Which is the decimal mark?"),
     "date_order": _("Which comes first in a date?"),
     "first_year": _("What is the earliest year that two digits can stand for?"),

@@ -107,6 +107,10 @@ class ImportKind(ABC):
             questions=self.questions(table),
         )
 
+    def is_quick(self, source: Source, choices: Choices) -> bool:
+        """Whether a file within `quick_rows` is quick to check, as that locks a SQLite database."""
+        return True
+
     def check(self, source: Source, choices: Choices) -> Result:
         """Make the import, with every check, and take it back."""
         with trial():

@@ -1,4 +1,5 @@
 from django.db import models
+from django.utils import timezone
 
 from surveyops.accounts.models import User
 from surveyops.files.models import StoredFile
@@ -16,6 +17,7 @@ class Upload(models.Model):
     problems = models.JSONField(default=list)
     # A checksum of the options and choices with which it was last imported.
     imported = models.CharField(max_length=64, blank=True)
+    touched_at = models.DateTimeField(default=timezone.now)
 
     class Meta:
         constraints = (

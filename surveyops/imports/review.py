@@ -36,7 +36,7 @@ class Review:
         self.choices: Choices | None = None
         self.result: Result | None = None
         self.refusal: InputError | None = None
-        self.names, self.quick = "", True
+        self.names, self.short, self.quick = "", True, True
         try:
             self._read()
         except InputError as refusal:
@@ -47,7 +47,8 @@ class Review:
         if len(sheets := self.reading.detected.sheets) > 1:
             self.reading_form.offer("sheet", sheets)
         table = self.reading.table
-        self.names, self.quick = checksum(list(table.columns)), len(table) <= self.kind.quick_rows
+        self.names = checksum(list(table.columns))
+        self.quick = self.short = len(table) <= self.kind.quick_rows
         # Answers about other columns, as under another header, give way to fresh guesses.
         if self.upload.answers.get("names") == [self.names]:
             self.form = self.kind.form(MultiValueDict(self.upload.answers), table)
@@ -56,7 +57,9 @@ class Review:
             guessed = self.kind.form(_as_shown(self.form), table)
             self.form = guessed if guessed.is_valid() else self.form
         if self.form.is_valid():
-            self.choices = self.form.choices()
+            choices = self.form.choices()
+            self.quick = self.short and self.kind.is_quick(self.source, choices)
+            self.choices = choices
 
     def check(self) -> None:
         if self.choices is None:

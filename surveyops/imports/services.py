@@ -1,32 +1,54 @@
 from collections.abc import Callable
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import replace
+from datetime import timedelta
+from functools import partial
 from typing import IO, Any
 
+from django.core.files.storage import default_storage
 from django.db import transaction
+from django.db.models import ProtectedError
+from django.utils import timezone
 
 from surveyops.common.checksums import checksum
-from surveyops.common.reading import warn_of_rows_left_out
 from surveyops.files.models import StoredFile
 from surveyops.files.services import store
 from surveyops.imports.kinds import Choices, ImportKind, Result, Source
 from surveyops.imports.models import Upload
+from surveyops.jobs.models import ACTIVE
 from surveyops.studies import audit
 from surveyops.studies.access import require_role
 from tabular import ReadOptions
 from tabular.errors import collected_warnings
 
+KEPT_UNIMPORTED = timedelta(days=7)
+
 
 def receive(*, kind: ImportKind, name: str, content: bytes | IO[bytes]) -> Upload:
     """Keep a file as it came. Nothing said of it earlier is assumed to hold still."""
     require_role(kind.actor, kind.study, *kind.roles, *kind.command_roles)
+    discard_abandoned()
     original = store(study=kind.study, name=name, content=content)
     return remember(kind=kind, original=original, options={}, answers={}, problems=[])
 
 
 def remember(*, kind: ImportKind, original: StoredFile, **state: Any) -> Upload:
-    uploads = original.uploads
+    uploads, state["touched_at"] = original.uploads, timezone.now()
     return uploads.update_or_create(page=kind.url, created_by=kind.actor, defaults=state)[0]
+
+
+def discard_abandoned() -> None:
+    """Delete old uploads that were never imported, and their files unless something uses them."""
+    old = Upload.objects.filter(imported="", touched_at__lt=timezone.now() - KEPT_UNIMPORTED)
+    for upload in old.select_related("original"):
+        file = upload.original
+        with transaction.atomic():
+            waiting = file.study.jobs.filter(state__in=ACTIVE, next_url=upload.get_absolute_url())
+            if waiting.exists() or not old.filter(pk=upload.pk).delete()[0]:
+                continue
+            with suppress(ProtectedError):
+                file.delete()
+                transaction.on_commit(partial(default_storage.delete, file.path), robust=True)
 
 
 def check(*, kind: ImportKind, source: Source, choices: Choices) -> Result:
@@ -63,6 +85,6 @@ def _log(kind: ImportKind, original: StoredFile, options: ReadOptions, choices: 
 
 def _with_warnings(kind: ImportKind, source: Source, work: Callable[[], Result]) -> Result:
     with collected_warnings() as warnings:
-        warn_of_rows_left_out(kind.read(source))
+        kind.read(source).warn_of_rows_left_out()
         result = work()
     return replace(result, notes=[*result.notes, *dict.fromkeys(warnings)])

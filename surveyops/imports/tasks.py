@@ -1,12 +1,16 @@
 from django.utils.translation import gettext as _
 
+from surveyops.common.errors import Refusal
 from surveyops.imports import services
 from surveyops.imports.kinds import KINDS, Choices, ImportKind, Source
+from surveyops.jobs.chores import CHORES
 from surveyops.jobs.models import Job
 from surveyops.jobs.running import Progress, job_task
 from surveyops.jobs.services import submit
 from tabular import ReadOptions
 from tabular.problems import FaultyRows
+
+CHORES.append(services.discard_abandoned)
 
 
 @job_task
@@ -14,7 +18,9 @@ def import_file(job: Job, progress: Progress) -> str:
     progress(0.1, _("Reading and checking the file"))
     given, study = job.arguments, job.study
     kind = KINDS[given["what"]](job.created_by, study, **given["subject"])
-    source = Source(study.files.get(pk=given["file"]), ReadOptions.from_dict(given["options"]))
+    if (original := study.files.filter(pk=given["file"]).first()) is None:
+        raise Refusal(_("This file is no longer kept. Upload it again."))
+    source = Source(original, ReadOptions.from_dict(given["options"]))
     try:
         result = services.commit(kind=kind, source=source, choices=given["choices"])
     except FaultyRows as refusal:

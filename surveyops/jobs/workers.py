@@ -10,6 +10,7 @@ from django.conf import settings
 from django.db import DatabaseError, connection
 
 from surveyops.celery import app
+from surveyops.jobs.chores import do_chores
 from surveyops.jobs.running import HEARTBEAT_SECONDS
 from surveyops.jobs.services import recover
 
@@ -44,6 +45,7 @@ def _watch_for_lost_jobs() -> None:
         while True:
             try:
                 recover()
+                do_chores()
             except DatabaseError:
                 logger.warning("Could not look for lost jobs; trying again shortly")
             finally:

@@ -33,6 +33,11 @@ def _imported(frame: Frame) -> Result:
     return Result(message)
 
 
+def _with_the_list(source: Source, before: Frame | None) -> int:
+    """A file is compared with the whole list so far, however short it is itself."""
+    return len(source.table) + (before.rows if before else 0)
+
+
 class ListImport(ImportKind):
     route, back_route, in_background = "import_list", "list_frame", True
 
@@ -55,6 +60,9 @@ class ListImport(ImportKind):
         if before and set(before.columns.values()) <= set(table.columns):
             return dict(before.columns)
         return super().matches(table)
+
+    def is_quick(self, source: Source, choices: Choices) -> bool:
+        return _with_the_list(source, latest(self.study, self.use)) <= self.quick_rows
 
     def commit(self, source: Source, choices: Choices) -> Result:
         """A command gives only those columns, as `named`, that cannot be guessed."""
@@ -80,6 +88,9 @@ class UpdatesImport(ImportKind):
 
     def template(self) -> pd.DataFrame:
         return pd.DataFrame(columns=["action", *current_list(self.study).report["names"]])
+
+    def is_quick(self, source: Source, choices: Choices) -> bool:
+        return _with_the_list(source, current_list(self.study)) <= self.quick_rows
 
     def commit(self, source: Source, choices: Choices) -> Result:
         return _imported(lists.update_list(actor=self.actor, **vars(source)))

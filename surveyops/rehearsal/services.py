@@ -1,15 +1,16 @@
 """Starting and cancelling a rehearsal."""
 
 import json
+from dataclasses import dataclass
 
+import pandas as pd
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
-from surveyops.files.models import StoredFile
-from surveyops.files.services import read_upload
+from surveyops.files.services import store
 from surveyops.frames.columns import Use
 from surveyops.frames.models import Frame
 from surveyops.frames.queries import current_frame
@@ -20,12 +21,31 @@ from surveyops.rehearsal.summary import check_runs
 from surveyops.rehearsal.tasks import LANES, queue_chunk
 from surveyops.rehearsal.world.households import read_households
 from surveyops.studies import audit
-from surveyops.studies.models import Study
+from surveyops.studies.access import require_role
+from surveyops.studies.models import Role, Study
 from surveyops.studies.services import lock_study
 from surveyops.studies.study_file import StudyFile
+from tabular import ReadOptions, read_file
 from tabular.errors import some
+from tabular.values import column
 
 SMALL, FULL, OWN_FRAME = "small", "full", "frame"
+
+
+@dataclass(frozen=True)
+class Households:
+    """A user's file of households, and how to read it."""
+
+    name: str
+    content: bytes
+    options: ReadOptions
+
+    def table(self, design: StudyFile) -> pd.DataFrame:
+        """The columns that the design uses, checked."""
+        table = read_file(self.content, name=self.name, options=self.options).table_with_warnings()
+        read_households(design, table, name=self.name)
+        names = ["household", *(each.name for each in design.attributes)]
+        return pd.DataFrame({name: column(table, name) for name in names})
 
 
 def start_rehearsal(
@@ -37,7 +57,7 @@ def start_rehearsal(
     seed: int,
     population: str,
     design: StudyFile | None = None,
-    households: StoredFile | None = None,
+    households: Households | None = None,
     base_only: bool = False,
 ) -> Rehearsal:
     """Of the study's design, or another. A double click gets the rehearsal already under way."""
@@ -50,14 +70,21 @@ def start_rehearsal(
     else:
         design = sized(design, full=population == FULL)
     check_settings(design)
+    after: dict[str, object] = {"runs": runs, "seed": seed, "population": population}
+    kept = None
     if households:
-        read_households(design, read_upload(households), name=households.name)
+        require_role(actor, study, Role.ADMINISTRATOR)
+        # Workers get the table as it was read, so they need none of the options.
+        table = households.table(design).to_parquet(index=False)
+        original = store(study=study, name=households.name, content=households.content)
+        kept = store(study=study, name=households.name, content=table)
+        after |= {"sha256": original.sha256, "options": households.options.chosen()}
     given = {
         "label": label,
         "definition": json.dumps((with_full_response(design) if base_only else design).to_dict()),
         "frame": frame,
         "adjacency": study.adjacencies.first() if frame else None,
-        "households": households,
+        "households": kept,
         "runs": runs,
         "seed": seed,
         "base_only": base_only,
@@ -70,7 +97,6 @@ def start_rehearsal(
         rehearsal = study.rehearsals.create(**given, number=number, created_by=actor)
         for index in range(LANES):
             queue_chunk(rehearsal, index)
-        after = {"runs": runs, "seed": seed, "population": population}
         audit.log(
             "rehearse", rehearsal, actor=actor, study=study, after=after, affects_weights=False
         )

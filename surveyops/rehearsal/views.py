@@ -1,32 +1,38 @@
+from django.contrib import messages
 from django.http import Http404, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from surveyops.common.forms import refusals_on
 from surveyops.common.pages import posted
-from surveyops.frames.services import upload
+from surveyops.imports.forms import ReadingForm
 from surveyops.rehearsal import services
 from surveyops.rehearsal.forms import RehearsalForm
 from surveyops.rehearsal.presentation import sections
 from surveyops.studies.access import StudyRequest, study_page
 from surveyops.studies.models import Role
 from surveyops.studies.study_file import StudyFile
+from tabular.errors import collected_warnings
 
 
 @study_page(Role.ADMINISTRATOR)
 def rehearsals(request: StudyRequest) -> HttpResponse:
     actor, study = request.user, request.study
     form = RehearsalForm(posted(request), request.FILES or None, study=study)
-    if form.is_valid():
-        with refusals_on(form):
+    reading = ReadingForm(posted(request), initial={})
+    if form.is_valid() and reading.is_valid():
+        with refusals_on(form), collected_warnings() as warnings:
             given = dict(form.cleaned_data)
             if file := given.pop("study_file"):
                 given["design"] = StudyFile.parse(file.read(), name=file.name)
             if file := given.get("households"):
-                stored = upload(actor=actor, study=study, name=file.name, content=file.read())
-                given["households"] = stored
-            return redirect(services.start_rehearsal(actor=actor, study=study, **given))
-    context = {"form": form, "rehearsals": study.rehearsals.select_related("frame")}
+                given["households"] = services.Households(file.name, file.read(), reading.options())
+            started = services.start_rehearsal(actor=actor, study=study, **given)
+            for warning in warnings:
+                messages.warning(request, warning)
+            return redirect(started)
+    so_far = study.rehearsals.select_related("frame")
+    context = {"form": form, "reading": reading, "rehearsals": so_far}
     return render(request, "rehearsal/rehearsals.html", context)
 
 

@@ -5,6 +5,7 @@ import pandas as pd
 
 from tabular import InputError
 from tabular.errors import located, some
+from tabular.options import hand_on_joined
 from tabular.values import WHOLE_NUMBER_WITH_ZEROS, column, identifiers, plain, refuse_rows, texts
 from weighting.estimation.variables import Warn
 
@@ -47,7 +48,7 @@ def beside(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
     """Two tables of the same rows. Where both have a column, the first's is kept."""
     added = second[[name for name in second if name not in first.columns]]
     both = pd.concat([first.reset_index(drop=True), added.reset_index(drop=True)], axis="columns")
-    both.attrs = {**second.attrs, **first.attrs}
+    hand_on_joined(both, first, added)
     return both.set_axis(first.index)
 
 

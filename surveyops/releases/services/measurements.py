@@ -16,8 +16,8 @@ from surveyops.files.services import read_stored, store
 from surveyops.releases.models import Format, Measurements, Release
 from surveyops.releases.services.downloads import record, require_open
 from surveyops.weights.archives import open_archive
-from tabular import ReadOptions, read_table
-from tabular.errors import located
+from tabular import ReadOptions, read_file, read_table
+from tabular.errors import collected_warnings, located
 from tabular.values import column
 from weighting import Survey
 from weighting.estimation.folders import WeightsFolder
@@ -49,7 +49,8 @@ def attach(
 ) -> None:
     """Keep a file whose ids join to the release, in place of the actor's earlier one."""
     require_open(actor, release)
-    table, notes = read_table(content, name=name, options=options), list[str]()
+    with collected_warnings() as notes:
+        table = read_file(content, name=name, options=options).table_with_warnings()
     with located(name):
         id_column = str(column(table, id_column).name)
     stages = release.summary["stages"]

@@ -1,25 +1,33 @@
 import io
 import threading
+from datetime import timedelta
 from pathlib import Path
 
 import pandas as pd
 import pytest
 from django.core.files.storage import default_storage
 from django.core.management import call_command
+from django.utils import timezone
 
+from surveyops.fieldwork import uploads as fieldwork_uploads
 from surveyops.fieldwork.uploads import ScreenersImport
 from surveyops.files.services import read_stored, read_stored_table
 from surveyops.frames.uploads import FrameImport
 from surveyops.imports.forms import ReadingForm
 from surveyops.imports.kinds import KINDS
+from surveyops.imports.models import Upload
+from surveyops.imports.tasks import start_import
+from surveyops.jobs.chores import do_chores
 from surveyops.jobs.running import execute
+from surveyops.jobs.services import cancel, retry
+from surveyops.registers.uploads import UpdatesImport
 from surveyops.studies.models import AuditEntry
 from tabular import ReadOptions
 from tabular.errors import InputWarning, collected_warnings, warn
 from tests import registers, tools
 from tests.designer import words
 from tests.pages import Importing, fields_of
-from tests.studies import Team
+from tests.studies import FRAME, Team
 
 pytestmark = pytest.mark.django_db
 MESSY = "Towns\n\ntown;people\n01001;1.200\n01003;2.500\n1005;3.100\n01007;4.000\nTotal;10.800\n"
@@ -222,3 +230,56 @@ def test_files_as_their_agencies_published_them(study, client):
     expected = tidy[tidy.isin(set(read_stored_table(poverty.table)["id"])).all(axis="columns")]
     kept = read_stored_table(study.adjacencies.get().table)
     assert sorted(kept.to_numpy().tolist()) == sorted(expected.to_numpy().tolist())
+
+
+def test_uploads_that_were_never_imported_go_after_a_week(
+    fielded, client, django_capture_on_commit_callbacks
+):
+    study, page = fielded.study, fielded.study.url("import_screeners")
+    client.force_login(fielded.administrator)
+    header, case = "dwelling,outcome,age,sex\n", fielded.cases()[0].code
+    Importing(client, page, f"{header}{case},vacant,,\n", "entered.csv").confirm()
+    refused = Importing(client, page, f"{header}12 Elm St,vacant,,\n", "refused.csv")
+    refused.confirm()
+    Importing(client, page, FRAME, "frame.csv")  # The very file of the study's frame.
+    frame = Importing(client, study.url("import_frame"), "id,size\na,1\n", "queued.csv")
+    kind = FrameImport(fielded.administrator, study)
+    job = start_import(kind=kind, source=frame.page.context["review"].source, choices={})
+    paths = dict(study.files.filter(name__endswith=".csv").values_list("name", "path"))
+
+    def kept_after(days):
+        Upload.objects.update(touched_at=timezone.now() - timedelta(days=days))
+        with django_capture_on_commit_callbacks(execute=True):
+            do_chores()
+        names = {name for name, path in paths.items() if default_storage.exists(path)}
+        assert names == {file.name for file in study.files.filter(name__in=paths)}
+        return names
+
+    assert kept_after(6.9) == paths.keys()
+    assert kept_after(7.1) == {"entered.csv", "frame.csv", "queued.csv"}
+    assert client.get(refused.url).status_code == 404
+    cancel(study.jobs.all())
+    assert kept_after(7.1) == {"entered.csv", "frame.csv"}
+    retry(actor=fielded.administrator, job=job)
+    assert "Upload it again" in finish(study).message
+
+
+def test_a_short_update_of_a_long_list_is_checked_by_its_job(client, monkeypatch):
+    team = registers.WaveTeam()
+    client.force_login(team.administrator)
+    for most, checked in [(41, True), (40, False)]:
+        monkeypatch.setattr(UpdatesImport, "quick_rows", most)
+        file = Importing(client, team.study.url("import_updates"), "id,action\n10,delete\n")
+        assert ("Ready to import" in file.page.text) == checked
+    file.confirm()
+    assert "Deleted: 1" in finish(team.study).message
+
+
+def test_a_long_sheet_is_checked_once_it_is_narrowed_to_the_segment(drawn, client, monkeypatch):
+    monkeypatch.setattr(fieldwork_uploads, "QUICK_ADDRESSES", 2)
+    client.force_login(drawn.administrator)
+    sheet = "block,number,street\nA1,1,Elm St\nB1,3,Elm St\nA2,7,Oak St\n"
+    file = Importing(client, drawn.study.url("import_listing", drawn.segment.code), sheet)
+    assert "checked as they are imported" in file.page.text
+    assert "No row's 'block' starts with 'C'" in words(file.send(column="block", start="C"))
+    assert "New dwellings: 2." in file.send(start="a").text

@@ -5,12 +5,14 @@ import json
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from surveyops.files.services import read_stored, read_upload
 from surveyops.jobs.models import State
 from surveyops.jobs.running import execute
 from surveyops.rehearsal import models, tasks
 from surveyops.rehearsal.runs import Runner
 from tests.pages import fields_of
 from tests.studies import design
+from tests.tabular.saving import xlsx
 
 HOMES = b"""household,age,sex,insured
 1,70,female,yes
@@ -100,3 +102,16 @@ def test_bad_input_is_refused_on_the_form_or_shown_as_the_failure(start, team, c
     start(b"household,age,sex,insured\n1,30,male,no\n1,31,female,no\n")
     work(team.study, "id")
     assert "have one member" in client.get(team.study.url("rehearsal", 1)).text
+
+
+def test_the_households_take_the_reading_options(start, team):
+    book = xlsx(Old=[["household"], [1]], New=[row.split(",") for row in HOMES.decode().split()])
+    files = team.study.files.count()
+    assert "Several sheets hold data" in start(book).text
+    assert team.study.files.count() == files
+    start(book, **{"read-sheet": "New", "read-skip_rows": "8"})
+    kept = read_upload(team.study.rehearsals.get().households)
+    assert list(kept["age"]) == ["70", "30", "31", "45", "9", "12"]
+    logged = team.study.log.get(action="rehearse").after
+    assert logged["options"] == {"sheet": "New", "skip_rows": [8]}
+    assert read_stored(team.study.files.get(sha256=logged["sha256"])) == book

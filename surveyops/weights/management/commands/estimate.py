@@ -1,5 +1,6 @@
 import io
 from argparse import ArgumentParser
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -7,9 +8,9 @@ import pandas as pd
 
 from surveyops.common import commands
 from surveyops.common.errors import Refusal
-from surveyops.common.reading import add_reading_options, reading_options
-from tabular import ReadOptions, read_table, write_table
-from tabular.errors import located
+from surveyops.common.reading import add_reading_options, options_by_file, reading_options
+from tabular import ReadOptions, read_file, write_table
+from tabular.errors import collected_warnings, located
 from weighting import Survey
 from weighting.estimation.declaring import METHODS, TREATMENTS
 from weighting.estimation.joining import join
@@ -75,6 +76,13 @@ class Command(commands.Command):
         add("--difference", nargs=3, metavar=("COL", "A", "B"), help="where COL is A, minus B")
         add("--smooth", choices=SMOOTHERS, help="by average design effect or variance function")
         add_reading_options(parser, "DATA")
+        parser.add_argument(
+            "--read",
+            nargs="+",
+            action="append",
+            metavar=("FILE", "OPTION=VALUE"),
+            help="reading options for a file of --join or --standardize, such as sheet=2019",
+        )
 
     def handle(self, *args: Any, data: Path, standardize: Path | None, **given: Any) -> None:
         statistic = next(name for name in TAKES if given[name])
@@ -88,8 +96,12 @@ class Command(commands.Command):
         notes: list[str] = []
         if kind == "weights" and not given["join"]:
             settings["id"], given["on"] = settings["id"] or given["on"], None
-        table = _read(data, reading_options(given), given["join"], given["on"], notes.append)
-        standard = read_table(standardize) if standardize else None
+        options = options_by_file(given["read"] or [], [*(given["join"] or []), standardize])
+        options.setdefault(data, reading_options(given))
+        with collected_warnings() as left_out:
+            table = _joined(data, options, given["join"], given["on"], notes.append)
+            standard = _read(standardize, options) if standardize else None
+        notes[:0] = left_out
         if kind == "weights":
             on = settings.pop("id")
             survey = Survey.from_folder(table, **settings, on=on, name=data.name, warn=notes.append)
@@ -120,12 +132,21 @@ def _design_settings(given: dict[str, Any]) -> tuple[str, dict[str, Any]]:
     return kind, {name: given[name] for name in own}
 
 
-def _read(
-    data: Path, options: ReadOptions, others: list[Path] | None, on: str | None, warn: Warn
+def _read(path: Path, options: Mapping[Path, ReadOptions]) -> pd.DataFrame:
+    return read_file(path, options=options.get(path)).table_with_warnings()
+
+
+def _joined(
+    data: Path,
+    options: Mapping[Path, ReadOptions],
+    others: list[Path] | None,
+    on: str | None,
+    warn: Warn,
 ) -> pd.DataFrame:
     if (others is None) != (on is None):
         raise Refusal("--join and --on go together.")
-    table = read_table(data, options=options)
+    table = _read(data, options)
     for other in others or []:
-        table = join(table, read_table(other), str(on), names=(data.name, other.name), warn=warn)
+        names = (data.name, other.name)
+        table = join(table, _read(other, options), str(on), names=names, warn=warn)
     return table
