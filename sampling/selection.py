@@ -225,7 +225,7 @@ def plan_warnings(frame: pd.DataFrame, plan: Sequence[Stratum]) -> tuple[str, ..
     if skipped := [stratum.name for stratum in plan if not stratum.n and stratum.sizes.any()]:
         notes.append(f"No sample is allocated to stratum {some(skipped)}.")
     names = pd.Index([stratum.name for stratum in plan])
-    if (alike := names.map(fold).duplicated(keep=False)).any():
+    if (alike := names.map(lambda name: fold(name).rstrip(".")).duplicated(keep=False)).any():
         notes.append(f"These are separate strata, though spelt nearly alike: {some(names[alike])}.")
     return tuple(notes)
 

@@ -22,6 +22,7 @@ from tabular.values import fold
 
 COMPARED = 8
 BRACKETED = re.compile(r"\(.+\)|\[.+\]")
+DASHES = re.compile(r"[-\u2013\u2014]+")
 WORDS_IN_A_NAME = 3
 
 
@@ -93,12 +94,13 @@ def doubt_about(rows: Sequence[Row], header: range, *, first: int, commas: bool)
 
 def is_units(row: Row, below: Sequence[Row]) -> bool:
     """Whether a row has only words in brackets, or words over numbers and no label of its own."""
-    if not _has_word_over_numbers(row, below) or not is_no_data(row, below):
-        return False
+    row = ["" if DASHES.fullmatch(cell) else cell for cell in row]  # A column with no unit.
     columns = [(cell, cells) for cell, cells in columns_of(row, below) if cell or cells]
+    if len(columns) < 2 or (any(row) and not _may_be_names(row, below)):
+        return False
     label, labels = columns[0]
     unlabelled = not label and len(labels) == len(below) > 1
-    return all(
+    return (unlabelled or any(row)) and all(
         BRACKETED.fullmatch(cell) or (unlabelled and are_numbers(cells))
         for cell, cells in columns
         if cell

@@ -34,6 +34,8 @@ def shape(rows, **options):
         (",name|0,Ada|1,Bee", "column_1,name", [2, 3]),
         ("id,size,area|,persons,km2|a,15,3|b,27,4", "id,size,area", [3, 4]),
         ("id,size|(code),[1000 persons]|1,15|2,27|4,9", "id,size", [3, 4, 5]),
+        ("id,size,area|,-,km2|a,15,3|b,27,4", "id,size,area", [3, 4]),
+        ("id,size|--,----|a,15|b,27", "id,size", [3, 4]),
         ("area,2020|,%|a,15|b,27", "area,2020", [3, 4]),
         ("name,size,area|Ada,1,3|Bee,2,4|Source: census, May, 2020", "name,size,area", [2, 3]),
         ("id,size|A1,1|A2,2||Provisional figures", "id,size", [2, 3]),
