@@ -13,7 +13,7 @@ from surveyops.fieldwork.services.listing import Address
 from surveyops.imports.columns import Column
 from tabular.numbers import numbers
 from tabular.problems import checking_row
-from tabular.values import ANSWERS, column, fold, texts
+from tabular.values import ANSWERS, column, fold, plain, texts
 
 TICKS = {**ANSWERS, "x": 1, "": 0}
 PARTS = {
@@ -62,15 +62,16 @@ def read_addresses(table: pd.DataFrame, columns: Mapping[str, str]) -> dict[int,
                     % {"answer": row["group_quarters"]}
                 )
         with checking_row(number):
-            addresses[number] = Address(
-                number=f"{row['number']} {row['number_suffix']}".strip(),
+            address = Address(
+                number=f"{plain(row['number'])} {row['number_suffix']}".strip(),
                 street=f"{row['street']} {row['street_type']}".strip(),
                 building=row["building"],
-                unit=row["unit"],
+                unit=plain(row["unit"]),
                 description=row["description"],
                 group_quarters=bool(answer),
                 latitude=None if math.isnan(row["latitude"]) else row["latitude"],
                 longitude=None if math.isnan(row["longitude"]) else row["longitude"],
             )
-            addresses[number].write_to(DwellingUnit())
+            address.write_to(DwellingUnit())
+            addresses[number] = address
     return addresses

@@ -29,7 +29,7 @@ from tabular.adjacency import pairs_in, read_adjacency_file
 from tabular.errors import located, some, suggest, warn
 from tabular.problems import collecting
 from tabular.reading import Reading
-from tabular.values import find_column, fold, plain, refuse_rows
+from tabular.values import find_column, match_labels, plain, refuse_rows
 from weighting.controls import read_controls, without_remarks
 
 AS_DETECTED = ReadOptions()
@@ -153,8 +153,7 @@ def _in_the_studys_terms(table: pd.DataFrame, design: Design) -> pd.DataFrame:
         if own not in names:
             raise Refusal(f"Column '{own}' is no variable of this study. {suggest(own, known)}")
         if labels := known[names[own]]:
-            strange = ~table[own].map(fold).isin([fold(label) for label in labels])
-            refuse_rows(table[own], strange, f"is not one of {some(labels)}")
+            match_labels(table[own], labels)
     return table.rename(columns=names)
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from itertools import pairwise
 from typing import Annotated, Self
 
@@ -13,12 +14,24 @@ from surveyops.common.errors import Refusal
 from surveyops.common.number_fields import LARGEST, SMALLEST
 from surveyops.studies.design.stages import NAME, SCREENER
 from tabular.documents import Document
-from tabular.errors import suggest
+from tabular.errors import InputError, suggest
+from tabular.numbers import parse_number
 from tabular.values import fold
 
 Value = int | str
 Values = Mapping[str, Value]
 Amount = Annotated[float, pydantic.Field(ge=SMALLEST, le=LARGEST)]
+
+
+def _whole_number(text: str) -> int | None:
+    """In any spelling that leaves no doubt, as 1.200 does."""
+    if re.fullmatch(r"-?\d{1,18}", text):
+        return int(text)
+    if "%" not in text and not re.fullmatch(r"[-+]?\d{1,3}[.,]\d{3}", text):
+        with suppress(InputError):
+            number = parse_number(text)
+            return int(number) if number.is_integer() else None
+    return None
 
 
 class Attribute(Document):
@@ -51,8 +64,8 @@ class Attribute(Document):
                     return choice
             message = _("%(label)s cannot be '%(value)s'.") % facts
             raise Refusal(f"{message} {suggest(text, self.choices)}")
-        if re.fullmatch(r"-?\d{1,18}", text) and self.min <= int(text) <= self.max:
-            return int(text)
+        if (number := _whole_number(text)) is not None and self.min <= number <= self.max:
+            return number
         raise Refusal(
             _("%(label)s must be a whole number from %(min)s to %(max)s, not '%(value)s'.")
             % {**facts, "min": self.min, "max": self.max}

@@ -72,7 +72,7 @@ def test_control_totals_are_versioned_and_checked(team):
     assert team.load_controls(CONTROLS.replace("900", "950")).version == 2
     with pytest.raises(InputError, match="sex = Male stands in rows 3, 4"):
         team.load_controls(CONTROLS + "Male,1\n")
-    with pytest.raises(InputError, match=r"not one of female, male in row 3 \('men'\)"):
+    with pytest.raises(InputError, match=r"match nothing: 'men' \(row 3\)\. .*female, male"):
         team.load_controls(CONTROLS.replace("\nmale", "\nmen"))
     with pytest.raises(InputError, match="Did you mean 'age_group'"):
         team.load_controls("agegroup,total\n61+,5\n")

@@ -278,8 +278,14 @@ def test_a_short_update_of_a_long_list_is_checked_by_its_job(client, monkeypatch
 def test_a_long_sheet_is_checked_once_it_is_narrowed_to_the_segment(drawn, client, monkeypatch):
     monkeypatch.setattr(fieldwork_uploads, "QUICK_ADDRESSES", 2)
     client.force_login(drawn.administrator)
-    sheet = "block,number,street\nA1,1,Elm St\nB1,3,Elm St\nA2,7,Oak St\n"
+    sheet = "block,number,street\nA1,1.0,Elm St\nB1,3,Elm St\nA2,7,Oak St\n"
     file = Importing(client, drawn.study.url("import_listing", drawn.segment.code), sheet)
     assert "checked as they are imported" in file.page.text
     assert "No row's 'block' starts with 'C'" in words(file.send(column="block", start="C"))
     assert "New dwellings: 2." in file.send(start="a").text
+    assert file.page.context["result"].rows == [(2, "1 Elm St"), (4, "7 Oak St")]
+
+
+def test_a_control_label_that_matches_nothing_gets_the_nearest(study, client):
+    file = Importing(client, study.url("controls"), "sex,total\nfemal,900\nMale,700\n")
+    assert file.problems() == [(2, "sex", "femal", "matches nothing. Did you mean 'female'?")]
