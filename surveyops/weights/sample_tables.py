@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
 from surveyops.studies.design import SCREENER, Design, Stage
-from surveyops.studies.design.whole import HOUSEHOLD_SIZE
+from surveyops.studies.design.whole import FAMILY, FAMILY_ID, HOUSEHOLD_SIZE
 from surveyops.studies.study_file import DWELLINGS, StudyFile
 from surveyops.weights import list_tables
 from surveyops.weights.base_weights import with_base_weights
@@ -29,7 +29,9 @@ class Records:
     """Each table is sorted by its first column; `snapshot` shows the columns.
 
     `drawn` is what the frame gave: locations, clusters of addresses, or listed people.
-    `dwellings` are all that were sampled, released or not.
+    `dwellings` are all that were sampled, released or not. `persons` with no `family` are
+    each in their household's first. `segments` has the variables that the recipe takes from the
+    frame, if any.
     """
 
     persons: pd.DataFrame
@@ -37,6 +39,7 @@ class Records:
     drawn: pd.DataFrame
     dwellings: pd.DataFrame = field(default_factory=pd.DataFrame)
     every_period: bool = True
+    segments: pd.DataFrame | None = None
 
 
 def sample_tables(design: StudyFile, records: Records) -> dict[str, pd.DataFrame]:
@@ -45,6 +48,9 @@ def sample_tables(design: StudyFile, records: Records) -> dict[str, pd.DataFrame
         persons = persons.drop(columns=WITHIN_A_HOUSEHOLD)
         persons, units = list_tables.of_people(design, persons, records.drawn)
         return {UNITS: units, PERSONS: persons}
+    if design.persons.families:
+        numbers = persons.pop(FAMILY).astype("str") if FAMILY in persons else "1"
+        persons[FAMILY_ID] = persons["dwelling"] + "-F" + numbers
     dwellings = weigh_dwellings(design, records.dwellings)
     if design.addresses:
         dwellings, units = list_tables.of_addresses(design, dwellings, records.drawn)
@@ -72,6 +78,10 @@ def _of_areas(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The dwellings with their variance units, and the units."""
     locations = records.drawn
+    if records.segments is not None:
+        dwellings = dwellings.merge(
+            records.segments, how="left", on="segment", validate="many_to_one"
+        )
     units = variance_units(locations, design.weighting, every_period=records.every_period)
     # Where a location is a single segment, its dwellings are halved instead.
     whole = dwellings["location"].isin(locations["location"][locations["segments"] == 1])

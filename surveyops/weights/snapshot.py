@@ -14,15 +14,15 @@ from django.utils.translation import gettext as _
 from surveyops.common.errors import Refusal
 from surveyops.fieldwork.models import DwellingUnit, HouseholdMember, Outcome, SampledPerson
 from surveyops.files.services import read_stored_table
-from surveyops.frames.queries import current_controls
+from surveyops.frames.queries import current_controls, current_frame
 from surveyops.selection.kinds import SECOND_PHASE
-from surveyops.selection.models import SegmentKind
+from surveyops.selection.models import PsuFrame, Segment, SegmentKind
 from surveyops.studies import audit
 from surveyops.studies.design import Design
-from surveyops.studies.design.whole import HOUSEHOLD_SIZE
+from surveyops.studies.design.whole import FAMILY, FAMILY_ID, HOUSEHOLD_SIZE
 from surveyops.studies.models import Study
 from surveyops.studies.study_file import StudyFile
-from surveyops.weights import list_records, readiness
+from surveyops.weights import frame_variables, list_records, omissions, readiness
 from surveyops.weights.list_tables import pooling_factor
 from surveyops.weights.readiness import Periods
 from surveyops.weights.sample_tables import PERSONS as PERSONS
@@ -72,7 +72,27 @@ def _records(study: Study, periods: Periods) -> Records:
     if study.design.people:
         return Records(persons, outcomes, list_records.listed_people(study))
     read = list_records.clusters if study.design.addresses else _locations
-    return Records(persons, outcomes, read(study, periods), _sampled(study, periods), not periods)
+    drawn, sampled = read(study, periods), _sampled(study, periods)
+    return Records(persons, outcomes, drawn, sampled, not periods, _segments(study, periods))
+
+
+def _segments(study: Study, periods: Periods) -> pd.DataFrame | None:
+    """Each with its variables, from the frame that it was drawn from."""
+    if not (names := study.design.weighting.frame_variables):
+        return None
+    used = PsuFrame.objects.filter(psu__study=study).values_list("psu", "kind", "frame")
+    frame_of = {(psu, kind): frame for psu, kind, frame in used}
+    segments = Segment.objects.filter(location__in=readiness.locations_in(study, periods))
+    by_frame: dict[int, dict[str, list[str]]] = {}
+    for code, areas, psu, kind in segments.values_list("code", "areas", "location__psu", "kind"):
+        by_frame.setdefault(frame_of[psu, kind], {})[code] = areas
+    first = current_frame(study)
+    first_stage, found = read_stored_table(first.table), []
+    for frame in study.frames.filter(pk__in=by_frame):
+        table = first_stage if frame == first else read_stored_table(frame.table)
+        areas = frame_variables.of_areas(table, first_stage, names)
+        found.append(frame_variables.of_segments(by_frame[frame.pk], areas))
+    return pd.concat(found)
 
 
 def _period_factor(study: Study, periods: Periods) -> float:
@@ -175,6 +195,7 @@ def _persons(study: Study, periods: Periods) -> pd.DataFrame:
         session="member__household__session",
         random_group="random_group",
         subsamples="subsamples",
+        **({FAMILY: "member__family"} if study.design.persons.families else {}),
     )
     return persons.assign(**{HOUSEHOLD_SIZE: persons["dwelling"].map(_household_sizes(study))})
 
@@ -204,11 +225,21 @@ def _notes(study: Study, periods: Periods) -> Iterator[str]:
         yield _("Periods weighted: %(periods)s, of the design's %(count)s.") % facts
     for kind, codes in readiness.unfinished_work(study, periods):
         yield f"{kind}: {len(codes):,}."
-    if study.design.persons.method == "one_per_domain":
-        cases = readiness.released_dwellings(study, periods)
-        cases = cases.filter(release_group__take_everyone=False)
-        late = HouseholdMember.objects.filter(household__dwelling__in=cases, added_late=True)
-        if count := late.count():
-            yield _(
-                "Household members added after selection, who had no chance of it: %(count)s."
-            ) % {"count": count}
+    yield from omissions.describe(study, periods)
+    yield from _family_doubts(study.design)
+
+
+def _family_doubts(design: StudyFile) -> Iterator[str]:
+    for stage in design.weighting.stages:
+        if stage.family == "dwelling" and design.persons.families:
+            message = _(
+                "The stage '%(stage)s' gives a weight to each household. For one to each family "
+                'that the rosters record, set its family to "%(column)s".'
+            )
+            yield message % {"stage": stage.name, "column": FAMILY_ID}
+        if stage.family in ("dwelling", FAMILY_ID) and design.persons.method != "all":
+            message = _(
+                "The stage '%(stage)s' gives a group the weight of one member. That can overstate "
+                "the number of groups, since this design does not select every member."
+            )
+            yield message % {"stage": stage.name}

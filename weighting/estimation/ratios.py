@@ -85,9 +85,8 @@ class Estimator:
         design, domains = self.design, self.domains
         assert not isinstance(design, Taylor)
         place = (domains.rows, domains.cell, int(np.prod(domains.shape)))
-        totals = design.totals(y, *place)
-        if x is not None:
-            totals /= design.totals(x, *place)
+        sums = design.totals([y] if x is None else [y, x], *place)
+        totals = sums[0] if x is None else sums[0] / sums[1]
         coefficients = np.outer(domains.signs, domains.shares).ravel()
         replicated = np.einsum(
             "c,dcr->dr", coefficients, totals.reshape(len(domains), len(coefficients), -1)
@@ -106,11 +105,10 @@ class Estimator:
             return np.bincount(self._side, values, n.size).astype(float)
 
         total = by_side(leverage)
-        centred = residuals - (by_side(leverage * residuals) / total)[self._side]
-        squares = by_side(leverage * centred**2)
+        means = by_side(leverage * residuals) / total
+        squares = by_side(leverage * (residuals - means[self._side]) ** 2)
         # Values that are all alike leave only rounding error.
-        scale = by_side(leverage * (centred - residuals) ** 2)
-        squares[np.abs(squares) < NO_VARIANCE * np.abs(scale)] = 0
+        squares[np.abs(squares) < NO_VARIANCE * np.abs(total * means**2)] = 0
         return np.asarray(((total * squares).reshape(n.shape) / (n - 1)).sum(axis=1))
 
     def _warn_of_gaps(self, estimates: Floats) -> None:
