@@ -39,7 +39,7 @@ def ordered_strata(
     if frame.empty:
         raise SamplingError("The frame has no rows.")
     ties = _column_keys(frame) if id is None else _id_keys(column(frame, id))
-    keys = [_sort_key(column(frame, name)) for name in sort]
+    keys = [sort_key(column(frame, name)) for name in sort]
     ordered = {}
     # Sorting stratum by stratum keeps the work in the processor's cache.
     for name, rows in group_rows(frame, strata).items():
@@ -90,7 +90,7 @@ def _wind(keys: list[Key]) -> list[Key]:
     return wound
 
 
-def _sort_key(values: pd.Series) -> Key:
+def sort_key(values: pd.Series) -> Key:
     """Numbers sort by value, however they are spelt; other text in its natural order."""
     if pd.api.types.is_numeric_dtype(values):
         return numbers(values)

@@ -22,5 +22,6 @@ def deal(count: int, shares: Sequence[float], stream: Stream) -> Integers:
     quotas = (count * np.asarray(shares, dtype=np.float64) / sum(shares)).round(9)
     sizes = np.floor(quotas).astype(np.intp) + systematic(quotas % 1, stream.uniform())
     places = [(np.arange(size) + stream.uniform()) / max(size, 1) for size in sizes]
-    circle = np.repeat(np.arange(len(sizes)), sizes)[np.argsort(np.concatenate(places))]
+    order = np.argsort(np.concatenate(places), kind="stable")
+    circle = np.repeat(np.arange(len(sizes)), sizes)[order]
     return np.roll(circle, int(stream.uniform() * count))

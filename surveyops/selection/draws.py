@@ -1,5 +1,6 @@
 """Making, replaying and voiding a draw of any kind."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -21,6 +22,8 @@ from surveyops.studies.services import lock_study
 
 KINDS: dict[str, "DrawKind"] = {}
 VOID_DRAW = "void draw"
+# Another version of NumPy, or another processor, may add in another order.
+REPLAY_TOLERANCE = 1e-12
 
 
 @dataclass(frozen=True)
@@ -97,12 +100,25 @@ def replay(draw: Draw) -> str | None:
         return _("its input does not match its checksum")
     if int(draw.seed) != derive_seed(int(draw.study.seed), draw.kind, draw.scope):
         return _("its seed does not follow from the study's")
-    if kind.procedure(draw.candidates, draw.parameters, int(draw.seed)) != draw.result:
+    if not _agree(kind.procedure(draw.candidates, draw.parameters, int(draw.seed)), draw.result):
         return _("drawing again gives another result")
     drawn = [] if draw.voided_at else [unit["probability"] for unit in draw.result["selected"]]
     if kind.recorded(draw) != drawn:
         return _("the sampled units do not hold the probabilities that it gave")
     return None
+
+
+def _agree(again: object, stored: object) -> bool:
+    """The same units in the same order, with figures that differ by rounding at most."""
+    if again == stored:
+        return True
+    if isinstance(again, dict) and isinstance(stored, dict):
+        return again.keys() == stored.keys() and all(_agree(again[k], stored[k]) for k in again)
+    if isinstance(again, list) and isinstance(stored, list):
+        return len(again) == len(stored) and all(map(_agree, again, stored))
+    if isinstance(again, float) and isinstance(stored, float | int):
+        return math.isclose(again, stored, rel_tol=REPLAY_TOLERANCE)
+    return False
 
 
 @transaction.atomic

@@ -189,7 +189,7 @@ def _certainty_units(
         whole = some(name for name, count in zip(names, counts, strict=True) if count < 2)
         raise WeightingError(f"Certainty PSU {whole} has one segment, so it cannot be split.")
     halves = [
-        np.argsort(uniforms(variance.seed, name, count)) % 2
+        np.argsort(uniforms(variance.seed, name, count), kind="stable") % 2
         for name, count in zip(names, counts.tolist(), strict=True)
     ]
     groups = np.array(combine(psus["size"].tolist(), variance.certainty_strata))

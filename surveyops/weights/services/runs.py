@@ -15,6 +15,7 @@ from surveyops import __version__
 from surveyops.accounts.models import User
 from surveyops.frames.queries import current_controls
 from surveyops.jobs.running import Progress
+from surveyops.selection.draws import REPLAY_TOLERANCE
 from surveyops.studies import audit
 from surveyops.studies.access import require_role
 from surveyops.studies.models import Role, Study
@@ -27,9 +28,6 @@ from surveyops.weights.readiness import Periods
 from surveyops.weights.snapshot import PERSONS, UNITS, Snapshot, analysis_variables, take_snapshot
 from tabular.errors import some
 from weighting.output.summaries import describe_stage
-
-# Another processor may add in another order.
-REPLAY_TOLERANCE = 1e-12
 
 
 def weigh_tables(
