@@ -16,6 +16,7 @@ PACKAGE = Path(__file__).resolve().parent
 HOME = Path(env.str("SURVEYOPS_HOME", default="") or "~/.surveyops").expanduser().resolve()
 
 SECRET_KEY = prepare(HOME, secret=env.str("SURVEYOPS_SECRET_KEY", default=""), arguments=sys.argv)
+SECRET_KEY_FALLBACKS = env.list("SURVEYOPS_OLD_SECRET_KEYS", default=[])
 DEBUG = env.bool("SURVEYOPS_DEBUG", default=False)
 ALLOWED_HOSTS = env.list("SURVEYOPS_ALLOWED_HOSTS", default=["localhost", "127.0.0.1", "[::1]"])
 TIME_ZONE = env.str("SURVEYOPS_TIME_ZONE", default="UTC")
@@ -37,6 +38,7 @@ INSTALLED_APPS = [
     "surveyops.weights",
     "surveyops.monitoring",
     "surveyops.releases",
+    "surveyops.records",
     "surveyops.rehearsal",
     "surveyops.overview",
     "surveyops.studies.apps.OfficeConfig",

@@ -8,6 +8,7 @@ in_a_study = [
     for app in (
         *("studies", "jobs", "frames", "selection", "planning"),
         *("fieldwork", "registers", "weights", "monitoring", "rehearsal", "releases"),
+        "records",
     )
 ]
 

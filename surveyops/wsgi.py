@@ -7,5 +7,7 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "surveyops.settings")
 application = get_wsgi_application()
 
 from surveyops.jobs.workers import serve_jobs  # noqa: E402 - needs the apps loaded above
+from surveyops.records.sealing import keep_sealing  # noqa: E402
 
 serve_jobs()
+keep_sealing()

@@ -1,4 +1,5 @@
 import os
+import shutil
 from urllib.parse import quote
 
 import pytest
@@ -6,6 +7,7 @@ from django.conf import settings
 from django.db import connection
 
 from surveyops.jobs.workers import start_embedded_worker
+from surveyops.records import witness
 from tests import studies, tools
 from tests.remembered import remembered
 
@@ -28,6 +30,7 @@ def pytest_runtest_setup(item):
 def committed(transactional_db):
     """A database whose writes other threads and processes can see."""
     yield
+    shutil.rmtree(settings.MEDIA_ROOT / witness.FOLDER, ignore_errors=True)
     if connection.vendor == "sqlite":
         # Emptying the database deletes the log. The triggers come back when that is done.
         with connection.cursor() as cursor:

@@ -1,8 +1,23 @@
 import hashlib
 import json
+import re
+from decimal import Decimal
+
+# PostgreSQL gives back 1e+16 as a whole number, and -0.0 without its sign.
+RESPELT = re.compile(r"\de\+\d|-0\.0(?!\d)")
 
 
 def checksum(value: object) -> str:
-    """SHA-256 of a JSON value, whatever the order of its keys."""
-    text = json.dumps(value, sort_keys=True, separators=(",", ":"), default=str)
+    """SHA-256 of a JSON value, whatever the order of its keys and whichever database held it."""
+    text = _written(value)
+    if ("e+" in text or "-0.0" in text) and RESPELT.search(text):
+        text = _written(json.loads(text, parse_float=_as_stored))
     return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _written(value: object) -> str:
+    return json.dumps(value, sort_keys=True, separators=(",", ":"), default=str)
+
+
+def _as_stored(number: str) -> float | int:
+    return int(Decimal(number)) if "e+" in number else float(number) + 0.0

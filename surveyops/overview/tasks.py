@@ -12,7 +12,8 @@ from surveyops.studies.models import Study
 @job_task
 def verify_study(job: Job, progress: Progress) -> str:
     only = job.arguments["draw"]
-    return verify(actor=job.created_by, study=job.study, progress=progress, only=only)
+    replayed = verify(actor=job.created_by, study=job.study, progress=progress, only=only)
+    return replayed if only else " ".join([_("The log is intact."), replayed])
 
 
 def start_verification(*, actor: User, study: Study, draw: Draw | None = None) -> Job:
@@ -20,7 +21,7 @@ def start_verification(*, actor: User, study: Study, draw: Draw | None = None) -
         verify_study,
         actor=actor,
         study=study,
-        title=_("Replay a draw") if draw else _("Replay every draw and run"),
+        title=_("Replay a draw") if draw else _("Check the log, draws and runs"),
         next_url=draw.get_absolute_url() if draw else study.url("selection"),
         draw=draw.pk if draw else None,
     )

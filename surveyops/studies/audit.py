@@ -7,6 +7,7 @@ from django.db.models import Q
 
 from surveyops.accounts.models import User
 from surveyops.common.checksums import checksum
+from surveyops.studies import signing
 from surveyops.studies.models import AuditEntry, Study
 
 
@@ -23,7 +24,7 @@ def log(
 ) -> None:
     if not connection.in_atomic_block:
         raise RuntimeError("A change and its log entry must share a transaction.")
-    AuditEntry.objects.create(
+    entry = AuditEntry(
         actor=actor,
         study=study,
         action=action,
@@ -36,6 +37,8 @@ def log(
         period=getattr(subject, "period", None),
         submission=submission,
     )
+    signing.sign(entry)
+    entry.save()
 
 
 def submission_of(subject: models.Model, *, actor: User, version: int, content: object) -> str:

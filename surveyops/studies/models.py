@@ -3,6 +3,7 @@ from functools import lru_cache
 
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.accounts.models import User
@@ -71,9 +72,9 @@ class Membership(models.Model):
 
 
 class AuditEntry(models.Model):
-    """One change. Triggers in the database refuse to alter or delete it."""
+    """One change. Triggers in the database let it be sealed or erased, and nothing else."""
 
-    at = models.DateTimeField(_("when"), auto_now_add=True)
+    at = models.DateTimeField(_("when"), default=timezone.now)
     actor = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("who"))
     study = models.ForeignKey(Study, models.PROTECT, null=True, related_name="log")
     action = models.CharField(_("action"), max_length=50)
@@ -86,6 +87,13 @@ class AuditEntry(models.Model):
     # Set where the change concerns one period's fieldwork alone.
     period = models.PositiveSmallIntegerField(_("period"), null=True)
     submission = models.CharField(max_length=64, blank=True)
+    # See `signing`. An entry whose details were erased has no salt.
+    salt = models.CharField(max_length=32, blank=True)
+    details_digest = models.CharField(max_length=64, blank=True)
+    digest = models.CharField(max_length=64, blank=True)
+    signature = models.CharField(max_length=64, blank=True)
+    # The number of the seal that covers it, once one does.
+    seal = models.PositiveIntegerField(null=True)
 
     class Meta:
         verbose_name = _("log entry")
@@ -99,6 +107,7 @@ class AuditEntry(models.Model):
         indexes = (
             models.Index(fields=["study", "affects_weights", "period"]),
             models.Index(fields=["subject_type", "subject_id"]),
+            models.Index(fields=["study", "id"], condition=models.Q(seal=None), name="unsealed"),
         )
 
     def __str__(self) -> str:

@@ -18,6 +18,7 @@ SECTIONS = {
     "releases": ("releases/",),
     "rehearsals": ("rehearsals/",),
     "staff": ("staff/",),
+    "log": ("log/", "erase/"),
 }
 
 

@@ -100,3 +100,12 @@ def test_replay_notices_any_change(team):
 def test_the_database_refuses_an_impossible_probability(drawn, model, probability):
     with pytest.raises(IntegrityError), transaction.atomic():
         model.objects.update(probability=probability)
+
+
+def test_a_replay_allows_for_rounding_and_no_more(drawn):
+    record = drawn.study.draws.get(kind="segments", scope="L01")
+    [only] = record.result["passes"]
+    only["interval"] *= 1 + 1e-15
+    assert replay(record) is None
+    only["interval"] *= 1 + 1e-9
+    assert replay(record) == "drawing again gives another result"

@@ -6,13 +6,16 @@ from surveyops.studies.command import StudyCommand, add_study_arguments
 
 
 class Command(StudyCommand):
-    help = "Replay every draw and weighting run of a study, and fail if anything differs."
+    help = "Check a study's log, replay every draw and weighting run, and fail if anything differs."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         add_study_arguments(parser)
+        parser.add_argument("--seal", default="", help="a noted seal, which the log must hold")
 
     def handle(self, *args: Any, **options: Any) -> None:
         super().handle(*args, **options, method=self.verify)
 
     def verify(self, given: Namespace) -> None:
-        self.stdout.write(verify(actor=self.actor, study=self.study(), progress=lambda *_: None))
+        self.stdout.write(
+            verify(actor=self.actor, study=self.study(), progress=lambda *_: None, seal=given.seal)
+        )

@@ -1,0 +1,134 @@
+"""Writing a backup while people work.
+
+The tables are read at one moment. A stored file never changes, so the files can follow.
+"""
+
+import os
+import tempfile
+import zipfile
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+from typing import IO, Any
+
+from django.apps import apps
+from django.contrib.sessions.models import Session
+from django.core.files.storage import default_storage
+from django.db import connection, models
+from django.db.migrations.loader import MigrationLoader
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from surveyops import __version__
+from surveyops.common.errors import Refusal
+from surveyops.files.models import StoredFile
+from surveyops.records import witness
+from surveyops.records.backups import archive as layout
+from surveyops.records.backups import tables
+from surveyops.records.backups.archive import Manifest
+from surveyops.records.backups.schema import holds_data
+from surveyops.records.log_check import trust_faults
+from surveyops.records.moment import reading_one_moment
+from surveyops.studies.models import Study
+
+ATTEMPTS = 3
+
+
+class FileRemoved(Exception):
+    """Someone removed a file after the tables were read."""
+
+
+def back_up(path: Path) -> Manifest:
+    """The file appears only once it is whole, and only its owner can read it."""
+    if path.exists():
+        raise Refusal(_("%(name)s exists already. Choose another name.") % {"name": path})
+    if not holds_data():
+        raise Refusal(_("There is no study or account to back up. Is this the right database?"))
+    try:
+        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".backup-") as folder:
+            draft = Path(folder, "draft")
+            draft.touch(0o600)
+            manifest = _write_undisturbed(draft)
+            draft.rename(path)
+    except OSError as error:
+        message = _("%(name)s cannot be written: %(cause)s.")
+        raise Refusal(message % {"name": path, "cause": error.strerror or error}) from None
+    return manifest
+
+
+def _write_undisturbed(draft: Path) -> Manifest:
+    for _attempt in range(ATTEMPTS):
+        with draft.open("wb") as stream:
+            try:
+                manifest = _write(stream)
+            except FileRemoved:
+                continue
+            stream.flush()
+            os.fsync(stream.fileno())
+        return manifest
+    raise Refusal(_("Files kept being removed during the backup. Try again."))
+
+
+def _write(stream: IO[bytes]) -> Manifest:
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        witnessed = {pk: witness.noted(pk) for pk in _logs()}
+        with reading_one_moment():
+            loader, found = MigrationLoader(connection), tables.models_by_table(apps)
+            manifest = Manifest(
+                format=layout.FORMAT,
+                software=__version__,
+                made_at=timezone.now().isoformat(),
+                migrations=sorted(loader.applied_migrations.keys() & loader.graph.nodes.keys()),
+                tables={name: _write_table(archive, model) for name, model in found.items()},
+                files={},
+                # The key stays out of the archive, so what only it can tell is settled here.
+                log_faults={pk or 0: [*trust_faults(pk, witnessed.get(pk, {}))] for pk in _logs()},
+                warnings=[],
+            )
+            files = dict(_files())
+        for path, sha256 in files.items():
+            _write_file(archive, manifest, path, sha256)
+        archive.writestr(layout.MANIFEST, manifest.model_dump_json(indent=1))
+    return manifest
+
+
+def _logs() -> list[int | None]:
+    return [None, *Study.objects.values_list("pk", flat=True)]
+
+
+def _write_table(archive: zipfile.ZipFile, model: type[models.Model]) -> layout.Table:
+    # Restoring a session would undo its logout.
+    rows = model._base_manager.none() if model is Session else model._base_manager.all()
+    lines = tables.lines_of(rows)
+    blocks = iter(lambda: b"".join(islice(lines, tables.ROWS_AT_A_TIME)), b"")
+    sha256 = layout.write_member(archive, layout.table_member(model._meta.db_table), blocks)
+    columns = list(tables.fields_by_column(model))
+    return layout.Table(columns=columns, rows=rows.count(), sha256=sha256)
+
+
+def _files() -> Iterator[tuple[str, str | None]]:
+    """Each path, with its checksum if that is known."""
+    yield from StoredFile.objects.exclude(sha256="").values_list("path", "sha256")
+    for model in tables.models_by_table(apps).values():
+        for field in tables.fields_by_column(model).values():
+            if isinstance(field, models.FileField):
+                paths: Any = model._base_manager.values_list(field.name, flat=True)
+                yield from ((path, None) for path in paths if path)
+
+
+def _write_file(
+    archive: zipfile.ZipFile, manifest: Manifest, path: str, sha256: str | None
+) -> None:
+    """A file that is lost or damaged is no reason to save nothing else."""
+    try:
+        stream = default_storage.open(path)
+    except FileNotFoundError:
+        if path not in dict(_files()):
+            raise FileRemoved from None
+        manifest.warnings.append(_("The stored file %s was missing at the backup.") % path)
+        return
+    with stream:
+        found = layout.write_member(archive, layout.file_member(path), layout.blocks_of(stream))
+    manifest.files[path] = found
+    if sha256 not in (None, found):
+        manifest.warnings.append(_("The stored file %s failed its checksum at the backup.") % path)

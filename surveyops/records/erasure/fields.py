@@ -1,0 +1,132 @@
+"""Which fields can hold something personal about those surveyed, and what takes its place.
+
+A test fails while any field that can hold text, JSON, a date or a stored file is in no list here.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from django.apps import apps
+from django.db.models import Q, QuerySet
+
+from surveyops.studies.models import Study
+
+ERASED = "(erased)"
+
+
+@dataclass(frozen=True)
+class Personal:
+    """`values` replace the fields', in the rows that any of the lookups `through` finds."""
+
+    model: str
+    through: tuple[str, ...]
+    values: dict[str, Any]
+    among: Q | None = None
+
+    def remaining(self, study: Study) -> QuerySet[Any]:
+        rows = apps.get_model(self.model)._base_manager
+        own = Q(*((lookup, study) for lookup in self.through), _connector=Q.OR)
+        found: QuerySet[Any] = rows.filter(own, self.among or Q()).exclude(**self.values)
+        return found
+
+
+DWELLINGS = Personal(
+    "fieldwork.DwellingUnit",
+    ("segment__location__study",),
+    dict.fromkeys(("number", "street", "building", "unit", "review_note"), "")
+    | {"description": ERASED, "latitude": None, "longitude": None},
+)
+PEOPLE = Personal(
+    "fieldwork.HouseholdMember",
+    ("household__dwelling__segment__location__study", "sampled__location__study"),
+    {"name": "", "address": "", "birth_date": None},
+)
+NOTES = (
+    Personal("fieldwork.ContactAttempt", ("location__study",), {"note": ""}),
+    Personal("fieldwork.Recontact", ("draw__study",), {"note": ""}),
+    Personal("selection.Draw", ("study",), {"void_reason": ERASED}, ~Q(voided_at=None)),
+    Personal("releases.Release", ("study",), {"withdrawn_because": ERASED}, ~Q(withdrawn_at=None)),
+)
+# Reading options can quote a file's values.
+OPTIONS = tuple(
+    Personal(f"frames.{name}", ("study",), {"options": {}})
+    for name in ("Frame", "Adjacency", "ControlTotals")
+)
+OVERWRITTEN = (DWELLINGS, PEOPLE, *NOTES, *OPTIONS)
+
+# References that do not save a file from being destroyed.
+UPLOADS = {
+    "frames.Frame": "original",
+    "frames.Adjacency": "original",
+    "frames.ControlTotals": "original",
+    "imports.Upload": "original",
+    "rehearsal.Rehearsal": "households",
+    "releases.Measurements": "file",
+}
+
+# Each has its own step in this package.
+REWRITTEN = {
+    "admin.LogEntry": "object_id object_repr change_message",
+    "api.KeptAnswer": "key request_checksum body",
+    "files.StoredFile": "name sha256",
+    "frames.Frame": "table",
+    "imports.Upload": "page options answers problems imported",
+    "jobs.Job": "title arguments arguments_checksum message",
+    "registers.Allotment": "table",
+    "registers.ListedPerson": "identifier",
+    "rehearsal.Rehearsal": "definition",
+    "releases.Measurements": "name options id_column columns notes",
+    "selection.Draw": "parameters candidates checksum result",
+    "sessions.Session": "session_data",
+    "studies.AuditEntry": "subject before after submission salt",
+    "studies.Study": "definition",
+}
+
+# Codes, the design's own words, areas, figures and digests.
+NOT_PERSONAL = {
+    "contenttypes.ContentType": "app_label model",
+    "fieldwork.ContactAttempt": "stage mode result",
+    "fieldwork.DwellingUnit": "code retention disposition review",
+    "fieldwork.Household": "informant session",
+    "fieldwork.HouseholdMember": "values",
+    "fieldwork.Outcome": "stage disposition values",
+    "fieldwork.Recontact": "finding",
+    "fieldwork.SampledPerson": "code domain subsamples retention",
+    "files.StoredFile": "path",
+    "frames.Adjacency": "table",
+    "frames.ControlTotals": "table name",
+    "frames.Frame": "use columns covers report",
+    "jobs.Job": "kind next_url state worker",
+    "records.Seal": "fingerprint signature",
+    "registers.Cluster": "name batch run stratum area",
+    "registers.ListedPerson": "area",
+    "registers.State": "listed_counties",
+    "rehearsal.Chunk": "figures",
+    "rehearsal.Rehearsal": "label summary",
+    "releases.Export": "format archive files",
+    "releases.Release": "settings identity summary report key link",
+    "selection.Draw": "kind scope method seed",
+    "selection.FirstPhaseSegment": "code areas rates",
+    "selection.Location": "code earlier_targets",
+    "selection.PSU": "code stratum major_stratum areas",
+    "selection.PsuFrame": "kind parts",
+    "selection.ReleaseGroup": "name",
+    "selection.Segment": "code areas kind rates",
+    "sessions.Session": "session_key",
+    "studies.AuditEntry": "action subject_type details_digest digest signature",
+    "studies.Membership": "role",
+    "studies.Study": "code name seed",
+    "weights.WeightingRun": "periods software recipe inputs folder factors summary",
+}
+
+# Apps and models about the staff's own accounts, which outlast a study.
+STAFF = ("accounts", "auth", "axes", "otp_static", "otp_totp", "api.Token")
+
+
+def classed() -> Iterator[tuple[str, str]]:
+    """Each model's label with each of its fields that a list names."""
+    for each in OVERWRITTEN:
+        yield from ((each.model, name) for name in each.values)
+    for listed in (UPLOADS, REWRITTEN, NOT_PERSONAL):
+        yield from ((model, name) for model, names in listed.items() for name in names.split())

@@ -1,0 +1,51 @@
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from surveyops.accounts.models import User
+from surveyops.common.forms import Form
+from surveyops.studies.models import AuditEntry, Study
+
+LOOKUPS = {
+    "who": "actor",
+    "action": "action",
+    "subject": "subject__istartswith",
+    "since": "at__date__gte",
+    "until": "at__date__lte",
+}
+
+
+class LogFilters(Form):
+    who = forms.ModelChoiceField(
+        User.objects.none(), label=_("Who"), required=False, empty_label=_("Anyone")
+    )
+    action = forms.ChoiceField(label=_("Action"), required=False)
+    subject = forms.CharField(label=_("Subject starts with"), required=False)
+    since, until = (
+        forms.DateField(label=label, required=False, widget=forms.DateInput({"type": "date"}))
+        for label in (_("From"), _("To"))
+    )
+
+    def __init__(self, data: Any, *, study: Study) -> None:
+        super().__init__(data)
+        self.study = study
+        fields: dict[str, Any] = self.fields
+        actors = User.objects.filter(pk__in=study.log.values("actor"))
+        fields["who"].queryset = actors.order_by("username")
+        actions = study.log.order_by("action").values_list("action", "action").distinct()
+        fields["action"].choices = [("", _("Any")), *actions]
+
+    def entries(self) -> QuerySet[AuditEntry]:
+        """None, while a filter is faulty."""
+        if not self.is_valid():
+            return self.study.log.none()
+        given = {LOOKUPS[name]: value for name, value in self.cleaned_data.items() if value}
+        return self.study.log.filter(**given)
+
+
+class ErasureForm(Form):
+    confirmation = forms.CharField(
+        label=_("Type the study's code to confirm"), widget=forms.TextInput({"autocomplete": "off"})
+    )

@@ -1,0 +1,21 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from surveyops.common import commands
+from surveyops.records.backups.making import back_up
+from tabular.errors import warn
+
+
+class Command(commands.Command):
+    help = "Write the database and the stored files to one archive. People can go on working."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("file", type=Path, help="a zip file, which must not exist yet")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        commands.require_current_database()
+        manifest = back_up(options["file"])
+        for warning in manifest.warnings:
+            warn(warning)
+        self.print_text(f"Wrote {options['file']}. {manifest.summary}")

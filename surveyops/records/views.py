@@ -1,0 +1,56 @@
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpResponse, HttpResponseBase, StreamingHttpResponse
+from django.shortcuts import redirect, render
+from django.utils.http import content_disposition_header
+from django.utils.translation import gettext as _
+
+from surveyops.common.forms import refusals_on
+from surveyops.common.pages import posted, refusals_as_messages
+from surveyops.records import sealing
+from surveyops.records.erasure.preview import preview
+from surveyops.records.forms import ErasureForm, LogFilters
+from surveyops.records.log_export import as_json, csv_blocks
+from surveyops.records.tasks import start_erasure
+from surveyops.studies.access import StudyRequest, study_page
+from surveyops.studies.models import Role
+
+ENTRIES_A_PAGE = 50
+
+
+@study_page(Role.ADMINISTRATOR)
+def log(request: StudyRequest) -> HttpResponseBase:
+    study = request.study
+    if request.method == "POST":
+        with refusals_as_messages(request):
+            sealing.seal_now(actor=request.user, study=study)
+            messages.success(request, _("Every entry so far is sealed."))
+        return redirect(study.url("log"))
+    filters = LogFilters(request.GET, study=study)
+    if "download" in request.GET and filters.is_valid():
+        disposition = content_disposition_header(True, f"{study.code}-log.csv")
+        return StreamingHttpResponse(
+            csv_blocks(filters.entries()),
+            content_type="text/csv; charset=utf-8",
+            headers={"Content-Disposition": disposition},
+        )
+    pages = Paginator(filters.entries().select_related("actor"), ENTRIES_A_PAGE)
+    page = pages.get_page(request.GET.get("page"))
+    context = {
+        "filters": filters,
+        "page": page,
+        "entries": [(each, as_json(each.before), as_json(each.after)) for each in page],
+        "seal": study.seals.last(),
+        "unsealed": study.log.filter(seal=None).count(),
+    }
+    return render(request, "records/log.html", context)
+
+
+@study_page(Role.ADMINISTRATOR)
+def erase(request: StudyRequest) -> HttpResponse:
+    form = ErasureForm(posted(request))
+    if form.is_valid():
+        with refusals_on(form):
+            job = start_erasure(actor=request.user, study=request.study, **form.cleaned_data)
+            return redirect(job)
+    return render(request, "records/erase.html", {"form": form, "preview": preview(request.study)})

@@ -1,0 +1,55 @@
+"""Stored draws, replicates and masks owe nothing to a library's version.
+
+The raw bits are NumPy's published test vector. The backups in tests/stored pin whole studies.
+"""
+
+import hashlib
+import hmac
+import re
+
+import numpy as np
+import pytest
+
+from sampling.flows import carrying
+from sampling.randomness import Stream
+from tests.tools import ROOT
+from weighting.masking.secrecy import secret_order
+from weighting.variance.randomness import uniforms
+
+UNSTABLE = re.compile(
+    r"np\.random\.(?!PCG64\b)|numpy\.random|numpy import random|^(import|from) random\b"
+    r"|\.sample\((n|frac|\d)|random_state|\.rvs\(|csgraph|argpartition",
+    re.MULTILINE,
+)
+
+
+def test_no_source_uses_a_generator_or_a_solver_that_may_change():
+    for package in ("sampling", "weighting", "surveyops"):
+        for path in (ROOT / package).rglob("*.py"):
+            assert not UNSTABLE.search(path.read_text()), path
+
+
+def test_streams_are_the_raw_bits_of_pcg64():
+    raw = np.random.PCG64(0xDEADBEAF).random_raw(2)
+    assert raw.tolist() == [0x60D24054E17A0698, 0xD5E79D89856E4F12]
+    assert Stream(7, "psus").permutation(8).tolist() == [2, 0, 4, 7, 1, 3, 5, 6]
+    assert uniforms(7, "stratum 1", 2).tolist() == [0.6778107082606273, 0.006462653383628614]
+
+
+def test_a_masks_order_follows_from_its_key_alone():
+    digests = [hmac.new(b"key", b"units:%d" % n, hashlib.sha256).hexdigest() for n in range(9)]
+    assert [digests[at] for at in secret_order("key", "units", 9)] == sorted(digests)
+
+
+@pytest.mark.parametrize(
+    ("edges", "surplus", "carried"),
+    [
+        # Of two paths as short, the one through the lower node, whatever the order of the edges.
+        ([(0, 2), (2, 3), (0, 1), (1, 3)], [1, 0, 0, -1], [0, 0, 1, 1]),
+        ([(0, 1), (1, 2), (0, 2)], [1, 0, -1], [0, 0, 1]),
+        # Node 0 first takes 2, and gives it up since node 1 has no other way.
+        ([(0, 2), (0, 3), (1, 2)], [1, 1, -1, -1], [0, 1, 1]),
+    ],
+)
+def test_ties_between_flows_are_broken_by_a_fixed_rule(edges, surplus, carried):
+    assert carrying(*np.array(edges).T, np.array(surplus)).tolist() == carried
