@@ -1,8 +1,8 @@
 import pandas as pd
-from django.http import FileResponse, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
 
-from surveyops.common.pages import table_download
+from surveyops.common.pages import refusals_as_messages, table_download
 from surveyops.files.services import read_stored_table
 from surveyops.frames.queries import later_frames, psu_frames
 from surveyops.frames.uploads import FrameImport
@@ -25,10 +25,12 @@ def frame(request: StudyRequest) -> HttpResponse:
 
 
 @study_page(Role.ADMINISTRATOR)
-def frame_table(request: StudyRequest, number: int) -> FileResponse:
+def frame_table(request: StudyRequest, number: int) -> HttpResponseBase:
     found = get_object_or_404(request.study.frames, version=number)
     name = f"{request.study.code}-frame-{number}"
     if "blanks" in request.GET:
         filled = pd.DataFrame(found.report["filled"], columns=["row", "id", "column", "value"])
         return table_download(filled, f"{name}-blanks")
-    return table_download(read_stored_table(found.table), name)
+    with refusals_as_messages(request):
+        return table_download(read_stored_table(found.table), name)
+    return redirect(request.study)

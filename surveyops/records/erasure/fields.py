@@ -121,7 +121,7 @@ NOT_PERSONAL = {
 }
 
 # Apps and models about the staff's own accounts, which outlast a study.
-STAFF = ("accounts", "auth", "axes", "otp_static", "otp_totp", "api.Token")
+STAFF = ("accounts", "auth", "staff", "api.Token")
 
 
 def classed() -> Iterator[tuple[str, str]]:

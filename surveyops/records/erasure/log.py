@@ -53,7 +53,8 @@ def _of_the_office(value: Any) -> Any:
     if not isinstance(value, dict):
         return value
     typed = {key: ERASED for key in FREE_TEXT if value.get(key)}
-    return without_rule_values(value | typed)
+    within = {"design": without_rule_values(value["design"])} if "design" in value else {}
+    return without_rule_values(value | typed | within)
 
 
 def _of_the_field(value: Any, codes: Collection[str], key: str = "") -> Any:

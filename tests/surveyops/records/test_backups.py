@@ -96,7 +96,10 @@ def test_a_backup_holds_one_moment_and_restores_under_another_key(
     releases.do_fieldwork(team)
     releases.release_of(releases.weigh(team))
     noted = sealing.seal(team.study.pk)
-    pages = [team.study.url("release_file", 1, "csv.zip"), team.study.url("run_file", 1, "weights.zip")]
+    pages = [
+        team.study.url("release_file", 1, "csv.zip"),
+        team.study.url("run_file", 1, "weights.zip"),
+    ]
 
     def downloads():
         client.force_login(team.administrator)

@@ -23,10 +23,11 @@ from surveyops.records.erasure import fields, files, traces
 from surveyops.records.tasks import start_erasure
 from surveyops.registers.services import addresses, lists
 from surveyops.registers.services.waves import draw_wave
+from surveyops.registers.uploads import ListImport
 from surveyops.releases.services import measurements, publishing
 from surveyops.selection import services as selection
 from surveyops.selection.draws import void_draw
-from surveyops.studies.design.registers import MONTHS
+from surveyops.studies.design.registers import MONTHS, FrameRule
 from surveyops.weights.services.runs import weight_study
 from tests import counties, registers
 from tests.api import client_for
@@ -199,7 +200,9 @@ def test_a_study_of_areas(office, client, own_files):
     failing.confirm(use="psus")
     release = release_of(weight_study(**acting, study=study, interim=False, progress=print))
     own = f"person,who\n{team.location.persons.first()},Zqxj Own\n".encode()
-    measurements.attach(actor=team.analyst, release=release, name="zqxj.csv", content=own, id_column="person")
+    measurements.attach(
+        actor=team.analyst, release=release, name="zqxj.csv", content=own, id_column="person"
+    )
     publishing.withdraw(**acting, release=release, reason="It shows Zqxj")
     default_storage.save(f"{study.pk}/left-by-a-crash", ContentFile(b"Zqxj lost"))
     session = client.session
@@ -217,7 +220,7 @@ def test_a_study_of_areas(office, client, own_files):
         DwellingUnit.description DwellingUnit.latitude DwellingUnit.review_note Recontact.note
         HouseholdMember.name ContactAttempt.note Draw.void_reason Release.withdrawn_because
         AuditEntry.subject AuditEntry.before AuditEntry.after KeptAnswer.body KeptAnswer.key
-        LogEntry.change_message Upload.answers StoredFile.name Measurements.name sessions""",
+        Upload.answers StoredFile.name Measurements.name sessions""",
     )
     # Nothing is left against which to test a guess, and the history of outcomes is whole.
     left = repr([*study.log.values(), *study.files.values()])
@@ -243,6 +246,8 @@ def test_a_study_of_addresses_that_are_their_own_ids_and_order(office, client, o
         use="addresses",
         columns=roles | {"sort_1": "street", "sort_2": "number"},
     )
+    moved = FrameRule(reason="Moved", when={"kind": ["x"]}, unless=[{"street": ["Zqxj 1 St"]}])
+    lists.add_rule(**team.acting, version=1, rule=moved)
     void_draw(actor=team.administrator, draw=addresses.draw_super_sample(**team.acting), reason="x")
     addresses.draw_super_sample(**team.acting)
     first = addresses.field_year(**team.acting, year=1)
@@ -259,17 +264,18 @@ def test_a_study_of_addresses_that_are_their_own_ids_and_order(office, client, o
 
 
 @pytest.mark.slow
-def test_a_study_of_people_whose_ids_are_phone_numbers(office, client, own_files):
+def test_a_study_of_people_whose_ids_are_phone_numbers(office, client, own_files, monkeypatch):
     team = office(registers.ListTeam("person-list"))
     frame, study = registers.people(), team.study
     frame["id"] = frame["phone"] = (55501000 + frame.index * 37 % 1000).astype("str")
     frame["name"] = frame["address"] = "Zqxj " + (frame.index % 50).astype("str")
     frame["birth_date"] = frame["birth_date"].replace("1950-07-01", "1949-03-17")
     page = study.url("import_list", "people")
-    # The fault lies past what a preview reads, so that a job finds it.
+    # So that it is a job that finds the repeated id, and names it.
+    monkeypatch.setattr(ListImport, "quick_rows", 10)
     for table in (pd.concat([frame, frame.head(1)]), frame):
         upload = Importing(client, page, table.to_csv(index=False), "zqxj.csv")
-        upload.confirm({"column-sort_1": "name"})
+        upload.confirm(column_sort_1="name")
         for job in study.jobs.all():
             execute(job.pk)
     assert study.frames.get().columns["sort_1"] == "name"
@@ -338,6 +344,8 @@ def test_it_needs_the_code_survives_crashes_and_spares_other_studies(
     execute(study.jobs.first().pk)
     assert (marked(own_files), on_disk()) == (set(), False)
     assert "Last erased" in client.get(page).text
+    again = client.get(study.url("import_frame"), {"file": study.frames.get().original_id})
+    assert "(erased) is missing" in again.text
     assert not study.locations.filter(closed_at=None).exists()
     assert other.segment.dwellings.get().street == "Kept St"
     assert "Kept St" in repr(other.study.log.get(action="save listing").after)
