@@ -1,4 +1,4 @@
-"""Making a study's draws and weighting runs again, and checking its releases' files."""
+"""Checking a study's log and releases, and making its draws and weighting runs again."""
 
 from collections.abc import Iterator
 
@@ -8,6 +8,8 @@ from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
 from surveyops.files.services import open_stored
 from surveyops.jobs.running import Progress
+from surveyops.records import sealing
+from surveyops.records.log_check import log_faults
 from surveyops.releases.models import Release
 from surveyops.selection import draws
 from surveyops.studies.access import require_role
@@ -18,12 +20,17 @@ from tabular.errors import some
 DRAWS_A_REPORT = 200
 
 
-def verify(*, actor: User, study: Study, progress: Progress, only: int | None = None) -> str:
-    """Replay everything, or `only` the draw of that number. What differs is refused."""
+def verify(
+    *, actor: User, study: Study, progress: Progress, only: int | None = None, seal: str = ""
+) -> str:
+    """Check everything, or `only` the draw of that number. What differs is refused.
+
+    `seal` is the fingerprint of a seal that was noted down, which the log must still hold.
+    """
     require_role(actor, study, Role.ADMINISTRATOR)
     made = study.draws.filter(pk=only) if only else study.draws.all()
     weighted = study.runs.none() if only else study.runs.all()
-    count, faults = made.count(), []
+    count, faults = made.count(), [] if only else _check_logs(actor, study, seal)
     for done, draw in enumerate(made.iterator(chunk_size=DRAWS_A_REPORT)):
         if done % DRAWS_A_REPORT == 0:
             progress(done / count, _("Draw %(number)s") % {"number": draw.pk})
@@ -52,3 +59,12 @@ def _damaged_files(release: Release) -> Iterator[str]:
         except Refusal as fault:
             name = f"Release {release.number}" if release.number else f"Draft {release.pk}"
             yield f"{name}: {fault}"
+
+
+def _check_logs(actor: User, study: Study, seal: str) -> list[str]:
+    faults = [_("Log: %s") % each for each in log_faults(study.pk, noted=seal)]
+    sealing.seal(study.pk)
+    if actor.is_superuser:
+        faults += [_("Log of accounts: %s") % each for each in log_faults(None)]
+        sealing.seal(None)
+    return faults

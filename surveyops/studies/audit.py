@@ -8,6 +8,7 @@ from django.db.models import Q
 
 from surveyops.accounts.models import User
 from surveyops.common.checksums import checksum
+from surveyops.studies import signing
 from surveyops.studies.models import AuditEntry, Study
 
 
@@ -22,7 +23,7 @@ def entry(
     affects_weights: bool = True,
     submission: str = "",
 ) -> AuditEntry:
-    return AuditEntry(
+    made = AuditEntry(
         actor=actor,
         study=study,
         action=action,
@@ -35,6 +36,8 @@ def entry(
         period=getattr(subject, "period", None),
         submission=submission,
     )
+    signing.sign(made)
+    return made
 
 
 def log(action: str, subject: models.Model, **facts: Any) -> None:
