@@ -23,6 +23,7 @@ def write_private(path: Path, text: str) -> None:
     with tempfile.NamedTemporaryFile("w", dir=path.parent, encoding="utf-8") as draft:
         draft.write(text)
         draft.flush()
+        os.fsync(draft.fileno())
         # Unlike a rename, a link fails if another process got there first.
         with suppress(FileExistsError):
             os.link(draft.name, path)

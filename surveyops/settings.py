@@ -1,12 +1,14 @@
 """Settings, from the environment. See docs/deployment.md."""
 
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import django_stubs_ext
 import environ
 
+from surveyops.environment import choice_from, number_from
 from surveyops.home import prepare
 
 django_stubs_ext.monkeypatch()
@@ -52,6 +54,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "surveyops.common.logs.log_requests",
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -95,11 +98,39 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     DATABASES["default"]["OPTIONS"] = {
         "transaction_mode": "IMMEDIATE",
         "timeout": 60,
-        "init_command": "PRAGMA journal_mode=WAL",
+        # Some builds do not sync each commit under WAL, and macOS needs asking twice.
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA fullfsync=ON",
+    }
+else:
+    DATABASES["default"]["OPTIONS"] = {
+        # Left to the system, either side takes two hours to see that the other's host is gone,
+        # and until then the server keeps its locks.
+        "connect_timeout": 10,
+        "keepalives_idle": 30,
+        "keepalives_interval": 10,
+        "keepalives_count": 3,
+        # A service must see what was committed while it waited for its lock.
+        "options": r"-c default_transaction_isolation=read\ committed -c tcp_keepalives_idle=30 "
+        "-c tcp_keepalives_interval=10 -c tcp_keepalives_count=3",
+        **DATABASES["default"].get("OPTIONS", {}),
     }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 MEDIA_ROOT = HOME / "files"
+STORAGES: dict[str, dict[str, object]] = {
+    "default": {"BACKEND": "surveyops.files.folder.Folder"},
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
+if bucket := env.str("SURVEYOPS_S3_BUCKET", default=""):
+    if not find_spec("storages"):
+        sys.exit("SURVEYOPS_S3_BUCKET needs the extra 's3'. In a clone: pip install '.[s3]'")
+    if not env.str("SURVEYOPS_SECRET_KEY", default=""):
+        sys.exit("With SURVEYOPS_S3_BUCKET, set SURVEYOPS_SECRET_KEY, or each host makes its own.")
+    endpoint = env.str("SURVEYOPS_S3_ENDPOINT", default="") or None
+    STORAGES["default"] = {
+        "BACKEND": "surveyops.files.bucket.Bucket",
+        "OPTIONS": {"bucket_name": bucket, "endpoint_url": endpoint},
+    }
 STATIC_URL = "static/"
 STATICFILES_DIRS = [PACKAGE / "static"]
 WHITENOISE_USE_FINDERS = True
@@ -148,20 +179,35 @@ SPECTACULAR_SETTINGS = {
 REDIS_URL = env.str("REDIS_URL", default="")
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
 CELERY_BROKER_TRANSPORT_OPTIONS = (
-    {"socket_connect_timeout": 3} if REDIS_URL else {"polling_interval": 0.05}
+    {"socket_connect_timeout": 3, "socket_timeout": 5, "socket_keepalive": True}
+    if REDIS_URL
+    else {"polling_interval": 0.05}
 )
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_TASK_DEFAULT_QUEUE = env.str("SURVEYOPS_QUEUE", default="surveyops")
 CELERY_TASK_IGNORE_RESULT = True
 # A worker must not hold back jobs that an idle one could run; in one process it makes no odds.
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1 if REDIS_URL else 0
+# Acknowledged early, a busy process reserves one more. Redis then hands out again a job that runs
+# past the visibility timeout, which is harmless: the second delivery finds nothing to claim.
+CELERY_TASK_ACKS_LATE = bool(REDIS_URL)
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
+SILENCE_SECONDS: float = number_from("SURVEYOPS_JOB_SILENCE", default=30, least=1)
 
+LOG_FORMAT = choice_from("SURVEYOPS_LOG_FORMAT", "plain", "json")
+LOG_LEVEL = choice_from("SURVEYOPS_LOG_LEVEL", "warning", "info")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {
+        "plain": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"},
+        "json": {"()": "surveyops.common.logs.JsonFormatter"},
+    },
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": LOG_FORMAT}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"django.request": {"level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
+    "loggers": {
+        "surveyops": {"level": LOG_LEVEL.upper()},
+        "django.request": {"level": "ERROR"},
+        "waitress.queue": {"level": "ERROR"},
+    },
 }

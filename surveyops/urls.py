@@ -3,6 +3,8 @@ from django.urls import include, path
 
 from surveyops.api.views import tokens
 
+handler500 = "surveyops.overview.failures.server_error"
+
 in_a_study = [
     path("", include(f"surveyops.{app}.urls"))
     for app in (

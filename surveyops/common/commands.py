@@ -6,8 +6,11 @@ from typing import Any
 from django.core.management import BaseCommand, call_command
 from django.db import OperationalError, connection
 from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.recorder import MigrationRecorder
 
+from surveyops.common.database import migrating_alone
 from surveyops.common.errors import Refusal
+from surveyops.common.outages import outage_behind
 from tabular.errors import InputError, InputWarning
 
 
@@ -34,6 +37,11 @@ class Command(BaseCommand):
             cause = "" if isinstance(error, InputError) else "The database cannot be used: "
             self.stderr.write(f"{cause}{error}")
             raise SystemExit(1) from None
+        except Exception as error:
+            if (outage := outage_behind(error)) is None:
+                raise
+            self.stderr.write(f"{outage.message} ({error})")
+            raise SystemExit(1) from None
 
     def print_text(self, text: str) -> None:
         """A name that the terminal cannot show must not fail a run whose work is done."""
@@ -42,13 +50,18 @@ class Command(BaseCommand):
 
 
 def migrate() -> None:
-    call_command("migrate", verbosity=0, interactive=False)
+    with migrating_alone():
+        call_command("migrate", verbosity=0, interactive=False)
+
+
+def migrations_pending() -> bool:
+    executor = MigrationExecutor(connection)
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
 
 
 def require_current_database() -> None:
     """Set up an empty database, but leave an upgrade to be asked for."""
-    executor = MigrationExecutor(connection)
-    if not executor.loader.applied_migrations:
+    if not MigrationRecorder(connection).applied_migrations():
         migrate()
-    elif executor.migration_plan(executor.loader.graph.leaf_nodes()):
+    elif migrations_pending():
         raise Refusal("The database is from an earlier version. Run: surveyops migrate")

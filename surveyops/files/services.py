@@ -2,7 +2,7 @@ import hashlib
 import io
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from typing import IO
 
@@ -13,6 +13,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
+from surveyops.common.outages import StorageFailure
 from surveyops.files.models import StoredFile
 from surveyops.studies.models import Study
 from tabular import ReadOptions, read_file, read_table
@@ -43,20 +44,25 @@ def store(*, study: Study, name: str, content: bytes | IO[bytes]) -> StoredFile:
         return existing
     path = f"{study.pk}/{uuid.uuid4().hex}"
     if not _ON_TRIAL.get():
-        path = default_storage.save(path, File(stream))
+        with _reaching_storage():
+            path = default_storage.save(path, File(stream))
     return study.files.create(name=name, path=path, sha256=sha256, size=size)
 
 
 def open_stored(stored: StoredFile) -> IO[bytes]:
     """Open a file, having checked that it is what was stored."""
-    try:
-        stream: IO[bytes] = default_storage.open(stored.path)
-    except FileNotFoundError:
-        raise Refusal(_("The stored file %(name)s is missing.") % {"name": stored}) from None
-    if _digest(stream) != stored.sha256:
-        stream.close()
-        raise Refusal(_("The stored file %(name)s fails its checksum.") % {"name": stored})
-    stream.seek(0)
+    with ExitStack() as unless_whole:
+        with _reaching_storage():
+            try:
+                stream: IO[bytes] = unless_whole.enter_context(default_storage.open(stored.path))
+            except FileNotFoundError:
+                message = _("The stored file %(name)s is missing.")
+                raise Refusal(message % {"name": stored}) from None
+            found = _digest(stream)
+        if found != stored.sha256:
+            raise Refusal(_("The stored file %(name)s fails its checksum.") % {"name": stored})
+        stream.seek(0)
+        unless_whole.pop_all()
     return stream
 
 
@@ -85,6 +91,39 @@ def store_table(*, study: Study, name: str, table: pd.DataFrame) -> StoredFile:
 
 def read_stored_table(stored: StoredFile) -> pd.DataFrame:
     return pd.read_parquet(io.BytesIO(read_stored(stored)))
+
+
+def try_storage() -> None:
+    """Write, read and remove a small file."""
+    with _reaching_storage():
+        path = default_storage.save(f"health-{uuid.uuid4().hex}", File(io.BytesIO(b"ok")))
+        try:
+            with default_storage.open(path) as stream:
+                stream.read()
+        finally:
+            default_storage.delete(path)
+
+
+def require_same_storage() -> None:
+    """A worker with a folder of its own would record files that no one else can open."""
+    paths = StoredFile.objects.order_by("-id").values_list("path", flat=True)[:100]
+    with _reaching_storage():
+        if paths and not any(map(default_storage.exists, paths)):
+            raise Refusal(
+                "The stored files that the database names are not here. Give the worker the "
+                "server's SURVEYOPS_S3_BUCKET, or share the folder 'files' in its SURVEYOPS_HOME."
+            )
+
+
+@contextmanager
+def _reaching_storage() -> Iterator[None]:
+    """Each kind of storage has errors of its own."""
+    try:
+        yield
+    except (Refusal, MemoryError):
+        raise
+    except Exception as error:
+        raise StorageFailure(str(error)) from error
 
 
 def _digest(stream: IO[bytes]) -> str:

@@ -15,6 +15,7 @@ class State(models.TextChoices):
 
 
 ACTIVE = (State.QUEUED, State.RUNNING)
+MOST_ATTEMPTS = 3
 
 
 class Job(models.Model):
@@ -58,3 +59,7 @@ class Job(models.Model):
     @property
     def active(self) -> bool:
         return self.state in ACTIVE
+
+    @property
+    def log_fields(self) -> dict[str, object]:
+        return {"job": self.pk, "kind": self.kind, "study": self.study_id, "attempt": self.attempts}

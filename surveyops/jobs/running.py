@@ -4,22 +4,23 @@ import logging
 import os
 import socket
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from django.db import DatabaseError, connection
+from django.conf import settings
+from django.db import Error, connection
 from django.db.models import F, QuerySet
-from django.utils import timezone
+from django.db.models.functions import Now
 from django.utils.translation import gettext as _
 
 from surveyops.celery import app
-from surveyops.jobs.models import Job, State
+from surveyops.common.outages import outage_behind
+from surveyops.jobs.models import ACTIVE, MOST_ATTEMPTS, Job, State
 from tabular import InputError
 
 logger = logging.getLogger(__name__)
-
-HEARTBEAT_SECONDS = 5
 
 # Called with the share done and what is happening now.
 Progress = Callable[[float, str], None]
@@ -27,8 +28,8 @@ Progress = Callable[[float, str], None]
 Handler = Callable[[Job, Progress], str]
 
 
-class Cancelled(Exception):
-    """Stops a cancelled job at its next report of progress."""
+class Stopped(Exception):
+    """Ends an attempt at its next report of progress: the job is cancelled, or another's now."""
 
 
 @dataclass(frozen=True)
@@ -47,37 +48,67 @@ def job_task(handler: Handler) -> JobKind:
     return kind
 
 
+def heartbeat_seconds() -> float:
+    return settings.SILENCE_SECONDS / 6
+
+
 def execute(job_id: int) -> None:
-    """Claim a queued job and run it. A second delivery finds nothing to claim."""
-    claimed = Job.objects.filter(pk=job_id, state=State.QUEUED).update(
+    """Claim a queued job and run it. A second delivery finds nothing to claim.
+
+    If the database fails here, the job falls silent, and the watch queues it again.
+    """
+    queued = Job.objects.filter(pk=job_id, state=State.QUEUED)
+    job = queued.select_related("study", "created_by").first()
+    if job is None or not queued.filter(attempts=job.attempts).update(
         state=State.RUNNING,
         attempts=F("attempts") + 1,
-        seen_at=timezone.now(),
+        seen_at=Now(),
         worker=f"{socket.gethostname()}:{os.getpid()}",
-    )
-    if not claimed:
+    ):
         return
-    job = Job.objects.select_related("study", "created_by").get(pk=job_id)
-    # If the job is given to another worker meanwhile, this one's reports match no row.
-    mine = Job.objects.filter(pk=job_id, state=State.RUNNING, attempts=job.attempts)
+    job.state, job.attempts = State.RUNNING, job.attempts + 1
+    # A worker that was taken for dead keeps its job until another claims it.
+    mine = Job.objects.filter(pk=job_id, attempts=job.attempts).exclude(state=State.CANCELLED)
 
     def progress(share: float, message: str) -> None:
-        heard = mine.update(percent=round(100 * share), message=message, seen_at=timezone.now())
-        if not heard and Job.objects.filter(pk=job_id, state=State.CANCELLED).exists():
-            raise Cancelled
+        if not _report(mine, percent=round(100 * share), message=message):
+            raise Stopped
 
+    logger.info("Job %s started", job_id, extra=job.log_fields)
+    began = time.monotonic()
     try:
         with _heartbeat(mine):
-            ending = {"state": State.DONE, "message": KINDS[job.kind].handler(job, progress)}
-    except Cancelled:
+            state, message = State.DONE, KINDS[job.kind].handler(job, progress)
+    except Stopped:
+        logger.info("Job %s is cancelled or taken over", job_id, extra=job.log_fields)
         return
     except InputError as refusal:
-        ending = {"state": State.FAILED, "message": str(refusal)}
-    except Exception:
-        logger.exception("Job %s failed", job_id)
+        state, message = State.FAILED, str(refusal)
+    except Exception as error:
+        logger.exception("An error stopped job %s", job_id, extra=job.log_fields)
+        state, message = _after_error(job, error)
+    if state == State.QUEUED:
+        mine.update(state=state, message=message, percent=0, seen_at=Now(), finished_at=None)
+    else:
+        mine.update(state=state, message=message, percent=100, finished_at=Now())
+    ending = {"state": state, "seconds": round(time.monotonic() - began, 3)}
+    logger.info("Job %s is %s", job_id, state, extra=job.log_fields | ending)
+
+
+def _after_error(job: Job, error: Exception) -> tuple[State, str]:
+    if not connection.in_atomic_block:
+        connection.close()  # It may be broken, and the next query opens another.
+    outage = outage_behind(error)
+    if outage is None:
         message = _("An unexpected error stopped this job. The server's log has the details.")
-        ending = {"state": State.FAILED, "message": message}
-    mine.update(**ending, percent=100, finished_at=timezone.now())
+        return State.FAILED, message
+    if outage.passing and job.attempts < MOST_ATTEMPTS:
+        return State.QUEUED, f"{outage.message} {_('The job will start again by itself.')}"
+    return State.FAILED, f"{outage.message} {_('Try again when that is mended.')}"
+
+
+def _report(job: QuerySet[Job], **news: object) -> int:
+    return job.filter(state__in=ACTIVE).update(state=State.RUNNING, seen_at=Now(), **news)
 
 
 @contextmanager
@@ -85,11 +116,11 @@ def _heartbeat(job: QuerySet[Job]) -> Iterator[None]:
     finished = threading.Event()
 
     def beat() -> None:
-        while not finished.wait(HEARTBEAT_SECONDS):
+        while not finished.wait(heartbeat_seconds()):
             try:
-                job.update(seen_at=timezone.now())
-            except DatabaseError:
-                logger.warning("A job's heartbeat could not be saved")
+                _report(job)
+            except Error as error:
+                logger.warning("A job's heartbeat could not be saved: %s", error)
             finally:
                 connection.close()
 

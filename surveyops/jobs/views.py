@@ -5,7 +5,8 @@ from django.views.decorators.http import require_POST
 
 from surveyops.accounts.models import User
 from surveyops.jobs import services
-from surveyops.jobs.models import Job
+from surveyops.jobs.models import Job, State
+from surveyops.jobs.workers import workers_alive
 from surveyops.studies.access import StudyRequest, study_page
 from surveyops.studies.models import Role, Study
 
@@ -22,7 +23,9 @@ def _job(request: StudyRequest, pk: int) -> Job:
 
 @study_page(*ROLES)
 def job(request: StudyRequest, pk: int) -> HttpResponse:
-    return render(request, "jobs/job.html", {"job": _job(request, pk)})
+    found = _job(request, pk)
+    stranded = found.state == State.QUEUED and not workers_alive()
+    return render(request, "jobs/job.html", {"job": found, "stranded": stranded})
 
 
 @study_page(*ROLES)

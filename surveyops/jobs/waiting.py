@@ -4,15 +4,14 @@ import sys
 import time
 
 from django.conf import settings
-from django.utils import timezone
 from rich.console import Console
 from rich.markup import escape
 from rich.progress import Progress
 
 from surveyops.common.errors import Refusal
 from surveyops.jobs.models import Job, State
-from surveyops.jobs.running import execute
-from surveyops.jobs.services import SILENCE, recover
+from surveyops.jobs.recovery import Watch
+from surveyops.jobs.running import execute, heartbeat_seconds
 from surveyops.jobs.workers import start_embedded_worker
 
 PATIENCE_SECONDS = 15
@@ -21,7 +20,8 @@ PATIENCE_SECONDS = 15
 def wait(job: Job) -> Job:
     """Show progress on a terminal until the job ends. A failure is raised as a refusal."""
     start_embedded_worker()
-    began = time.monotonic()
+    # Of this job alone: others would be cut short when the command ends.
+    began, watch = time.monotonic(), Watch(Job.objects.filter(pk=job.pk))
     with Progress(
         console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
     ) as bar:
@@ -30,8 +30,8 @@ def wait(job: Job) -> Job:
             time.sleep(0.05)
             job.refresh_from_db()
             bar.update(row, completed=job.percent)
-            if job.seen_at < timezone.now() - SILENCE:
-                recover()
+            if job.active and time.monotonic() - watch.last_write > heartbeat_seconds():
+                watch.look()
             overdue = time.monotonic() - began > PATIENCE_SECONDS
             if overdue and job.state == State.QUEUED and settings.REDIS_URL:
                 sys.stderr.write("No worker has taken this job, so it runs here.\n")

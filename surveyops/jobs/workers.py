@@ -1,32 +1,43 @@
-"""Starting workers, and the watch that each keeps for lost jobs."""
+"""Starting workers, and the watch that they and the server keep for lost jobs."""
 
 import logging
+import os
 import threading
 import time
 from functools import cache
 
 from celery import signals
 from django.conf import settings
-from django.db import DatabaseError, connection
+from django.db import connection
 
 from surveyops.celery import app
-from surveyops.jobs.running import HEARTBEAT_SECONDS
-from surveyops.jobs.services import recover
+from surveyops.jobs import broker
+from surveyops.jobs.models import Job
+from surveyops.jobs.recovery import Watch
+from surveyops.jobs.running import heartbeat_seconds
 
 logger = logging.getLogger(__name__)
+
+_embedded: list[threading.Thread] = []
+_looking = threading.Lock()
 
 
 def run_worker(concurrency: int | None) -> None:
     """Run a worker on the broker until it is told to stop."""
-    signals.worker_ready.connect(lambda **_: _watch_for_lost_jobs(), weak=False)
-    options = ["--loglevel=INFO", "--without-gossip", "--without-mingle", "--without-heartbeat"]
-    app.worker_main(["worker", *options, f"--concurrency={concurrency or 0}"])
+    # With any receiver, Celery leaves the log as the settings made it.
+    signals.setup_logging.connect(lambda **_: None, weak=False)
+    signals.worker_ready.connect(lambda **_: _keep_watch(as_worker=True), weak=False)
+    # A child that replaces a dead one must not inherit the watch's open connections.
+    os.register_at_fork(
+        before=_looking.acquire, after_in_parent=_looking.release, after_in_child=_looking.release
+    )
+    options = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
+    app.worker_main(["--quiet", "worker", *options, f"--concurrency={concurrency or 0}"])
 
 
-@cache
 def start_embedded_worker() -> None:
     """Run the tasks on threads of this process, unless separate workers have them."""
-    if settings.REDIS_URL:
+    if settings.REDIS_URL or _embedded:
         return
     app.finalize()
     worker = app.WorkController(
@@ -36,26 +47,37 @@ def start_embedded_worker() -> None:
         without_mingle=True,
         without_heartbeat=True,
     )
-    threading.Thread(target=worker.start, name="worker", daemon=True).start()
-
-
-def _watch_for_lost_jobs() -> None:
-    def watch() -> None:
-        while True:
-            try:
-                recover()
-            except DatabaseError:
-                logger.warning("Could not look for lost jobs; trying again shortly")
-            finally:
-                connection.close()
-            time.sleep(HEARTBEAT_SECONDS)
-
-    threading.Thread(target=watch, name="recovery", daemon=True).start()
+    _embedded.append(threading.Thread(target=worker.start, name="worker", daemon=True))
+    _embedded[0].start()
 
 
 @cache
 def serve_jobs() -> None:
-    """What a web server does about jobs: without Redis it is the worker, and keeps the watch."""
-    if not settings.REDIS_URL:
-        start_embedded_worker()
-        _watch_for_lost_jobs()
+    """A web server keeps the watch, in case no worker is left. Without Redis it is the worker."""
+    start_embedded_worker()
+    _keep_watch(as_worker=False)
+
+
+def workers_alive() -> bool | None:
+    """None if the broker does not answer."""
+    if settings.REDIS_URL:
+        return broker.is_marked(broker.WORKER_SEEN)
+    return all(thread.is_alive() for thread in _embedded)
+
+
+def _keep_watch(*, as_worker: bool) -> None:
+    def keep() -> None:
+        watch = Watch(Job.objects.all())
+        while True:
+            with _looking:
+                try:
+                    watch.look()
+                    if as_worker:
+                        broker.mark(broker.WORKER_SEEN, seconds=settings.SILENCE_SECONDS)
+                except Exception as error:  # Nothing would start this thread again.
+                    logger.warning("Could not look for lost jobs: %s", error)
+                finally:
+                    connection.close()
+            time.sleep(heartbeat_seconds())
+
+    threading.Thread(target=keep, name="recovery", daemon=True).start()

@@ -20,11 +20,13 @@ def verify(*, actor: User, study: Study, progress: Progress, only: int | None = 
     made = study.draws.filter(pk=only) if only else study.draws.all()
     weighted = study.runs.none() if only else study.runs.all()
     count, faults = made.count(), []
-    for done, draw in enumerate(made.iterator(chunk_size=DRAWS_A_REPORT)):
-        if done % DRAWS_A_REPORT == 0:
-            progress(done / count, _("Draw %(number)s") % {"number": draw.pk})
-        if fault := draws.replay(draw):
-            faults.append(f"Draw {draw.pk} ({draw}): {fault}.")
+    # Not `iterator`: on SQLite, a write fails at once behind a read that is still open and stale.
+    numbers = list(made.values_list("pk", flat=True))
+    for done in range(0, len(numbers), DRAWS_A_REPORT):
+        progress(done / count, _("Draw %(number)s") % {"number": numbers[done]})
+        for draw in made.filter(pk__in=numbers[done : done + DRAWS_A_REPORT]):
+            if fault := draws.replay(draw):
+                faults.append(f"Draw {draw.pk} ({draw}): {fault}.")
     faults += [f"Run {run.number}: {fault}." for run in weighted if (fault := runs.replay(run))]
     if faults:
         raise Refusal(some(faults, separator=" "))

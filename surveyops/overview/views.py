@@ -1,14 +1,15 @@
 from django.contrib.auth.decorators import login_not_required
-from django.db import DatabaseError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from surveyops.accounts.models import UserRequest
+from surveyops.overview.health import working_parts
 from surveyops.overview.steps import steps_of
 from surveyops.overview.tasks import start_verification
 from surveyops.studies.access import StudyRequest, is_administrator, studies_for, study_page
-from surveyops.studies.models import Role, Study
+from surveyops.studies.models import Role
 
 LANDING = {Role.SUPERVISOR: "locations", Role.INTERVIEWER: "cases", Role.ANALYST: "releases"}
 RECENT_JOBS = 5
@@ -46,9 +47,8 @@ def verify(request: StudyRequest) -> HttpResponse:
 
 
 @login_not_required
+@never_cache
 def health(request: HttpRequest) -> HttpResponse:
-    try:
-        Study.objects.exists()
-    except DatabaseError:
-        return JsonResponse({"database": "unavailable"}, status=503)
-    return JsonResponse({"database": "ok"})
+    parts = working_parts()
+    answer = {name: "ok" if works else "unavailable" for name, works in parts.items()}
+    return JsonResponse(answer, status=200 if all(parts.values()) else 503)

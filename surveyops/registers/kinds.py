@@ -8,6 +8,7 @@ import pandas as pd
 from django.db.models import ProtectedError
 from django.utils.translation import gettext as _
 
+from surveyops.common.database import ROWS_A_QUERY
 from surveyops.common.errors import Refusal
 from surveyops.fieldwork.models import DwellingUnit, HouseholdMember
 from surveyops.files.models import StoredFile
@@ -114,7 +115,8 @@ def _undo_wave(draw: Draw) -> None:
         draw.persons.all().delete()
     except ProtectedError:
         raise refusal from None
-    HouseholdMember.objects.filter(pk__in=members).delete()
+    for start in range(0, len(members), ROWS_A_QUERY):
+        HouseholdMember.objects.filter(pk__in=members[start : start + ROWS_A_QUERY]).delete()
 
 
 SUPER_SAMPLE = DrawKind(

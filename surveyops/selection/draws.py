@@ -66,8 +66,15 @@ class DrawKind:
         self, *, actor: User, study: Study, scope: str, candidates: list[Record], parameters: Record
     ) -> Draw:
         """Make and log a draw. The caller holds the lock, and has found no current one."""
+        return self.keep(self.work_out(study, scope, candidates, parameters), actor=actor)
+
+    def work_out(
+        self, study: Study, scope: str, candidates: list[Record], parameters: Record
+    ) -> Draw:
+        """A draw that is not yet saved. This needs no lock."""
         seed = derive_seed(int(study.seed), self.name, scope)
-        draw = study.draws.create(
+        return Draw(
+            study=study,
             kind=self.name,
             scope=scope,
             method=self.method,
@@ -76,14 +83,17 @@ class DrawKind:
             candidates=candidates,
             checksum=checksum(candidates),
             result=self.procedure(candidates, parameters, seed),
-            created_by=actor,
         )
-        after = {"candidates": len(candidates), "selected": len(draw.result["selected"])}
+
+    def keep(self, draw: Draw, *, actor: User) -> Draw:
+        draw.created_by = actor
+        draw.save()
+        after = {"candidates": len(draw.candidates), "selected": len(draw.result["selected"])}
         audit.log(
             f"draw {self.name}",
             draw,
             actor=actor,
-            study=study,
+            study=draw.study,
             after=after,
             affects_weights=self.affects_weights,
         )

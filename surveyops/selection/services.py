@@ -5,17 +5,19 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
+from surveyops.common.database import one_moment
 from surveyops.common.errors import Refusal, StaleEdit
 from surveyops.files.services import store_table
 from surveyops.frames.columns import Use
 from surveyops.frames.queries import current_frame
 from surveyops.selection.draws import VOID_DRAW
-from surveyops.selection.inputs import Source, psu_input, segment_input
+from surveyops.selection.inputs import SegmentInput, Source, psu_input, segment_input
 from surveyops.selection.kinds import PSUS, SEGMENTS
 from surveyops.selection.kinds import SECOND_PHASE as SECOND_PHASE
 from surveyops.selection.kinds import hold as hold
 from surveyops.selection.models import PSU, Draw, FirstPhaseSegment, Location, Segment, SegmentKind
 from surveyops.studies import audit
+from surveyops.studies.access import require_role
 from surveyops.studies.models import Membership, Role, Study
 from surveyops.studies.services import lock_study
 
@@ -85,7 +87,6 @@ def draw_psus(*, actor: User, study: Study, plan: str) -> Draw:
     return draw
 
 
-@transaction.atomic
 def draw_segments(
     *, actor: User, location: Location, frame: pd.DataFrame | None = None, plan: str | None = None
 ) -> Draw:
@@ -94,20 +95,31 @@ def draw_segments(
     A caller that draws many may pass the table of the PSU's `source_frame`, with the `plan` that
     was in force before it was read.
     """
+    require_role(actor, location.study, Role.ADMINISTRATOR)
+    # The slow part holds no lock, so that workers can form several locations at once. The plan is
+    # checked under the lock: if it still holds, then so does all that was read.
+    with one_moment():
+        study = Study.objects.get(pk=location.study_id)
+        if existing := SEGMENTS.current(study, location.code):
+            return existing
+        plan = plan_in_force(study) if plan is None else plan
+        _require_plan(study, plan)
+        location = study.locations.get(pk=location.pk)
+        given = segment_input(location, study.design, frame)
+    draw = SEGMENTS.work_out(study, location.code, given.candidates, given.parameters)
+    return _keep_segments(actor, location, draw, given, plan)
+
+
+@transaction.atomic
+def _keep_segments(
+    actor: User, location: Location, draw: Draw, given: SegmentInput, plan: str
+) -> Draw:
     study = lock_study(location.study, actor=actor)
     if existing := SEGMENTS.current(study, location.code):
         return existing
-    if plan is not None:
-        _require_plan(study, plan)
-    location, design = study.locations.get(pk=location.pk), study.design
-    given = segment_input(location, design, frame)
-    draw = SEGMENTS.draw(
-        actor=actor,
-        study=study,
-        scope=location.code,
-        candidates=given.candidates,
-        parameters=given.parameters,
-    )
+    _require_plan(study, plan)
+    design = study.design
+    SEGMENTS.keep(draw, actor=actor)
     for kind, source in given.sources.items():
         _keep_to(location.psu, kind, source)
     for order, unit in enumerate(draw.result["selected"], start=1):

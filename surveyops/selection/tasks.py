@@ -1,3 +1,5 @@
+from contextlib import suppress
+
 from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
@@ -5,10 +7,11 @@ from surveyops.common.errors import Refusal
 from surveyops.jobs.models import Job
 from surveyops.jobs.running import Progress, job_task
 from surveyops.jobs.services import submit
+from surveyops.jobs.sharing import helper_task, share_out, unclaimed
 from surveyops.selection import services
 from surveyops.selection.inputs import FrameTables, NotReady
 from surveyops.selection.kinds import SEGMENTS
-from surveyops.selection.models import Location
+from surveyops.selection.models import Draw, Location
 from surveyops.studies.models import Study
 from tabular.errors import located, some
 
@@ -24,8 +27,7 @@ def draw_psus(job: Job, progress: Progress) -> str:
     return message
 
 
-@job_task
-def draw_segments(job: Job, progress: Progress) -> str:
+def _locations(job: Job) -> list[Location]:
     locations = job.study.locations.select_related("psu__frame")
     if not locations.exists():
         raise Refusal(_("Draw PSUs first."))
@@ -35,21 +37,40 @@ def draw_segments(job: Job, progress: Progress) -> str:
         locations = locations.filter(period=period)
     if not locations:
         raise Refusal(_("There is no such location or period."))
+    return list(locations)
+
+
+def _draw_in(location: Location, job: Job, tables: FrameTables, plan: str) -> Draw:
+    return SEGMENTS.current(job.study, location.code) or services.draw_segments(
+        actor=job.created_by, location=location, frame=tables.of(location), plan=plan
+    )
+
+
+@helper_task
+def help_draw_segments(job: Job, plan: str) -> None:
+    tables = FrameTables()
+    for location in unclaimed(job, _locations(job)):
+        with suppress(NotReady):
+            _draw_in(location, job, tables, plan)
+
+
+@job_task
+def draw_segments(job: Job, progress: Progress) -> str:
+    locations = _locations(job)
     plan = job.arguments.get("plan") or services.plan_in_force(job.study)
     tables, drawn, short, waiting = FrameTables(), [], [], {}
-    for done, location in enumerate(locations):
+    for done, location in enumerate(share_out(job, locations, help_draw_segments, plan)):
         progress(done / len(locations), _("Location %(code)s") % {"code": location})
         try:
             with located(location.code):
-                draw = SEGMENTS.current(job.study, location.code) or services.draw_segments(
-                    actor=job.created_by, location=location, frame=tables.of(location), plan=plan
-                )
+                draw = _draw_in(location, job, tables, plan)
         except NotReady as reason:
             waiting[location.code] = str(reason)
             continue
         drawn.append(len(draw.result["selected"]))
         if any(of["below the minimum"] or of["n"] < of["asked"] for of in draw.result["passes"]):
-            short.append(location)
+            short.append(location.code)
+    short, waiting = sorted(short), dict(sorted(waiting.items()))
     if not drawn:
         raise Refusal(some(waiting.values(), separator=" "))
     message = _("%(segments)s segments are drawn in %(locations)s locations.")

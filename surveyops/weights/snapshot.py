@@ -2,15 +2,14 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
-from django.db import connection, transaction
 from django.db.models import Count, Q, QuerySet
 from django.utils.translation import gettext as _
 
+from surveyops.common.database import one_moment
 from surveyops.common.errors import Refusal
 from surveyops.fieldwork.models import DwellingUnit, HouseholdMember, Outcome, SampledPerson
 from surveyops.files.services import read_stored_table
@@ -38,11 +37,12 @@ class Snapshot:
     tables: dict[str, pd.DataFrame]
     notes: list[str]
     periods: list[int]
+    controls: list[str]
 
 
 def take_snapshot(study: Study, *, interim: bool, periods: Periods = ()) -> Snapshot:
     """Of the locations in some periods, or else of all."""
-    with _one_moment():
+    with one_moment():
         study = Study.objects.get(pk=study.pk)
         design, periods = study.design, readiness.chosen_periods(study, periods)
         if problems := readiness.missing_inputs(study, periods):
@@ -57,7 +57,8 @@ def take_snapshot(study: Study, *, interim: bool, periods: Periods = ()) -> Snap
         }
         tables |= sample_tables(design, _records(study, periods))
         notes = list(_notes(study, periods))
-        return Snapshot(audit.revision(study, periods), design, tables, notes, periods)
+        used = [str(each) for each in controls.values() if each.name in tables]
+        return Snapshot(audit.revision(study, periods), design, tables, notes, periods, used)
 
 
 def _records(study: Study, periods: Periods) -> Records:
@@ -82,17 +83,6 @@ def _period_factor(study: Study, periods: Periods) -> float:
         )
     # Every location had the same chance of each period.
     return study.design.periods / len(periods) if periods else 1.0
-
-
-@contextmanager
-def _one_moment() -> Iterator[None]:
-    """Every query inside sees the database as it was at the first."""
-    outermost = not connection.in_atomic_block
-    with transaction.atomic():
-        if outermost and connection.vendor == "postgresql":
-            with connection.cursor() as cursor:
-                cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
-        yield
 
 
 def _locations(study: Study, periods: Periods) -> pd.DataFrame:

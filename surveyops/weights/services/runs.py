@@ -13,7 +13,6 @@ from django.utils.translation import gettext as _
 import weighting
 from surveyops import __version__
 from surveyops.accounts.models import User
-from surveyops.frames.queries import current_controls
 from surveyops.jobs.running import Progress
 from surveyops.studies import audit
 from surveyops.studies.access import require_role
@@ -104,9 +103,7 @@ def weight_study(
         "stages": [describe_stage(stage) for stage in result.final_stages],
         "explained": list(explained),
         "shares": [share for name in explained for share in _shares(snapshot, result[name])],
-        "controls": [
-            str(each) for each in current_controls(study).values() if each.name in snapshot.tables
-        ],
+        "controls": snapshot.controls,
         "notes": notes,
         "warnings": result.warnings,
         "files": files,

@@ -5,7 +5,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from surveyops.common.errors import Refusal
-from surveyops.jobs import services
+from surveyops.jobs import recovery
 from surveyops.jobs.models import Job, State
 from surveyops.jobs.running import execute
 from surveyops.jobs.waiting import wait
@@ -49,7 +49,7 @@ def test_a_job_whose_worker_died_is_run_again_to_the_same_result(worker):
     job = wait(start(team))
     first = list(team.study.psus.values_list("pk", "code"))
     abandon(job, state=State.RUNNING)
-    services.recover()
+    recovery.recover(Job.objects.all())
     job.refresh_from_db()
     assert wait(job).attempts == 2
     assert list(team.study.psus.values_list("pk", "code")) == first
@@ -61,17 +61,17 @@ def test_a_job_whose_message_was_lost_is_sent_again(worker):
         kind="draw_psus", arguments={"plan": "1.1"}, created_by=team.administrator
     )
     abandon(job)
-    services.recover()
+    recovery.recover(Job.objects.all())
     assert wait(job).state == State.DONE
 
 
 def test_a_living_job_is_left_alone_and_one_that_keeps_dying_fails(team):
     job = start(team)
     Job.objects.update(state=State.RUNNING, attempts=3)
-    services.recover()
+    recovery.recover(Job.objects.all())
     assert Job.objects.get().state == State.RUNNING
     abandon(job)
-    services.recover()
+    recovery.recover(Job.objects.all())
     assert Job.objects.get().state == State.FAILED
 
 

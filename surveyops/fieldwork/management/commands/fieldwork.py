@@ -3,6 +3,7 @@ from argparse import Namespace
 import pandas as pd
 from django.db import transaction
 
+from surveyops.common.database import ROWS_A_QUERY
 from surveyops.common.lookup import find
 from surveyops.fieldwork import queries, uploads
 from surveyops.fieldwork.caseload import caseload_of
@@ -91,10 +92,11 @@ class Command(ImportCommand):
     def persons(self, given: Namespace) -> None:
         """Print the sampled persons as CSV, with their outcomes so far."""
         study = self._study()
+        persons = queries.persons_for(self.actor, study).prefetch_related("outcomes")
         rows = [
             {"person": person.code, "name": person.member.name, "domain": person.domain}
             | {outcome.stage: outcome.disposition for outcome in person.outcomes.all()}
-            for person in queries.persons_for(self.actor, study).prefetch_related("outcomes")
+            for person in persons.iterator(ROWS_A_QUERY)
         ]
         columns = ["person", "name", "domain", *(each.name for each in study.design.person_stages)]
         self.print_table(pd.DataFrame(rows, columns=columns, dtype="str"))

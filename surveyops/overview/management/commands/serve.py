@@ -17,14 +17,15 @@ THREADS = 8
 
 
 class Command(commands.Command):
-    help = "Migrate, and serve on loopback. Without REDIS_URL, jobs run inside the server."
+    help = "Migrate, and serve. Without REDIS_URL, jobs run inside the server."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--host", default=HOST, metavar="ADDRESS", help="0.0.0.0: every one")
         parser.add_argument("--port", type=int, default=8000, metavar="N", help="0: any free port")
         parser.add_argument("--demo", action="store_true", help="add two synthetic studies, once")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        listener = _bind(options["port"])
+        listener = _bind(options["host"], options["port"])
         commands.migrate()
         if options["demo"]:
             self._offer_demo()
@@ -34,7 +35,8 @@ class Command(commands.Command):
             get_internal_wsgi_application(), sockets=[listener], threads=THREADS, ident="surveyops"
         )
         self.stdout.write(f"Data are kept in {settings.HOME}")
-        self.stdout.write(f"surveyops is at http://{HOST}:{listener.getsockname()[1]}/")
+        host = f"[{options['host']}]" if listener.family == socket.AF_INET6 else options["host"]
+        self.stdout.write(f"surveyops is at http://{host}:{listener.getsockname()[1]}/")
         self.stdout.flush()
         server.run()
 
@@ -50,16 +52,16 @@ class Command(commands.Command):
         self.stdout.write("")
 
 
-def _bind(port: int) -> socket.socket:
+def _bind(host: str, port: int) -> socket.socket:
     """Take the port before any slow work, so that a clash is told at once."""
-    listener = socket.socket()
+    listener = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET)
     if os.name == "posix":
         listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
     try:
-        listener.bind((HOST, port))
+        listener.bind((host, port))
     except (OSError, OverflowError) as error:
         listener.close()
         raise Refusal(
-            f"Port {port} cannot be used ({error}). Choose another with --port."
+            f"Port {port} cannot be used on {host} ({error}). Choose another with --port or --host."
         ) from None
     return listener

@@ -1,0 +1,49 @@
+"""Where SQLite and PostgreSQL need different handling."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from django.db import connection, transaction
+
+# SQLite takes 32,766 parameters in a statement, and Django does not split a list for `__in`.
+ROWS_A_QUERY = 2_000
+MIGRATION_LOCK = 0x5355525645594F50
+
+
+@contextmanager
+def one_moment() -> Iterator[None]:
+    """For reading only. Every query sees the database as it was at the first; no writer waits.
+
+    Inside a transaction that has begun already, its isolation holds.
+    """
+    with ExitStack() as stack:
+        if connection.in_atomic_block:
+            pass
+        elif connection.vendor == "postgresql":
+            stack.enter_context(transaction.atomic())
+            with connection.cursor() as cursor:
+                cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+        else:
+            connection.ensure_connection()
+            sqlite: Any = connection
+            usual, sqlite.transaction_mode = sqlite.transaction_mode, "DEFERRED"
+            try:
+                stack.enter_context(transaction.atomic())
+            finally:
+                sqlite.transaction_mode = usual
+        yield
+
+
+@contextmanager
+def migrating_alone() -> Iterator[None]:
+    """Django takes no lock, and servers on several hosts may start together."""
+    if connection.vendor != "postgresql":
+        yield
+        return
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_lock(%s)", [MIGRATION_LOCK])
+        try:
+            yield
+        finally:
+            cursor.execute("SELECT pg_advisory_unlock(%s)", [MIGRATION_LOCK])

@@ -1,0 +1,33 @@
+"""Stored files in a folder."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from django.core.files.storage import FileSystemStorage
+
+
+class Folder(FileSystemStorage):
+    """Django's own leaves a file in the system's cache, where a power cut loses it."""
+
+    def _save(self, name: str, content: Any) -> str:
+        try:
+            name = super()._save(name, content)  # type: ignore[misc]
+            path = Path(self.path(name))
+            _sync(path, os.O_RDWR)
+            if os.name == "posix":
+                # A name is kept by its folder, and each of these folders may be new.
+                for folder in path.parents[: len(Path(name).parts) + 1]:
+                    _sync(folder, os.O_RDONLY)
+        except OSError:
+            self.delete(name)
+            raise
+        return name
+
+
+def _sync(path: Path, flags: int) -> None:
+    descriptor = os.open(path, flags)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

@@ -1,0 +1,36 @@
+"""The answer to a request that failed."""
+
+import sys
+
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.template.loader import render_to_string
+from django.views import defaults
+
+from surveyops.common.outages import outage_behind
+
+RETRY = {"Retry-After": "10", "Cache-Control": "no-store"}
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    """Name an outage, and hand back what was typed. Nothing here may use the database."""
+    outage = outage_behind(sys.exception())
+    if outage is None:
+        return defaults.server_error(request)
+    if request.path_info.startswith("/api/"):
+        body = {"code": "unavailable", "message": outage.message}
+        return JsonResponse(body, status=503, headers=RETRY)
+    context = {"cause": outage.message, "sent": request.method == "POST", "kept": _typed(request)}
+    return HttpResponse(render_to_string("503.html", context), status=503, headers=RETRY)
+
+
+def _typed(request: HttpRequest) -> list[tuple[str, str]]:
+    """Nothing, unless the whole form can be sent again and it came from this site."""
+    is_ours = getattr(request, "csrf_processing_done", False) or (
+        request.headers.get("Origin") == f"{request.scheme}://{request.get_host()}"
+    )
+    try:
+        if not is_ours or request.FILES or any("password" in name for name in request.POST):
+            return []
+    except OSError:  # There was no room for the upload.
+        return []
+    return [(name, value) for name, values in request.POST.lists() for value in values]
