@@ -207,6 +207,8 @@ LOGGING = {
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
         "surveyops": {"level": LOG_LEVEL.upper()},
+        # Celery's pool, whose lines do not reach the root.
+        "multiprocessing": {"handlers": ["stderr"], "propagate": False},
         "django.request": {"level": "ERROR"},
         "waitress.queue": {"level": "ERROR"},
     },

@@ -3,6 +3,7 @@ from django.urls import include, path
 
 from surveyops.api.views import tokens
 
+handler400 = "surveyops.overview.failures.bad_request"
 handler500 = "surveyops.overview.failures.server_error"
 
 in_a_study = [

@@ -1,4 +1,5 @@
 import os
+import shutil
 from urllib.parse import quote
 
 import pytest
@@ -14,6 +15,10 @@ NEEDS = {
     "browser": ("Chromium", lambda: tools.CHROMIUM),
     "real_data": ("SURVEYOPS_REAL_DATA", lambda: tools.REAL_DATA),
     "servers": ("PostgreSQL and Redis", lambda: tools.POSTGRES_URL and tools.REDIS_URL),
+    "faults": (
+        "the programs of PostgreSQL and Redis",
+        lambda: tools.POSTGRES_PROGRAMS and shutil.which("redis-server"),
+    ),
 }
 
 

@@ -25,9 +25,9 @@ class _Fields(HTMLParser):
                 self.values[given["name"]] = given.get("value", "on")
 
 
-def fields_of(response):
+def fields_of(response, status=200):
     """What the page would send untouched."""
-    assert response.status_code == 200
+    assert response.status_code == status
     parser = _Fields()
     parser.feed(response.text)
     return parser.values

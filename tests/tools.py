@@ -16,6 +16,7 @@ CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 REAL_DATA = os.environ.get("SURVEYOPS_REAL_DATA")
 POSTGRES_URL = os.environ.get("SURVEYOPS_TEST_POSTGRES_URL")
 REDIS_URL = os.environ.get("SURVEYOPS_TEST_REDIS_URL")
+POSTGRES_PROGRAMS = max(Path("/usr/lib/postgresql").glob("*/bin"), default=None)
 SURVEYOPS = [sys.executable, str(ROOT / "manage.py")]
 
 

@@ -36,9 +36,9 @@ def outage_behind(error: BaseException | None) -> Outage | None:
     if any(_code(each).startswith(SQLITE_BUSY + POSTGRES_BUSY) for each in causes):
         return Outage(_("The database is busy with other work."), passing=True)
     # SQLite reports a faulty query as an operational error too.
-    if isinstance(error, OperationalError | InterfaceError) and not any(
-        _code(each) == "SQLITE_ERROR" for each in causes
-    ):
+    if any(_code(each) == "SQLITE_ERROR" for each in causes):
+        return None
+    if any(isinstance(each, OperationalError | InterfaceError) for each in causes):
         return Outage(_("The server cannot reach its database."), passing=True)
     return None
 

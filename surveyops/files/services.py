@@ -111,7 +111,7 @@ def require_same_storage() -> None:
         if paths and not any(map(default_storage.exists, paths)):
             raise Refusal(
                 "The stored files that the database names are not here. Give the worker the "
-                "server's SURVEYOPS_S3_BUCKET, or share the folder 'files' in its SURVEYOPS_HOME."
+                "server's SURVEYOPS_S3_BUCKET, or share its SURVEYOPS_HOME."
             )
 
 

@@ -12,10 +12,18 @@ RETRY = {"Retry-After": "10", "Cache-Control": "no-store"}
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
-    """Name an outage, and hand back what was typed. Nothing here may use the database."""
-    outage = outage_behind(sys.exception())
-    if outage is None:
-        return defaults.server_error(request)
+    return _outage(request, sys.exception()) or defaults.server_error(request)
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    """Django answers 400 when the database fails as it saves a session."""
+    return _outage(request, exception) or defaults.bad_request(request, exception)
+
+
+def _outage(request: HttpRequest, error: BaseException | None) -> HttpResponse | None:
+    """Name the cause, and hand back what was typed. Nothing here may use the database."""
+    if (outage := outage_behind(error)) is None:
+        return None
     if request.path_info.startswith("/api/"):
         body = {"code": "unavailable", "message": outage.message}
         return JsonResponse(body, status=503, headers=RETRY)
