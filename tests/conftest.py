@@ -16,6 +16,10 @@ NEEDS = {
     "browser": ("Chromium", lambda: tools.CHROMIUM),
     "real_data": ("SURVEYOPS_REAL_DATA", lambda: tools.REAL_DATA),
     "servers": ("PostgreSQL and Redis", lambda: tools.POSTGRES_URL and tools.REDIS_URL),
+    "faults": (
+        "the programs of PostgreSQL and Redis",
+        lambda: tools.POSTGRES_PROGRAMS and shutil.which("redis-server"),
+    ),
 }
 
 

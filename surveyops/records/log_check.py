@@ -8,9 +8,9 @@ from django.db.models import Count, QuerySet
 from django.utils.translation import gettext as _
 
 from surveyops.common.checksums import checksum
+from surveyops.common.database import one_moment
 from surveyops.records import witness
 from surveyops.records.models import Seal
-from surveyops.records.moment import reading_one_moment
 from surveyops.studies import signing
 from surveyops.studies.models import AuditEntry
 from tabular.errors import some
@@ -27,7 +27,7 @@ def entries_of(study: int | None) -> QuerySet[AuditEntry]:
 def log_faults(study: int | None, *, noted: str = "") -> list[str]:
     """`noted` is the fingerprint of a seal, or its start."""
     witnessed = witness.noted(study)
-    with reading_one_moment():
+    with one_moment():
         faults = [
             *entry_faults(study),
             *_seal_faults(study),

@@ -20,6 +20,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from surveyops import __version__
+from surveyops.common.database import one_moment
 from surveyops.common.errors import Refusal
 from surveyops.files.models import StoredFile
 from surveyops.records import witness
@@ -28,7 +29,6 @@ from surveyops.records.backups import tables
 from surveyops.records.backups.archive import Manifest
 from surveyops.records.backups.schema import holds_data
 from surveyops.records.log_check import trust_faults
-from surveyops.records.moment import reading_one_moment
 from surveyops.studies.models import Study
 
 ATTEMPTS = 3
@@ -72,7 +72,7 @@ def _write_undisturbed(draft: Path) -> Manifest:
 def _write(stream: IO[bytes]) -> Manifest:
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         witnessed = {pk: witness.noted(pk) for pk in _logs()}
-        with reading_one_moment():
+        with one_moment():
             loader, found = MigrationLoader(connection), tables.models_by_table(apps)
             manifest = Manifest(
                 format=layout.FORMAT,
