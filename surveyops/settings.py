@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 import django_stubs_ext
 import environ
 
+from surveyops import exposure
 from surveyops.home import prepare
 
 django_stubs_ext.monkeypatch()
@@ -37,6 +38,7 @@ INSTALLED_APPS = [
     "surveyops.weights",
     "surveyops.monitoring",
     "surveyops.releases",
+    "surveyops.staff",
     "surveyops.rehearsal",
     "surveyops.overview",
     "surveyops.studies.apps.OfficeConfig",
@@ -113,12 +115,40 @@ LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "login"
 CSRF_FAILURE_VIEW = "surveyops.accounts.views.csrf_failure"
+
+# See docs/security.md.
+IDLE_MINUTES = exposure.idle_minutes(env.str("SURVEYOPS_IDLE_MINUTES", default="") or "60")
+REQUIRE_TWO_FACTOR = exposure.two_factor_required(
+    env.str("SURVEYOPS_TWO_FACTOR", default="") or "optional"
+)
+SITE_URL = exposure.public_address(
+    env.str("SURVEYOPS_URL", default=""), debug=DEBUG, secret_key=SECRET_KEY
+)
+if SITE_URL:
+    ALLOWED_HOSTS = [*ALLOWED_HOSTS, urlsplit(SITE_URL).hostname]
+    CSRF_TRUSTED_ORIGINS = [SITE_URL]
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_HOST = urlsplit(SITE_URL).netloc
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+_mail = exposure.mail_server(env.str("SURVEYOPS_MAIL_URL", default=""), address=SITE_URL)
+globals().update(_mail)
+SENDS_MAIL = bool(_mail)
+EMAIL_TIMEOUT = 10
+DEFAULT_FROM_EMAIL = (
+    env.str("SURVEYOPS_MAIL_FROM", default="") or f"surveyops@{urlsplit(SITE_URL).hostname}"
+)
+
 MAP_TILES = env.str("SURVEYOPS_MAP_TILES", default="")
 MAP_CREDIT = env.str("SURVEYOPS_MAP_CREDIT", default="")
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": ["'self'"],
         "img-src": ["'self'", "data:", *filter(None, [urlsplit(MAP_TILES).netloc])],
+        "base-uri": ["'none'"],
+        "object-src": ["'none'"],
         "frame-ancestors": ["'none'"],
         "form-action": ["'self'"],
     }

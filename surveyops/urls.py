@@ -6,14 +6,14 @@ from surveyops.api.views import tokens
 in_a_study = [
     path("", include(f"surveyops.{app}.urls"))
     for app in (
-        *("studies", "jobs", "frames", "selection", "planning"),
+        *("studies", "jobs", "frames", "selection", "planning", "staff"),
         *("fieldwork", "registers", "weights", "monitoring", "rehearsal", "releases"),
     )
 ]
 
 urlpatterns = [
     path("", include("surveyops.overview.urls")),
-    path("accounts/", include("surveyops.accounts.urls")),
+    path("accounts/", include("surveyops.staff.account_urls")),
     path("accounts/tokens/", tokens, name="tokens"),
     path("api/v1/", include("surveyops.api.urls")),
     path("studies/<slug:code>/", include(in_a_study)),

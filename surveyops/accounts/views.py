@@ -1,3 +1,4 @@
+from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
@@ -15,7 +16,7 @@ def resend(request: HttpRequest, template: str = "accounts/resend.html") -> Http
 
 def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
     """A form from before a new login is offered again. One from another site is not."""
-    own_site = f"{request.scheme}://{request.get_host()}"
+    own_site = settings.SITE_URL or f"{request.scheme}://{request.get_host()}"
     if request.headers.get("Origin") == own_site and request.user.is_authenticated:
         return resend(request)
     return render(request, "403.html", status=403)

@@ -14,4 +14,6 @@ class BearerToken(TokenAuthentication):
         token = Token.objects.filter(digest=checksum(key)).select_related("user").first()
         if token is None or not token.is_live or not token.user.is_active:
             raise AuthenticationFailed(_("The token is unknown, expired or revoked."))
+        if token.user.owes_second_factor:
+            raise AuthenticationFailed(_("Set up two-factor login, then make a new token."))
         return token.user, token

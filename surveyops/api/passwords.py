@@ -3,7 +3,7 @@
 from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
-from surveyops.api.services import revoke_token
+from surveyops.api.services import revoke_tokens
 
 
 class RevokeTokens:
@@ -16,5 +16,4 @@ class RevokeTokens:
         return _("Changing a password revokes the account's API tokens.")
 
     def password_changed(self, password: str, user: User) -> None:
-        for token in user.tokens.filter(revoked_at=None):
-            revoke_token(actor=user, token=token, reason="password changed")
+        revoke_tokens(actor=user, user=user, reason="password changed")

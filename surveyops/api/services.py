@@ -1,4 +1,3 @@
-import secrets
 from datetime import timedelta
 
 from django.db import transaction
@@ -7,13 +6,11 @@ from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.api.models import Token
-from surveyops.common.checksums import checksum
+from surveyops.common.checksums import checksum, new_secret
 from surveyops.common.errors import Refusal
 from surveyops.studies import audit
 
 LONGEST_LIFE_DAYS = 366
-# Lets a scanner recognise a token that was pasted where it should not be.
-PREFIX = "svyops_"
 
 
 @transaction.atomic
@@ -26,7 +23,7 @@ def make_token(*, actor: User, name: str, days: int) -> str:
             _("You already have a token named '%(name)s'. Revoke it, or choose another name.")
             % {"name": name}
         )
-    secret = PREFIX + secrets.token_urlsafe(32)
+    secret = new_secret()
     token = actor.tokens.create(
         name=name, digest=checksum(secret), expires_at=timezone.now() + timedelta(days=days)
     )
@@ -37,8 +34,13 @@ def make_token(*, actor: User, name: str, days: int) -> str:
 
 @transaction.atomic
 def revoke_token(*, actor: User, token: Token, reason: str = "") -> None:
-    if actor.tokens.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now()):
+    if Token.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now()):
         after = {"reason": reason} if reason else None
         audit.log(
             "token.revoke", token, actor=actor, study=None, after=after, affects_weights=False
         )
+
+
+def revoke_tokens(*, actor: User, user: User, reason: str) -> None:
+    for token in user.tokens.filter(revoked_at=None):
+        revoke_token(actor=actor, token=token, reason=reason)

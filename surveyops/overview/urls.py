@@ -1,12 +1,11 @@
 from django.urls import path
 
 from surveyops.overview import views
-from surveyops.studies.views import PasswordChange, new_study
+from surveyops.studies.views import new_study
 
 urlpatterns = [
     path("", views.home, name="home"),
     path("healthz", views.health, name="health"),
-    path("accounts/password/", PasswordChange.as_view(), name="password_change"),
     path("new-study/", new_study, name="new_study"),
     path("studies/<slug:code>/", views.study, name="study"),
     path("studies/<slug:code>/verify/", views.verify, name="verify"),

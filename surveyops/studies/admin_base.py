@@ -41,7 +41,44 @@ class Happened(admin.EmptyFieldListFilter):
             yield {**choice, "display": label}
 
 
-class ScopedAdmin(admin.ModelAdmin[M]):
+class Acting(admin.ModelAdmin[M]):
+    """A list whose actions call services."""
+
+    def act(self, request: HttpRequest, records: Iterable[M], service: Callable[[M], Any]) -> None:
+        """Call a service on each record, and report what was done and what was refused."""
+        done = []
+        for record in records:
+            try:
+                service(record)
+                done.append(str(record))
+            except InputError as refusal:
+                self.message_user(request, f"{record}: {refusal}", messages.ERROR)
+        if done:
+            self.message_user(request, _("Done: %(records)s.") % {"records": ", ".join(done)})
+
+    def act_once_confirmed(
+        self,
+        request: HttpRequest,
+        records: Iterable[M],
+        service: Callable[[M], Any],
+        *,
+        describe: Callable[[M], str],
+    ) -> HttpResponse | None:
+        """As `act`, for a step that cannot be undone: first show what it will do."""
+        if "confirmed" in request.POST:
+            self.act(request, records, service)
+            return None
+        context = {
+            **self.admin_site.each_context(request),
+            "title": _("This cannot be undone"),
+            "opts": self.opts,
+            "action": request.POST["action"],
+            "effects": [(record.pk, describe(record)) for record in records],
+        }
+        return render(request, "admin/confirm_action.html", context)
+
+
+class ScopedAdmin(Acting[M]):
     """Read-only records of the studies that the user administers."""
 
     study_path = "study"
@@ -81,39 +118,6 @@ class ScopedAdmin(admin.ModelAdmin[M]):
     ) -> HttpResponse:
         query = urlencode({"subject_type": self.opts.label_lower, "subject_id": object_id})
         return redirect(f"{reverse('admin:studies_auditentry_changelist')}?{query}")
-
-    def act(self, request: HttpRequest, records: Iterable[M], service: Callable[[M], Any]) -> None:
-        """Call a service on each record, and report what was done and what was refused."""
-        done = []
-        for record in records:
-            try:
-                service(record)
-                done.append(str(record))
-            except InputError as refusal:
-                self.message_user(request, f"{record}: {refusal}", messages.ERROR)
-        if done:
-            self.message_user(request, _("Done: %(records)s.") % {"records": ", ".join(done)})
-
-    def act_once_confirmed(
-        self,
-        request: HttpRequest,
-        records: Iterable[M],
-        service: Callable[[M], Any],
-        *,
-        describe: Callable[[M], str],
-    ) -> HttpResponse | None:
-        """As `act`, for a step that cannot be undone: first show what it will do."""
-        if "confirmed" in request.POST:
-            self.act(request, records, service)
-            return None
-        context = {
-            **self.admin_site.each_context(request),
-            "title": _("This cannot be undone"),
-            "opts": self.opts,
-            "action": request.POST["action"],
-            "effects": [(record.pk, describe(record)) for record in records],
-        }
-        return render(request, "admin/confirm_action.html", context)
 
 
 class InputForm(forms.ModelForm[Any]):

@@ -2,7 +2,6 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.common.forms import Form, VersionedForm
-from surveyops.studies.models import Role
 from surveyops.studies.study_file import DEFAULT_TEMPLATE, StudyFile, template_names
 from tabular.errors import located
 from tabular.text import decode
@@ -52,12 +51,3 @@ class StudyFileForm(VersionedForm):
                 self.cleaned_data["text"] = decode(upload.read())
             self.data = {**dict(self.data.items()), "text": self.cleaned_data["text"]}
         return StudyFile.parse(self.cleaned_data["text"], name=name)
-
-
-class MemberForm(Form):
-    username = forms.CharField(
-        label=_("Username"),
-        max_length=150,
-        help_text=_("A new name gets an account, and its password is shown to you once."),
-    )
-    role = forms.TypedChoiceField(label=_("Role"), choices=Role.choices, coerce=Role)

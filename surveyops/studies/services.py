@@ -5,6 +5,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
+from django.dispatch import Signal
 from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import COMMAND_LINE, User
@@ -18,6 +19,8 @@ from surveyops.studies.study_file import StudyFile
 from tabular.errors import some
 
 CHANGE_DESIGN = "change design"
+# Sent inside the transaction, for the apps above this one to end what the old role set going.
+role_changed = Signal()
 
 
 def lock_study(study: Study, *, actor: User) -> Study:
@@ -133,6 +136,19 @@ def add_member(*, actor: User, study: Study, username: str, role: Role) -> str |
         except ValidationError as error:
             raise Refusal(" ".join(error.messages)) from None
         user.save()
+    _set_role(actor, study, user, role, new_account=password is not None)
+    return password
+
+
+@transaction.atomic
+def change_role(*, actor: User, membership: Membership, role: Role) -> None:
+    study = lock_study(membership.study, actor=actor)
+    if not study.memberships.filter(pk=membership.pk).exists():
+        raise Refusal(_("%(user)s is no longer in this study.") % {"user": membership})
+    _set_role(actor, study, membership.user, role, new_account=False)
+
+
+def _set_role(actor: User, study: Study, user: User, role: Role, *, new_account: bool) -> None:
     before = study.memberships.filter(user=user).values("role").first()
     if before != {"role": role}:
         _refuse_own_role(user, actor=actor)
@@ -145,10 +161,10 @@ def add_member(*, actor: User, study: Study, username: str, role: Role) -> str |
             actor=actor,
             study=study,
             before=before,
-            after={"role": role, "new_account": password is not None},
+            after={"role": role, "new_account": new_account},
             affects_weights=False,
         )
-    return password
+        role_changed.send(Membership, actor=actor, user=user, study=study)
 
 
 @transaction.atomic
@@ -160,6 +176,7 @@ def remove_member(*, actor: User, membership: Membership) -> None:
         "remove member", membership, actor=actor, study=study, before=before, affects_weights=False
     )
     membership.delete()
+    role_changed.send(Membership, actor=actor, user=membership.user, study=study)
 
 
 def _refuse_own_role(user: User, *, actor: User) -> None:

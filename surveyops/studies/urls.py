@@ -18,6 +18,4 @@ urlpatterns = [
     ),
     path("design/file/", views.edit_study_file, name="edit_study_file"),
     path("design/study.toml", views.download_study_file, name="download_study_file"),
-    path("staff/", views.staff, name="staff"),
-    path("staff/<int:member>/remove/", views.remove_member, name="remove_member"),
 ]

@@ -7,10 +7,11 @@ from django.conf import settings
 from django.core.servers.basehttp import get_internal_wsgi_application
 from waitress.server import create_server
 
-from surveyops.accounts.models import COMMAND_LINE, User
 from surveyops.common import commands
 from surveyops.common.errors import Refusal
 from surveyops.rehearsal.showcase import build_showcase, showcase_logins
+from surveyops.staff.links import address_of
+from surveyops.staff.services.invitations import offer_first_account
 
 HOST = "127.0.0.1"
 THREADS = 8
@@ -24,17 +25,27 @@ class Command(commands.Command):
         parser.add_argument("--demo", action="store_true", help="add two synthetic studies, once")
 
     def handle(self, *args: Any, **options: Any) -> None:
+        if options["demo"] and settings.SITE_URL:
+            raise Refusal("--demo prints passwords, so it is not for a site with SURVEYOPS_URL.")
         listener = _bind(options["port"])
         commands.migrate()
         if options["demo"]:
             self._offer_demo()
-        elif not User.objects.exclude(username=COMMAND_LINE).exists():
-            self.stdout.write("There is no account yet. Make one with: surveyops createsuperuser")
         server = create_server(
-            get_internal_wsgi_application(), sockets=[listener], threads=THREADS, ident="surveyops"
+            get_internal_wsgi_application(),
+            sockets=[listener],
+            threads=THREADS,
+            ident="surveyops",
+            # Behind TLS, Django reads the proxy's headers.
+            clear_untrusted_proxy_headers=not settings.SITE_URL,
         )
         self.stdout.write(f"Data are kept in {settings.HOME}")
-        self.stdout.write(f"surveyops is at http://{HOST}:{listener.getsockname()[1]}/")
+        address = f"http://{HOST}:{listener.getsockname()[1]}/"
+        secret = offer_first_account()
+        self.stdout.write(f"surveyops is at {address}")
+        if secret:
+            self.stdout.write("Make the first account here, within a day. The link works once:")
+            self.stdout.write(f"  {address_of('invitation', secret, otherwise=address)}")
         self.stdout.flush()
         server.run()
 

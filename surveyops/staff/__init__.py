@@ -1,0 +1,1 @@
+"""How people get in and are shut out: invitations, logins, second factors and resets."""

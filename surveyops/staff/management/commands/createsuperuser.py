@@ -1,0 +1,20 @@
+"""Django's command, with its entry in the audit log."""
+
+from typing import Any
+
+from django.contrib.auth.management.commands import createsuperuser
+from django.db import transaction
+
+from surveyops.accounts.models import User
+from surveyops.staff.queries import people
+from surveyops.staff.services.accounts import details_of, record
+
+
+class Command(createsuperuser.Command):
+    def handle(self, *args: Any, **options: Any) -> None:
+        known = list(people().filter(is_superuser=True).values_list("pk", flat=True))
+        # Outside the transaction, which on SQLite would stop all work while the prompts wait.
+        super().handle(*args, **options)
+        with transaction.atomic():
+            for user in people().filter(is_superuser=True).exclude(pk__in=known):
+                record("save account", user, actor=User.command_line(), after=details_of(user))

@@ -1,0 +1,43 @@
+"""Changes to an account itself."""
+
+from typing import Any
+
+from django.db import transaction
+from django.db.models import F
+
+from surveyops.accounts.models import User
+from surveyops.studies import audit
+from surveyops.studies.models import Study
+
+DETAILS = ("username", "first_name", "last_name", "email", "is_active", "is_superuser")
+
+
+def record(
+    action: str, user: User, *, actor: User, study: Study | None = None, **change: Any
+) -> None:
+    audit.log(action, user, actor=actor, study=study, affects_weights=False, **change)
+
+
+def details_of(user: User) -> dict[str, Any]:
+    return {name: getattr(user, name) for name in DETAILS}
+
+
+def end_sessions(user: User) -> None:
+    User.objects.filter(pk=user.pk).update(session_epoch=F("session_epoch") + 1)
+    user.refresh_from_db(fields=["session_epoch"])
+
+
+@transaction.atomic
+def change_password(*, user: User, password: str) -> None:
+    """This also ends the account's sessions, tokens and reset links."""
+    user.set_password(password)
+    user.save(update_fields=["password"])
+    record("change password", user, actor=user)
+
+
+@transaction.atomic
+def change_email(*, user: User, email: str) -> None:
+    if email != user.email:
+        record("change e-mail", user, actor=user, before=user.email, after=email)
+        user.email = email
+        user.save(update_fields=["email"])

@@ -1,0 +1,90 @@
+"""Codes from an authenticator app (RFC 6238), and recovery codes for when it is lost."""
+
+import re
+import secrets
+from base64 import b32decode, b32encode
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django_otp.oath import TOTP
+
+from surveyops.accounts.models import Authenticator, User
+from surveyops.api.services import revoke_tokens
+from surveyops.common.checksums import checksum
+from surveyops.common.errors import Forbidden, Refusal
+from surveyops.staff.services.accounts import end_sessions, record
+
+RECOVERY_CODES = 10
+
+
+def new_key() -> str:
+    return b32encode(secrets.token_bytes(20)).decode()
+
+
+@transaction.atomic
+def turn_on(*, user: User, key: str, code: str) -> list[str]:
+    """Return the recovery codes. Sessions and tokens that a password alone opened are ended."""
+    step = _step_of(key, _plain(code), after=0)
+    if step is None:
+        raise Refusal(_("That is not the app's code. Check the phone's clock, and try again."))
+    fields = {"key": key, "last_step": step}
+    if not Authenticator.objects.get_or_create(user=user, defaults=fields)[1]:
+        raise Refusal(_("Two-factor login is already on."))
+    record("turn on two-factor", user, actor=user)
+    end_sessions(user)
+    revoke_tokens(actor=user, user=user, reason="two-factor login turned on")
+    return renew_recovery_codes(user=user)
+
+
+@transaction.atomic
+def renew_recovery_codes(*, user: User) -> list[str]:
+    # 80 bits each, which is enough for a plain checksum to be safe to store.
+    codes = [b32encode(secrets.token_bytes(10)).decode() for _code in range(RECOVERY_CODES)]
+    Authenticator.objects.filter(user=user).update(recovery_digests=list(map(checksum, codes)))
+    record("make recovery codes", user, actor=user)
+    return [in_fours(code) for code in codes]
+
+
+@transaction.atomic
+def use_code(*, user: User, code: str) -> bool:
+    """Accept the app's code or a recovery code, each only once."""
+    held = Authenticator.objects.select_for_update().filter(user=user).first()
+    if held is None:
+        return False
+    if step := _step_of(held.key, code := _plain(code), after=held.last_step):
+        held.last_step = step
+    elif checksum(code) in held.recovery_digests:
+        held.recovery_digests.remove(checksum(code))
+        record("use recovery code", user, actor=user, after={"left": len(held.recovery_digests)})
+    else:
+        return False
+    held.save()
+    return True
+
+
+@transaction.atomic
+def turn_off(*, actor: User, user: User) -> None:
+    """Not for a study's administrator, who can reset the password and would then hold both."""
+    if actor != user and not actor.is_superuser:
+        raise Forbidden(_("Only a superuser can remove someone's second factor."))
+    if Authenticator.objects.filter(user=user).delete()[0]:
+        record("turn off two-factor", user, actor=actor)
+        end_sessions(user)
+
+
+def in_fours(text: str) -> str:
+    return " ".join(re.findall(".{1,4}", text))
+
+
+def _plain(code: str) -> str:
+    return re.sub(r"[\s-]", "", code).upper()
+
+
+def _step_of(key: str, code: str, *, after: int) -> int | None:
+    """The half minute whose code this is, allowing one either way for the phone's clock."""
+    if not re.fullmatch("[0-9]{6}", code):
+        return None
+    totp = TOTP(b32decode(key))
+    totp.time = timezone.now().timestamp()
+    return int(totp.t()) if totp.verify(int(code), tolerance=1, min_t=after + 1) else None

@@ -1,0 +1,58 @@
+"""Logging in. Someone with a second factor is a stranger to every page until they give its code."""
+
+from django.contrib import auth
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.views.decorators.cache import never_cache
+from django.views.decorators.debug import sensitive_post_parameters
+
+from surveyops.accounts.models import User
+from surveyops.staff.forms import CodeForm, LoginForm
+
+HALF_WAY = "awaiting_code"
+SECONDS_FOR_THE_CODE = 600
+
+
+@login_not_required
+@never_cache
+@sensitive_post_parameters()
+def login(request: HttpRequest) -> HttpResponse:
+    then = request.POST.get("next", request.GET.get("next", ""))
+    if not then.startswith("/") or not url_has_allowed_host_and_scheme(then, None):
+        then = "/"
+    form = LoginForm(request)
+    if not form.is_valid():
+        return render(request, "accounts/login.html", {"form": form, "next": then})
+    if not form.user.has_second_factor:
+        auth.login(request, form.user)
+        return redirect(then)
+    auth.logout(request)
+    request.session[HALF_WAY] = {
+        "user": form.user.pk,
+        "state": form.user.get_session_auth_hash(),
+        "until": timezone.now().timestamp() + SECONDS_FOR_THE_CODE,
+        "next": then,
+    }
+    return redirect("login_code")
+
+
+@login_not_required
+@never_cache
+def login_code(request: HttpRequest) -> HttpResponse:
+    begun = request.session.get(HALF_WAY)
+    user = begun and User.objects.filter(pk=begun["user"], is_active=True).first()
+    if (
+        not user
+        or begun["state"] != user.get_session_auth_hash()
+        or begun["until"] < timezone.now().timestamp()
+    ):
+        return redirect("login")
+    form = CodeForm(request, user)
+    if form.is_valid():
+        del request.session[HALF_WAY]
+        auth.login(request, user)
+        return redirect(begun["next"])
+    return render(request, "accounts/login_code.html", {"form": form})
