@@ -25,7 +25,9 @@ class OfficeSite(admin.AdminSite):
 
     def get_urls(self) -> list[Any]:
         # Django's "view on site" redirect would give anyone's record's address for its id.
-        return [url for url in super().get_urls() if getattr(url, "name", "") != "view_on_site"]
+        # No screen completes what is typed, so nothing needs to answer guesses at it.
+        unused = ("view_on_site", "autocomplete")
+        return [url for url in super().get_urls() if getattr(url, "name", "") not in unused]
 
     def password_change(self, request: HttpRequest, extra_context: Any = None) -> Any:
         return redirect("password_change")

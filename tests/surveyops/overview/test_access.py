@@ -1,63 +1,112 @@
-"""Every page of a study, opened by everyone who might try."""
+"""Every route, tried by everyone who might. `tests/routes.py` reads the rules."""
 
-import tomllib
-from pathlib import Path
+import copy
+import re
+from types import SimpleNamespace
 
-from django.urls import get_resolver
+import pytest
+from django.conf import settings
+from django.contrib import admin
+from django.db import transaction
+from django.test import Client
+from django.urls import path, reverse
 
+from surveyops.accounts.models import User
+from surveyops.api.services import make_token
+from surveyops.fieldwork.models import HouseholdMember
 from surveyops.fieldwork.services.assignment import assign
 from surveyops.fieldwork.services.quality import draw_recontacts
 from surveyops.fieldwork.tasks import start_dwelling_draw
+from surveyops.selection.services import add_supervisor
+from surveyops.staff.services import invitations, resets
 from surveyops.studies.models import Role
 from surveyops.weights.services.runs import weight_study
 from tests.releases import release_of
+from tests.routes import ACCOUNTS, RULES, routes
 from tests.studies import Team, make_user
 
-# Each file maps a list of roles to the routes that admit just those.
-ALLOWED = {
-    route: roles.split(", ")
-    for rules in Path(__file__).with_name("access_rules").iterdir()
-    for roles, routes in tomllib.loads(rules.read_text()).items()
-    for route in routes
-}
+MARK = "Zebedee"
+MISSING = 987654
+# The parameters that name a record, as opposed to a part of the design or of a record.
+IDS = {"pk", "member", "invitation", "draft", "number", "location", "segment", "case", "person"}
 
 
-def study_routes():
-    [in_a_study] = [
-        each for each in get_resolver().url_patterns if str(each.pattern) == "studies/<slug:code>/"
-    ]
-    return [route for app in in_a_study.url_patterns for route in app.url_patterns]
+class Caller:
+    """Someone logged in and holding a token, whose requests leave nothing behind."""
+
+    def __init__(self, user):
+        self.client, self.bearer = Client(), {}
+        if user:
+            self.client.force_login(user)
+            self.bearer = {"Authorization": f"Bearer {make_token(actor=user, name='a', days=1)}"}
+        self.cookies = self.client.cookies
+
+    def ask(self, method, address, data=None, **options):
+        self.client.cookies = copy.copy(self.cookies)
+        if address.startswith("/api/"):
+            options |= {"headers": self.bearer, "content_type": "application/json"}
+        with transaction.atomic():
+            answer = getattr(self.client, method)(address, data, **options)
+            body = answer.getvalue().decode(errors="replace")
+            transaction.set_rollback(True)
+        assert "default-src" in answer["Content-Security-Policy"]
+        assert "private" in answer["Cache-Control"]
+        to = answer.get("Location", "")
+        # The admin sends people to its index when a record is not there.
+        sent_away = to.startswith(("/accounts/login/?", "/admin/login/")) or to == "/admin/"
+        return SimpleNamespace(
+            status=answer.status_code,
+            refused=answer.status_code in (401, 403, 404) or sent_away,
+            text=re.sub(r'csrfmiddlewaretoken" value="\w+', "", body),
+        )
 
 
-def test_each_page_admits_just_its_roles(finished, client):
-    study = finished.study
-    run = weight_study(actor=finished.administrator, study=study, interim=False, progress=print)
-    release = release_of(run, public=True)
-    case = (
-        draw_recontacts(actor=finished.supervisor, location=finished.location, turn=1)
-        .recontacts.first()
-        .dwelling
-    )
-    assign(
-        actor=finished.supervisor, cases=[case], interviewer=finished.member(finished.interviewer)
-    )
-    job = start_dwelling_draw(actor=finished.supervisor, location=finished.location)
+@pytest.fixture
+def site(finished):
+    """A study with one of everything, and a marked name and address in its first location."""
+    team, study, administrator = finished, finished.study, finished.administrator
+    recontacts = draw_recontacts(actor=team.supervisor, location=team.location, turn=1).recontacts
+    case = recontacts.first().dwelling
+    assign(actor=team.supervisor, cases=[case], interviewer=team.member(team.interviewer))
+    team.cases(segment__location=team.location).update(street=f"{MARK} Row")
+    HouseholdMember.objects.filter(household__dwelling=case).update(name=MARK)
+    users = {role.value: getattr(team, role.value) for role in Role}
+    users["superuser"] = make_user("root", is_superuser=True)
+    users["stranger"] = Team("other", frame=None).administrator
+    for role in (Role.SUPERVISOR, Role.INTERVIEWER):
+        member = study.memberships.create(user=make_user(role.value), role=role)
+        users[f"other {role.value}"] = member.user
+    elsewhere = study.locations.filter(code="L02")
+    supervisor = team.member(users["other supervisor"])
+    add_supervisor(actor=administrator, supervisor=supervisor, locations=elsewhere)
+    assert users.keys() == ACCOUNTS
+    callers = {who: Caller(user) for who, user in {**users, "anonymous": None}.items()}
+    return SimpleNamespace(team=team, study=study, case=case, callers=callers)
+
+
+def real_arguments(site):
+    """A function from a route to the values with which it names something of the study's."""
+    team, study, case, administrator = site.team, site.study, site.case, site.team.administrator
+    run = weight_study(actor=administrator, study=study, interim=False, progress=print)
+    job = start_dwelling_draw(actor=team.supervisor, location=team.location)
     study.rehearsals.create(
         number=1,
         runs=2,
         seed=1,
         base_only=True,
         summary={"workload": {}, "yields": [], "base_totals": []},
-        created_by=finished.administrator,
+        created_by=administrator,
     )
-    users = {role.value: getattr(finished, role.value) for role in Role}
-    users["stranger"] = Team("other", frame=None).administrator
-    for role in (Role.SUPERVISOR, Role.INTERVIEWER):
-        users[f"other {role.value}"] = study.memberships.create(
-            user=make_user(role.value), role=role
-        ).user
+    secrets = {
+        "invitation": invitations.invite(
+            actor=administrator, study=study, name="a", role="analyst"
+        ),
+        "reset": resets.make_link(actor=administrator, user=team.analyst),
+    }
     known = {
-        "member": study.memberships.get(role=Role.ADMINISTRATOR).pk,
+        "code": study.code,
+        "member": team.member(team.analyst).pk,
+        "invitation": study.invitations.get().pk,
         "use": "people",
         "location": "L01",
         "group": "A",
@@ -68,41 +117,150 @@ def test_each_page_admits_just_its_roles(finished, client):
         "stage": "interview",
         "number": 1,
         "part": "domains",
-        "draft": release.pk,
+        "draft": release_of(run, public=True).pk,
         "name": "load.R",
+        "id": team.analyst.pk,
+        "app_label": "fieldwork",
+        "url": "nothing/",
     }
 
-    for route in study_routes():
-        known["pk"] = case.draw_id if route.name == "draw" else job.pk
-        page = study.url(route.name, *(known[name] for name in route.pattern.regex.groupindex))
-        client.logout()
-        assert client.get(page).url.startswith("/accounts/login/")
-        for who, user in users.items():
-            client.force_login(user)
-            answer = client.get(page)
-            if answer.status_code == 405:
-                answer = client.post(page)
-            if answer.streaming:
-                answer.getvalue()
-            expected = (200, 302) if who in ALLOWED[route.name] else (403, 404)
-            assert answer.status_code in expected, (route.name, who)
-            if who.startswith("other") or who == "stranger":
-                assert "Elm St" not in answer.text
+    def arguments(route):
+        own = {"pk": case.draw_id if route.name == "draw" else job.pk}
+        own["secret"] = secrets.get(route.name)
+        if route.model is User:
+            own["object_id"] = team.analyst.pk
+        elif route.model:
+            of_study = {route.view.model_admin.study_path: study.pk}
+            own["object_id"] = route.model.objects.filter(**of_study).earliest("pk").pk
+        return {name: (known | own)[name] for name in route.parameters}
+
+    return arguments
 
 
-def test_the_admin_and_new_studies_are_for_administrators(team, client):
-    for role in Role:
-        client.force_login(getattr(team, role.value))
-        statuses = {
-            client.get(page, follow=True).status_code for page in ("/admin/", "/new-study/")
-        }
-        assert statuses == {200 if role == Role.ADMINISTRATOR else 403}
-        assert client.get(team.study.get_absolute_url(), follow=True).status_code == 200
-        assert client.get("/admin/accounts/user/", follow=True).status_code == 403
+def test_every_route_has_a_rule_and_every_rule_a_route():
+    assert [route.name for route in routes() if route.admitted() is None] == []
+    names = {route.name for route in routes()}
+    assert [rule for rule in RULES if not {rule, f"{rule}_change"} & names] == []
+    [added] = routes([path("new/", print, name="new")])
+    assert added.admitted() is None
 
 
-def test_removing_someone_takes_effect_at_once(fielded, client):
-    client.force_login(fielded.administrator)
-    client.post(fielded.study.url("remove_member", fielded.member(fielded.supervisor).pk))
-    client.force_login(fielded.supervisor)
-    assert client.get(fielded.location.get_absolute_url()).status_code == 404
+@pytest.mark.slow
+def test_each_route_admits_just_its_people_and_a_guess_looks_like_a_miss(site):
+    arguments, wrong, shown_the_mark = real_arguments(site), [], set()
+    for route in routes():
+        real, admitted = arguments(route), route.admitted()
+        missing = real | dict.fromkeys(real.keys() & {*IDS, "object_id"}, MISSING)
+        for method in route.methods:
+            answers = {}
+            for who, caller in site.callers.items():
+                if who == "superuser" and "administrator" in admitted:
+                    continue  # They would only draw the administrator's page again.
+                answers[who] = answer = caller.ask(method, route.template % real)
+                if answer.refused == (who in admitted):
+                    wrong.append((route.name, method, who, answer.status))
+                if MARK in answer.text:
+                    shown_the_mark.add(who)
+            guesses = [("other supervisor", missing), ("other interviewer", missing)]
+            guesses = [] if route.model else guesses
+            guesses.append(("stranger", missing | {"code": "none"}))
+            for who, nothing in guesses:
+                differs = route.template % nothing != route.template % real
+                if differs and who not in admitted:
+                    if answers[who] != site.callers[who].ask(method, route.template % nothing):
+                        wrong.append((route.name, method, who, "can tell that it exists"))
+            if "code" in real and real != missing:
+                # The id of this study's record, in the address of the stranger's own study.
+                guess, miss = (
+                    site.callers["stranger"].ask(
+                        method, route.template % (each | {"code": "other"})
+                    )
+                    for each in (real, missing)
+                )
+                if guess.status != miss.status or (miss.refused and guess != miss):
+                    wrong.append((route.name, method, "stranger", "reaches it from their study"))
+    assert wrong == []
+    assert shown_the_mark == {"administrator", "supervisor", "interviewer"}
+
+
+@pytest.mark.slow
+def test_the_admins_filters_searches_and_autocompletes_show_no_other_study(site):
+    stranger, own = site.callers["stranger"], site.callers["administrator"]
+    telling = re.compile(rf"{MARK} Row|L0\d|small|supervise|set supervisors|north")
+    for model, screen in admin.site._registry.items():
+        if model is User:
+            continue
+        listed = reverse(f"admin:{model._meta.app_label}_{model._meta.model_name}_changelist")
+        study_id = screen.study_path if screen.study_path == "pk" else f"{screen.study_path}__id"
+        for query in ({"_facets": "True"}, {f"{study_id}__exact": site.study.pk}):
+            text = stranger.ask("get", listed, query, follow=True).text
+            assert not telling.search(text.replace('class="small', "")), (listed, query)
+    cases = reverse("admin:fieldwork_dwellingunit_changelist")
+    assert not telling.search(stranger.ask("get", cases, {"q": MARK}).text.replace('"small', ""))
+    found = telling.findall(own.ask("get", cases, {"q": site.case.code}).text)
+    assert set(found) >= {f"{MARK} Row", "L01"}
+
+    history = reverse("admin:fieldwork_dwellingunit_history", args=[site.case.pk])
+    assert site.case.code in own.ask("get", history, follow=True).text
+    assert "0 audit log" in stranger.ask("get", history, follow=True).text
+
+    field = {"app_label": "studies", "model_name": "membership", "field_name": "study"}
+    assert own.ask("get", "/admin/autocomplete/", field).status == 404
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "studies/membership/?user__password__startswith=md5",
+        "studies/membership/?user__memberships__study__code=small",
+        "studies/auditentry/?actor__email__startswith=a",
+        "studies/auditentry/?actor__memberships__role=analyst",
+        "fieldwork/dwellingunit/?selection_number__lt=0.5",
+        "fieldwork/household/?dwelling__selection_number__lt=0.5",
+    ],
+)
+def test_the_admin_cannot_be_filtered_by_what_it_does_not_show(team, client, query):
+    client.force_login(team.administrator)
+    assert client.get(f"/admin/{query}").status_code == 400
+
+
+@pytest.mark.slow
+def test_filters_and_refusals_treat_anothers_case_as_no_case(site):
+    case, api = site.case.code, "/api/v1/studies/small"
+    # As near to every other code as the real one is, so that the same ones are suggested.
+    real = {"case": case, "person": f"{case}-P1", "location": "L01", "segment": "L01-S1"}
+    unreal = {name: code.replace("L01", "L09") for name, code in real.items()}
+    real["search"], unreal["search"] = MARK, "Nobody"
+    contact = {"at": "2020-01-01T10:00Z", "result": "no_answer"}
+
+    def requests(values):
+        for name in ("search", "location", "segment"):
+            yield "get", f"{api}/cases/", {name: values[name]}
+            yield "get", "/studies/small/cases/", {name: values[name]}
+        yield "get", f"{api}/persons/", {"search": values["search"]}
+        yield "get", f"{api}/outcomes/", {"person": values["person"]}
+        yield "get", f"{api}/segments/", {"location": values["location"]}
+        for name in ("case", "person"):
+            yield "get", f"{api}/contacts/", {name: values[name]}
+            yield "post", f"{api}/contacts/", {name: values[name], **contact}
+        yield "post", f"{api}/assignments/", {"interviewer": "a", "cases": [values["case"]]}
+
+    for who, told_apart in (("other supervisor", 0), ("other interviewer", 0), ("supervisor", 1)):
+        differing = []
+        for guess, miss in zip(requests(real), requests(unreal), strict=True):
+            guessed, missed = (site.callers[who].ask(*each) for each in (guess, miss))
+            echoed = missed.text.replace("L09", "L01").replace("Nobody", MARK)
+            if (guessed.status, guessed.text) != (missed.status, echoed):
+                differing.append(guess)
+        assert len(differing) >= 10 if told_apart else differing == [], who
+
+
+def test_a_stored_file_has_no_address_of_its_own(team, client):
+    stored = team.study.files.get(name="frame.csv").path
+    assert (settings.MEDIA_ROOT / stored).is_file()
+    client.force_login(team.administrator)
+    for folder in ("", "/files", "/media", "/static", "/static/files", "/static/../files"):
+        assert client.get(f"{folder}/{stored}").status_code == 404
+    page = f"{team.study.url('import_outcomes')}?file={team.study.files.first().pk}"
+    client.force_login(team.supervisor)
+    assert client.get(page).status_code == 404
