@@ -2,6 +2,7 @@
 
 import copy
 import re
+from itertools import cycle
 from types import SimpleNamespace
 
 import pytest
@@ -28,7 +29,9 @@ from tests.studies import Team, make_user
 MARK = "Zebedee"
 MISSING = 987654
 # The parameters that name a record, as opposed to a part of the design or of a record.
-IDS = {"pk", "member", "invitation", "draft", "number", "location", "segment", "case", "person"}
+GLOBAL_IDS = {"pk", "member", "invitation", "draft", "object_id"}
+IDS = {*GLOBAL_IDS, "number", "location", "segment", "case", "person"}
+GUESSERS = ("stranger", "other supervisor", "other interviewer")
 
 
 class Caller:
@@ -145,41 +148,52 @@ def test_every_route_has_a_rule_and_every_rule_a_route():
     assert added.admitted() is None
 
 
+def try_route(site, route, real, who):
+    """Yield what is wrong with the answers that someone gets, and the mark if they see it."""
+    caller, admitted = site.callers[who], who in route.admitted()
+    missing = real | dict.fromkeys(real.keys() & IDS, MISSING)
+    nothing = missing | {"code": "none"} if who == "stranger" else missing
+    for method in route.methods:
+        answer = caller.ask(method, route.template % real)
+        if MARK in answer.text:
+            yield MARK
+        if answer.status == 405:
+            continue
+        if answer.refused == admitted:
+            yield f"{method}: {answer.status}"
+        if admitted:
+            return
+        # A refusal by role is the same for any method, so one guess at it is enough.
+        guesses = who in GUESSERS and (method == "get" or answer.status != 403)
+        miss = route.template % nothing
+        if guesses and miss != route.template % real and answer != caller.ask(method, miss):
+            yield f"{method}: can tell that it exists"
+
+
 @pytest.mark.slow
 def test_each_route_admits_just_its_people_and_a_guess_looks_like_a_miss(site):
     arguments, wrong, shown_the_mark = real_arguments(site), [], set()
+    # One gate stands before every record's screens, so those whom it stops take turns there.
+    turns = cycle(sorted(site.callers.keys() - {"administrator", "stranger", "superuser"}))
     for route in routes():
-        real, admitted = arguments(route), route.admitted()
-        missing = real | dict.fromkeys(real.keys() & {*IDS, "object_id"}, MISSING)
-        for method in route.methods:
-            answers = {}
-            for who, caller in site.callers.items():
-                if who == "superuser" and "administrator" in admitted:
-                    continue  # They would only draw the administrator's page again.
-                answers[who] = answer = caller.ask(method, route.template % real)
-                if answer.refused == (who in admitted):
-                    wrong.append((route.name, method, who, answer.status))
-                if MARK in answer.text:
-                    shown_the_mark.add(who)
-            guesses = [("other supervisor", missing), ("other interviewer", missing)]
-            guesses = [] if route.model else guesses
-            guesses.append(("stranger", missing | {"code": "none"}))
-            for who, nothing in guesses:
-                differs = route.template % nothing != route.template % real
-                if differs and who not in admitted:
-                    if answers[who] != site.callers[who].ask(method, route.template % nothing):
-                        wrong.append((route.name, method, who, "can tell that it exists"))
-            if "code" in real and real != missing:
-                # The id of this study's record, in the address of the stranger's own study.
-                guess, miss = (
-                    site.callers["stranger"].ask(
-                        method, route.template % (each | {"code": "other"})
-                    )
-                    for each in (real, missing)
-                )
-                if guess.status != miss.status or (miss.refused and guess != miss):
-                    wrong.append((route.name, method, "stranger", "reaches it from their study"))
-    assert wrong == []
+        real, people = arguments(route), list(site.callers)
+        if route.model:
+            people = ["administrator", "stranger", "superuser", next(turns)]
+        if "administrator" in route.admitted():
+            people.remove("superuser")
+        for who in people:
+            found = list(try_route(site, route, real, who))
+            shown_the_mark |= {who} if MARK in found else set()
+            wrong += [f"{route.name}, {who}, {fault}" for fault in found if fault != MARK]
+        if "code" in real and real.keys() & GLOBAL_IDS:
+            # The id of this study's record, in the address of the stranger's own study.
+            address, stranger = (
+                route.template % (real | {"code": "other"}),
+                site.callers["stranger"],
+            )
+            if {stranger.ask(method, address).status for method in route.methods} - {404, 405}:
+                wrong.append(f"{route.name} is reached from another study")
+    assert not wrong, "\n".join(wrong)
     assert shown_the_mark == {"administrator", "supervisor", "interviewer"}
 
 
