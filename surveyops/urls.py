@@ -9,7 +9,7 @@ handler500 = "surveyops.overview.failures.server_error"
 in_a_study = [
     path("", include(f"surveyops.{app}.urls"))
     for app in (
-        *("studies", "jobs", "frames", "selection", "planning"),
+        *("studies", "jobs", "frames", "selection", "planning", "staff"),
         *("fieldwork", "registers", "weights", "monitoring", "rehearsal", "releases"),
         "records",
     )
@@ -17,7 +17,7 @@ in_a_study = [
 
 urlpatterns = [
     path("", include("surveyops.overview.urls")),
-    path("accounts/", include("surveyops.accounts.urls")),
+    path("accounts/", include("surveyops.staff.account_urls")),
     path("accounts/tokens/", tokens, name="tokens"),
     path("api/v1/", include("surveyops.api.urls")),
     path("studies/<slug:code>/", include(in_a_study)),

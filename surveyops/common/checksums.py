@@ -1,10 +1,13 @@
 import hashlib
 import json
 import re
+import secrets
 from decimal import Decimal
 
 # PostgreSQL gives back 1e+16 as a whole number, and -0.0 without its sign.
 RESPELT = re.compile(r"\de\+\d|-0\.0(?!\d)")
+# Lets a scanner, and the log, recognise a token or a link that is where it should not be.
+SECRET_PREFIX = "svyops_"
 
 
 def checksum(value: object) -> str:
@@ -21,3 +24,8 @@ def _written(value: object) -> str:
 
 def _as_stored(number: str) -> float | int:
     return int(Decimal(number)) if "e+" in number else float(number) + 0.0
+
+
+def new_secret() -> str:
+    """Too long to guess, so its plain checksum is safe to store."""
+    return SECRET_PREFIX + secrets.token_urlsafe(32)

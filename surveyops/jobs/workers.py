@@ -12,7 +12,7 @@ from django.db import connection
 
 from surveyops.celery import app
 from surveyops.jobs import broker
-from surveyops.jobs.chores import do_chores
+from surveyops.jobs.chores import keep_house
 from surveyops.jobs.models import Job
 from surveyops.jobs.recovery import Watch
 from surveyops.jobs.running import heartbeat_seconds
@@ -57,6 +57,7 @@ def serve_jobs() -> None:
     """A web server keeps the watch, in case no worker is left. Without Redis it is the worker."""
     start_embedded_worker()
     _keep_watch(as_worker=False)
+    keep_house()
 
 
 def workers_alive() -> bool | None:
@@ -75,7 +76,6 @@ def _keep_watch(*, as_worker: bool) -> None:
                     watch.look()
                     if as_worker:
                         broker.mark(broker.WORKER_SEEN, seconds=settings.SILENCE_SECONDS)
-                    do_chores()
                 except Exception as error:  # Nothing would start this thread again.
                     logger.warning("Could not look for lost jobs: %s", error)
                 finally:

@@ -1,11 +1,8 @@
 """Sealing a log's committed entries. No writer of entries waits for it."""
 
-import logging
-import threading
-import time
-from functools import cache, partial
+from functools import partial
 
-from django.db import IntegrityError, connection, transaction
+from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
@@ -17,9 +14,6 @@ from surveyops.studies import audit, signing
 from surveyops.studies.access import require_role
 from surveyops.studies.models import AuditEntry, Role, Study
 
-logger = logging.getLogger(__name__)
-
-SECONDS_BETWEEN_SEALS = 60
 MOST_ENTRIES = 10_000
 
 
@@ -93,20 +87,3 @@ def accept(*, actor: User, study: Study, reason: str) -> Seal | None:
 def seal_every_log() -> None:
     for study in (None, *Study.objects.values_list("pk", flat=True)):
         seal(study)
-
-
-@cache
-def keep_sealing() -> None:
-    """What a web server does, so that an entry's removal soon shows."""
-
-    def keep() -> None:
-        while True:
-            time.sleep(SECONDS_BETWEEN_SEALS)
-            try:
-                seal_every_log()
-            except Exception:
-                logger.exception("Could not seal the logs; trying again shortly")
-            finally:
-                connection.close()
-
-    threading.Thread(target=keep, name="sealing", daemon=True).start()

@@ -2,12 +2,16 @@ from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
+from surveyops.jobs.chores import CHORES
 from surveyops.jobs.models import Job
 from surveyops.jobs.running import Progress, job_task
 from surveyops.jobs.services import submit
 from surveyops.records.erasure.services import erase
+from surveyops.records.sealing import seal_every_log
 from surveyops.studies.access import require_role
 from surveyops.studies.models import Role, Study
+
+CHORES.append(seal_every_log)
 
 
 @job_task
