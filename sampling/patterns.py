@@ -15,7 +15,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sampling.errors import SamplingError
-from sampling.flows import carrying
 from sampling.randomness import Stream
 from tabular.values import Floats, Integers, Mask
 
@@ -78,7 +77,7 @@ def decompose(
             )
             network = (tails[free], heads[free], surplus)
             found = _search(*network, totals[:, free], left[free], mass) if len(totals) else None
-            up[free], step = found or (carrying(*network), mass)
+            up[free], step = found or (_round_up(*network), mass)
         step = min(step, int(np.where(up, left, mass - left).min()))
         yield Pattern(step / SCALE, floors + (base + up)[: len(floors)])
         left -= step * up
@@ -118,10 +117,26 @@ def _network(
     return tails, heads, flows
 
 
+def _round_up(tails: Integers, heads: Integers, surplus: Integers) -> Mask:
+    """Which edges take one more, so that each node's surplus flows away."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import maximum_flow
+
+    source, sink = len(surplus), len(surplus) + 1
+    uneven = np.flatnonzero(surplus)
+    gives = surplus[uneven] > 0
+    starts = np.concatenate([tails, np.where(gives, source, uneven)])
+    ends = np.concatenate([heads, np.where(gives, uneven, sink)])
+    capacities = np.concatenate([np.ones(len(tails)), abs(surplus[uneven])]).astype(np.int32)
+    graph = csr_array((capacities, (starts, ends)), shape=(sink + 1, sink + 1))
+    flow = maximum_flow(graph, source, sink, method="dinic").flow
+    return np.asarray(flow[tails, heads]) > 0
+
+
 def _search(
     tails: Integers, heads: Integers, surplus: Integers, totals: Integers, left: Integers, mass: int
 ) -> tuple[Mask, int] | None:
-    """As `carrying`, with `totals` of edges also at floor or ceiling, if that is possible.
+    """As `_round_up`, with `totals` of edges also at floor or ceiling, if that is possible.
 
     Also gives the most probability that the pattern can take with those totals still in bounds.
     """

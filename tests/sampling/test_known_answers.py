@@ -10,20 +10,21 @@ import re
 import numpy as np
 import pytest
 
-from sampling.flows import carrying
+from sampling import patterns
 from sampling.randomness import Stream
+from tests.sampling.flows import carrying
 from tests.tools import ROOT
 from weighting.masking.secrecy import secret_order
 from weighting.variance.randomness import uniforms
 
 UNSTABLE = re.compile(
     r"np\.random\.(?!PCG64\b)|numpy\.random|numpy import random|^(import|from) random\b"
-    r"|\.sample\((n|frac|\d)|random_state|\.rvs\(|csgraph|argpartition",
+    r"|\.sample\((n|frac|\d)|random_state|\.rvs\(|argpartition",
     re.MULTILINE,
 )
 
 
-def test_no_source_uses_a_generator_or_a_solver_that_may_change():
+def test_no_source_uses_a_generator_that_may_change():
     for package in ("sampling", "weighting", "surveyops"):
         for path in (ROOT / package).rglob("*.py"):
             assert not UNSTABLE.search(path.read_text()), path
@@ -52,4 +53,12 @@ def test_a_masks_order_follows_from_its_key_alone():
     ],
 )
 def test_ties_between_flows_are_broken_by_a_fixed_rule(edges, surplus, carried):
-    assert carrying(*np.array(edges).T, np.array(surplus)).tolist() == carried
+    assert patterns._round_up(*np.array(edges).T, np.array(surplus)).tolist() == carried
+
+
+@pytest.mark.parametrize("shape", [(3, 3), (10, 6), (20, 10)])
+def test_scipy_picks_the_flows_that_stored_draws_rest_on(shape, monkeypatch):
+    expected = Stream(1, "cells").uniforms(shape[0] * shape[1]).reshape(shape)
+    by_scipy = [each.counts.tolist() for each in patterns.controlled_patterns(expected)]
+    monkeypatch.setattr(patterns, "_round_up", carrying)
+    assert by_scipy == [each.counts.tolist() for each in patterns.controlled_patterns(expected)]

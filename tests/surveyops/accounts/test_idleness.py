@@ -26,7 +26,8 @@ def test_one_logins_activity_does_not_keep_another_alive(db, monkeypatch):
     clock, user = Clock(monkeypatch), make_user("ana")
     left = logged_in(user)
     clock.wait(minutes=61)
-    assert is_in(used := logged_in(user))
+    used = logged_in(user)
+    assert is_in(used)
     left.cookies["active_at"] = used.cookies["active_at"].value
     assert not is_in(left)
 

@@ -1,8 +1,6 @@
-"""A flow in whole numbers, along edges that each carry one unit or none.
+"""Dinitz's flow, written out: each unit takes a shortest path, through the lowest-numbered nodes.
 
-Many flows would do, and a library's solver may pick another in its next version, after which no
-controlled draw would replay. So the choice is fixed here: each unit takes a shortest path, and of
-those the one through the lowest-numbered nodes (Dinitz, 1970).
+Many flows would do. Stored controlled draws replay only while SciPy's solver picks this one.
 """
 
 import numpy as np
