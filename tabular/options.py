@@ -96,7 +96,7 @@ class ReadOptions(Document):
 def hand_on(table: pd.DataFrame, options: ReadOptions, *, doubtful_marks: str) -> None:
     """Leave with a table, and so with its columns, what `numbers`, `dates` and others need."""
     kept = options.model_dump(include={"decimal", "date_order", "first_year", "short_ids"})
-    table.attrs = {**table.attrs, "doubtful_marks": doubtful_marks, **kept}
+    table.attrs = table.attrs | {"doubtful_marks": doubtful_marks} | kept
 
 
 def handed_on(values: pd.Series) -> Mapping[Hashable, Any]:

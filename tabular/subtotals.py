@@ -56,8 +56,9 @@ def _groupings(
     labels: pd.DataFrame, position: int, named: Mask, amounts: Mapping[str, Floats]
 ) -> Iterator[Integers]:
     """A number for each row's group: the runs that `named` rows head or close, then by labels."""
-    yield np.cumsum(named)
-    yield np.cumsum(named) - named
+    runs = np.cumsum(named, dtype=np.intp)
+    yield runs
+    yield np.where(named, runs - 1, runs)
     left = list(labels.columns[:position])
     right = [name for name in labels.columns[position + 1 :] if name not in amounts]
     for keys in dict.fromkeys(map(tuple, (left, left + right, left + right[:1]))):
@@ -74,4 +75,4 @@ def _adding_up(amounts: Floats, groups: Integers, named: Mask, rest: Mask, neede
     telling = (counts > 1) & (own >= LEAST_SUM)
     if (agree & telling).sum() < max(needed, 2 / 3 * telling.sum()):
         return rows[:0]
-    return rows[agree | (counts == 0) & (own >= own[agree].max())]
+    return np.compress(agree | (counts == 0) & (own >= own[agree].max()), rows)

@@ -12,8 +12,8 @@ from surveyops.registers.services.waves import draw_wave
 from surveyops.studies.models import Role
 from surveyops.studies.services import create_study
 from surveyops.studies.study_file import StudyFile
+from tests.routes import routes
 from tests.studies import Team, make_user
-from tests.surveyops.overview.test_access import study_routes
 
 # State, county, stratum, and the addresses on the list. County 3 of state 01 truly has 400.
 COUNTIES = [("01", 1, "urban", 640), ("01", 2, "rural", 320), ("01", 3, "rural", 40)]
@@ -110,9 +110,9 @@ class WaveTeam(ListTeam):
 def open_every_page(team, client):
     """Each of the study's pages that takes no argument, or only a location or a run."""
     known = {"location": team.study.locations.first().code, "number": 1}
-    for route in study_routes():
-        names = route.pattern.regex.groupindex
-        if names.keys() <= known.keys():
+    for route in routes():
+        names = route.parameters[1:]
+        if route.template.startswith("/studies/") and set(names) <= known.keys():
             answer = client.get(team.study.url(route.name, *map(known.get, names)), follow=True)
             if answer.streaming:
                 answer.getvalue()

@@ -19,7 +19,7 @@ class LoginRequired(LoginRequiredMiddleware):
     def process_request(self, request: HttpRequest) -> None:
         idleness.end_if_idle(request)
 
-    def process_view(self, request: HttpRequest, view_func: Any, *given: Any) -> Any:  # type: ignore[override]
+    def process_view(self, request: HttpRequest, view_func: Any, *given: Any) -> Any:
         user, setup = request.user, reverse("two_factor")
         guarded = getattr(view_func, "login_required", True) and request.path != setup
         if guarded and isinstance(user, User) and user.owes_second_factor:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
@@ -45,11 +46,16 @@ def verify(
         raise Refusal(some(faults, separator=" "))
     if only:
         return _("Draw %(number)s replays exactly.") % {"number": made.get().pk}
-    counts = {"draws": f"{count:,}", "runs": weighted.count()}
-    said = _("%(draws)s draws and %(runs)s runs replay exactly.") % counts
+    draws_made = ngettext("%s draw", "%s draws", count) % f"{count:,}"
+    runs_made = ngettext("%s run", "%s runs", len(weighted)) % len(weighted)
+    said = _("%(draws)s and %(runs)s replay exactly.") % {"draws": draws_made, "runs": runs_made}
     if releases:
-        checked = _("The files of %(count)s releases and drafts match their checksums.")
-        said += " " + checked % {"count": len(releases)}
+        checked = ngettext(
+            "The files of %s release match their checksums.",
+            "The files of %s releases match their checksums.",
+            len(releases),
+        )
+        said += " " + checked % len(releases)
     return said
 
 

@@ -179,7 +179,7 @@ def _source(
     if used and used.parts:
         parts = areas["id"].map(read_stored_table(used.parts).set_index("id")["part"])
     else:
-        parts = parts_of(areas, psu.locations.count(), beside and beside.areas)
+        parts = parts_of(areas, psu.locations.count(), beside.areas if beside else None)
     return Source(frame, areas.assign(part=parts))
 
 

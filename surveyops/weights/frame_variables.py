@@ -23,7 +23,7 @@ def of_areas(areas: pd.DataFrame, first_stage: pd.DataFrame, names: Sequence[str
             largest = first_stage.loc[first_stage.groupby("psu")["size"].idxmax()]
             found[name] = areas["psu"].map(largest.set_index("psu")[VARIABLE + name])
         else:
-            kept = [each.removeprefix(VARIABLE) for each in first_stage if VARIABLE in each]
+            kept = [each.removeprefix(VARIABLE) for each in first_stage.columns if VARIABLE in each]
             message = _("The recipe uses '%(name)s', but the frame keeps no such variable.")
             raise Refusal(f"{message % {'name': name}} {suggest(name, kept)}")
     return found.set_index("id")

@@ -136,7 +136,7 @@ def test_a_six_year_national_sample_of_90_locations(worker, record_property):
     assert not drawn.duplicated(["psu__major_stratum", "period"]).any()
     assert drawn["psu__stratum"].is_unique
     assert drawn["workload"].between(0.9, 1.1).all()
-    assert replays(study) == "1 draws and 0 runs replay exactly."
+    assert replays(study) == "1 draw and 0 runs replay exactly."
 
     shuffled = (table.sample(frac=1, random_state=1) for table in (counties, pairs))
     again = draw_psus(national_study("shuffled", *shuffled)).units

@@ -5,6 +5,7 @@ Every step can be repeated, so the job is simply run again after a crash.
 
 import json
 from functools import partial
+from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
@@ -68,7 +69,8 @@ def _erase_rows(actor: User, study: Study, last_file: int) -> None:
 
 
 def _erase_rules(study: Study) -> None:
-    for holder in (study, *study.rehearsals.only("definition")):
+    holders: list[Any] = [study, *study.rehearsals.only("definition")]
+    for holder in holders:
         design = json.loads(holder.definition)
         if (left := without_rule_values(design)) != design:
             type(holder).objects.filter(pk=holder.pk).update(definition=json.dumps(left))

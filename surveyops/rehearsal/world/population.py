@@ -168,7 +168,7 @@ def _as_found(
     return Population(pool, areas, area, household, new, listed, host, _kinds(design, new, stream))
 
 
-def _kinds(design: StudyFile, new: Mask, stream: Stream) -> pd.Categorical:
+def _kinds(design: StudyFile, new: Mask, stream: Stream) -> "pd.Categorical[str]":
     """New dwellings belong to permit segments, or failing that to supplemental ones."""
     kinds = pd.Categorical.from_codes(np.zeros(len(new), np.int8), pd.Index(SegmentKind.values))
     plan = design.segments

@@ -42,8 +42,8 @@ def login(request: HttpRequest) -> HttpResponse:
 @login_not_required
 @never_cache
 def login_code(request: HttpRequest) -> HttpResponse:
-    begun = request.session.get(HALF_WAY)
-    user = begun and User.objects.filter(pk=begun["user"], is_active=True).first()
+    begun = request.session.get(HALF_WAY, {})
+    user = User.objects.filter(pk=begun.get("user"), is_active=True).first()
     if (
         not user
         or begun["state"] != user.get_session_auth_hash()

@@ -133,7 +133,7 @@ def test_the_locations_of_one_psu_are_one_place(db, tmp_path):
         units = town.groupby([table["variance_stratum"], table["variance_unit"]]).agg(frozenset)
         assert frozenset(["01"]) not in set(units), settings
 
-    assert "files of 3 releases and drafts match" in verify(
+    assert "files of 3 releases match" in verify(
         actor=team.administrator, study=team.study, progress=print
     )
     for stored in (release.link, release.exports.first().archive):

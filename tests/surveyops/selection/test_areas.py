@@ -211,7 +211,7 @@ def test_segments_of_later_frames_and_their_weights_by_period(client):
     factors = {line.title: line.factor for line, _ in explain(run, person=person, stage="screener")}
     assert factors["Share of the periods weighted"] == 2
     assert factors["Permits issued after the draw"] == 1.25
-    assert office.post("verify").endswith("1 runs replay exactly.")
+    assert office.post("verify").endswith("1 run replay exactly.")
     assert "of the target of 58 persons" in office.get("location", west.code).text
 
     # Only its own period's fieldwork puts a run out of date.
