@@ -56,14 +56,15 @@ def _groupings(
     labels: pd.DataFrame, position: int, named: Mask, amounts: Mapping[str, Floats]
 ) -> Iterator[Integers]:
     """A number for each row's group: the runs that `named` rows head or close, then by labels."""
-    runs = np.cumsum(named, dtype=np.intp)
+    runs: Integers = np.cumsum(named, dtype=np.intp)
     yield runs
-    yield np.where(named, runs - 1, runs)
+    yield runs - named
     left = list(labels.columns[:position])
     right = [name for name in labels.columns[position + 1 :] if name not in amounts]
     for keys in dict.fromkeys(map(tuple, (left, left + right, left + right[:1]))):
         if keys:
-            yield labels.groupby(list(keys), sort=False, dropna=False).ngroup().to_numpy()
+            groups = labels.groupby(list(keys), sort=False, dropna=False).ngroup()
+            yield np.asarray(groups, dtype=np.intp)
 
 
 def _adding_up(amounts: Floats, groups: Integers, named: Mask, rest: Mask, needed: int) -> Integers:

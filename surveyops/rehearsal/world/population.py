@@ -42,7 +42,7 @@ class Population:
     new: Mask
     listed: Mask
     host: Integers
-    found_in: pd.Categorical
+    found_in: "pd.Categorical[str]"
 
     def listing(self, area_ids: list[str], kind: str = SegmentKind.AREA) -> list[int]:
         """The dwellings that a lister finds in some areas."""
