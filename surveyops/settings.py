@@ -115,7 +115,9 @@ else:
         "keepalives_count": 3,
         # A service must see what was committed while it waited for its lock.
         "options": r"-c default_transaction_isolation=read\ committed -c tcp_keepalives_idle=30 "
-        "-c tcp_keepalives_interval=10 -c tcp_keepalives_count=3",
+        "-c tcp_keepalives_interval=10 -c tcp_keepalives_count=3 "
+        # Compiling a worklist's many subqueries takes seconds, and running them far less.
+        "-c jit=off",
         **DATABASES["default"].get("OPTIONS", {}),
     }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"

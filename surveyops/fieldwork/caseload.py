@@ -4,7 +4,10 @@ A case is a released dwelling or, where a study samples from a list, a person.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Collection
+from dataclasses import dataclass
 from datetime import datetime, time, timedelta
+from functools import cached_property
 from typing import Any
 
 from django.db.models import (
@@ -24,7 +27,7 @@ from django.utils.translation import gettext_lazy as _
 
 from surveyops.accounts.models import User
 from surveyops.fieldwork import queries
-from surveyops.fieldwork.models import ContactAttempt, HouseholdMember, Outcome, Review
+from surveyops.fieldwork.models import Assignment, ContactAttempt, HouseholdMember, Outcome, Review
 from surveyops.studies.access import role_of
 from surveyops.studies.design import Stage
 from surveyops.studies.models import Role, Study
@@ -38,6 +41,8 @@ NEEDS = {
     "review": _("To review"),
     "recontact": _("To re-contact"),
 }
+# More interviewers than this are too many to list on a page.
+MOST_LISTED = 100
 
 
 def _end_of_today() -> datetime:
@@ -47,6 +52,14 @@ def _end_of_today() -> datetime:
 
 def _refusals(stage: Stage) -> Q:
     return Q(disposition__in=[each.code for each in stage.dispositions if each.aapor == "R"])
+
+
+@dataclass(frozen=True)
+class Team:
+    """`names` are the usernames by id, or None if they are too many to list."""
+
+    cases: QuerySet[Any]
+    names: dict[int, str] | None
 
 
 class Caseload(ABC):
@@ -99,20 +112,37 @@ class Caseload(ABC):
         )
         return stated
 
-    def count_needs(self, cases: QuerySet[Any], *, by: str) -> dict[int, dict[str, int]]:
+    def count_needs(
+        self, cases: QuerySet[Any], *, by: str, only: Collection[str] = tuple(NEEDS)
+    ) -> dict[int, dict[str, int]]:
         """For each value of a field, its `cases` and how many of them have each need."""
-        needs = self.needs()
+        needs = {key: need for key, need in self.needs().items() if key in only}
         counts = [Count("pk"), *(Count("pk", filter=need) for need in needs.values())]
         rows = cases.order_by().values_list(by)
         rows = rows.annotate(**{f"count_{n}": count for n, count in enumerate(counts)})
         return {key: dict(zip(["cases", *needs], rest, strict=True)) for key, *rest in rows}
 
-    def workloads(self) -> list[dict[str, Any]]:
-        """Each interviewer's share of the cases."""
-        held = self.cases.filter(assignments__isnull=False, assignments__ended_at=None)
-        by_user = self.count_needs(held, by="assignments__interviewer")
-        staff = self.interviewers.select_related("user")
-        return [{"name": str(each), **by_user.get(each.user_id, {})} for each in staff]
+    @cached_property
+    def large_staff(self) -> bool:
+        return self.interviewers.count() > MOST_LISTED
+
+    def team(self, location: str = "") -> Team:
+        """Every interviewer or, of a large staff, those who hold the cases (of a location)."""
+        cases, staff = self.cases, self.interviewers
+        if self.large_staff:
+            cases = cases.filter(**{f"{self.location}__code": location}) if location else cases
+            held = Assignment.objects.filter(**{f"{self.link}__in": cases}, ended_at=None)
+            staff = staff.filter(user__in=held.values("interviewer"))
+        names = dict(staff.values_list("user", "user__username"))
+        return Team(cases, names if len(names) <= MOST_LISTED else None)
+
+    def workloads(self, team: Team) -> list[dict[str, Any]]:
+        """Each interviewer's share of the team's cases."""
+        if not team.names:
+            return []
+        held = team.cases.filter(assignments__isnull=False, assignments__ended_at=None)
+        by_user = self.count_needs(held, by="assignments__interviewer", only=["open"])
+        return [{"name": name, **by_user.get(user, {})} for user, name in team.names.items()]
 
     def appointments_due(self) -> QuerySet[ContactAttempt]:
         """Today's, and those that were missed."""

@@ -3,7 +3,7 @@ from dataclasses import replace
 from typing import Any
 
 from django import forms
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
@@ -120,13 +120,19 @@ class SupervisorsForm(VersionedForm):
 
 
 class AssignForm(Form):
-    def __init__(self, data: Any, *, study: Study, cases: QuerySet[Any]) -> None:
+    def __init__(self, data: Any, *, study: Study, cases: QuerySet[Any], typed: bool) -> None:
+        """The interviewer is chosen from a list, unless their username is to be `typed`."""
         super().__init__(data)
-        self.fields["interviewer"] = forms.ModelChoiceField(
-            staff_in_role(study, Role.INTERVIEWER),
-            label=_("Assign to"),
-            empty_label=_("Choose someone"),
-        )
+        staff = staff_in_role(study, Role.INTERVIEWER)
+        how: dict[str, Any] = {"empty_label": _("Choose someone")}
+        if typed:
+            staff = staff.annotate(username=F("user__username"))
+            how = {
+                "to_field_name": "username",
+                "widget": forms.TextInput({"list": "team", "placeholder": _("Username")}),
+                "error_messages": {"invalid_choice": _("No interviewer has that username.")},
+            }
+        self.fields["interviewer"] = forms.ModelChoiceField(staff, label=_("Assign to"), **how)
         self.fields["cases"] = forms.ModelMultipleChoiceField(
             cases, error_messages={"required": _("Tick the cases to assign.")}
         )

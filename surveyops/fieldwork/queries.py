@@ -18,38 +18,40 @@ from surveyops.fieldwork.models import (
 )
 from surveyops.selection.models import ReleaseGroup, Segment
 from surveyops.selection.queries import locations_for
-from surveyops.studies.access import studies_for
+from surveyops.studies.access import role_of
 from surveyops.studies.design import SCREENER, Design, Stage
 from surveyops.studies.models import Role, Study
 
 
 def segments_for(user: User, study: Study) -> QuerySet[Segment]:
-    mine = locations_for(user).filter(study=study)
+    mine = locations_for(user, study)
     return Segment.objects.filter(location__in=mine).select_related("location__study")
 
 
 def cases_for(user: User, study: Study) -> QuerySet[DwellingUnit]:
     """Released dwellings: those in the user's locations, or those assigned to an interviewer."""
-    assigned = Assignment.objects.filter(interviewer=user, ended_at=None).values("dwelling")
-    interviewing = Q(segment__location__study__in=studies_for(user, Role.INTERVIEWER))
-    return DwellingUnit.objects.filter(
-        Q(segment__location__in=locations_for(user)) | interviewing & Q(pk__in=assigned),
-        IS_CASE,
-        segment__location__study=study,
-    ).select_related("segment__location__study")
+    if role_of(user, study) == Role.INTERVIEWER:
+        own = Q(pk__in=_held_by(user).values("dwelling"), segment__location__study=study)
+    else:
+        own = Q(segment__location__in=locations_for(user, study))
+    return DwellingUnit.objects.filter(own, IS_CASE).select_related("segment__location__study")
 
 
 def persons_for(user: User, study: Study) -> QuerySet[SampledPerson]:
     """The persons of the user's cases and locations, less those deselected."""
-    assigned = Assignment.objects.filter(interviewer=user, ended_at=None).values("person")
-    interviewing = Q(location__study__in=studies_for(user, Role.INTERVIEWER))
-    return SampledPerson.objects.filter(
-        Q(location__in=locations_for(user))
-        | Q(member__household__dwelling__in=cases_for(user, study))
-        | interviewing & Q(pk__in=assigned),
-        location__study=study,
-        deselected_by=None,
-    ).select_related("location__study", "member__household__dwelling__segment__location__study")
+    if role_of(user, study) != Role.INTERVIEWER:
+        own = Q(location__in=locations_for(user, study))
+    elif samples_from_list(study):
+        own = Q(pk__in=_held_by(user).values("person"), location__study=study)
+    else:
+        own = Q(member__household__dwelling__in=cases_for(user, study))
+    return SampledPerson.objects.filter(own, deselected_by=None).select_related(
+        "location__study", "member__household__dwelling__segment__location__study"
+    )
+
+
+def _held_by(user: User) -> QuerySet[Assignment]:
+    return Assignment.objects.filter(interviewer=user, ended_at=None)
 
 
 def current_assignments(study: Study) -> QuerySet[Assignment]:
@@ -59,10 +61,11 @@ def current_assignments(study: Study) -> QuerySet[Assignment]:
 
 
 def contacts_for(user: User, study: Study) -> QuerySet[ContactAttempt]:
-    return ContactAttempt.objects.filter(
-        Q(dwelling__in=cases_for(user, study))
-        | Q(dwelling=None, person__in=persons_for(user, study))
-    ).select_related(
+    if samples_from_list(study):
+        own = Q(person__in=persons_for(user, study))
+    else:
+        own = Q(dwelling__in=cases_for(user, study))
+    return ContactAttempt.objects.filter(own).select_related(
         "interviewer",
         "location__study",
         "dwelling__segment__location__study",

@@ -18,6 +18,7 @@ from surveyops.selection.queries import locations_for
 from surveyops.studies.design import SCREENER
 
 Subject = DwellingUnit | SampledPerson
+MOST_CHOICES = 1000
 
 
 def _moment(label: Any, **options: Any) -> forms.Field:
@@ -27,6 +28,12 @@ def _moment(label: Any, **options: Any) -> forms.Field:
 
 def choice_filter(label: Any, choices: Iterable[tuple[str, Any]]) -> forms.Field:
     return forms.ChoiceField(label=label, choices=[("", _("All")), *choices], required=False)
+
+
+def _chosen_or_typed(label: Any, codes: list[str] | None) -> forms.Field:
+    if codes is None:
+        return forms.CharField(label=label, required=False)
+    return choice_filter(label, ((code, code) for code in codes))
 
 
 def contact_aims(case: Subject) -> dict[str, tuple[Subject, str, str]]:
@@ -125,19 +132,23 @@ class CaseFilters(Form):
         self.load = load
         self.fields["show"] = choice_filter(_("Show"), [(key, NEEDS[key]) for key in load.needs()])
         if supervising:
-            places = locations_for(load.user).filter(study=load.study)
-            self.fields["location"] = choice_filter(
-                _("Location"), places.values_list("code", "code")
-            )
+            places = list(locations_for(load.user, load.study).values_list("code", flat=True))
+            self.fields["location"] = _chosen_or_typed(_("Location"), places)
             if not load.of_persons:
                 segments = segments_for(load.user, load.study)
                 if place := data.get("location"):
                     segments = segments.filter(location__code=place)
-                self.fields["segment"] = choice_filter(
-                    _("Segment"), segments.values_list("code", "code")
+                codes = list(segments.values_list("code", flat=True)[: MOST_CHOICES + 1])
+                self.fields["segment"] = _chosen_or_typed(
+                    _("Segment"), codes if len(codes) <= MOST_CHOICES else None
                 )
-            names = load.interviewers.values_list("user__username", "user__username")
-            self.fields["interviewer"] = choice_filter(_("Interviewer"), names)
+            chosen = data.get("location", "")
+            self.team = load.team(chosen if chosen in places else "")
+            names = None if self.team.names is None else list(self.team.names.values())
+            if load.large_staff and data.get("interviewer") not in [None, "", *(names or ())]:
+                # Such as someone whose last case here was just reassigned.
+                names = None
+            self.fields["interviewer"] = _chosen_or_typed(_("Interviewer"), names)
 
     def cases(self) -> QuerySet[Any]:
         """A filter that cannot be read matches nothing, or "assign all" would take every case."""

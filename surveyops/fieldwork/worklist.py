@@ -1,13 +1,14 @@
 """How far each location has come, and what it needs next, in a fixed number of queries."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from django.db.models import Count, Exists, OuterRef, Q
 
 from surveyops.accounts.models import User
-from surveyops.fieldwork import queries
 from surveyops.fieldwork.caseload import NEEDS, caseload_of
+from surveyops.fieldwork.models import SampledPerson
 from surveyops.fieldwork.yields import completed_last_stage
 from surveyops.selection.models import FirstPhaseSegment, Location, ReleaseGroup
 from surveyops.selection.queries import locations_for
@@ -51,11 +52,11 @@ class LocationSummary:
 
 
 def location_summaries(
-    user: User, study: Study, *, only: Location | None = None
+    user: User, study: Study, *, only: Iterable[Location] | None = None
 ) -> list[LocationSummary]:
-    design, locations = study.design, locations_for(user).filter(study=study)
-    if only:
-        locations = locations.filter(pk=only.pk)
+    design, locations = study.design, locations_for(user, study)
+    if only is not None:
+        locations = locations.filter(pk__in=[each.pk for each in only])
     counted = (
         locations.select_related("psu", "study")
         .prefetch_related("supervisors__user")
@@ -75,7 +76,9 @@ def location_summaries(
     )
     to_count = Counter(place for place, _count in first_phase)
     uncounted = Counter(place for place, count in first_phase if count is None)
-    done = queries.persons_for(user, study).filter(completed_last_stage(design)).order_by()
+    done = SampledPerson.objects.filter(
+        completed_last_stage(design), location__in=locations, deselected_by=None
+    ).order_by()
     places, towards = {each.pk: each for each in counted.order_by("code")}, Counter[int]()
     domains = {each.name: each for each in design.domains}
     for place, domain, count in done.values_list("location", "domain").annotate(Count("pk")):

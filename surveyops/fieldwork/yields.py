@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, OuterRef, Q, QuerySet, Subquery
 
 from surveyops.fieldwork.models import IS_CASE, DwellingUnit, Outcome, SampledPerson
 from surveyops.fieldwork.projection import Outlook, Projection, Step
@@ -12,8 +12,10 @@ from surveyops.fieldwork.queries import due_at, samples_from_list
 from surveyops.selection.models import Location, ReleaseGroup
 from surveyops.studies.design import SCREENER, Design, Stage
 
-# With fewer finished screeners than this, a location is projected from the whole study's.
+# With fewer finished screeners than this, a location is projected from the pool's.
 OWN_RECORD = 20
+# The locations that stand for a larger study, so that a page's time does not grow with it.
+POOL = 20
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,18 @@ def _by_domain(persons: QuerySet[SampledPerson]) -> Counter[str]:
     return Counter(dict(persons.order_by().values_list("domain").annotate(Count("pk"))))
 
 
+def pool_of(location: Location) -> list[int]:
+    """Itself, and others that have begun, evenly spread over the order of selection."""
+    others = location.study.locations.exclude(pk=location.pk).order_by("code")
+    # As a subquery with a limit, this stops at each location's first person.
+    first = SampledPerson.objects.filter(location=OuterRef("pk")).order_by().values("pk")[:1]
+    begun = list(
+        others.alias(first=Subquery(first)).exclude(first=None).values_list("pk", flat=True)
+    )
+    count = min(len(begun), POOL - 1)
+    return [location.pk, *(begun[at * len(begun) // count] for at in range(count))]
+
+
 def domain_yields(location: Location) -> list[DomainYield]:
     study, design = location.study, location.study.design
     persons = location.persons.filter(deselected_by=None)
@@ -73,8 +87,9 @@ def domain_yields(location: Location) -> list[DomainYield]:
         (stage, _by_domain(persons.filter(due_at(design, stage))))
         for stage in path_to_last_stage(design)
     ]
+    pool = pool_of(location)
     ended = list(
-        Outcome.objects.filter(person__location__study=study)
+        Outcome.objects.filter(person__location__in=pool)
         .order_by()
         .values_list("person__domain", "stage", "disposition")
         .annotate(Count("pk"))
@@ -83,7 +98,7 @@ def domain_yields(location: Location) -> list[DomainYield]:
         IS_CASE, segment__location=location, disposition=""
     ).count()
     # A list has no screeners, and one that selected nobody adds nobody to a projection.
-    screeners, takes = (1, []) if samples_from_list(study) else _screening_record(location)
+    screeners, takes = (1, []) if samples_from_list(study) else _screening_record(location, pool)
 
     def outlook(domain: str) -> Outlook:
         steps = []
@@ -107,12 +122,12 @@ def domain_yields(location: Location) -> list[DomainYield]:
     ]
 
 
-def _screening_record(location: Location) -> tuple[int, list[tuple[str, int]]]:
+def _screening_record(location: Location, pool: list[int]) -> tuple[int, list[tuple[str, int]]]:
     """How many screeners are finished, and how many of each domain each of them selected."""
     finished = DwellingUnit.objects.exclude(disposition="")
     own = finished.filter(segment__location=location)
     if own.count() < OWN_RECORD:
-        own = finished.filter(segment__location__study=location.study)
+        own = finished.filter(segment__location__in=pool)
     persons = SampledPerson.objects.filter(member__household__dwelling__in=own).order_by()
     takes = persons.values_list("member__household", "domain").annotate(Count("pk"))
     return own.count(), [(domain, count) for _, domain, count in takes]

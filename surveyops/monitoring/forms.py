@@ -26,7 +26,7 @@ class PlaceFilter(Form):
     def __init__(self, request: StudyRequest) -> None:
         super().__init__(request.GET)
         self.study = request.study
-        self.own = locations_for(request.user).filter(study=request.study)
+        self.own = locations_for(request.user, request.study)
         self.fields["location"] = choice_filter(_("Location"), self.own.values_list("code", "code"))
 
     def given(self, name: str) -> str:

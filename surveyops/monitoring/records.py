@@ -23,11 +23,11 @@ from surveyops.weights import list_tables, snapshot
 COLUMNS = ("stage", "location", "interviewer", "domain", "weight", "aapor", "ended_on")
 
 
-def dwelling_weights(study: Study) -> dict[str, float]:
+def dwelling_weights(study: Study, locations: QuerySet[Location]) -> dict[str, float]:
     """The base weights that a weighting run would start from, by code."""
-    if not DwellingUnit.objects.filter(IS_CASE, segment__location__study=study).exists():
+    if not DwellingUnit.objects.filter(IS_CASE, segment__location__in=locations).exists():
         return {}
-    dwellings = snapshot.weighted_dwellings(study)
+    dwellings = snapshot.weighted_dwellings(study, locations)
     return dict(zip(dwellings["dwelling"], dwellings["base_weight"], strict=True))
 
 
@@ -60,8 +60,12 @@ def stage_records(study: Study, locations: QuerySet[Location]) -> pd.DataFrame:
         )
     )
     # Read after the cases, so that none released meanwhile is without its weight.
-    weights, pooling = dwelling_weights(study), _pooling_of_waves(study)
-    outcomes, interim, holders = _outcomes(locations), _interim(locations), _holders(study)
+    weights, pooling = dwelling_weights(study, locations), _pooling_of_waves(study)
+    outcomes, interim, holders = (
+        _outcomes(locations),
+        _interim(locations),
+        _holders(study, locations),
+    )
 
     def state(stage: Stage, code: str, case: str, ended: Any, unworked: str) -> tuple[Any, ...]:
         if ended:
@@ -104,12 +108,12 @@ def _interim(locations: QuerySet[Location]) -> dict[tuple[str, str], str]:
     return {(person or dwelling, stage): result for person, dwelling, stage, result in rows}
 
 
-def _holders(study: Study) -> dict[str, str]:
+def _holders(study: Study, locations: QuerySet[Location]) -> dict[str, str]:
     current = current_assignments(study)
     return {
         code: name
         for case, path in (("dwelling", "dwelling__segment"), ("person", "person"))
-        for code, name in current.filter(**{f"{path}__location__study": study}).values_list(
+        for code, name in current.filter(**{f"{path}__location__in": locations}).values_list(
             f"{case}__code", "interviewer__username"
         )
     }

@@ -156,13 +156,16 @@ class FrameTables:
     """Keeps the table last read, since the next location often draws from the same."""
 
     def __init__(self) -> None:
-        self._last: tuple[int, pd.DataFrame] | None = None
+        self._frame: int | None = None
 
     def of(self, location: Location) -> pd.DataFrame:
+        """The stretch of the table that holds the PSU, so that no draw searches all of it."""
         frame = source_frame(location.psu)
-        if self._last is None or self._last[0] != frame.pk:
-            self._last = frame.pk, read_stored_table(frame.table)
-        return self._last[1]
+        if self._frame != frame.pk:
+            self._table = read_stored_table(frame.table)
+            self._frame, self._rows = frame.pk, self._table.groupby("psu").indices
+        rows = np.concatenate([self._rows[code] for code in location.psu.areas])
+        return self._table.iloc[rows.min() : rows.max() + 1]
 
 
 def _source(

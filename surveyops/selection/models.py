@@ -48,6 +48,8 @@ class Draw(models.Model):
                 condition=Q(voided_at=None) | ~Q(void_reason=""), name="voided_with_a_reason"
             ),
         )
+        # Each household has a draw, so those of other kinds are few among many.
+        indexes = (models.Index(fields=["study", "kind"], name="draws_by_kind"),)
 
     def __str__(self) -> str:
         return f"{self.kind} of {self.scope}"

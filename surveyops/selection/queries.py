@@ -1,22 +1,24 @@
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
 from surveyops.accounts.models import User
 from surveyops.selection.models import Location
-from surveyops.studies.access import studies_for
+from surveyops.studies.access import role_of
 from surveyops.studies.models import Role, Study
 
 # The kinds of draw that fill a location, and fix its rates.
 FILLING = ("clusters", "segments", "wave")
 
 
-def locations_for(user: User) -> QuerySet[Location]:
+def locations_for(user: User, study: Study) -> QuerySet[Location]:
     """The locations that a user runs: all of an administrator's study, a supervisor's own."""
-    supervised = Location.supervisors.through.objects.filter(
-        membership__user=user, membership__user__is_active=True, membership__role=Role.SUPERVISOR
-    )
-    return Location.objects.filter(
-        Q(study__in=studies_for(user, Role.ADMINISTRATOR)) | Q(pk__in=supervised.values("location"))
-    )
+    # The role is asked first. With an OR of the roles, the database reads every location's rows.
+    role = role_of(user, study)
+    if role == Role.SUPERVISOR:
+        own = Location.supervisors.through.objects.filter(
+            membership__user=user, membership__study=study
+        )
+        return study.locations.filter(pk__in=own.values("location"))
+    return study.locations.all() if role == Role.ADMINISTRATOR else study.locations.none()
 
 
 def undrawn_locations(study: Study, period: int | None = None) -> QuerySet[Location]:

@@ -107,6 +107,7 @@ class AuditEntry(models.Model):
         indexes = (
             models.Index(fields=["study", "affects_weights", "period"]),
             models.Index(fields=["subject_type", "subject_id"]),
+            models.Index(fields=["study", "action"], name="log_by_action"),
             models.Index(fields=["study", "id"], condition=models.Q(seal=None), name="unsealed"),
         )
 

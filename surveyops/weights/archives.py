@@ -19,14 +19,17 @@ from weighting.output.destination import drafting
 
 def store_folder(*, study: Study, name: str, folder: Path) -> StoredFile:
     with tempfile.TemporaryFile() as packed:
-        with zipfile.ZipFile(packed, "w") as archive:
+        # The usual level takes five times as long over replicate weights, to save a fifth.
+        with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
             for path in sorted(folder.iterdir()):
-                # ZipInfo's fixed date makes the same files give the same bytes.
-                entry = zipfile.ZipInfo(path.name)
-                entry.compress_type, entry.external_attr = zipfile.ZIP_DEFLATED, 0o644 << 16
-                entry.file_size = path.stat().st_size
-                with path.open("rb") as source, archive.open(entry, "w") as target:
+                # Opened by name, an entry has a fixed date, so the same files give the same bytes.
+                large = path.stat().st_size > zipfile.ZIP64_LIMIT // 2
+                with (
+                    path.open("rb") as source,
+                    archive.open(path.name, "w", force_zip64=large) as target,
+                ):
                     shutil.copyfileobj(source, target)
+                archive.getinfo(path.name).external_attr = 0o644 << 16
         return store(study=study, name=name, content=packed)
 
 

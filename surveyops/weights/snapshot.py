@@ -15,7 +15,7 @@ from surveyops.fieldwork.models import DwellingUnit, HouseholdMember, Outcome, S
 from surveyops.files.services import read_stored_table
 from surveyops.frames.queries import current_controls, current_frame
 from surveyops.selection.kinds import SECOND_PHASE
-from surveyops.selection.models import PsuFrame, Segment, SegmentKind
+from surveyops.selection.models import Location, PsuFrame, Segment, SegmentKind
 from surveyops.studies import audit
 from surveyops.studies.design import Design
 from surveyops.studies.design.whole import FAMILY, FAMILY_ID, HOUSEHOLD_SIZE
@@ -64,7 +64,7 @@ def take_snapshot(study: Study, *, interim: bool, periods: Periods = ()) -> Snap
 def _records(study: Study, periods: Periods) -> Records:
     persons = _persons(study, periods)
     outcomes = table_of(
-        Outcome.objects.filter(person__draw__study=study),
+        Outcome.objects.filter(person__location__in=readiness.locations_in(study, periods)),
         person="person__code",
         stage="stage",
         disposition="disposition",
@@ -73,7 +73,8 @@ def _records(study: Study, periods: Periods) -> Records:
     if study.design.people:
         return Records(persons, outcomes, list_records.listed_people(study))
     read = list_records.clusters if study.design.addresses else _locations
-    drawn, sampled = read(study, periods), _sampled(study, periods)
+    drawn = read(study, periods)
+    sampled = _sampled(study, periods, readiness.locations_in(study, periods))
     return Records(persons, outcomes, drawn, sampled, not periods, _segments(study, periods))
 
 
@@ -135,15 +136,14 @@ def _unstarted_factor(study: Study, periods: Periods) -> float:
     return represented(readiness.locations_in(study, periods)) / represented(started)
 
 
-def weighted_dwellings(study: Study, periods: Periods = ()) -> pd.DataFrame:
-    """The cases with their base weights, and no variance units yet."""
-    return weigh_dwellings(study.design, _sampled(study, periods))
+def weighted_dwellings(study: Study, locations: QuerySet[Location]) -> pd.DataFrame:
+    """Some locations' cases, with their base weights in a run of every period."""
+    return weigh_dwellings(study.design, _sampled(study, (), locations))
 
 
-def _sampled(study: Study, periods: Periods) -> pd.DataFrame:
-    weighted = readiness.locations_in(study, periods)
+def _sampled(study: Study, periods: Periods, locations: QuerySet[Location]) -> pd.DataFrame:
     sampled = table_of(
-        DwellingUnit.objects.filter(segment__location__in=weighted, draw__isnull=False),
+        DwellingUnit.objects.filter(segment__location__in=locations, draw__isnull=False),
         dwelling="code",
         segment="segment__code",
         location="segment__location__code",

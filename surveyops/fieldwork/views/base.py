@@ -31,7 +31,7 @@ def field_page(view: View) -> View:
 
 
 def location_of(request: StudyRequest, code: str) -> Location:
-    return get_object_or_404(locations_for(request.user), study=request.study, code=code)
+    return get_object_or_404(locations_for(request.user, request.study), code=code)
 
 
 def case_of(request: StudyRequest, code: str) -> DwellingUnit:

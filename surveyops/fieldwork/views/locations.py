@@ -1,4 +1,5 @@
 from django.contrib import messages
+from django.core.paginator import Paginator
 from django.db.models import Count
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
@@ -15,16 +16,22 @@ from surveyops.fieldwork.tasks import start_dwelling_draw, start_second_phase
 from surveyops.fieldwork.views.base import location_of, supervisors_page
 from surveyops.fieldwork.visit_forms import CountsForm, ReasonForm
 from surveyops.fieldwork.yields import group_states
+from surveyops.selection.queries import locations_for
 from surveyops.selection.services import set_supervisors
 from surveyops.studies.access import StudyRequest
 from surveyops.studies.models import Role
 
+LOCATIONS_A_PAGE = 48
+
 
 @supervisors_page
 def locations(request: StudyRequest) -> HttpResponse:
-    rows = worklist.location_summaries(request.user, request.study)
+    own = locations_for(request.user, request.study)
+    page = Paginator(own, LOCATIONS_A_PAGE).get_page(request.GET.get("page"))
+    rows = worklist.location_summaries(request.user, request.study, only=page)
     appointments = caseload_of(request.user, request.study).appointments_due()
-    return render(request, "fieldwork/locations.html", {"rows": rows, "appointments": appointments})
+    context = {"page": page, "rows": rows, "appointments": appointments}
+    return render(request, "fieldwork/locations.html", context)
 
 
 @supervisors_page
@@ -48,7 +55,7 @@ def location(request: StudyRequest, location: str) -> HttpResponse:
         "listed": sum(segment.listed for segment in segments),
         "expected": sum(min(1, rates[segment.code]) * segment.listed for segment in segments),
         "groups": group_states(place),
-        "summary": worklist.location_summaries(request.user, request.study, only=place)[0],
+        "summary": worklist.location_summaries(request.user, request.study, only=[place])[0],
     }
     return render(request, "fieldwork/location.html", context)
 

@@ -24,7 +24,7 @@ def cases(request: StudyRequest) -> HttpResponse:
     filters = CaseFilters(request.GET, load=load, supervising=supervising)
     shown, form = filters.cases(), None
     if supervising and not printing:
-        form = AssignForm(posted(request), study=study, cases=load.cases)
+        form = AssignForm(posted(request), study=study, cases=load.cases, typed=load.large_staff)
         form.fields["cases"].required = ticked = "everything" not in request.POST
         if form.is_valid():
             chosen = list(form.cleaned_data["cases"] if ticked else shown)
@@ -50,7 +50,8 @@ def cases(request: StudyRequest) -> HttpResponse:
         "filters": filters,
         "of_persons": load.of_persons,
         "appointments": load.appointments_due(),
-        "workloads": load.workloads() if form else [],
+        "assignable": form and load.interviewers.exists(),
+        "workloads": load.workloads(filters.team) if form else [],
     }
     template = "fieldwork/case_sheet.html" if printing else "fieldwork/cases.html"
     return render(request, template, context)

@@ -114,7 +114,7 @@ class Command(ImportCommand):
         return find(self._study().memberships.all(), "member", user__username=given.username)
 
     def _locations(self, given: Namespace) -> list[Location]:
-        mine = locations_for(self.actor).filter(study=self._study())
+        mine = locations_for(self.actor, self._study())
         if given.locations is None:
             return list(mine)
         return [find(mine, "location", code=code) for code in sorted(given.locations)]
