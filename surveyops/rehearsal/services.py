@@ -22,12 +22,13 @@ from surveyops.rehearsal.tasks import LANES, queue_chunk
 from surveyops.rehearsal.world.households import read_households
 from surveyops.studies import audit
 from surveyops.studies.access import require_role
+from surveyops.studies.design.whole import FAMILY
 from surveyops.studies.models import Role, Study
 from surveyops.studies.services import lock_study
 from surveyops.studies.study_file import StudyFile
 from tabular import ReadOptions, read_file
 from tabular.errors import some
-from tabular.values import column
+from tabular.values import column, find_column
 
 SMALL, FULL, OWN_FRAME = "small", "full", "frame"
 
@@ -45,6 +46,8 @@ class Households:
         table = read_file(self.content, name=self.name, options=self.options).table_with_warnings()
         read_households(design, table, name=self.name)
         names = ["household", *(each.name for each in design.attributes)]
+        if design.persons.families and find_column(table, FAMILY):
+            names.append(FAMILY)
         return pd.DataFrame({name: column(table, name) for name in names})
 
 

@@ -1,5 +1,6 @@
 """Every dwelling and who lives there, with what the census and the listers miss."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,8 +11,9 @@ from scipy import special
 
 from sampling.randomness import Stream
 from surveyops.common.errors import Refusal
+from surveyops.frames.columns import SizeGroup
 from surveyops.rehearsal.world.chance import akin, holds
-from surveyops.rehearsal.world.filling import fill
+from surveyops.rehearsal.world.filling import Mix, fill
 from surveyops.rehearsal.world.geography import invent_blocks
 from surveyops.rehearsal.world.households import Pool, household_shares, invent_households
 from surveyops.selection.models import SegmentKind
@@ -99,8 +101,10 @@ def invent_population(design: StudyFile, *, seed: int) -> Population:
     return _as_found(design, pool, areas, both, household, len(area), stream)
 
 
-def populate_frame(design: StudyFile, frame: pd.DataFrame, pool: Pool, *, seed: int) -> Population:
-    """A real frame's areas, filled at random from a pool of households."""
+def populate_frame(
+    design: StudyFile, frame: pd.DataFrame, groups: Sequence[SizeGroup], pool: Pool, *, seed: int
+) -> Population:
+    """A real frame's areas, filled from a pool of households as its groups are spread."""
     plan, stream = design.rehearsal, Stream(seed, "population")
     if (
         dwellings := frame["size"].sum() / (design.segments.size_per_dwelling or 1)
@@ -108,22 +112,23 @@ def populate_frame(design: StudyFile, frame: pd.DataFrame, pool: Pool, *, seed: 
         message = _("The frame has about %(count)s dwellings. A rehearsal can hold %(most)s.")
         raise Refusal(message % {"count": f"{dwellings:,.0f}", "most": f"{MOST_DWELLINGS:,}"})
     sizes = (frame["size"].to_numpy() + stream.uniforms(len(frame))).astype(np.intp)
+    mix = Mix.of(frame, groups, pool)
 
-    def at_random(count: int) -> Integers:
-        drawn = (stream.uniforms(count) * len(pool.sizes)).astype(np.intp)
-        return np.where(stream.uniforms(count) < plan.vacancy, VACANT, drawn)
+    def at_random(areas: Integers) -> Integers:
+        drawn = mix.draw(areas, stream.uniforms(len(areas)))
+        return np.where(stream.uniforms(len(areas)) < plan.vacancy, VACANT, drawn)
 
     if counts_people(design):
-        area, household = fill(sizes, pool.sizes, seed=seed)
+        area, household = fill(sizes, pool.sizes, mix, seed=seed)
         vacancies = round(len(area) * plan.vacancy / (1 - plan.vacancy))
         empty = area[(stream.uniforms(vacancies) * len(area)).astype(np.intp)]
         area = np.concatenate([area, empty])
         household = np.concatenate([household, np.full(vacancies, VACANT)])
     else:
         area = np.repeat(np.arange(len(frame)), sizes)
-        household = at_random(len(area))
+        household = at_random(area)
     added = _growth(design, len(area), len(frame), stream)
-    household = np.concatenate([household, at_random(len(added))])
+    household = np.concatenate([household, at_random(added)])
     areas = frame[["id", "stratum"]].rename(columns={"stratum": "region"})
     both = np.concatenate([area, added])
     return _as_found(design, pool, areas, both, household, len(area), stream)

@@ -61,7 +61,8 @@ class World:
         """A real frame, with real households or else invented ones."""
         check_settings(design)
         pool = pool or invent_households(design, seed=seed)
-        return cls._of(design, populate_frame(design, frame.areas, pool, seed=seed), frame)
+        population = populate_frame(design, frame.areas, frame.columns.groups, pool, seed=seed)
+        return cls._of(design, population, frame)
 
     @classmethod
     def _of(cls, design: StudyFile, population: Population, frame: Frame) -> "World":
