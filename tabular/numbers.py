@@ -45,6 +45,18 @@ def numbers(values: pd.Series, *, allow_blank: bool = False, percent: bool = Fal
     return parsed
 
 
+def positive_numbers(values: pd.Series) -> Floats:
+    found = numbers(values)
+    refuse_rows(values, found <= 0, "is not above zero")
+    return found
+
+
+def probabilities(values: pd.Series) -> Floats:
+    found = numbers(values)
+    refuse_rows(values, (found <= 0) | (found > 1), "is no probability above 0")
+    return found
+
+
 def parse_number(typed: str, *, decimal: str | None = None, percent: bool = False) -> float:
     """A number typed into a form. With no `decimal` mark given, "1,234" is refused as doubtful."""
     value = pd.Series([typed], dtype="str")

@@ -75,7 +75,8 @@ class Reading:
         """Of those below the header, unless they are empty or were asked to be."""
         for skipped in self.detected.skipped:
             if kind := LEFT_OUT.get(skipped.reason):
-                warn(f"{self.name}: Row {some(skipped.rows)} was left out as {kind}.")
+                rows = "Row {} was" if len(skipped.rows) == 1 else "Rows {} were each"
+                warn(f"{self.name}: {rows.format(some(skipped.rows))} left out as {kind}.")
 
     def table_with_warnings(self) -> pd.DataFrame:
         table = self.table

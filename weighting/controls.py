@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from difflib import get_close_matches
 
 import numpy as np
 import pandas as pd
 
-from tabular.errors import located, some, warn
+from tabular.errors import located, some
 from tabular.numbers import numbers
 from tabular.values import (
+    Categories,
     Floats,
     categories,
     column,
@@ -19,8 +19,10 @@ from tabular.values import (
     unmatched_labels,
 )
 from weighting.cases import Cases
-from weighting.cells import Cells, cells_of, cross
+from weighting.cells import Cells, cross
+from weighting.control_layouts import tables_on
 from weighting.errors import WeightingError
+from weighting.ranges import in_ranges, ranges_among
 from weighting.sources import Sources
 
 # A total row holds half of its table's sum, give or take rounding.
@@ -47,12 +49,19 @@ def read_controls(table: pd.DataFrame, first: Sequence[str] = ()) -> Controls:
     return Controls(cells, totals[np.argsort(cells.of_row)])
 
 
-def controls_for(cases: Cases, sources: Sources, name: str, within: Sequence[str]) -> Controls:
+def controls_in(
+    cases: Cases, sources: Sources, name: str, within: Sequence[str]
+) -> dict[str, Controls]:
+    """The controls of each table on a page, by a name for it."""
+    tables = tables_on(sources.table(name), cases.table, name)
+    return {label: controls_for(cases, table, label, within) for label, table in tables.items()}
+
+
+def controls_for(cases: Cases, table: pd.DataFrame, name: str, within: Sequence[str]) -> Controls:
     """A table's controls, with the cell of each case.
 
     The variables in `within` come first. A table that lacks one holds for each of its levels.
     """
-    table = without_remarks(sources.table(name), cases.table, name)
     for variable in within:
         if find_column(table, variable) is None:
             levels = categories(cases.column(variable)).labels
@@ -64,23 +73,24 @@ def controls_for(cases: Cases, sources: Sources, name: str, within: Sequence[str
         return replace(controls, cells=cells)
 
 
-def without_remarks(table: pd.DataFrame, data: pd.DataFrame, name: str) -> pd.DataFrame:
-    """Drop columns that the data lack, if the others are enough to tell the cells apart."""
-    others = [own for own in table.columns if own != find_column(table, "total")]
-    remarks = [own for own in others if find_column(data, own) is None]
-    cells = table[[own for own in others if own not in remarks]]
-    known = [fold(own) for own in data.columns]
-    misspelt = any(get_close_matches(fold(own), known, cutoff=0.75) for own in remarks)
-    if not remarks or misspelt or cells.empty or cells.map(fold).duplicated().any():
-        return table
-    message = f"{name}: These columns are not in the data, and were not read: {some(remarks)}."
-    warn(message)
-    return table.drop(columns=remarks)
+def _in_their_terms(values: pd.Series, labels: Sequence[str]) -> Categories:
+    grouped = in_ranges(values, labels)
+    found = categories(grouped)
+    # Codes 1 to 6 for age groups would all fall in 0-17, and the other cells be collapsed.
+    if grouped is not values and len(ranges := ranges_among(labels)) > 1:
+        used = ranges.keys() & set(found.labels)
+        if len(used) <= len(ranges) / 2 and not set(found.labels) - set(labels):
+            raise WeightingError(
+                f"No {values.name} is in {some(each for each in ranges if each not in used)}. If "
+                "the column holds codes for these groups, write the codes in the controls."
+            )
+    return found
 
 
 def _match(controls: Controls, cases: Cases) -> Cells:
     variables = controls.cells.variables
-    own = cells_of(cases, variables)
+    pairs = zip(variables, controls.cells.labels, strict=True)
+    own = cross({name: _in_their_terms(cases.column(name), its) for name, its in pairs}, len(cases))
     listed = {_key(controls.cells, cell): cell for cell in range(len(controls.cells))}
     matched = np.array([listed.get(_key(own, cell), -1) for cell in range(len(own))])
     if missing := np.flatnonzero(matched < 0).tolist():

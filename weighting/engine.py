@@ -1,5 +1,6 @@
 """Run a recipe."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
@@ -7,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from tabular.errors import located, some
-from tabular.numbers import numbers
+from tabular.numbers import positive_numbers, probabilities
 from tabular.values import (
+    Floats,
     Integers,
     categories,
     column,
+    find_column,
     fold,
     identifiers,
     plain,
@@ -64,8 +67,7 @@ def weigh(
     root, root_ids = table_of(recipe.stages[0])
     if root.empty:
         raise WeightingError("There are no cases to weight.")
-    base_weight = numbers(column(root, recipe.base_weight))
-    refuse_rows(column(root, recipe.base_weight), base_weight <= 0, "is not above zero")
+    base_weight = base_weights(root, recipe.base_weight)
     units = read_units(root, recipe.variance, id=str(root_ids.name), sampled=sampled_units)
     design = build_replicates(recipe.variance, units)
     weights = Weights.start(base_weight, units.of_row, design.factors)
@@ -96,6 +98,15 @@ def weigh(
             stage.name, weighed, ids, design, entered, respondents, entry, steps, parent, parent_row
         )
     return Result(recipe, data, units, base, stages, sources.checksums)
+
+
+def base_weights(table: pd.DataFrame, given: str | float) -> Floats:
+    """A column, one over a column of probabilities, or one number for every row."""
+    if not isinstance(given, str):
+        return np.full(len(table), given)
+    if find_column(table, given) is None and (inverse := re.fullmatch(r"1 ?/ ?(.+)", given)):
+        return 1 / probabilities(column(table, inverse[1]))
+    return positive_numbers(column(table, given))
 
 
 def _steps_to_controls(recipe: Recipe, weighed: StageWeights) -> list[Adjustment]:

@@ -1,16 +1,18 @@
 """The recipe: which stages are weighted, and by which steps."""
 
+import re
 from pathlib import Path
 from typing import Self
 
 import pydantic
 
 from tabular.documents import Document, parse_toml
-from tabular.errors import located, suggest
+from tabular.errors import located, some, suggest
 from tabular.options import ReadOptions
-from tabular.text import read_bytes
+from tabular.text import decode, read_bytes
 from tabular.values import fold
 from weighting.cases import Status
+from weighting.errors import WeightingError
 from weighting.scope import Subsample
 from weighting.steps import AnyStep
 from weighting.steps.base import Values
@@ -18,6 +20,13 @@ from weighting.variance.settings import Variance
 
 # Stages name files and columns beside these.
 RESERVED_NAMES = ("base", "weights", "variables", "codebook", "units", "interim")
+
+
+def open_questions(text: str) -> str:
+    """The lines of a drafted recipe that still have a ? for their value."""
+    lines = enumerate(text.split("\n"), start=1)
+    asked = ((number, re.match(r"\s*(\w+)\s*=\s*\?", line)) for number, line in lines)
+    return some(f"line {number} ({found[1]})" for number, found in asked if found)
 
 
 class Stage(Document):
@@ -77,7 +86,7 @@ class Recipe(Document):
     """How a sample is weighted. See docs/recipe.md."""
 
     id: str
-    base_weight: str
+    base_weight: str | pydantic.PositiveFloat
     variance: Variance
     stages: list[Stage] = pydantic.Field(alias="stage", min_length=1)
     read: dict[str, ReadOptions] = pydantic.Field(default_factory=dict)
@@ -89,6 +98,8 @@ class Recipe(Document):
         """Read a TOML recipe. The tables that it names are files beside it."""
         content = read_bytes(path)
         with located(Path(path).name):
+            if questions := open_questions(decode(content)):
+                raise WeightingError(f"Answer the ? on {questions}.")
             recipe = cls.from_dict(parse_toml(content))
         recipe._directory = Path(path).resolve().parent
         return recipe

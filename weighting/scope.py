@@ -10,7 +10,7 @@ import pydantic
 
 from tabular.documents import Document
 from tabular.errors import some, suggest
-from tabular.numbers import numbers
+from tabular.numbers import numbers, probabilities
 from tabular.values import Floats, Integers, categories, fold, identifiers, refuse_rows, texts
 from weighting.cases import Cases
 from weighting.errors import WeightingError
@@ -135,9 +135,7 @@ class Subsample(Document):
 
 
 def divide_by_probability(cases: Cases, name: str) -> Adjustment:
-    given = cases.column(name)
-    probability = numbers(given)
-    refuse_rows(given, (probability <= 0) | (probability > 1), "is no probability above 0")
+    probability = probabilities(cases.column(name))
     of_case, distinct = pd.factorize(probability, sort=True)
     return Adjustment(
         cases.with_weights(cases.weights.times(1 / probability)),

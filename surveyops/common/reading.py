@@ -1,6 +1,6 @@
 """The reading options, for any command that takes a user's table."""
 
-from argparse import ArgumentParser
+from argparse import ArgumentParser, _ActionsContainer
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -35,6 +35,16 @@ def reading_options(given: Mapping[str, Any]) -> ReadOptions:
             raise Refusal("Give --pad a column and its digits, as in --pad fips=5.")
         found["pad"] = dict(each.rsplit("=", 1) for each in pads)
     return ReadOptions.from_dict({key: value for key, value in found.items() if value is not None})
+
+
+def add_options_by_file(parser: _ActionsContainer, flags: str) -> None:
+    parser.add_argument(
+        "--read",
+        nargs="+",
+        action="append",
+        metavar=("FILE", "OPTION=VALUE"),
+        help=f"reading options for a file of {flags}, such as sheet=2019",
+    )
 
 
 def options_by_file(

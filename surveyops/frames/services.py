@@ -30,7 +30,8 @@ from tabular.errors import located, some, suggest, warn
 from tabular.problems import collecting
 from tabular.reading import Reading
 from tabular.values import find_column, match_labels, plain, refuse_rows
-from weighting.controls import read_controls, without_remarks
+from weighting.control_layouts import without_remarks
+from weighting.controls import read_controls
 
 AS_DETECTED = ReadOptions()
 NO_PSU = "has a code that is no PSU of the frame"

@@ -9,16 +9,15 @@ import pandas as pd
 
 from tabular import InputError
 from tabular.errors import located, some
-from tabular.values import Floats, Integers, Mask, categories, column, find_column, fold, texts
+from tabular.values import Floats, Integers, Mask, categories, column, fold, texts
 from weighting.cases import Cases
 from weighting.cells import cross
 from weighting.controls import controls_for
-from weighting.estimation.variables import amounts_if_numeric, equal_to, known
-from weighting.sources import Sources
+from weighting.estimation.variables import equal_to, known
+from weighting.ranges import in_ranges
 from weighting.weights import Weights
 
 STANDARD = "The standard population"
-RANGE = re.compile(r"(\d+)\s*(?:(?:-|–|to)\s*(\d+)|\+|and over)")
 
 Difference = tuple[str, str, str]
 
@@ -102,17 +101,19 @@ def _standard_variables(standard: pd.DataFrame | None) -> list[str]:
 def _standard_groups(
     data: pd.DataFrame, rows: Integers, standard: pd.DataFrame
 ) -> tuple[Integers, Floats]:
-    groups = pd.DataFrame(
-        {
-            name: _in_ranges(data[find_column(data, name)].iloc[rows], standard[name])
-            for name in _standard_variables(standard)
-        }
-    )
+    names = _standard_variables(standard)
+    with located(STANDARD):
+        groups = pd.DataFrame(
+            {
+                name: in_ranges(column(data, name).iloc[rows], texts(standard[name]).unique())
+                for name in names
+            }
+        )
     for name in groups:
         _require_groups(groups[name], standard[name])
     everyone = np.arange(len(rows))
     cases = Cases(groups, everyone, np.zeros(len(rows), np.int8), Weights(np.ones(len(rows)), ()))
-    controls = controls_for(cases, Sources({STANDARD: standard}, None), STANDARD, ())
+    controls = controls_for(cases, standard, STANDARD, ())
     counted = controls.totals > 0
     renumbered = (np.cumsum(counted) - 1)[controls.cells.of_row]
     return renumbered, controls.totals[counted] / controls.totals.sum()
@@ -134,17 +135,3 @@ def _in_brief(labels: list[str]) -> str:
     numbers = np.unique([int(label) for label in labels])
     runs = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1)
     return some(f"{run[0]} to {run[-1]}" if len(run) > 1 else run[0] for run in runs)
-
-
-def _in_ranges(values: pd.Series, listed: pd.Series) -> pd.Series:
-    """Numbers as the labels that cover them, where those are ranges like 20-39 and 60+."""
-    ranges = [found for label in texts(listed).unique() if (found := RANGE.fullmatch(label))]
-    if not ranges or (amounts := amounts_if_numeric(values)) is None:
-        return values
-    labelled, covered = texts(values), np.zeros(len(values), dtype=bool)
-    for found in ranges:
-        inside = (amounts >= int(found[1])) & (amounts < float(found[2] or "inf") + 1)
-        if (inside & covered).any():
-            raise InputError(f"{STANDARD}: the range {found[0]} overlaps another.")
-        labelled, covered = labelled.mask(inside, found[0]), covered | inside
-    return labelled

@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 import pydantic
 
-from tabular.numbers import numbers
-from tabular.values import refuse_rows
+from tabular.numbers import positive_numbers
 from weighting.cases import Cases
 from weighting.sources import Sources
 from weighting.steps.base import Adjustment, Step
@@ -31,9 +30,7 @@ class Factor(Step):
     def apply(self, cases: Cases, sources: Sources) -> Adjustment:
         source = self.divide_by if self.multiply_by is None else self.multiply_by
         if isinstance(source, str):
-            given = cases.column(source)
-            found = numbers(given)
-            refuse_rows(given, found <= 0, "is not above zero")
+            found = positive_numbers(cases.column(source))
             of_case, values = pd.factorize(found, sort=True)
         else:
             of_case, values = np.zeros(len(cases), dtype=np.intp), np.array([source])

@@ -13,7 +13,7 @@ from tabular.errors import some
 from tabular.values import Floats, fold
 from weighting.cases import Cases
 from weighting.collapsing import sample_name
-from weighting.controls import Controls, controls_for
+from weighting.controls import Controls, controls_in
 from weighting.covariates import Covariates, covariates
 from weighting.errors import WeightingError
 from weighting.sources import Sources
@@ -72,8 +72,10 @@ class MarginStep(Step):
         """What to say if the controls were not met."""
 
     def apply(self, cases: Cases, sources: Sources) -> Adjustment:
-        margins = [controls_for(cases, sources, name, self.within) for name in self.totals]
-        totals, warnings = self._agreed_totals(margins)
+        pages = (controls_in(cases, sources, name, self.within) for name in self.totals)
+        named = [each for page in pages for each in page.items()]
+        margins = [margin for _, margin in named]
+        totals, warnings = self._agreed_totals(named)
         found = covariates(cases, [margin.cells for margin in margins], list(self.amounts()))
         names = [each.cells.name(cell) for each in margins for cell in range(len(each.cells))]
         problem = Problem(
@@ -128,11 +130,11 @@ class MarginStep(Step):
             warnings=warnings,
         )
 
-    def _agreed_totals(self, margins: list[Controls]) -> tuple[list[Floats], list[str]]:
+    def _agreed_totals(self, margins: list[tuple[str, Controls]]) -> tuple[list[Floats], list[str]]:
         """Each margin's totals, if they count the same population in each level of `within`."""
         totals, warnings = [], []
         agreed: dict[tuple[str, ...], float] = {}
-        for name, margin in zip(self.totals, margins, strict=True):
+        for name, margin in margins:
             parts = [
                 tuple(map(fold, margin.cells.values(cell)[: len(self.within)]))
                 for cell in range(len(margin.cells))
@@ -145,7 +147,7 @@ class MarginStep(Step):
                 if abs(own - first) > self.tolerance * first:
                     place = f" in {', '.join(part)}" if part else ""
                     gap = f"{name} adds up to {own:,.12g}{place}, "
-                    gap += f"but {self.totals[0]} to {first:,.12g}."
+                    gap += f"but {margins[0][0]} to {first:,.12g}."
                     if not (self.rescale and own):
                         raise WeightingError(f"{gap} Mend them, or set rescale = true.")
                     warnings.append(f"{gap} It was scaled to agree.")

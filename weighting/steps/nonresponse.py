@@ -42,7 +42,11 @@ class Nonresponse(Redistribution):
         if self.chaid:
             growth = Growth(self.alpha, self.max_depth, self.min_respondents or LEAF_RESPONDENTS)
             cells = grow_tree(cases, cells, self.ordered_variables, growth)
-            where = f"In each leaf of a CHAID tree grown on {', '.join(self.chaid)}"
+            where = (
+                f"In each leaf of a CHAID tree grown on {', '.join(self.chaid)}"
+                if len(cells) > 1
+                else f"CHAID found no split by {', '.join(self.chaid)}. Over all cases"
+            )
         elif self.propensity or self.continuous:
             cells = propensity_classes(cases, self.propensity, self.continuous, self.classes)
             predictors = ", ".join([*self.propensity, *self.continuous])

@@ -6,7 +6,8 @@ import pydantic
 from tabular.errors import some
 from weighting.cases import Cases
 from weighting.collapsing import Limits
-from weighting.controls import controls_for
+from weighting.controls import controls_in
+from weighting.errors import WeightingError
 from weighting.sources import Sources
 from weighting.steps.base import Adjustment
 from weighting.steps.ordering import Ordering
@@ -32,7 +33,9 @@ class Poststratify(Ordering):
         return self.within
 
     def apply(self, cases: Cases, sources: Sources) -> Adjustment:
-        controls = controls_for(cases, sources, self.totals, self.within)
+        controls, *others = controls_in(cases, sources, self.totals, self.within).values()
+        if others:
+            raise WeightingError(f'{self.totals} holds several margins. Use kind = "rake".')
         self.require_ordered_among(controls.cells.variables)
         cells, warnings = self.in_order(controls.cells, cases)
         counts = np.bincount(cells.of_row, minlength=len(cells))

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tabular.errors import some
-from tabular.numbers import numbers
+from tabular.numbers import positive_numbers
 from tabular.values import Floats, Integers, categories, column, refuse_rows, yes_or_no
 from weighting.cells import Cells, cross
 from weighting.errors import WeightingError
@@ -111,16 +111,10 @@ def _describe(
     if variance.certainty:
         psus["certain"] = of_psu(variance.certainty, yes_or_no)
     if variance.size:
-        psus["size"] = of_psu(variance.size, _positive)
+        psus["size"] = of_psu(variance.size, positive_numbers)
     if variance.fpc:
-        psus["fraction"] = _fractions(psus, of_psu(variance.fpc, _positive), variance.fpc)
+        psus["fraction"] = _fractions(psus, of_psu(variance.fpc, positive_numbers), variance.fpc)
     return psus
-
-
-def _positive(given: pd.Series) -> Floats:
-    found = numbers(given)
-    refuse_rows(given, found <= 0, "is not above zero")
-    return found
 
 
 def _fractions(psus: pd.DataFrame, given: Floats, name: str) -> Floats:

@@ -8,7 +8,12 @@ import pandas as pd
 
 from surveyops.common import commands
 from surveyops.common.errors import Refusal
-from surveyops.common.reading import add_reading_options, options_by_file, reading_options
+from surveyops.common.reading import (
+    add_options_by_file,
+    add_reading_options,
+    options_by_file,
+    reading_options,
+)
 from tabular import ReadOptions, read_file, write_table
 from tabular.errors import collected_warnings, located
 from weighting import Survey
@@ -76,13 +81,7 @@ class Command(commands.Command):
         add("--difference", nargs=3, metavar=("COL", "A", "B"), help="where COL is A, minus B")
         add("--smooth", choices=SMOOTHERS, help="by average design effect or variance function")
         add_reading_options(parser, "DATA")
-        parser.add_argument(
-            "--read",
-            nargs="+",
-            action="append",
-            metavar=("FILE", "OPTION=VALUE"),
-            help="reading options for a file of --join or --standardize, such as sheet=2019",
-        )
+        add_options_by_file(parser, "--join or --standardize")
 
     def handle(self, *args: Any, data: Path, standardize: Path | None, **given: Any) -> None:
         statistic = next(name for name in TAKES if given[name])

@@ -1,40 +1,95 @@
 import hashlib
+import os
+import shlex
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
 import weighting
 from surveyops.common import commands
-from surveyops.common.reading import add_reading_options, read_given
-from tabular.errors import located
+from surveyops.common.errors import Refusal
+from surveyops.common.reading import (
+    add_options_by_file,
+    add_reading_options,
+    options_by_file,
+    read_given,
+    reading_options,
+)
+from tabular import ReadOptions, read_file
+from tabular.errors import NeedsOption, located
 from tabular.text import read_bytes
 from tabular.writing import FORMATS
+from weighting.draft.text import draft_recipe
 from weighting.output.summaries import describe_stage
+from weighting.recipe import open_questions
 
 
 class Command(commands.Command):
-    help = "Weight a file by a recipe, with no database."
+    help = "Weight a file by a recipe, with no database. With no recipe yet, start with --draft."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("data", type=Path, help="CSV, Excel, Parquet, SAS, Stata or SPSS")
-        parser.add_argument("--recipe", type=Path, required=True, metavar="RECIPE.toml")
-        parser.add_argument("--out", type=Path, required=True, metavar="DIR")
-        parser.add_argument("--with-base", action="store_true", help="also the unadjusted weights")
-        parser.add_argument("--format", choices=FORMATS, default="csv")
+        either = parser.add_mutually_exclusive_group(required=True).add_argument
+        either("--draft", type=Path, metavar="RECIPE.toml", help="write a first recipe to check")
+        either("--recipe", type=Path, metavar="RECIPE.toml", help="weight by this recipe")
+
+        drafting = parser.add_argument_group("with --draft")
+        drafting.add_argument(
+            "--totals", type=Path, nargs="+", action="extend", metavar="FILE", help="control totals"
+        )
+        add_options_by_file(drafting, "--totals")
+
+        add = parser.add_argument_group("with --recipe").add_argument
+        add("--out", type=Path, metavar="DIR", help="the weights folder to write")
+        add("--with-base", action="store_true", help="also the unadjusted weights")
+        add("--format", choices=FORMATS, help="of the tables (default: csv)")
         add_reading_options(parser, "DATA")
 
-    def handle(self, *args: Any, **options: Any) -> None:
-        data, recipe_path = options["data"], options["recipe"]
+    def handle(self, *args: Any, data: Path, draft: Path | None, **given: Any) -> None:
+        for name in ("out", "with_base", "format") if draft else ("totals", "read"):
+            if given[name]:
+                needed = "--recipe" if draft else "--draft"
+                raise Refusal(f"--{name.replace('_', '-')} goes with {needed}.")
+        if draft:
+            self.draft(data, draft, given)
+        elif given["out"] is None:
+            raise Refusal("--recipe needs --out, the folder to write.")
+        else:
+            self.weight(data, given["recipe"], given)
+
+    def draft(self, data: Path, recipe: Path, given: dict[str, Any]) -> None:
+        table, pages, options = read_given(data, given), {}, {}
+        asked = options_by_file(given["read"] or [], given["totals"] or [])
+        for path in given["totals"] or []:
+            name = Path(os.path.relpath(path.resolve(), recipe.resolve().parent)).as_posix()
+            options[name] = _reading_of_totals(path, asked.get(path, ReadOptions()))
+            pages[name] = read_file(path, options=options[name]).table_with_warnings()
+        with located(data.name):
+            text = draft_recipe(table, pages, options)
+        try:
+            with recipe.open("x", encoding="utf-8") as file:
+                file.write(text)
+        except OSError as error:
+            raise Refusal(f"Cannot write {recipe}: {error.strerror}. Name a new file.") from None
+
+        questions = open_questions(text)
+        todo = f"Check it, and answer the ? on {questions}." if questions else "Check it."
+        same = ", with the same reading options" if reading_options(given).chosen() else ""
+        self.print_text(f"Drafted {recipe} from the columns' names and values. {todo}")
+        command = ["surveyops", "weight", str(data), "--recipe", str(recipe), "--out", "weights"]
+        self.print_text(f"Then run{same}: {shlex.join(command)}")
+
+    def weight(self, data: Path, recipe_path: Path, given: dict[str, Any]) -> None:
         recipe, content = weighting.Recipe.load(recipe_path), read_bytes(data)
-        table = read_given(content, options, name=data.name)
+        table = read_given(content, given, name=data.name)
         with located(data.name):
             result = weighting.weigh(table, recipe)
         inputs = {data.name: content, recipe_path.name: read_bytes(recipe_path)}
         weighting.write_folder(
             result,
-            options["out"],
-            format=options["format"],
-            with_base=options["with_base"],
+            given["out"],
+            format=given["format"] or "csv",
+            with_base=given["with_base"],
             title=f"Weighting report: {data.name}",
             checksums={name: hashlib.sha256(each).hexdigest() for name, each in inputs.items()},
         )
@@ -45,4 +100,14 @@ class Command(commands.Command):
                 "{name}: {cases:,} respondents, weights sum to {total:,.0f}, design effect of "
                 "weighting {design_effect:.2f}".format(**describe_stage(stage))
             )
-        self.stdout.write(f"The weights and report.html are in {options['out']}.")
+        self.print_text(f"The weights and report.html are in {given['out']}.")
+
+
+def _reading_of_totals(path: Path, asked: ReadOptions) -> ReadOptions:
+    """Rows that add up others are dropped. If one was a cell, its cases will stop the run."""
+    try:
+        summed = read_file(path, options=asked).detected.total_rows
+    except NeedsOption as error:
+        raise Refusal(f"{error} Give it as --read {path} {error.option}=VALUE.") from None
+    drop = summed and asked.total_rows == "ask"
+    return asked.model_copy(update={"total_rows": "drop"}) if drop else asked

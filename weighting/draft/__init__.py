@@ -1,0 +1,1 @@
+"""A first recipe for a file, for its owner to check and finish."""

@@ -1,0 +1,97 @@
+"""Which columns may play each part in a recipe, going by their names and values."""
+
+import re
+
+import pandas as pd
+
+from tabular.errors import InputError
+from tabular.numbers import numbers
+from tabular.values import ANSWERS, fold, plain, texts
+from weighting.cases import Status
+
+MOST_LEVELS = 20
+ID = r"\b(id|seqn|serial|serialno|key)\b|id$"
+WEIGHT = r"weight|wgt|\bwt|wt\b|^(poids|gewicht|peso|pw)$"
+OF_THE_BODY = r"\b(kg|lbs?|body|birth)\b|bmx|(over|under)weight"
+ADJUSTED = r"\b(final|rep|replicate)\b|rep(wt|wgt)|\d\d$"
+STRATA, PSU = r"strat(a|um)|stra?$", r"psu|cluster|^(ea|variance unit|varunit)$"
+# Only under these names does 1 or yes mean a respondent: an "outcome" may be a disease.
+RESPONDED = r"^(is )?(resp|responded|respondent|response|completed?|interviewed)$"
+STATUS = rf"{RESPONDED}|\b(status|result|outcome|disposition|disp|resp|response)\b"
+MEANINGS = {
+    Status.RESPONDENT: "respond(ent|ed)|response|completed?|interview(ed)?",
+    Status.NONRESPONDENT: "non.?respon(dent|se)|refus(al|ed)|(no|non).?contact|not at home",
+    Status.INELIGIBLE: "ineligible|not eligible|out of scope|vacant",
+    Status.UNKNOWN: "unknown( eligibility)?",
+}
+
+
+def named(data: pd.DataFrame, pattern: str) -> list[str]:
+    return [own for own in data.columns if re.search(pattern, re.sub(r"[\W_]+", " ", fold(own)))]
+
+
+def levels(values: pd.Series) -> dict[str, int]:
+    """The count of each value, with the blanks under ""."""
+    counts = texts(values).value_counts()
+    return {str(level): int(count) for level, count in counts.groupby(plain).sum().items()}
+
+
+def ids(data: pd.DataFrame) -> list[str]:
+    def tells_rows_apart(name: str) -> bool:
+        found = texts(data[name])
+        return found.is_unique and bool((found != "").all())
+
+    return [name for name in named(data, ID) if tells_rows_apart(name)] or [
+        name
+        for name in data.columns[:1]
+        if tells_rows_apart(name) and not named(data[[name]], WEIGHT)
+    ]
+
+
+def _above_zero(values: pd.Series, at_most: float = float("inf")) -> bool:
+    try:
+        found = numbers(values)
+    except InputError:
+        return False
+    return bool(((found > 0) & (found <= at_most)).all())
+
+
+def base_weights(data: pd.DataFrame) -> list[str]:
+    """Columns of weights, and then one over each column of probabilities."""
+    others = named(data, f"{OF_THE_BODY}|{ADJUSTED}")
+    if named(data, "height"):
+        others += named(data, "^weight$")
+    weights = [own for own in named(data, WEIGHT) if own not in others and _above_zero(data[own])]
+    chances = [own for own in named(data, r"\bprob") if _above_zero(data[own], at_most=1)]
+    return [*weights, *(f"1 / {name}" for name in chances)]
+
+
+def statuses(data: pd.DataFrame) -> list[str]:
+    """Those whose values can be read as statuses, if there are any."""
+    found = [own for own in named(data, STATUS) if data[own].nunique() <= MOST_LEVELS]
+    return [name for name in found if meanings(data, name)] or found
+
+
+def meanings(data: pd.DataFrame, name: str) -> dict[str, Status]:
+    """What each value of a status column means, or nothing if any of them leaves a doubt."""
+    found = {}
+    for level in levels(data[name]):
+        word = fold(level).replace("_", " ")
+        if word in ANSWERS and name in named(data, RESPONDED):
+            found[level] = Status.RESPONDENT if ANSWERS[word] else Status.NONRESPONDENT
+        elif meant := [each for each, words in MEANINGS.items() if re.fullmatch(words, word)]:
+            found[level] = meant[0]
+        else:
+            return {}
+    return found if Status.RESPONDENT in found.values() else {}
+
+
+def predictors(cases: pd.DataFrame, responded: pd.Series | None) -> list[str]:
+    """Categories that every case has. A code that only nonrespondents have stands for a blank."""
+
+    def suits(values: pd.Series) -> bool:
+        found = levels(values)
+        shared = responded is None or found.keys() == levels(values[responded]).keys()
+        return 1 < len(found) <= MOST_LEVELS and "" not in found and shared
+
+    return [name for name in cases.columns if suits(cases[name])]
