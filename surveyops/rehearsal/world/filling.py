@@ -34,7 +34,7 @@ class Mix:
         uses = Counter(domain for each in groups for domain in each.domains)
         places = {d: at for at, each in enumerate(groups) for d in each.domains if uses[d] == 1}
         first = pool.members["domain"].map(places).groupby(pool.household_of).first()
-        kind = first.fillna(len(groups)).to_numpy(np.intp)
+        kind = np.asarray(first.fillna(len(groups)), dtype=np.intp)
         usual = np.bincount(kind, minlength=len(groups) + 1) / len(kind)
         chances = np.tile(usual, (len(frame), 1))
         for at, each in enumerate(groups):
@@ -56,7 +56,8 @@ class Mix:
         counts = np.bincount(self.kind, minlength=bounds.shape[1] - 1)
         within = ((uniforms - low) / (high - low) * counts[kinds]).astype(np.intp)
         starts = np.cumsum(counts) - counts
-        return np.argsort(self.kind, kind="stable")[starts[kinds] + within]
+        places: Integers = starts[kinds] + within
+        return np.argsort(self.kind, kind="stable")[places]
 
 
 def fill(people: Integers, sizes: Integers, mix: Mix, *, seed: int) -> tuple[Integers, Integers]:
