@@ -26,6 +26,11 @@ def _degrees(limit: int) -> list[MinValueValidator | MaxValueValidator]:
     return [MinValueValidator(-limit), MaxValueValidator(limit)]
 
 
+def index_where_set(field: str, name: str) -> models.Index:
+    """Given an index of the nulls too, SQLite reads them all in place of one location's rows."""
+    return models.Index(fields=[field], condition=Q(**{f"{field}__isnull": False}), name=name)
+
+
 class DwellingUnit(models.Model):
     """A line of a segment's listing. Once sampled and released, it is a case."""
 
@@ -42,7 +47,12 @@ class DwellingUnit(models.Model):
     latitude = models.FloatField(_("latitude"), null=True, blank=True, validators=_degrees(90))
     longitude = models.FloatField(_("longitude"), null=True, blank=True, validators=_degrees(180))
     found_at = models.ForeignKey(
-        "self", models.PROTECT, null=True, related_name="missed", verbose_name=_("found at")
+        "self",
+        models.PROTECT,
+        null=True,
+        db_index=False,
+        related_name="missed",
+        verbose_name=_("found at"),
     )
 
     draw = models.ForeignKey(Draw, models.PROTECT, null=True, related_name="dwellings")
@@ -59,7 +69,9 @@ class DwellingUnit(models.Model):
     missed_factor = models.FloatField(_("missed-dwelling factor"), default=1)
     # Its chance of being kept in each deselection that it ran the risk of, by the draw's scope.
     retention = models.JSONField(default=dict)
-    deselected_by = models.ForeignKey(Draw, models.PROTECT, null=True, related_name="deselected")
+    deselected_by = models.ForeignKey(
+        Draw, models.PROTECT, null=True, db_index=False, related_name="deselected"
+    )
 
     disposition = models.CharField(_("screener outcome"), max_length=30, blank=True)
     # Whose work the outcome is: the assigned interviewer, or else whoever recorded it.
@@ -69,7 +81,9 @@ class DwellingUnit(models.Model):
     review = models.CharField(_("review"), max_length=10, choices=Review, blank=True)
     review_note = models.CharField(_("reviewer's note"), max_length=500, blank=True)
     # The one draw for re-contact in which it had its chance.
-    recontact_draw = models.ForeignKey(Draw, models.PROTECT, null=True, related_name="+")
+    recontact_draw = models.ForeignKey(
+        Draw, models.PROTECT, null=True, db_index=False, related_name="+"
+    )
     version = models.PositiveIntegerField(default=1)
 
     class Meta:
@@ -92,6 +106,11 @@ class DwellingUnit(models.Model):
                 condition=Q(disposition="") | IS_CASE,
                 name="only_released_dwellings_are_worked",
             ),
+        )
+        indexes = (
+            index_where_set("found_at", "missed_dwellings"),
+            index_where_set("deselected_by", "deselected_dwellings"),
+            index_where_set("recontact_draw", "dwellings_drawn_to_recontact"),
         )
 
     def __str__(self) -> str:

@@ -2,7 +2,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.accounts.models import User
-from surveyops.fieldwork.models.dwellings import DwellingUnit
+from surveyops.fieldwork.models.dwellings import DwellingUnit, index_where_set
 from surveyops.selection.models import Draw, Location, is_probability
 from surveyops.studies.models import Study
 
@@ -70,7 +70,9 @@ class SampledPerson(models.Model):
     subsamples = models.JSONField(_("subsamples"), default=dict)
     # As for a dwelling's deselection: thinning to a location's capacity.
     retention = models.JSONField(default=dict)
-    deselected_by = models.ForeignKey(Draw, models.PROTECT, null=True, related_name="thinned")
+    deselected_by = models.ForeignKey(
+        Draw, models.PROTECT, null=True, db_index=False, related_name="thinned"
+    )
     version = models.PositiveIntegerField(default=1)
 
     class Meta:
@@ -78,6 +80,7 @@ class SampledPerson(models.Model):
         constraints = (
             models.CheckConstraint(condition=is_probability(), name="person_probability"),
         )
+        indexes = (index_where_set("deselected_by", "thinned_persons"),)
 
     def __str__(self) -> str:
         return self.code

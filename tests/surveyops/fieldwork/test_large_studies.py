@@ -90,21 +90,21 @@ def test_locations_come_a_page_at_a_time(drawn, client, monkeypatch):
 def test_a_large_staff_is_typed_and_only_the_team_is_listed(fielded, client, monkeypatch):
     monkeypatch.setattr(caseload, "MOST_LISTED", 1)
     monkeypatch.setattr(visit_forms, "MOST_CHOICES", 1)
-    fielded.study.memberships.create(user=make_user("second"), role=Role.INTERVIEWER)
+    fielded.study.memberships.create(user=make_user("newcomer"), role=Role.INTERVIEWER)
     client.force_login(fielded.supervisor)
     url = fielded.study.url("cases")
-    assert "second" not in client.get(url).text
+    assert "newcomer" not in client.get(url).text
 
     def give(name, query=""):
         return client.post(url + query, {"interviewer": name, "everything": ""}, follow=True)
 
     assert "No interviewer has that username." in give(fielded.analyst.username).text
-    assert give("second", "?segment=L01-S").context["workloads"] == []
+    assert give("newcomer", "?segment=L01-S").context["workloads"] == []
     held = fielded.cases(segment__code="L01-S1").count()
-    assert give("second", "?segment=L01-S1").context["workloads"] == [
-        {"name": "second", "cases": held, "open": held}
+    assert give("newcomer", "?segment=L01-S1").context["workloads"] == [
+        {"name": "newcomer", "cases": held, "open": held}
     ]
-    emptied = give(fielded.interviewer.username, "?interviewer=second")
+    emptied = give(fielded.interviewer.username, "?interviewer=newcomer")
     assert not emptied.context["filters"].errors
     assert [each["name"] for each in emptied.context["workloads"]] == [fielded.interviewer.username]
-    assert fields_of(emptied)["interviewer"] == "second"
+    assert fields_of(emptied)["interviewer"] == "newcomer"
