@@ -109,7 +109,7 @@ def given_units(frame: pd.DataFrame, *, id: str, size: str, unit: str) -> Units:
     sizes = measures_of_size(column(frame, size))
     order = sort_order(frame, id=id)
     order = order[np.argsort(-sizes[order], kind="stable")]
-    members = [order[rows] for rows in group_rows(frame.iloc[order], [unit]).values()]
+    members = [order[rows] for rows in group_rows(frame.iloc[order], [unit], exact=True).values()]
     return _units(frame, id, members, sizes, np.zeros(len(frame)))
 
 
@@ -209,7 +209,7 @@ def _span(points: Floats) -> float:
 
 def _labels(frame: pd.DataFrame, names: Sequence[str]) -> Integers:
     labels = np.zeros(len(frame), dtype=np.intp)
-    for number, rows in enumerate(group_rows(frame, names).values()):
+    for number, rows in enumerate(group_rows(frame, names, exact=True).values()):
         labels[rows] = number
     return labels
 

@@ -10,7 +10,7 @@ from sampling.ordering import group_rows
 from sampling.patterns import decompose
 from sampling.randomness import Stream
 from tabular.errors import some
-from tabular.values import Floats, Integers, Mask, categories, column
+from tabular.values import Floats, Integers, Mask, classes, column
 
 SLACK = 1e-7
 
@@ -50,10 +50,10 @@ def draw_controlled(
     stratum. The later controls' own totals are held where `decompose` finds a way, and may
     otherwise give. The units' probabilities never do.
     """
-    classes = [categories(column(frame, name), exact=True).codes for name in controls]
+    class_codes = [classes(column(frame, name)).codes for name in controls]
     order = np.concatenate(strata)
     stratum = np.repeat(np.arange(len(strata)), [len(rows) for rows in strata])
-    keys = np.column_stack([stratum, *(codes[order] for codes in classes)])
+    keys = np.column_stack([stratum, *(codes[order] for codes in class_codes)])
     cells, cell = np.unique(keys, axis=0, return_inverse=True)
     members = np.split(order[np.argsort(cell, kind="stable")], np.cumsum(np.bincount(cell))[:-1])
     uncertain = (probabilities > 0) & (probabilities < 1)

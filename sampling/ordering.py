@@ -14,7 +14,7 @@ from sampling.errors import SamplingError
 from tabular.errors import InputError
 from tabular.numbers import numbers
 from tabular.problems import stopping_at_first
-from tabular.values import Integers, categories, column, identifiers, texts
+from tabular.values import Integers, categories, classes, column, identifiers, texts
 
 Key = NDArray[Any]
 DECIMAL = r"[-+]?[0-9]*[.,][0-9]+"
@@ -53,11 +53,17 @@ def sort_order(frame: pd.DataFrame, *, id: str | None, sort: Sequence[str] = ())
     return ordered_strata(frame, id=id, sort=sort)["all"]
 
 
-def group_rows(frame: pd.DataFrame, names: Sequence[str]) -> dict[str, Integers]:
-    """The positions of the rows in each combination of values, named like "West / 1"."""
+def group_rows(
+    frame: pd.DataFrame, names: Sequence[str], *, exact: bool = False
+) -> dict[str, Integers]:
+    """The positions of the rows in each combination of values, named like "West / 1".
+
+    With `exact`, as for the codes of areas, case tells any two apart.
+    """
     if not names:
         return {"all": np.arange(len(frame))}
-    variables = [categories(column(frame, name), exact=True) for name in names]
+    columns = (column(frame, name) for name in names)
+    variables = [categories(each, exact=True) if exact else classes(each) for each in columns]
     codes = variables[0].codes
     for variable in variables[1:]:
         codes = pd.factorize(codes * len(variable.labels) + variable.codes, sort=True)[0]

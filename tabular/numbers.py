@@ -10,7 +10,7 @@ import pyarrow as pa
 from tabular.errors import InputError, warn
 from tabular.options import handed_on
 from tabular.problems import FaultyRows, stopping_at_first
-from tabular.values import MINUS, Floats, refuse_rows, texts
+from tabular.values import MINUS, Floats, Mask, refuse_rows, texts
 
 SPACES = "[ '\u2019]"
 IN_DOUBT = "could have a decimal mark or a thousands separator"
@@ -56,6 +56,20 @@ def parse_number(typed: str, *, decimal: str | None = None, percent: bool = Fals
         raise InputError(f"'{typed}' {error.problems[0].fault.partition(' (')[0]}.") from None
 
 
+def look_like_numbers(text: pd.Series) -> Mask:
+    """The cells that are a number in any of the spellings read."""
+    pattern = f"(?:{WITH_POINT}|{WITH_COMMA}) *%?"
+    return np.asarray(_in_ascii(text).str.fullmatch(pattern), dtype=bool)
+
+
+def _in_ascii(text: pd.Series) -> pd.Series:
+    if text.str.isascii().all():
+        return text
+    # A raised digit is the mark of a footnote, which NFKC would make part of the number.
+    bare = text.str.replace("[\u00b2\u00b3\u00b9\u2070-\u209f]", "?", regex=True)
+    return bare.str.normalize("NFKC").str.replace(f"[{MINUS}\u2013]", "-", regex=True)
+
+
 def _warn_of_shares(values: pd.Series, parsed: Floats) -> None:
     """A workbook's cell that is formatted as 12% holds 0.12."""
     if 0 < np.nanmax(parsed, initial=0) <= 1 and not texts(values).str.endswith("%").any():
@@ -67,14 +81,9 @@ def _warn_of_shares(values: pd.Series, parsed: Floats) -> None:
 
 
 def _parse(text: pd.Series, file: Mapping[Hashable, Any], *, percent: bool) -> Floats:
-    if text.str.isascii().all():
-        if text.str.isdecimal().all():
-            return _floats(text)
-        bare = text
-    else:
-        # A raised digit is the mark of a footnote, which NFKC would make part of the number.
-        bare = text.str.replace("[\u00b2\u00b3\u00b9\u2070-\u209f]", "?", regex=True)
-        bare = bare.str.normalize("NFKC").str.replace(f"[{MINUS}\u2013]", "-", regex=True)
+    bare = _in_ascii(text)
+    if bare is text and text.str.isdecimal().all():
+        return _floats(text)
     blank, signed = bare == "", bare.str.endswith("%")
     if signed.any():
         bare = bare.str.removesuffix("%").str.rstrip()

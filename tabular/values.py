@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,6 +20,7 @@ Mask = NDArray[np.bool_]
 WHOLE_NUMBER_WITH_ZEROS = re.compile(r"(-?\d+)[.,]0{1,2}|(-?\d+)\.0{4,}")
 ROUNDED_BY_A_SPREADSHEET = r"\d(?:[.,]\d+)?[eE]\+\d+"
 LONG_CODE_ROUNDED = re.compile(r"\d[.,]\d+[eE]\+[1-9]\d")
+WORD = re.compile(r"\b[^\W\d_]{3,}\b")
 ROUNDED = "has an identifier that a spreadsheet has rounded (format the column as text)"
 ANSWERS = {
     **dict.fromkeys(
@@ -56,6 +57,13 @@ def fold(value: object) -> str:
     """The text by which labels are compared: as `plain`, without regard to case or spacing."""
     text = unicodedata.normalize("NFKC", as_text(value)).translate(LOOK_ALIKES)
     return " ".join(plain(text.casefold()).split())
+
+
+def fold_names(value: object) -> str:
+    """As `fold` for a name such as "North 2", and `plain` for a code, in which case may count."""
+    text = plain(value)
+    words = WORD.findall(text)
+    return fold(text) if any(w.islower() or w.isupper() or w.istitle() for w in words) else text
 
 
 def natural_order(text: str) -> tuple[int, float, list[str | int], str]:
@@ -205,9 +213,18 @@ class Categories:
 
 def categories(values: pd.Series, *, exact: bool = False) -> Categories:
     """A column as categories. With `exact`, as for codes of places, case tells them apart."""
+    return _categories(values, None if exact else fold)
+
+
+def classes(values: pd.Series) -> Categories:
+    """A column such as strata, which may hold names or codes: North is north, but A is not a."""
+    return _categories(values, fold_names)
+
+
+def _categories(values: pd.Series, key_of: Callable[[str], str] | None) -> Categories:
     codes, distinct = pd.factorize(values, use_na_sentinel=False)
     written = [plain(value) for value in distinct]
-    keys = written if exact else [fold(text) for text in written]
+    keys = [key_of(text) for text in written] if key_of else written
     if "" in keys:
         refuse_rows(values, np.array([not key for key in keys])[codes], "is blank")
     if any(rounded := ["+" in key and bool(LONG_CODE_ROUNDED.fullmatch(key)) for key in keys]):

@@ -16,12 +16,13 @@ from surveyops.common.errors import Refusal
 from surveyops.frames.columns import LEVELS, MOST_DENSITY_STRATA, Use
 from surveyops.frames.columns import FrameColumns as FrameColumns
 from tabular.errors import some
-from tabular.numbers import numbers
+from tabular.numbers import look_like_numbers, numbers
 from tabular.values import (
     Categories,
     Floats,
     ascending,
     categories,
+    classes,
     column,
     find_column,
     identifiers,
@@ -90,7 +91,8 @@ class AreaReader:
         source = getattr(self.columns, level) or (self.columns.id if level == "psu" else None)
         if source is None:
             return Categories(np.zeros(len(self.table), np.intp), ["all"])
-        return categories(level_of(self.table, source), exact=True)
+        values = level_of(self.table, source)
+        return classes(values) if level == "stratum" else categories(values, exact=True)
 
     def _density(self, frame: pd.DataFrame, values: pd.Series) -> NDArray[np.intp]:
         found = measures_of_size(values)
@@ -134,7 +136,7 @@ class AreaReader:
         """A measurement as numbers, and classes as text."""
         values = column(self.table, name)
         distinct = pd.Series(texts(values).map(plain).unique())
-        numeric = distinct.str.fullmatch(r"[-+]?[\d.,]*\d").mean() > 0.5
+        numeric = look_like_numbers(distinct).mean() > 0.5
         measured = len(distinct) > MOST_CLASSES or distinct.str.contains(r"\d[.,]\d").any()
         if numeric and measured and not distinct.str.match(r"0\d").any():
             return self._numbers(frame, name)

@@ -16,7 +16,7 @@ from surveyops.registers.rows import Rows
 from surveyops.studies.models import Study
 from tabular.errors import located, some
 from tabular.numbers import numbers
-from tabular.values import identifiers, natural_order, refuse_rows
+from tabular.values import fold_names, identifiers, natural_order, refuse_rows
 
 # The field of a dwelling that each column fills.
 ADDRESS_FIELDS = {"number": "number", "street": "street", "unit": "unit", "locality": "description"}
@@ -94,7 +94,10 @@ def address_list(study: Study, rows: Rows | None = None) -> AddressList:
     else:
         for state, own in counties[counties["source"] == "listing"].groupby("state"):
             listed[str(state)] = sorted(own["county"])
-    units = units[~units["county"].isin([each for own in listed.values() for each in own])]
+    # A later list may spell a listed county in another case.
+    names = {fold_names(each) for own in listed.values() for each in own}
+    left_out = [each for each in units["county"].unique() if fold_names(each) in names]
+    units = units[~units["county"].isin(left_out)]
     if units.empty:
         raise Refusal(_("No county reaches the coverage threshold, so the list is of no use."))
     rows = rows.only(units.index)

@@ -11,7 +11,7 @@ from surveyops.files.services import read_stored_table
 from surveyops.frames.models import Frame
 from surveyops.registers.columns import SORT
 from surveyops.studies.design.registers import FrameRule
-from tabular.values import column, plain, refuse_rows
+from tabular.values import column, fold_names, plain, refuse_rows
 
 BLANK = "(blank)"
 
@@ -39,12 +39,15 @@ class Rows:
         return pd.Series("", self.table.index, "str")
 
     def codes(self, role: str) -> pd.Series:
-        """A column of codes, none blank, spelt so that 6 and 6.0 agree."""
+        """A column of codes, none blank. 6 and 6.0 agree, and a name has its commonest spelling."""
         if role not in self.columns:
             return pd.Series("all", self.table.index, "str")
         values = self[role]
         refuse_rows(values, values == "", "is blank")
-        return values.map({each: plain(each) for each in values.unique()}).astype("str")
+        usual: dict[str, str] = {}
+        spellings = values.value_counts().sort_index().sort_values(ascending=False, kind="stable")
+        spelt = {each: usual.setdefault(fold_names(each), plain(each)) for each in spellings.index}
+        return values.map(spelt).astype("str")
 
     def joined(self, *roles: str, separator: str) -> list[str]:
         parts = zip(*(self[role] for role in roles), strict=True)

@@ -171,10 +171,12 @@ def test_each_stratum_can_have_its_own_count():
     assert drawn["probability"].tolist() == [3 / 9] * 9 + [1 / 7] * 7
 
 
-def test_strata_that_differ_only_in_case_are_reported():
-    frame = pd.DataFrame({"region": ["North", "north", "South"]})
-    (warning,) = draw_sample(frame, per_stratum=1, strata=["region"], seed=1).warnings
-    assert warning.endswith("nearly alike: North, north.")
+def test_a_stratums_name_may_be_in_any_case_and_codes_nearly_alike_are_reported():
+    frame = pd.DataFrame({"region": ["Far North", "far\u00a0north", "A", "a"]})
+    sample = draw_sample(frame, per_stratum=1, strata=["region"], seed=1)
+    assert sample.table["probability"].tolist() == [0.5, 0.5, 1, 1]
+    (warning,) = sample.warnings
+    assert warning.endswith("nearly alike: A, a.")
 
 
 def test_a_stratum_that_gets_no_sample_is_reported():

@@ -8,7 +8,7 @@ import pandas as pd
 
 from tabular.errors import some
 from tabular.numbers import numbers
-from tabular.values import Floats, Integers, categories, column, refuse_rows, yes_or_no
+from tabular.values import Floats, Integers, categories, classes, column, refuse_rows, yes_or_no
 from weighting.cells import Cells, cross
 from weighting.errors import WeightingError
 from weighting.variance.forming import combine, form_strata
@@ -53,7 +53,11 @@ def read_units(
     strata_names, psu_names = listed(variance.strata), listed(variance.psu) or [id]
     names = dict.fromkeys([*strata_names, *psu_names])
     rows = len(table) + (0 if sampled is None else len(sampled))
-    cells = cross({name: categories(values(name), exact=True) for name in names}, rows)
+    codes = {
+        name: categories(values(name), exact=True) if name == id else classes(values(name))
+        for name in names
+    }
+    cells = cross(codes, rows)
     psus = _describe(cells, variance, values, psu_names)
     psus = psus.sort_values(["order", "natural"])
     notes: list[str] = []

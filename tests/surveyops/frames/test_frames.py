@@ -45,6 +45,27 @@ def test_a_psu_in_two_strata_is_refused():
         read("block,town,region,people\na,1,north,5\nb,1,south,5\n", COLUMNS)
 
 
+def test_a_stratum_in_another_case_or_spacing_is_the_same():
+    frame = read("block,town,region,people\na,1,Far North,5\nb,2,far\u00a0 north,5\n", COLUMNS)
+    assert frame["stratum"].tolist() == ["Far North", "Far North"]
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        (("27.5%", "9%"), [0.275, 0.09]),
+        (("2.75e+01", "9e+00"), [27.5, 9]),
+        (("1 027,5", "2 009,0"), [1027.5, 2009]),
+        (("\u221227.5", "\u22129"), [-27.5, -9]),
+        (("1.2.3", "1.2.4"), ["1.2.3", "1.2.4"]),
+    ],
+)
+def test_a_variable_is_a_measurement_in_any_spelling_of_numbers(cells, expected):
+    columns = FrameColumns(id="geoid", size="people", use="psus", variables=["x"])
+    frame = read("geoid;people;x\na;5;{}\nb;7;{}\n".format(*cells), columns)
+    assert frame["variable x"].tolist() == expected
+
+
 def test_the_original_is_kept_and_the_same_upload_doubles_nothing(team):
     again = services.import_frame(
         actor=team.administrator, original=team.upload("copy.csv", FRAME), columns=COLUMNS

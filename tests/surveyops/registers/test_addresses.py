@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +10,7 @@ from surveyops.fieldwork.services.dwellings import draw_dwellings
 from surveyops.files.services import read_stored_table
 from surveyops.overview.verification import verify
 from surveyops.registers import previews, procedures, queries
+from surveyops.registers.address_list import address_list
 from surveyops.registers.services.addresses import draw_super_sample, field_year, set_rate
 from surveyops.selection.draws import replay, void_draw
 from surveyops.selection.models import Segment
@@ -164,6 +167,18 @@ def test_listed_counties_do_not_stand_for_a_state_whose_list_gives_no_address(db
     team.update(rest.loc[~rest["id"].isin(drawn["id"]), ["id"]].assign(action="delete"))
     change_rate(team, "01", 0.025)
     assert [each.code for each in field_year(**team.acting, year=1)] == ["Y1L01B", "Y1L02"]
+
+
+def test_names_of_places_may_be_in_any_case_and_a_listed_county_stays_off_the_list(db):
+    team = registers.ListTeam("address-list", rule=[registers.BOXES], rate=0.025, cluster_size=4)
+    frame = registers.addresses().assign(county=lambda own: "Kent " + own["county"].astype(str))
+    frame.loc[0, ["county", "stratum"]] = "KENT 1", "Urban"
+    team.load("addresses", frame)
+    team.load("benchmarks", re.sub(r"\n(0.),", r"\n\1,Kent ", registers.BENCHMARKS))
+    draw_super_sample(**team.acting)
+    assert set(address_list(team.study).units["stratum"]) == {"urban", "rural"}
+    team.load("addresses", frame.assign(county=frame["county"].str.upper()))
+    assert len(address_list(team.study).units) == 640 + 320 + 640
 
 
 def test_nothing_vanishes_in_silence_and_unused_draws_can_be_voided(db):

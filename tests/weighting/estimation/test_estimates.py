@@ -34,6 +34,15 @@ def test_a_domain_absent_from_some_psus_keeps_them_with_totals_of_zero():
     assert b["ci_high"] == pytest.approx(360 + 12.7062047 * 120)
 
 
+def test_the_names_of_strata_and_psus_may_be_in_any_case():
+    named = SMALL.assign(
+        stratum=["East", "EAST", "east", "East", *["Far West"] * 3, "Far\u00a0West"],
+        psu=["Kent", "kent", "Ada", "Ada", "a", "a", "A", "A"],
+    )
+    b = taylor(named).total("y", by="group").iloc[1]
+    assert list(b[["estimate", "se", "df"]]) == [360, 120, 1]
+
+
 def test_a_domain_in_one_psu_has_no_interval(tmp_path):
     result = weighting.weigh(
         SMALL.assign(id=range(8), base=SMALL["w"]), samples.recipe(variance=samples.FAY)
