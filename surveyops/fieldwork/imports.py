@@ -4,6 +4,7 @@ import difflib
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import pandas as pd
 from django.db import transaction
@@ -11,13 +12,15 @@ from django.db import transaction
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
 from surveyops.common.lookup import find
+from surveyops.common.validation import check_fields
 from surveyops.fieldwork import queries
 from surveyops.fieldwork.address_sheets import PARTS, read_addresses
-from surveyops.fieldwork.models import DwellingUnit, SampledPerson
+from surveyops.fieldwork.models import DwellingUnit, HouseholdMember, SampledPerson
 from surveyops.fieldwork.services import batches, listing, outcomes, screening
+from surveyops.fieldwork.services.locks import lock_location
 from surveyops.selection.models import Location
 from surveyops.selection.queries import locations_for
-from surveyops.studies.design import SCREENER
+from surveyops.studies.design import SCREENER, Attribute, Stage
 from surveyops.studies.design.whole import FAMILY
 from surveyops.studies.models import Study
 from tabular.errors import some, warn
@@ -99,13 +102,14 @@ def import_listings(*, actor: User, study: Study, table: pd.DataFrame) -> None:
 @collecting()
 def import_screeners(*, actor: User, study: Study, table: pd.DataFrame) -> None:
     """A row for each member of a screened household, or one row with another `outcome`."""
-    cleaners = {each.name: each.clean for each in study.design.attributes_of(SCREENER)}
-    names, screener = list(cleaners), study.design.screener
+    asked, screener = study.design.attributes_of(SCREENER), study.design.screener
+    cleaners, names = {each.name: each.clean for each in asked}, [each.name for each in asked]
     family = {FAMILY: screening.family_number} if study.design.persons.families else {}
     optional = ["outcome", "name", *family]
+    checks = {"outcome": partial(_check_ending, screener), "name": _check_name, **family}
     fresh, first = _fresh_cases(actor, study, table), defaultdict(list)
     for code, rows in _rows_by(table, "dwelling", required=names, optional=optional):
-        if not _cells_pass(rows, {"outcome": screener.disposition, **cleaners, **family}):
+        if not _cells_pass(rows, checks | cleaners):
             continue
         with checking_row(min(rows), "dwelling", code):
             dwelling = fresh.get(code) or find(queries.cases_for(actor, study), "case", code=code)
@@ -117,6 +121,8 @@ def import_screeners(*, actor: User, study: Study, table: pd.DataFrame) -> None:
                 raise Refusal(f"Case {code} already has the outcome '{dwelling.disposition}'.")
             if not ending.responded and any(row[name] for row in rows.values() for name in names):
                 raise Refusal(f"A case with the outcome '{ending.code}' has no roster.")
+            if ending.responded and not _all_answered(rows, asked):
+                continue
             roster = _roster(study, rows.values()) if ending.responded else []
             if code in fresh:
                 checked = batches.FirstScreener.checked(dwelling, ending.code, roster)
@@ -134,17 +140,39 @@ def import_screeners(*, actor: User, study: Study, table: pd.DataFrame) -> None:
         batches.enter_screeners(actor=actor, location=location, screeners=screeners)
 
 
-def _open_locations(actor: User, study: Study, table: pd.DataFrame, key: str) -> list[Location]:
-    """Those that the user runs and the table names. A case's code starts with its location's."""
+def _check_ending(screener: Stage, outcome: str) -> None:
+    ending, completed = screener.disposition(outcome), screener.completed
+    if ending.responded and ending != completed:
+        raise Refusal(f"A screener with a roster ends as '{completed.code}', not '{ending.code}'.")
+
+
+def _check_name(name: str) -> None:
+    check_fields(HouseholdMember(name=name), ["name"])
+
+
+def _all_answered(rows: dict[int, Row], asked: Sequence[Attribute]) -> bool:
+    blank = [(number, each) for number, row in rows.items() for each in asked if not row[each.name]]
+    for number, attribute in blank:
+        with checking_row(number, attribute.name):
+            raise Refusal(f"{attribute.label} is needed.")
+    return not blank
+
+
+def _hold_locations(actor: User, study: Study, table: pd.DataFrame, key: str) -> list[Location]:
+    """The user's open ones that the table names. A case's code starts with its location's."""
     named = set(texts(column(table, key)).str.upper().str.partition("-")[0]) if len(table) else ()
-    own = study.locations.filter(pk__in=locations_for(actor), closed_at=None).order_by("pk")
-    return [location for location in own if location.code in named]
+    own = study.locations.filter(pk__in=locations_for(actor), closed_at=None).order_by("code")
+    held = [location for location in own if location.code in named]
+    # All at once, since fresh cases are entered last and would take their locks out of order.
+    for location in held:
+        lock_location(location, actor=actor)
+    return held
 
 
 def _fresh_cases(actor: User, study: Study, table: pd.DataFrame) -> dict[str, DwellingUnit]:
     return {
         case.code: case
-        for location in _open_locations(actor, study, table, "dwelling")
+        for location in _hold_locations(actor, study, table, "dwelling")
         for case in batches.unscreened(location)
     }
 
@@ -185,7 +213,7 @@ def import_outcomes(
     first = defaultdict(list)
     fresh = {
         person.code: person
-        for location in _open_locations(actor, study, table, "person")
+        for location in _hold_locations(actor, study, table, "person")
         for person in batches.awaiting(location, plan).select_related("member")
     }
     for code, rows in _rows_by(table, "person", required=["outcome"], optional=list(cleaners)):

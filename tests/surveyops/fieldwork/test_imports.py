@@ -2,6 +2,7 @@ import pytest
 
 from surveyops.fieldwork import imports
 from surveyops.fieldwork.models import DwellingUnit, Household, Outcome, SampledPerson
+from surveyops.studies.design import Disposition
 from tabular import InputError, read_table
 from tabular.errors import InputWarning
 from tests.studies import CHILD
@@ -86,3 +87,21 @@ def test_each_faulty_cell_is_named_by_its_own_row_and_column(fielded):
         (4, "outcome", "vakant"),
         (5, "dwelling", "X9"),
     ]
+
+
+def test_a_members_blank_or_long_name_is_named_by_its_own_row(fielded):
+    first, second = fielded.cases()[:2]
+    rows = f"{first},,7,female\n{first},,,\n{second},,40,male\n{second},{'x' * 300},9,male\n"
+    with pytest.raises(InputError) as refusal:
+        load(imports.import_screeners, fielded, f"dwelling,name,age,sex\n{rows}")
+    found = [(each.row, each.column) for each in refusal.value.problems]
+    assert found == [(3, "age"), (3, "sex"), (5, "name")]
+
+
+def test_a_partial_screener_is_not_recorded_as_complete(fielded, monkeypatch):
+    partial = Disposition(code="partial", label="Partly screened", aapor="P")
+    screener = fielded.study.design.screener
+    monkeypatch.setitem(vars(screener), "dispositions", [*screener.dispositions, partial])
+    text = f"dwelling,outcome,age,sex\n{fielded.cases().first()},partial,7,female\n"
+    with pytest.raises(InputError, match=r"Row 2: .* ends as 'complete', not 'partial'"):
+        load(imports.import_screeners, fielded, text)
