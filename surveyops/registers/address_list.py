@@ -87,6 +87,7 @@ def address_list(study: Study, rows: Rows | None = None) -> AddressList:
         listed = {str(each): each.listed_counties for each in states if each.listed_counties}
         strange = ~units["state"].isin([str(each) for each in states])
         refuse_rows(rows["state"], strange, "has a state that the super sample lacks")
+        _check_counties(study, rows, units, listed)
     elif (counties := county_coverage(study, units)) is None:
         warnings.append(
             _("Coverage is not checked: with no dwellings by county, the list serves every county.")
@@ -103,6 +104,15 @@ def address_list(study: Study, rows: Rows | None = None) -> AddressList:
     rows = rows.only(units.index)
     _check_addresses(rows)
     return AddressList(rows, units, listed, warnings)
+
+
+def _check_counties(study: Study, rows: Rows, units: pd.DataFrame, states: Collection[str]) -> None:
+    """A listed county under another code, such as 3 for 003, would be covered twice."""
+    if states and (frame := latest(study, ListUse.BENCHMARKS)):
+        known = set(map(fold_names, read_benchmarks(Rows.of(frame))["county"]))
+        strange = [each for each in units["county"].unique() if fold_names(each) not in known]
+        faulty = units["state"].isin(list(states)) & units["county"].isin(strange)
+        refuse_rows(rows["county"], faulty, f"has a county that {frame} lacks")
 
 
 def _check_addresses(rows: Rows) -> None:

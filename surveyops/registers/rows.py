@@ -51,7 +51,7 @@ class Rows:
 
     def joined(self, *roles: str, separator: str) -> list[str]:
         parts = zip(*(self[role] for role in roles), strict=True)
-        return [separator.join(filter(None, each)) for each in parts]
+        return [separator.join(filter(None, map(plain, each))) for each in parts]
 
     @cached_property
     def sort(self) -> dict[str, pd.Series]:

@@ -43,6 +43,7 @@ from surveyops.studies import audit
 from surveyops.studies.models import Study
 from surveyops.studies.services import lock_study
 from tabular.errors import some
+from tabular.values import plain
 
 
 @transaction.atomic
@@ -241,7 +242,7 @@ def _draw_clusters(
     selected = draw.result["selected"]
     rows = addresses.rows.only([each for unit in selected for each in unit["addresses"]])
     fields = pd.DataFrame({field: rows[role] for role, field in ADDRESS_FIELDS.items()})
-    written = fields.to_dict("index")
+    written = fields.map(plain).to_dict("index")
     degrees = {name: coordinates(rows, name).to_dict() for name in DEGREES}
     counties = addresses.units["county"].loc[rows.table.index].to_dict()
     design, dwellings = queries.address_plan(study), []

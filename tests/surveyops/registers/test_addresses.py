@@ -179,6 +179,13 @@ def test_names_of_places_may_be_in_any_case_and_a_listed_county_stays_off_the_li
     assert set(address_list(team.study).units["stratum"]) == {"urban", "rural"}
     team.load("addresses", frame.assign(county=frame["county"].str.upper()))
     assert len(address_list(team.study).units) == 640 + 320 + 640
+    with pytest.raises(InputError, match=r"a county that benchmarks.* lacks in row X \('3'\)"):
+        team.update(frame.head(1).assign(id="X", county="3", action="add"))
+
+    team.load("listed-blocks", registers.BLOCKS.replace(",3,", ",Kent 3,"))
+    team.load("addresses", frame.astype({"number": float}))
+    field_year(**team.acting, year=1)
+    assert {each.number.isdecimal() for each in DwellingUnit.objects.all()} == {True}
 
 
 def test_nothing_vanishes_in_silence_and_unused_draws_can_be_voided(db):
