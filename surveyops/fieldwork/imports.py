@@ -106,10 +106,12 @@ def import_screeners(*, actor: User, study: Study, table: pd.DataFrame) -> None:
     cleaners, names = {each.name: each.clean for each in asked}, [each.name for each in asked]
     family = {FAMILY: screening.family_number} if study.design.persons.families else {}
     optional = ["outcome", "name", *family]
-    checks = {"outcome": partial(_check_ending, screener), "name": _check_name, **family}
+    ending_check = partial(_check_ending, screener)
     fresh, first = _fresh_cases(actor, study, table), defaultdict(list)
     for code, rows in _rows_by(table, "dwelling", required=names, optional=optional):
-        if not _cells_pass(rows, checks | cleaners):
+        if not _cells_pass(
+            rows, {"outcome": ending_check, "name": _check_name, **cleaners, **family}
+        ):
             continue
         with checking_row(min(rows), "dwelling", code):
             dwelling = fresh.get(code) or find(queries.cases_for(actor, study), "case", code=code)
