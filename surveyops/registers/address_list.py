@@ -16,7 +16,7 @@ from surveyops.registers.rows import Rows
 from surveyops.studies.models import Study
 from tabular.errors import located, some
 from tabular.numbers import numbers
-from tabular.values import identifiers, natural_order, refuse_rows
+from tabular.values import fold_names, identifiers, natural_order, refuse_rows
 
 # The field of a dwelling that each column fills.
 ADDRESS_FIELDS = {"number": "number", "street": "street", "unit": "unit", "locality": "description"}
@@ -87,6 +87,7 @@ def address_list(study: Study, rows: Rows | None = None) -> AddressList:
         listed = {str(each): each.listed_counties for each in states if each.listed_counties}
         strange = ~units["state"].isin([str(each) for each in states])
         refuse_rows(rows["state"], strange, "has a state that the super sample lacks")
+        _check_counties(study, rows, units, listed)
     elif (counties := county_coverage(study, units)) is None:
         warnings.append(
             _("Coverage is not checked: with no dwellings by county, the list serves every county.")
@@ -94,12 +95,24 @@ def address_list(study: Study, rows: Rows | None = None) -> AddressList:
     else:
         for state, own in counties[counties["source"] == "listing"].groupby("state"):
             listed[str(state)] = sorted(own["county"])
-    units = units[~units["county"].isin([each for own in listed.values() for each in own])]
+    # A later list may spell a listed county in another case.
+    names = {fold_names(each) for own in listed.values() for each in own}
+    left_out = [each for each in units["county"].unique() if fold_names(each) in names]
+    units = units[~units["county"].isin(left_out)]
     if units.empty:
         raise Refusal(_("No county reaches the coverage threshold, so the list is of no use."))
     rows = rows.only(units.index)
     _check_addresses(rows)
     return AddressList(rows, units, listed, warnings)
+
+
+def _check_counties(study: Study, rows: Rows, units: pd.DataFrame, states: Collection[str]) -> None:
+    """A listed county under another code, such as 3 for 003, would be covered twice."""
+    if states and (frame := latest(study, ListUse.BENCHMARKS)):
+        known = set(map(fold_names, read_benchmarks(Rows.of(frame))["county"]))
+        strange = [each for each in units["county"].unique() if fold_names(each) not in known]
+        faulty = units["state"].isin(list(states)) & units["county"].isin(strange)
+        refuse_rows(rows["county"], faulty, f"has a county that {frame} lacks")
 
 
 def _check_addresses(rows: Rows) -> None:
