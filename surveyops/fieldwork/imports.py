@@ -163,7 +163,7 @@ def _all_answered(rows: dict[int, Row], asked: Sequence[Attribute]) -> bool:
 def _hold_locations(actor: User, study: Study, table: pd.DataFrame, key: str) -> list[Location]:
     """The user's open ones that the table names. A case's code starts with its location's."""
     named = set(texts(column(table, key)).str.upper().str.partition("-")[0]) if len(table) else ()
-    own = study.locations.filter(pk__in=locations_for(actor), closed_at=None).order_by("code")
+    own = locations_for(actor, study).filter(closed_at=None).order_by("code")
     held = [location for location in own if location.code in named]
     # All at once, since fresh cases are entered last and would take their locks out of order.
     for location in held:
