@@ -59,15 +59,3 @@ def measures_of_size(values: pd.Series) -> Floats:
     refuse_rows(values, sizes < 0, "is negative")
     refuse_rows(values, sizes > LARGEST_SIZE, "is too large to be a size")
     return sizes
-
-
-def positive_numbers(values: pd.Series) -> Floats:
-    found = numbers(values)
-    refuse_rows(values, found <= 0, "is not above 0")
-    return found
-
-
-def rates_in(values: pd.Series) -> Floats:
-    rates = positive_numbers(values)
-    refuse_rows(values, rates > 1, "has a rate above 1")
-    return rates

@@ -10,8 +10,7 @@ import pandas as pd
 
 from sampling.checks import measures_of_size, require_positive
 from sampling.errors import SamplingError
-from sampling.ordering import group_rows, ordered_strata, sort_order
-from sampling.units import join_in_order
+from sampling.ordering import group_rows, sort_order
 from tabular.errors import located, some
 from tabular.numbers import numbers
 from tabular.values import Floats, Integers, column, refuse_rows, texts
@@ -29,35 +28,6 @@ class Units:
     membership: pd.Series
     table: pd.DataFrame
     warnings: tuple[str, ...]
-
-
-def combine_blocks(
-    frame: pd.DataFrame,
-    *,
-    id: str,
-    size: str,
-    minimum: float,
-    boundary: Sequence[str] = (),
-    neighbourhood: Sequence[str] = (),
-    sort: Sequence[str] = (),
-) -> Units:
-    """Join each area to the next in order until the minimum is reached. See `join_in_order`.
-
-    A unit never crosses a `boundary` (a tract), leaves a `neighbourhood` (a block group) only if
-    that is too small as a whole, and is named after its first area.
-    """
-    require_positive(minimum=minimum)
-    sizes = measures_of_size(column(frame, size))
-    ordered = ordered_strata(frame, id=id, strata=[*boundary, *neighbourhood], sort=sort)
-    order = np.concatenate(list(ordered.values()))
-    groups = join_in_order(
-        sizes[order].tolist(),
-        minimum=minimum,
-        boundaries=_labels(frame, boundary)[order].tolist(),
-        neighbourhoods=_labels(frame, neighbourhood)[order].tolist(),
-    )
-    members = [order[group] for group in groups]
-    return _units(frame, id, members, sizes, np.full(len(frame), minimum))
 
 
 def combine_neighbours(

@@ -10,9 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sampling.checks import positive_numbers, rates_in, require_known, require_positive
+from sampling.checks import require_known, require_positive
 from sampling.errors import SamplingError
 from tabular.errors import some
+from tabular.numbers import positive_numbers, probabilities
 from tabular.values import Floats, column, identifiers, refuse_rows, texts
 
 
@@ -30,24 +31,16 @@ class DomainRates:
     driver: str
     warnings: tuple[str, ...]
 
-    @property
-    def size_factors(self) -> dict[str, float]:
-        """Each group's population-weighted mean rate: its factor in a composite size."""
-        return _as_dict(_group_means(self.table[["rate"]], self.table)["rate"])
-
 
 @dataclass(frozen=True)
 class DensityPlan:
-    """`rates` (by domain) and `group_rates` have a column for each density stratum, from 1.
+    """`rates` has a row for each domain, and a column for each density stratum, from 1.
 
-    `table` gives each domain's mean rate, annual_respondents and design_effect. `size_factors`
-    serve for PSUs, and `group_rates` for areas that lie in one stratum.
+    `table` gives each domain's mean rate, annual_respondents and design_effect.
     """
 
     rates: pd.DataFrame
     table: pd.DataFrame
-    group_rates: pd.DataFrame
-    size_factors: dict[str, float]
     screening_rates: tuple[float, ...]
     extra_households: float
     warnings: tuple[str, ...]
@@ -74,7 +67,7 @@ def domain_rates(
     require_known("group", density_groups, set(groups))
     population = positive_numbers(column(domains, "population"))
     target = positive_numbers(column(domains, "annual_target"))
-    needed = years * target / (population * rates_in(column(domains, "response_rate")))
+    needed = years * target / (population * probabilities(column(domains, "response_rate")))
     screened = ~groups.isin(density_groups).to_numpy()
     if not screened.any():
         raise SamplingError("At least one group must be left to set the screening rate.")
@@ -137,8 +130,6 @@ def density_plan(
     return DensityPlan(
         rates=by_stratum,
         table=table,
-        group_rates=_group_means(by_stratum, table),
-        size_factors=_as_dict(_group_means(table[["rate"]], table)["rate"]),
         screening_rates=tuple(top.tolist()),
         extra_households=float(base.households_to_screen * homes @ (top / base.screening_rate - 1)),
         warnings=_shortfalls(table),
@@ -150,15 +141,6 @@ def _shares(owner: str, given: Sequence[float], count: int) -> Floats:
     if len(shares) != count or not (shares >= 0).all() or abs(shares.sum() - 1) > 1e-6:
         raise SamplingError(f"The shares of {owner} must be {count} numbers that add up to 1.")
     return shares
-
-
-def _group_means(rates: pd.DataFrame, domains: pd.DataFrame) -> pd.DataFrame:
-    share = domains["population"] / domains.groupby("group")["population"].transform("sum")
-    return rates.mul(share, axis="index").groupby(domains["group"]).sum()
-
-
-def _as_dict(values: pd.Series) -> dict[str, float]:
-    return {str(name): float(value) for name, value in values.items()}
 
 
 def _shortfalls(table: pd.DataFrame) -> tuple[str, ...]:

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from sampling.checks import positive_numbers, require_new_columns, require_rates
+from sampling.checks import require_new_columns, require_rates
 from sampling.errors import SamplingError
 from tabular.errors import located, some
+from tabular.numbers import positive_numbers
 from tabular.values import Mask, column, fold, identifiers, refuse_rows, texts
 
 Conditions = Mapping[str, Collection[object]]

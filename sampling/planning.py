@@ -11,14 +11,9 @@ import numpy as np
 import pandas as pd
 
 from sampling.allocation import allocate
-from sampling.checks import (
-    positive_numbers,
-    require_counts,
-    require_known,
-    require_positive,
-    require_rates,
-)
+from sampling.checks import require_counts, require_known, require_positive, require_rates
 from sampling.errors import SamplingError
+from tabular.numbers import positive_numbers
 from tabular.values import column, identifiers, refuse_rows
 
 
@@ -26,7 +21,6 @@ from tabular.values import column, identifiers, refuse_rows
 class Precision:
     standard_error: float
     relative_standard_error: float
-    effective_size: float
 
 
 @dataclass(frozen=True)
@@ -94,7 +88,7 @@ def expected_precision(*, n: float, proportion: float, design_effect: float = 1.
     """SE = √(deff · p(1 − p)/n), for n respondents."""
     require_positive(n=n, design_effect=design_effect)
     error = math.sqrt(design_effect * _variance_of(proportion) / n)
-    return Precision(error, error / proportion, n / design_effect)
+    return Precision(error, error / proportion)
 
 
 def cluster_design(

@@ -10,12 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sampling.checks import rates_in, require_counts, require_new_columns
+from sampling.checks import require_counts, require_new_columns
 from sampling.errors import SamplingError
 from sampling.ordering import group_rows, ordered_strata
 from sampling.randomness import Stream, derive_seed
 from sampling.selection import Sample, draw_sample
 from tabular.errors import some
+from tabular.numbers import probabilities
 from tabular.values import column, identifiers, refuse_rows, texts
 
 
@@ -94,7 +95,7 @@ def draw_wave(
     ids = texts(identifiers(column(frame, id)))
     subset = ids.map(register.subsets)
     refuse_rows(ids, subset.isna(), "has a person who has not been assigned a wave")
-    available = rates_in(column(frame, availability)) if availability else np.ones(len(frame))
+    available = probabilities(column(frame, availability)) if availability else np.ones(len(frame))
     inside = (subset == wave).to_numpy()
     if lost := [name for name, rows in group_rows(frame, strata).items() if not inside[rows].any()]:
         raise SamplingError(f"Stratum {some(lost)} has nobody in the subset of wave {wave}.")

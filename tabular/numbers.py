@@ -53,7 +53,7 @@ def positive_numbers(values: pd.Series) -> Floats:
 
 def probabilities(values: pd.Series) -> Floats:
     found = numbers(values)
-    refuse_rows(values, (found <= 0) | (found > 1), "is no probability above 0")
+    refuse_rows(values, (found <= 0) | (found > 1), "is not above 0 and at most 1")
     return found
 
 

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from sampling.selection import measures_of_size
-from sampling.sizes import ROUNDING, fill_blanks
+from sampling.sizes import fill_blanks
 from surveyops.common.errors import Refusal
 from surveyops.frames.columns import LEVELS, MOST_DENSITY_STRATA, Use
 from surveyops.frames.columns import FrameColumns as FrameColumns
@@ -34,6 +34,8 @@ from tabular.values import (
 GROUP, VARIABLE = "group ", "variable "
 # Whole numbers with more values than this are a measurement, and not the codes of classes.
 MOST_CLASSES = 100
+# Percentages that were rounded one by one can add up to a little over 100.
+ROUNDING = 0.5
 
 
 @dataclass

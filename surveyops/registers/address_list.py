@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 from django.utils.translation import gettext as _
 
-from sampling.checks import measures_of_size, positive_numbers
+from sampling.checks import measures_of_size
 from sampling.maintenance import coverage
 from surveyops.common.errors import Refusal
 from surveyops.fieldwork.models import DwellingUnit
@@ -15,7 +15,7 @@ from surveyops.registers.queries import address_plan, current_list, latest, stat
 from surveyops.registers.rows import Rows
 from surveyops.studies.models import Study
 from tabular.errors import located, some
-from tabular.numbers import numbers
+from tabular.numbers import numbers, positive_numbers
 from tabular.values import identifiers, natural_order, refuse_rows
 
 # The field of a dwelling that each column fills.

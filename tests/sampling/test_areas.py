@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sampling.combining import combine_blocks, combine_neighbours, describe_units
+from sampling.combining import combine_neighbours, describe_units
 from sampling.locations import certainty_locations, draw_locations, plan_locations
 from sampling.periods import allocate_periods
 from sampling.strata import cut, nested_strata, partition
@@ -58,18 +58,6 @@ def test_a_unit_takes_weighted_means_and_its_largest_areas_labels():
     )
     assert table["lon"].tolist() == pytest.approx([0, 2.1, 9])
     assert table[["people", "state"]].to_numpy().tolist() == [[1, "x"], [10, "y"], [0, "y"]]
-
-
-def test_blocks_join_within_their_group_and_never_across_tracts():
-    ids = ["111", "112", "113", "121", "122", "131", "211"]
-    blocks = pd.DataFrame({"id": ids, "size": [6, 5, 1, 0, 12, 2, 3]})[::-1]
-    blocks = blocks.assign(tract=blocks["id"].str[0], group=blocks["id"].str[1])
-    units = combine_blocks(
-        blocks, id="id", size="size", minimum=10, boundary=["tract"], neighbourhood=["group"]
-    )
-    assert units.membership.sort_index().tolist() == ["111"] * 3 + ["121"] * 3 + ["211"]
-    assert units.table["size"].tolist() == [12, 14, 3]
-    assert units.warnings == ("Unit 211 stays below the minimum size.",)
 
 
 def test_large_psus_get_several_locations():

@@ -4,7 +4,7 @@ import pytest
 
 from sampling import planning
 from sampling.domains import density_plan, domain_rates
-from sampling.sizes import composite_size, group_counts, minimum_size, stage_rates
+from sampling.sizes import composite_size, fill_blanks
 from tabular import InputError
 from tests import tools
 from tests.sampling.published import NHANES, OPTIMUM_DESIGNS, nhanes_density, nhanes_rates
@@ -32,7 +32,7 @@ def test_sample_size_and_precision():
     assert planning.sample_size(proportion=0.1, response_rate=0.7, **target) == 215
     assert planning.sample_size(coefficient_of_variation=0.6, **target) == 6
     precision = planning.expected_precision(n=150, proportion=0.1, design_effect=1.5)
-    assert list(vars(precision).values()) == pytest.approx([0.03, 0.3, 100])
+    assert list(vars(precision).values()) == pytest.approx([0.03, 0.3])
 
 
 def test_a_difference_of_means():
@@ -97,17 +97,8 @@ def test_the_nhanes_screening_sample():
     assert "mexican_american male 60+ (50.0 of 95)" in rates.warnings[0]
 
 
-def test_the_nhanes_size_factors_and_design_effects():
+def test_the_nhanes_design_effects():
     plan = nhanes_density()
-    assert {group: round(factor, 6) for group, factor in plan.size_factors.items()} == {
-        "black": 0.000405,
-        "mexican_american": 0.000614,
-        "other_low_income": 0.000227,
-        "other_not_low_income": 0.000118,
-    }
-    assert round(nhanes_rates().size_factors["black"], 6) == 0.000405
-    by_stratum = plan.group_rates.loc["mexican_american"] / plan.screening_rates[0]
-    assert by_stratum.round(3).tolist() == [0.616, 0.694, 0.755, 0.851]
     effects = plan.table["design_effect"].round(2)
     assert effects[effects > 1].tolist() == [1.2, 1.03, 1.03, 1.2, 1.03, 1.04, 1.07]  # Table D
 
@@ -128,24 +119,22 @@ def test_density_strata_by_hand():
     assert plan.warnings == ()
 
 
-def counts(frame=AREAS, **options):
-    return group_counts(frame, total="people", percentages={"x": "share"}, rest="y", **options)
+def filled(frame=AREAS, rule="refuse", **options):
+    return fill_blanks(frame, "share", weights=frame["people"].to_numpy(), rule=rule, **options)
 
 
 @pytest.mark.parametrize(
     ("rule", "percent"),
     [
-        ({"blanks": "zero"}, 0),
-        ({"blanks": "mean"}, 16_000 / 410),
-        ({"blanks": "mean", "within": "state"}, 40),
+        ({"rule": "zero"}, 0),
+        ({"rule": "mean"}, 16_000 / 410),
+        ({"rule": "mean", "within": "state"}, 40),
     ],
 )
 def test_a_blank_percentage_is_settled_by_the_rule_and_reported(rule, percent):
-    found = counts(**rule)
-    assert found.counts["x"].tolist() == pytest.approx([10, 150, percent / 2, 0])
-    assert found.counts.sum(axis="columns").tolist() == pytest.approx([100, 300, 50, 10])
-    assert found.filled.to_numpy().tolist() == [[2, "share", pytest.approx(percent)]]
-    assert "'share' is blank in row 2" in found.warnings[0]
+    found, blank = filled(**rule)
+    assert found.tolist() == pytest.approx([10, 50, percent, 0])
+    assert blank.tolist() == [False, False, True, False]
 
 
 def test_composite_size():
@@ -153,16 +142,6 @@ def test_composite_size():
     assert composite_size(frame, factors={"x": 0.5, "y": 0.25}).tolist() == [30, 10]
     factors = pd.DataFrame({1: {"x": 0.5, "y": 0.25}, 2: {"x": 1, "y": 0.25}})
     assert composite_size(frame, factors=factors, density_stratum="density").tolist() == [30, 20]
-
-
-def test_a_unit_below_the_minimum_has_its_rate_capped_and_its_true_probability():
-    assert minimum_size(top_rate=0.01, interval=500, parent_probability=0.5) == 10
-    units = pd.DataFrame({"probability": [0.04, 0.01, 0.005], "homes": [40, 10, 5]})
-    rates = stage_rates(units, count="homes", overall_rate=0.01)
-    assert rates.table["rate"].tolist() == [0.25, 1, 1]
-    assert rates.table["overall_probability"].tolist() == [0.01, 0.01, 0.005]
-    assert rates.warnings == ("The rate is capped at 1 in row 2.",)
-    assert stage_rates(units, count="homes", take=8).table["expected"].tolist() == [8, 8, 5]
 
 
 def rates(**changes):
@@ -176,15 +155,14 @@ def rates(**changes):
         (lambda: planning.sample_size(relative_standard_error=0.3), "Give either"),
         (lambda: planning.sample_size_for_difference(first=0.1, second=0.1), "'difference'"),
         (lambda: planning.allocate_strata(STRATA, n=1001), "1000 can be drawn"),
-        (lambda: rates(response_rate=[80, 1]), r"rate above 1 in row 0 \('80'\)"),
+        (lambda: rates(response_rate=[80, 1]), r"at most 1 in row 0 \('80'\)"),
         (lambda: rates(annual_target=[80, 2000]), r"needs a rate above 1 in row 1 \('few'\)"),
-        (lambda: rates(population=[0, 5]), "not above 0 in row 0"),
+        (lambda: rates(population=[0, 5]), "not above zero in row 0"),
         (lambda: density(multiples={"few": [1, 60]}), "Domain few needs 2 rates"),
         (lambda: density(population_shares={}), "shares of group rare"),
         (lambda: density(population_shares={"rare": [0.5, 0.4]}), "add up to 1"),
-        (lambda: counts(), "needs a rule for blanks .* row 2"),
-        (lambda: counts(AREAS.assign(share=[1, 101, 1, 1])), "0 to 100 in row 1"),
-        (lambda: counts(AREAS.assign(state=[*"aaca"]), blanks="mean", within="state"), "row 2"),
+        (lambda: filled(), "needs a rule for blanks .* row 2"),
+        (lambda: filled(AREAS.assign(state=[*"aaca"]), "mean", within="state"), "row 2"),
         (lambda: composite_size(AREAS, factors={"people": 1.5}), "at most 1"),
     ],
 )

@@ -8,18 +8,19 @@ import pytest
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from sampling.combining import combine_blocks, combine_neighbours, describe_units
+from sampling.combining import combine_neighbours, describe_units
 from sampling.locations import draw_locations, plan_locations
 from sampling.selection import draw_sample
-from sampling.sizes import composite_size, group_counts, minimum_size, stage_rates
+from sampling.sizes import composite_size, fill_blanks
 from sampling.strata import partition
-from tabular import InputError, read_table
+from tabular import read_table
 from tests import tools
 from tests.sampling import published
 
 pytestmark = pytest.mark.real_data
 
-RACES = {"black": "pct_black", "mexican_american": "pct_hispanic"}
+# The published factors of NHANES's measure of size.
+FACTORS = {"black": 0.000405, "hispanic": 0.000614, "poor": 0.000227, "others": 0.000118}
 
 
 def read(name):
@@ -27,26 +28,21 @@ def read(name):
 
 
 def national_sample(counties, neighbours):
-    rates = published.nhanes_density()
-    rule = {"blanks": "mean", "within": "state"}
-    races = group_counts(counties, total="population", percentages=RACES, rest="other", **rule)
-    counties = counties.join(races.counts)
-    incomes = group_counts(
-        counties,
-        total="other",
-        percentages={"other_low_income": "pct_poverty"},
-        rest="other_not_low_income",
-        **rule,
+    people = counties["population"].to_numpy(float)
+    black, hispanic, poverty = (
+        fill_blanks(counties, f"pct_{name}", weights=people, rule="mean", within="state")[0] / 100
+        for name in ("black", "hispanic", "poverty")
     )
-    counties = counties.join(incomes.counts)
-    counties["size"] = composite_size(counties, factors=rates.size_factors)
-    counties["minority"] = 1 - counties["other"] / counties["population"].astype(float)
-    top_rate = max(rates.screening_rates)
+    rest = people * (1 - black - hispanic).clip(min=0)
+    groups = [people * black, people * hispanic, rest * poverty, rest * (1 - poverty)]
+    counties = counties.assign(**dict(zip(FACTORS, groups, strict=True)), minority=black + hispanic)
+    counties["size"] = composite_size(counties, factors=FACTORS)
+    top_rate = max(published.nhanes_density().screening_rates)
     units = combine_neighbours(
         counties,
         id="fips",
         size="size",
-        minimum=minimum_size(top_rate=top_rate, interval=counties["size"].sum() / 90),
+        minimum=top_rate * counties["size"].sum() / 90,
         neighbours=neighbours,
         prefer_within="state",
         coordinates=("lat", "lon"),
@@ -77,14 +73,6 @@ def national_sample(counties, neighbours):
 @pytest.fixture(scope="module")
 def national():
     return national_sample(read("us_counties_2010"), read("us_county_neighbours_2010"))
-
-
-def test_blank_percentages_need_a_rule_and_are_reported():
-    options = {"total": "population", "percentages": RACES, "rest": "other"}
-    with pytest.raises(InputError, match=r"'pct_black' needs a rule .* and 10 more"):
-        group_counts(read("us_counties_2010"), **options)
-    filled = group_counts(read("us_counties_2010"), blanks="zero", **options).filled
-    assert filled["column"].value_counts().to_dict() == {"pct_black": 18, "pct_hispanic": 1}
 
 
 def test_every_county_is_in_one_contiguous_psu(national):
@@ -128,28 +116,17 @@ def test_shuffled_counties_give_the_same_national_sample(national):
     pd.testing.assert_frame_equal(again[-1].locations, national[-1].locations, check_exact=True)
 
 
-def test_denver_segments_meet_the_minimum_or_are_reported():
+def test_denver_is_cut_into_three_runs_of_whole_tracts():
     blocks = read("denver_blocks_2020")
-    blocks = blocks.assign(tract=blocks["geoid"].str[:11], group=blocks["geoid"].str[:12])
-    options = {"id": "geoid", "size": "population"}
-    units = combine_blocks(
-        blocks, minimum=200, boundary=["tract"], neighbourhood=["group"], **options
-    )
+    blocks = blocks.assign(tract=blocks["geoid"].str[:11])
     people = blocks["population"].astype(int)
-    sizes, tracts = people.groupby(units.membership).sum(), people.groupby(blocks["tract"]).sum()
-    assert (units.table["areas"].sum(), sizes.sum()) == (10_149, 715_522)
-    assert (blocks["tract"].groupby(units.membership).nunique() == 1).all()
-    small = sizes.index[sizes < 200]
-    assert set(small.str[:11]) == set(tracts.index[tracts < 200]) != set()
-    assert set(units.table.query("below_minimum")["unit"]) == set(small)
-    assert all(unit in units.warnings[0] for unit in small)
-
-    parts = partition(blocks, parts=3, whole=["tract"], **options)
+    tracts = people.groupby(blocks["tract"]).sum()
+    parts = partition(blocks, id="geoid", size="population", parts=3, whole=["tract"])
     assert (parts.groupby(blocks["tract"]).nunique() == 1).all()
     assert (abs(people.groupby(parts).sum() - 715_522 / 3) < tracts.max()).all()
 
 
-def test_thirty_clusters_in_monrovia_with_a_fixed_take():
+def test_thirty_clusters_in_monrovia():
     areas = read("liberia_greater_monrovia_eas")
     sample = draw_sample(areas, seed=2008, n=30, id="EFEACODE", size="HH")
     first, second = areas.index[areas["HH"] == "0"]
@@ -159,6 +136,3 @@ def test_thirty_clusters_in_monrovia_with_a_fixed_take():
     clusters = sample.table.query("selected == 1")
     assert len(clusters) == 30
     assert sample.strata["interval"].tolist() == pytest.approx([200_934 / 30])
-    households = stage_rates(clusters, count="HH", take=20).table
-    level = households.loc[clusters["HH"].astype(int) >= 20, "overall_probability"]
-    np.testing.assert_allclose(level, 30 * 20 / 200_934)

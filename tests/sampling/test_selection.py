@@ -11,6 +11,7 @@ from sampling.randomness import Stream, derive_seed
 from sampling.selection import plan_sample
 from tabular import InputError, read_table
 from tests import tools
+from tests.sampling.frequencies import assert_frequencies
 
 SKEWED = pd.DataFrame(
     {
@@ -49,17 +50,7 @@ def test_units_are_drawn_as_often_as_their_probabilities_say():
         draws = np.array([stratum.draw(seed) for seed in range(runs)])
         expected = stratum.probabilities
         assert (draws.sum(axis=1) == stratum.n).all()
-        error = np.sqrt(expected * (1 - expected) / runs)
-        assert (abs(draws.mean(axis=0) - expected) <= 4 * error).all()
-
-
-@pytest.mark.filterwarnings("ignore::sampling.SamplingWarning")
-@pytest.mark.parametrize("id", ["id", None])
-def test_row_order_changes_nothing(id):
-    options = {"per_stratum": 3, "id": id, "size": "size", "strata": ["stratum"], "rng": 5}
-    shuffled = SKEWED.sample(frac=1, random_state=1).reset_index(drop=True)
-    again = sampling.select(shuffled, **options).sort_values("id", ignore_index=True)
-    pd.testing.assert_frame_equal(again, sampling.select(SKEWED, **options))
+        assert_frequencies(draws, expected)
 
 
 def test_a_size_of_zero_is_warned_of():
