@@ -2,7 +2,7 @@
 
 from tabular.errors import InputError
 from tabular.options import ReadOptions
-from tabular.reading import read_file, read_table
+from tabular.reading import read_table
 from tabular.writing import write_table
 
-__all__ = ["InputError", "ReadOptions", "read_file", "read_table", "write_table"]
+__all__ = ["InputError", "ReadOptions", "read_table", "write_table"]

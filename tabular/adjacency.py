@@ -10,18 +10,6 @@ from tabular.reading import Reading, read_file
 from tabular.values import identifiers, texts
 
 
-def read_adjacency(
-    source: str | Path | bytes, *, name: str = "", options: ReadOptions | None = None
-) -> pd.DataFrame:
-    """Pairs of neighbours as `id` and `neighbour`, once each way that the file gives them.
-
-    The file has a header and two columns of ids, or the Census Bureau's layout: an area's name
-    and id, then a neighbour's name and id. That may lack a header, and leave the area blank on
-    the rows after its first. An area is not its own neighbour.
-    """
-    return pairs_in(read_adjacency_file(source, name=name, options=options))
-
-
 def read_adjacency_file(
     source: str | Path | bytes, *, name: str = "", options: ReadOptions | None = None
 ) -> Reading:
@@ -38,6 +26,12 @@ def read_adjacency_file(
 
 
 def pairs_in(reading: Reading) -> pd.DataFrame:
+    """Pairs of neighbours as `id` and `neighbour`, once each way that the file gives them.
+
+    The file has a header and two columns of ids, or the Census Bureau's layout: an area's name
+    and id, then a neighbour's name and id. That may lack a header, and leave the area blank on
+    the rows after its first. An area is not its own neighbour.
+    """
     table = reading.table
     with located(reading.name):
         if table.shape[1] < 2:

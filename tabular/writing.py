@@ -1,5 +1,6 @@
 """Write a table for a user."""
 
+import io
 import re
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
@@ -61,17 +62,21 @@ def require_room(format: str, *, rows: int, columns: int, text_bytes: int = 0) -
 
 def write_table(
     table: pd.DataFrame,
-    target: Path | IO[bytes],
+    target: str | Path | IO[bytes],
     *,
-    format: str = "csv",
+    format: str | None = None,
     labels: Mapping[str, str] | None = None,
 ) -> None:
     """Write a table, with numbers at full precision and text as text.
 
+    With no `format`, a path's extension gives it, and a stream gets CSV.
     In CSV, text that a spreadsheet would run as a formula gets an apostrophe in front. Stata, SPSS
     and SAS files need a path, and names that have been through `names_for`. They carry the columns'
     `labels`; in Stata and SPSS, a categorical column is numbered from 1 with value labels.
     """
+    target = Path(target) if isinstance(target, str) else target
+    if format is None:
+        format = (target.suffix[1:].lower() if isinstance(target, Path) else "") or "csv"
     longest = _longest_text(table) if format in LIMITS else 0
     require_room(format, rows=len(table), columns=table.shape[1], text_bytes=longest)
     if format == "csv" and isinstance(target, Path):
@@ -86,9 +91,15 @@ def write_table(
         table.to_parquet(target, index=False, use_dictionary=coded or False)
     elif format == "xlsx":
         _write_workbook(table, target)
-    else:
-        assert isinstance(target, Path)
+    elif isinstance(target, Path):
         _write_statistical(table, target, format, labels or {})
+    else:
+        raise InputError(f"The format '{format}' is written to a path, and not to a stream.")
+
+
+def table_bytes(table: pd.DataFrame, format: str = "csv") -> bytes:
+    write_table(table, written := io.BytesIO(), format=format)
+    return written.getvalue()
 
 
 def names_for(format: str, names: Iterable[str], short: Mapping[str, str]) -> dict[str, str]:

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from tabular import ReadOptions, read_file
+from tabular import ReadOptions
 from tabular.errors import NeedsOption, suggest
+from tabular.reading import read_file
 from tabular.text import read_bytes
 from weighting.errors import WeightingError
 

@@ -1,7 +1,5 @@
 """The page on which users make and revoke their own tokens."""
 
-import re
-
 from django import forms
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -11,6 +9,7 @@ from django.views.decorators.cache import never_cache
 from surveyops.accounts.models import UserRequest
 from surveyops.api import services
 from surveyops.common.forms import Form, refusals_on
+from surveyops.common.ids import is_id
 from surveyops.common.pages import posted
 
 
@@ -26,7 +25,7 @@ class TokenForm(Form):
 
 @never_cache
 def tokens(request: UserRequest) -> HttpResponse:
-    if re.fullmatch("[0-9]{1,18}", revoked := request.POST.get("revoke", "")):
+    if is_id(revoked := request.POST.get("revoke", "")):
         token = get_object_or_404(request.user.tokens, pk=revoked)
         services.revoke_token(actor=request.user, token=token)
         return redirect("tokens")

@@ -9,7 +9,8 @@ from django.contrib import messages
 from django.http import FileResponse, HttpRequest, QueryDict
 
 from surveyops.common.errors import Forbidden
-from tabular import InputError, write_table
+from tabular import InputError
+from tabular.writing import table_bytes
 
 
 def posted(request: HttpRequest) -> QueryDict | None:
@@ -17,11 +18,9 @@ def posted(request: HttpRequest) -> QueryDict | None:
     return request.POST if request.method == "POST" else None
 
 
-def table_download(table: pd.DataFrame, name: str) -> FileResponse:
-    content = io.BytesIO()
-    write_table(table, content)
-    content.seek(0)
-    return FileResponse(content, as_attachment=True, filename=f"{name}.csv")
+def table_download(table: pd.DataFrame, name: str, format: str = "csv") -> FileResponse:
+    content = io.BytesIO(table_bytes(table, format))
+    return FileResponse(content, as_attachment=True, filename=f"{name}.{format}")
 
 
 @contextmanager

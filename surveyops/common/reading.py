@@ -8,8 +8,9 @@ from typing import Any
 import pandas as pd
 
 from surveyops.common.errors import Refusal
-from tabular import ReadOptions, read_file
+from tabular import ReadOptions
 from tabular.errors import suggest
+from tabular.reading import read_file
 
 PREFIX = "read_"
 REPEATED: dict[str, dict[str, Any]] = {

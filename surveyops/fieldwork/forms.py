@@ -22,7 +22,7 @@ from surveyops.fieldwork.services.listing import Address
 from surveyops.fieldwork.services.screening import RosterEntry
 from surveyops.selection.models import Location
 from surveyops.studies.design import SCREENER, Attribute, Design, Disposition, Stage
-from surveyops.studies.design.whole import FAMILY, MOST_FAMILIES, RESERVED_NAMES
+from surveyops.studies.design.names import FAMILY, MOST_FAMILIES, RESERVED_NAMES
 from surveyops.studies.models import Role, Study
 
 

@@ -18,7 +18,7 @@ from surveyops.fieldwork.services import batches, listing, outcomes, screening
 from surveyops.selection.models import Location
 from surveyops.selection.queries import locations_for
 from surveyops.studies.design import SCREENER
-from surveyops.studies.design.whole import FAMILY
+from surveyops.studies.design.names import FAMILY
 from surveyops.studies.models import Study
 from tabular.errors import some, warn
 from tabular.problems import checking_row, collecting

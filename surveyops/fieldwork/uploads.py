@@ -13,7 +13,7 @@ from surveyops.fieldwork.services.listing import Address, ListingEntry, save_lis
 from surveyops.imports.columns import Column, column_field, matched, warn_of_unread
 from surveyops.imports.kinds import Choices, ImportKind, Result, Source
 from surveyops.studies.design import SCREENER
-from surveyops.studies.design.whole import FAMILY
+from surveyops.studies.design.names import FAMILY
 from surveyops.studies.models import Role, Study
 from tabular.errors import located
 from tabular.problems import collecting

@@ -16,8 +16,8 @@ from surveyops.common.errors import Refusal
 from surveyops.common.outages import StorageFailure
 from surveyops.files.models import StoredFile
 from surveyops.studies.models import Study
-from tabular import ReadOptions, read_file, read_table
-from tabular.reading import Reading
+from tabular import ReadOptions, read_table
+from tabular.reading import Reading, read_file
 
 _ON_TRIAL = ContextVar("on_trial", default=False)
 

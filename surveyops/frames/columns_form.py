@@ -36,9 +36,11 @@ class ColumnField(forms.ChoiceField):
     """One of the file's columns."""
 
 
-class NumbersField(forms.CharField):
+class SpacedNumbersField(forms.CharField):
     def prepare_value(self, value: Any) -> Any:
-        return " ".join(f"{each:g}" for each in value) if isinstance(value, list) else value
+        if not isinstance(value, list):
+            return value
+        return " ".join(str(NumberField().prepare_value(each)) for each in value)
 
     def clean(self, value: Any) -> list[float]:
         parts = re.split(r"[,;]?\s+|;", super().clean(value))
@@ -63,7 +65,7 @@ class ColumnsForm(Form):
         required=False,
         help_text=_("A column of 1, 2, 3…, or else the count of the group that decides it."),
     )
-    density_starts = NumbersField(
+    density_starts = SpacedNumbersField(
         label=_("Density strata start at"),
         required=False,
         help_text=_("For a count: its percentages of the neighbourhood, such as 10 30 60."),
@@ -118,7 +120,7 @@ class ColumnsForm(Form):
             self.fields[f"column_{number}"] = ColumnField(
                 label=_("Group %(number)s: column") % facts, required=False
             )
-            self.fields[f"shares_{number}"] = NumbersField(
+            self.fields[f"shares_{number}"] = SpacedNumbersField(
                 label=_("Group %(number)s: density shares") % facts, required=False
             )
         for place, domain in enumerate(self.design.domains):

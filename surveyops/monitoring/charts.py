@@ -1,6 +1,5 @@
 """Charts as images, so that their styles need no exception to the pages' policy."""
 
-import base64
 from collections.abc import Mapping
 from itertools import cycle
 
@@ -15,7 +14,7 @@ DASHES = ("-", "--", "-.", ":")
 
 
 def image_address(drawn: Chart) -> str:
-    return f"data:image/svg+xml;base64,{base64.b64encode(drawn.svg.encode()).decode()}"
+    return f"data:image/svg+xml;base64,{drawn.encoded}"
 
 
 def running_totals(days: pd.DataFrame, labels: Mapping[str, str]) -> str:

@@ -1,6 +1,5 @@
 """A table on a page, which its address sorts and downloads."""
 
-import io
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,8 +8,8 @@ import pandas as pd
 from django.http import FileResponse
 from django.utils.formats import number_format
 
+from surveyops.common.pages import table_download
 from surveyops.studies.access import StudyRequest
-from tabular import write_table
 
 DOWNLOADS = ("csv", "xlsx")
 
@@ -73,8 +72,5 @@ class Table:
         kind = self.request.GET.get("download", "")
         if kind not in DOWNLOADS or self.request.GET.get("table") != self.name or self.rows.empty:
             return None
-        content = io.BytesIO()
-        write_table(self.rows.reset_index(drop=True), content, format=kind)
-        content.seek(0)
-        filename = f"{self.request.study.code}-{self.name}.{kind}"
-        return FileResponse(content, as_attachment=True, filename=filename)
+        name = f"{self.request.study.code}-{self.name}"
+        return table_download(self.rows.reset_index(drop=True), name, kind)

@@ -1,6 +1,5 @@
 """A log as CSV, a block of entries at a time."""
 
-import io
 import json
 from collections.abc import Iterator
 
@@ -9,7 +8,7 @@ from django.db.models import QuerySet
 
 from surveyops.studies.models import AuditEntry
 from surveyops.studies.signing import instant
-from tabular import write_table
+from tabular.writing import table_bytes
 
 ENTRIES_A_BLOCK = 1000
 COLUMNS = {
@@ -34,9 +33,8 @@ def csv_blocks(entries: QuerySet[AuditEntry]) -> Iterator[bytes]:
         table["at"] = table["at"].map(instant)
         for name in ("before", "after"):
             table[name] = table[name].map(as_json)
-        written = io.BytesIO()
-        write_table(table, written)
-        yield written.getvalue().partition(b"\n")[2] if passed else written.getvalue()
+        written = table_bytes(table)
+        yield written.partition(b"\n")[2] if passed else written
         if len(block) < ENTRIES_A_BLOCK:
             return
         passed = block[-1][0]

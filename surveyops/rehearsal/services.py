@@ -22,12 +22,13 @@ from surveyops.rehearsal.tasks import LANES, queue_chunk
 from surveyops.rehearsal.world.households import read_households
 from surveyops.studies import audit
 from surveyops.studies.access import require_role
-from surveyops.studies.design.whole import FAMILY
+from surveyops.studies.design.names import FAMILY
 from surveyops.studies.models import Role, Study
 from surveyops.studies.services import lock_study
 from surveyops.studies.study_file import StudyFile
-from tabular import ReadOptions, read_file
+from tabular import ReadOptions
 from tabular.errors import some
+from tabular.reading import read_file
 from tabular.values import column, find_column
 
 SMALL, FULL, OWN_FRAME = "small", "full", "frame"

@@ -10,8 +10,8 @@ from surveyops.rehearsal import policy
 from surveyops.rehearsal.world.truth import REGIONS, lineage
 from surveyops.studies.design import SCREENER, Attribute
 from surveyops.studies.design.attributes import Group, Range
+from surveyops.studies.design.names import HOUSEHOLD_SIZE
 from surveyops.studies.design.rehearsal import Estimand
-from surveyops.studies.design.whole import HOUSEHOLD_SIZE
 from surveyops.studies.study_file import StudyFile
 from tabular.errors import located, suggest
 

@@ -22,10 +22,11 @@ from surveyops.releases.variables import (
     values_of,
 )
 from surveyops.releases.weight_tables import WeightTables
-from surveyops.studies.design.whole import FAMILY_ID
+from surveyops.studies.design.names import FAMILY_ID
 from surveyops.studies.models import Study
 from surveyops.weights.archives import open_archive
 from surveyops.weights.models import WeightingRun
+from surveyops.weights.snapshot import scope_notes
 from weighting.masking.risks import rare_combinations
 from weighting.output.folder import INTERIM
 from weighting.output.summaries import spread
@@ -114,12 +115,7 @@ def _notes(study: Study, sources: Sequence[Source], plan: Plan) -> list[str]:
     if not plan.public:
         notes += [note for source in sources for note in source.run.summary["notes"]]
     else:
-        # A run's other notes may name locations.
-        if study.synthetic:
-            notes.append(_("Synthetic data: these weights describe no real population."))
-        if periods := periods_of(sources):
-            facts = {"periods": ", ".join(map(str, periods)), "count": study.design.periods}
-            notes.append(_("Periods weighted: %(periods)s, of the design's %(count)s.") % facts)
+        notes += scope_notes(study, periods_of(sources))
     if len(sources) > 1:
         shares = ", ".join(f"{source.share:.1%}" for source in sources)
         notes.append(_("Periods are pooled in proportion to their years: %s.") % shares)

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from surveyops.common.errors import Refusal
 from surveyops.common.forms import Form
 from surveyops.common.number_fields import NumberField
+from surveyops.releases.forms import ticks
 from surveyops.releases.models import Measurements, Release
 from tabular import read_table
 from weighting.estimation.question import TAKES, Question
@@ -39,12 +40,6 @@ def _choice(label: Any) -> forms.ChoiceField:
     return forms.ChoiceField(label=label, required=False)
 
 
-def _ticks(label: Any) -> forms.MultipleChoiceField:
-    return forms.MultipleChoiceField(
-        label=label, widget=forms.CheckboxSelectMultiple, required=False
-    )
-
-
 class MeasurementsForm(Form):
     file = forms.FileField(label=_("File"), help_text=_("CSV, Excel, Parquet, SAS, Stata or SPSS."))
     id_column = forms.CharField(label=_("Its column of ids"))
@@ -60,8 +55,8 @@ class QuestionForm(Form):
     )
     denominator = _choice(_("Divided by"))
     at = NumberField(label=_("At the share"), at_least=0, at_most=1, required=False, initial=0.5)
-    predictors = _ticks(_("Predictors"))
-    categorical = _ticks(_("Predictors whose numbers are codes"))
+    predictors = ticks(_("Predictors"), ())
+    categorical = ticks(_("Predictors whose numbers are codes"), ())
     by = _choice(_("By"))
     and_by = _choice(_("And by"))
     where = _text(_("Only where"), _("One condition a line, such as age >= 20."), rows=2)

@@ -8,9 +8,10 @@ import pandas as pd
 from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
+from surveyops.releases.geography import Geography
 from surveyops.releases.plans import Plan
 from surveyops.releases.sources import Source
-from surveyops.releases.variables import LOCATION, SEGMENT, Geography
+from surveyops.releases.variables import LOCATION, SEGMENT
 from surveyops.releases.weight_tables import UNITS, WeightTables
 from surveyops.studies.models import Study
 from tabular.errors import suggest

@@ -1,6 +1,5 @@
 """A table of estimates, as a page shows it."""
 
-import base64
 import math
 import textwrap
 from dataclasses import dataclass
@@ -52,13 +51,12 @@ def present(table: pd.DataFrame, question: Question, title: str) -> Shown:
     chart = ""
     if 0 < drawn.sum() <= MOST_DRAWN:
         names = [", ".join(row) or _("All") for row in labels[drawn].to_numpy().tolist()]
-        svg = interval_plot(
+        chart = interval_plot(
             [textwrap.fill(name, 22, max_lines=2, placeholder="…") for name in names],
             table.loc[drawn, ["ci_low", "estimate", "ci_high"]].to_numpy(),
             label=_("Percent, with 95% interval") if percent else _("Estimate, with 95% interval"),
             against_zero="p_value" in table,
-        ).svg
-        chart = base64.b64encode(svg.encode()).decode()
+        ).encoded
     return Shown(title, list(labels.columns), list(figures[0]), rows, len(table) - len(rows), chart)
 
 

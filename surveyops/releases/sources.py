@@ -11,7 +11,7 @@ from surveyops.common.errors import Refusal
 from surveyops.studies.study_recipe import StudyRecipe
 from surveyops.weights.archives import read_tables
 from surveyops.weights.models import WeightingRun
-from surveyops.weights.services.runs import replay, weigh_tables
+from surveyops.weights.services.runs import difference, weigh_tables
 from tabular.errors import some
 
 
@@ -33,11 +33,11 @@ class Source:
 def open_sources(runs: Sequence[WeightingRun], shares: Sequence[float]) -> list[Source]:
     sources = []
     for run, share in zip(runs, shares, strict=True):
-        if fault := replay(run):
-            message = _("Run %(run)s cannot be made again (%(fault)s). Weight the study anew.")
-            raise Refusal(message % {"run": run.number, "fault": fault})
         tables = read_tables(run.inputs)
         result = weigh_tables(StudyRecipe.from_dict(run.recipe), tables)
+        if fault := difference(run, result):
+            message = _("Run %(run)s cannot be made again (%(fault)s). Weight the study anew.")
+            raise Refusal(message % {"run": run.number, "fault": fault})
         sources.append(Source(run, share, tables, result))
     kinds = {
         (each.design.method, each.design.rho, *(stage.name for stage in each.final_stages))

@@ -1,8 +1,7 @@
-"""The variables that can go with a release, and what a run's tables say of places."""
+"""The variables that can go with a release."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Self
 
 import pandas as pd
 from django.utils.translation import gettext as _
@@ -10,7 +9,7 @@ from django.utils.translation import gettext as _
 from surveyops.common.errors import Refusal
 from surveyops.releases.plans import Plan
 from surveyops.studies.design import SCREENER, Design
-from surveyops.studies.design.whole import FAMILY_ID, HOUSEHOLD_SIZE
+from surveyops.studies.design.names import FAMILY_ID, HOUSEHOLD_SIZE
 from tabular.errors import suggest
 
 DWELLING, SEGMENT, LOCATION = "dwelling", "segment", "location"
@@ -133,26 +132,3 @@ def indicators_of(persons: pd.DataFrame, variables: Sequence[Variable]) -> pd.Da
             is_it = (values[each.name] == choice).astype(float)
             found[f"{each.name}: {choice}"] = is_it.where(values[each.name].notna())
     return pd.DataFrame(found, persons.index)
-
-
-@dataclass(frozen=True)
-class Geography:
-    """The column that names the places to be hidden, and the ways to hide them, best first.
-
-    `region` names the places that can have rates and adjustment cells of their own.
-    """
-
-    place: str | None
-    maskings: tuple[str, ...]
-    region: str
-
-    @classmethod
-    def of(cls, design: Design, persons: pd.DataFrame) -> Self:
-        if design.people:
-            return cls(None, (), AREA)
-        if design.addresses:
-            # A cluster's segments are its years, so a swap would leave each of them whole.
-            return cls(CLUSTER, ("mix",), STATE)
-        units = persons.groupby(["variance_stratum", "variance_unit"])[SEGMENT].nunique()
-        # Where a unit is one segment, a swap would only rename it.
-        return cls(LOCATION, ("swap", "mix") if units.max() > 1 else ("mix",), LOCATION)

@@ -2,7 +2,6 @@
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
-from io import BytesIO
 from typing import Any
 
 import pandas as pd
@@ -12,7 +11,7 @@ from surveyops.common.commands import Command, require_current_database
 from surveyops.common.lookup import find
 from surveyops.studies.access import studies_for
 from surveyops.studies.models import Role, Study
-from tabular import write_table
+from tabular.writing import table_bytes
 
 
 class StudyCommand(Command):
@@ -49,9 +48,7 @@ class StudyCommand(Command):
         return find(studies, "study", code=self.study_code)
 
     def print_table(self, table: pd.DataFrame) -> None:
-        written = BytesIO()
-        write_table(table, written)
-        self.stdout.write(written.getvalue().decode())
+        self.print_text(table_bytes(table).decode())
 
 
 def add_study_arguments(parser: ArgumentParser) -> None:

@@ -7,8 +7,8 @@ import pydantic
 
 from surveyops.common.errors import Refusal
 from surveyops.studies.design import Design
+from surveyops.studies.design.names import FAMILY_ID, RESERVED_NAMES
 from surveyops.studies.design.rehearsal import RehearsalPlan
-from surveyops.studies.design.whole import FAMILY_ID, RESERVED_NAMES
 from surveyops.studies.study_recipe import StudyRecipe
 from surveyops.studies.study_toml import write_study
 from tabular.documents import parse_toml

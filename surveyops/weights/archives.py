@@ -14,7 +14,7 @@ import pandas as pd
 from surveyops.files.models import StoredFile
 from surveyops.files.services import open_stored, store
 from surveyops.studies.models import Study
-from weighting.output.destination import drafting
+from weighting.output.destination import written_whole
 
 
 def store_folder(*, study: Study, name: str, folder: Path) -> StoredFile:
@@ -37,8 +37,8 @@ def open_archive(stored: StoredFile) -> Iterator[zipfile.ZipFile]:
 
 
 def unpack_folder(stored: StoredFile, folder: Path) -> None:
-    with drafting(folder) as draft, open_archive(stored) as archive:
-        archive.extractall(draft)
+    with written_whole(folder) as scratch, open_archive(stored) as archive:
+        archive.extractall(scratch)
 
 
 def store_tables(*, study: Study, name: str, tables: Mapping[str, pd.DataFrame]) -> StoredFile:

@@ -8,8 +8,8 @@ from django.utils.translation import gettext_lazy as _
 
 from surveyops.common.forms import VersionedForm
 from surveyops.common.number_fields import NumberField, RateField, WholeNumberField
+from surveyops.studies.design.names import FAMILY_ID
 from surveyops.studies.design.stages import STATUS_OF_CLASS
-from surveyops.studies.design.whole import FAMILY_ID
 from surveyops.studies.study_file import DWELLINGS, StudyFile
 from weighting.recipe import Stage
 

@@ -9,7 +9,7 @@ from surveyops.selection.procedures import Record
 from surveyops.studies.design.registers import MONTHS
 from surveyops.studies.study_file import StudyFile
 from surveyops.studies.study_recipe import FRACTION, SIZE
-from surveyops.weights.variance_units import PAIRED_METHODS
+from surveyops.weights.variance_units import PAIRED_METHODS, rounded
 from weighting.variance.forming import form_strata
 
 CODES = ["variance_stratum", "variance_unit"]
@@ -32,8 +32,7 @@ def units_in_order(units: pd.DataFrame, *, pairs: bool, strata: int | None) -> p
         stratum, unit = stratum % strata, (unit + stratum // strata) % 2
     formed = units.assign(variance_stratum=stratum + 1, variance_unit=unit + 1)
     sizes = formed.groupby(CODES)["size"].transform("sum")
-    # Rounded, so that partners of one size get factors of exactly 1 ± (1−ρ).
-    return formed[CODES].assign(**{SIZE: [float(f"{size:.10g}") for size in sizes]})
+    return formed[CODES].assign(**{SIZE: rounded(sizes)})
 
 
 def of_addresses(

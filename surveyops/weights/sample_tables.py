@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
 from surveyops.studies.design import SCREENER, Design, Stage
-from surveyops.studies.design.whole import FAMILY, FAMILY_ID, HOUSEHOLD_SIZE
+from surveyops.studies.design.names import FAMILY, FAMILY_ID, HOUSEHOLD_SIZE
 from surveyops.studies.study_file import DWELLINGS, StudyFile
 from surveyops.weights import list_tables
 from surveyops.weights.base_weights import with_base_weights

@@ -18,7 +18,7 @@ from surveyops.selection.kinds import SECOND_PHASE
 from surveyops.selection.models import PsuFrame, Segment, SegmentKind
 from surveyops.studies import audit
 from surveyops.studies.design import Design
-from surveyops.studies.design.whole import FAMILY, FAMILY_ID, HOUSEHOLD_SIZE
+from surveyops.studies.design.names import FAMILY, FAMILY_ID, HOUSEHOLD_SIZE
 from surveyops.studies.models import Study
 from surveyops.studies.study_file import StudyFile
 from surveyops.weights import frame_variables, list_records, omissions, readiness
@@ -207,12 +207,17 @@ def analysis_variables(design: Design, persons: pd.DataFrame) -> pd.DataFrame:
     return persons[["person", "domain", grouping, *design.variable_names]]
 
 
-def _notes(study: Study, periods: Periods) -> Iterator[str]:
+def scope_notes(study: Study, periods: Periods) -> Iterator[str]:
+    """The notes that name no place, so can go with a public release."""
     if study.synthetic:
         yield _("Synthetic data: these weights describe no real population.")
     if periods:
         facts = {"periods": ", ".join(map(str, periods)), "count": study.design.periods}
         yield _("Periods weighted: %(periods)s, of the design's %(count)s.") % facts
+
+
+def _notes(study: Study, periods: Periods) -> Iterator[str]:
+    yield from scope_notes(study, periods)
     for kind, codes in readiness.unfinished_work(study, periods):
         yield f"{kind}: {len(codes):,}."
     yield from omissions.describe(study, periods)

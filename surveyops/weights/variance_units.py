@@ -44,9 +44,13 @@ def variance_units(
     by_stratum = halves.groupby("variance_stratum")["unit"]
     halves["variance_unit"] = by_stratum.transform(lambda units: pd.factorize(units)[0] + 1)
     sizes = halves.groupby(["variance_stratum", "variance_unit"])["size"].transform("sum")
-    # Rounded, so that partners of one size get factors of exactly 1 ± (1−ρ).
-    halves[SIZE] = [float(f"{size:.10g}") for size in sizes]
+    halves[SIZE] = rounded(sizes)
     return halves.drop(columns=["unit", "size"]).reset_index(drop=True)
+
+
+def rounded(sizes: pd.Series) -> list[float]:
+    """So that partners of one size get factors of exactly 1 ± (1−ρ)."""
+    return [float(f"{size:.10g}") for size in sizes]
 
 
 def _partners(locations: pd.DataFrame) -> list[Hashable]:

@@ -2,10 +2,11 @@
 
 import pytest
 
-from tabular import InputError, ReadOptions, read_file, read_table
-from tabular.adjacency import read_adjacency
+from tabular import InputError, ReadOptions, read_table
+from tabular.adjacency import pairs_in, read_adjacency_file
 from tabular.errors import NeedsOption, collected_warnings
 from tabular.numbers import numbers
+from tabular.reading import read_file
 from tabular.values import column
 from tests.tabular.saving import xlsx
 
@@ -113,7 +114,10 @@ def test_a_missing_column_points_to_the_row_that_names_it():
 
 
 def test_the_first_pair_of_neighbours_is_not_taken_for_a_header():
-    assert read_adjacency(saved("A1,B2|B2,C3")).to_numpy().tolist() == [["A1", "B2"], ["B2", "C3"]]
+    assert pairs_in(read_adjacency_file(saved("A1,B2|B2,C3"))).to_numpy().tolist() == [
+        ["A1", "B2"],
+        ["B2", "C3"],
+    ]
 
 
 @pytest.mark.parametrize(

@@ -2,9 +2,10 @@
 
 import pytest
 
-from tabular import ReadOptions, read_file, read_table
+from tabular import ReadOptions, read_table
 from tabular.errors import NeedsOption, collected_warnings
 from tabular.numbers import numbers
+from tabular.reading import read_file
 
 
 @pytest.mark.parametrize(

@@ -7,14 +7,14 @@ import pandas as pd
 import pyreadstat
 import pytest
 
-from tabular import InputError, ReadOptions, read_file, read_table
-from tabular.adjacency import read_adjacency
+from tabular import InputError, ReadOptions, read_table
+from tabular.adjacency import pairs_in, read_adjacency_file
 from tabular.dates import dates
 from tabular.documents import parse_toml
 from tabular.errors import NeedsOption
 from tabular.layout import Skipped
 from tabular.numbers import numbers
-from tabular.reading import Detected
+from tabular.reading import Detected, read_file
 from tabular.values import identifiers
 from tests import tools
 from tests.tabular.saving import xlsx, zipped
@@ -170,7 +170,10 @@ def test_faulty_options_are_refused(options):
     ],
 )
 def test_layouts_of_neighbours(text):
-    assert read_adjacency(text.encode()).to_numpy().tolist() == [["01", "02"], ["02", "01"]]
+    assert pairs_in(read_adjacency_file(text.encode())).to_numpy().tolist() == [
+        ["01", "02"],
+        ["02", "01"],
+    ]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])

@@ -5,9 +5,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from tabular import InputError, ReadOptions, read_file, read_table
-from tabular.adjacency import read_adjacency
+from tabular import InputError, ReadOptions, read_table
+from tabular.adjacency import pairs_in, read_adjacency_file
 from tabular.numbers import numbers
+from tabular.reading import read_file
 from tabular.values import identifiers
 from tests import tools
 
@@ -39,7 +40,9 @@ def test_population_estimates():
 
 def test_county_adjacency():
     pairs = set(
-        read_adjacency(published("county_adjacency_2010.txt")).itertuples(index=False, name=None)
+        pairs_in(read_adjacency_file(published("county_adjacency_2010.txt"))).itertuples(
+            index=False, name=None
+        )
     )
     tidy = pd.read_csv(Path(tools.REAL_DATA, "us_county_neighbours_2010.csv"), dtype="str")
     # The tidy file leaves out the territories, whose codes start at 60.

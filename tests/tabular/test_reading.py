@@ -90,3 +90,11 @@ def test_written_numbers_are_exact_and_formulas_are_inert(tmp_path):
         ["-5", "-0.3333333333333333"],
         ["'@x", ""],
     ]
+
+
+def test_a_paths_extension_gives_the_format_written(tmp_path):
+    table = pd.DataFrame({"id": ["007"]})
+    write_table(table, str(tmp_path / "out.parquet"))
+    assert (tmp_path / "out.parquet").read_bytes().startswith(b"PAR1")
+    with pytest.raises(InputError, match="no format 'xls'"):
+        write_table(table, tmp_path / "out.xls")

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tabular import read_file
+from tabular.reading import read_file
 from tabular.totals import find_total_rows
 
 

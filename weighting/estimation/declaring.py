@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -13,11 +14,11 @@ from tabular.values import Floats, column
 from weighting.estimation.designs import Replicated, Taylor, Units
 from weighting.estimation.replicate_weights import ReplicateWeights
 from weighting.estimation.variables import Warn, amounts, known
-from weighting.variance.settings import Variance
+from weighting.variance.settings import Lonely, Method, Variance
 from weighting.variance.units import VarianceUnits, read_units
 
-METHODS = ("brr", "fay", "jk1", "jk2", "jkn", "bootstrap")
-TREATMENTS = ("certainty", "collapse", "center", "average")
+METHODS = tuple(each for each in get_args(Method) if each != "taylor")
+TREATMENTS = get_args(Lonely)
 ROW = "row of the data"
 RANK_TOLERANCE = 1e-5
 # Rows that are read at a time.

@@ -1,5 +1,6 @@
 """Charts, as SVG that stands alone."""
 
+import base64
 import io
 import re
 import threading
@@ -41,6 +42,11 @@ class Chart:
     def inline(self) -> str:
         """For a place in HTML, which needs no namespaces."""
         return re.sub(r' xmlns(:\w+)?="[^"]*"', "", self.svg)
+
+    @property
+    def encoded(self) -> str:
+        """In base 64, for an image's address."""
+        return base64.b64encode(self.svg.encode()).decode()
 
 
 @contextmanager

@@ -12,36 +12,36 @@ from weighting.errors import WeightingError
 
 
 @contextmanager
-def drafting(folder: Path) -> Iterator[Path]:
+def written_whole(folder: Path) -> Iterator[Path]:
     """A place to write the files, which reach `folder` only if all goes well.
 
     They replace an earlier weights folder's files there, and no others.
     """
     existed, folder = folder.exists(), folder.absolute()
-    draft = (folder if existed else folder.parent) / f".weights-{uuid.uuid4().hex}"
+    scratch = (folder if existed else folder.parent) / f".weights-{uuid.uuid4().hex}"
     try:
-        draft.mkdir(parents=True)
-        yield draft
+        scratch.mkdir(parents=True)
+        yield scratch
         if existed:
-            _replace_files(draft, folder)
+            _replace_files(scratch, folder)
         else:
-            draft.rename(folder)
+            scratch.rename(folder)
     except OSError as error:
         raise WeightingError(f"Cannot write {folder}: {error.strerror or error}.") from None
     finally:
-        shutil.rmtree(draft, ignore_errors=True)
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
-def _replace_files(draft: Path, folder: Path) -> None:
+def _replace_files(scratch: Path, folder: Path) -> None:
     try:
         earlier = set(json.loads((folder / "design.json").read_bytes())["files"])
     except (OSError, ValueError, KeyError, TypeError):
         earlier = set()
     present = {path.name for path in folder.iterdir()}
-    names = sorted(path.name for path in draft.iterdir())
+    names = sorted(path.name for path in scratch.iterdir())
     if clashes := sorted(present.intersection(names) - earlier):
         raise WeightingError(f"{folder} has its own {some(clashes)}. Name another folder.")
     for name in present & earlier:
         (folder / name).unlink()
     for name in names:
-        (draft / name).rename(folder / name)
+        (scratch / name).rename(folder / name)

@@ -14,7 +14,7 @@ from tabular import write_table
 from tabular.errors import located
 from tabular.writing import LONGEST_VALUE_LABEL, names_for
 from weighting.errors import WeightingError
-from weighting.output.destination import drafting
+from weighting.output.destination import written_whole
 from weighting.output.report import TEMPLATES, render_report
 from weighting.output.tables import MEANINGS, SHORT_NAMES, meaning, weight_tables
 from weighting.results import Result
@@ -46,9 +46,9 @@ def write_folder(
         "checksums": dict(sorted({**result.checksums, **(checksums or {})}.items())),
     }
     extra = [] if variables is None else [("variables", variables)]
-    with drafting(Path(folder)) as draft:
+    with written_whole(Path(folder)) as scratch:
         write_files(
-            draft,
+            scratch,
             description,
             chain(weight_tables(result, with_base=with_base), extra),
             meaning_of=partial(meaning, result),

@@ -13,9 +13,9 @@ from weighting.recipe import Stage
 from weighting.results import Result
 
 METHODS = {
-    "brr": "balanced repeated replication",
+    "brr": "balanced half-samples (BRR)",
     "fay": "Fay's balanced half-samples",
-    "jk1": "the jackknife (JK1)",
+    "jk1": "the unstratified jackknife (JK1)",
     "jk2": "the paired jackknife (JK2)",
     "jkn": "the stratified jackknife (JKn)",
     "bootstrap": "the Rao-Wu bootstrap",

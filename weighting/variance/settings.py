@@ -7,6 +7,7 @@ import pydantic
 from tabular.documents import Document
 
 Method = Literal["brr", "fay", "jk1", "jk2", "jkn", "bootstrap", "taylor"]
+Lonely = Literal["certainty", "collapse", "center", "average"]
 Columns = str | list[str]
 
 
@@ -25,7 +26,7 @@ class Variance(Document):
     pair: bool = False
     size: str | None = None
     fpc: str | None = None
-    lonely: Literal["certainty", "collapse", "center", "average"] | None = None
+    lonely: Lonely | None = None
     certainty: str | None = None
     segment: str | None = None
     certainty_strata: int | None = pydantic.Field(None, ge=1)

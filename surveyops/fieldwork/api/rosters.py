@@ -10,7 +10,7 @@ from surveyops.fieldwork.api.base import FieldEndpoint, ValuesField, VersionedIn
 from surveyops.fieldwork.models import DwellingUnit, Household, HouseholdMember, Informant
 from surveyops.fieldwork.services import screening
 from surveyops.studies.design import SCREENER
-from surveyops.studies.design.whole import MOST_FAMILIES
+from surveyops.studies.design.names import MOST_FAMILIES
 
 
 class MemberInput(Input):

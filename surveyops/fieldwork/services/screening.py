@@ -21,7 +21,7 @@ from surveyops.fieldwork.services.transitions import check_transition
 from surveyops.studies import audit
 from surveyops.studies.access import role_of
 from surveyops.studies.design import SCREENER, Disposition
-from surveyops.studies.design.whole import FAMILY, MOST_FAMILIES
+from surveyops.studies.design.names import FAMILY, MOST_FAMILIES
 from surveyops.studies.models import Role
 from tabular.errors import located
 from tabular.values import plain

@@ -14,7 +14,7 @@ from surveyops.fieldwork.views.base import case_of, field_page
 from surveyops.fieldwork.views.visits import history_of, member_row
 from surveyops.fieldwork.visit_forms import ReasonForm, ReviewForm
 from surveyops.studies.access import StudyRequest
-from surveyops.studies.design.whole import FAMILY
+from surveyops.studies.design.names import FAMILY
 
 # Tells the next page that the copy of a roster on the device is no longer needed.
 ROSTER_SAVED = "roster saved"

@@ -1,7 +1,6 @@
-"""Importing and updating lists, and setting the rules that filter them."""
+"""Importing and updating lists."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import pandas as pd
 from django.db import transaction
@@ -18,13 +17,11 @@ from surveyops.frames.services import AS_DETECTED
 from surveyops.registers.address_list import DEGREES, address_list, read_benchmarks, read_blocks
 from surveyops.registers.columns import ListUse, checked_columns
 from surveyops.registers.person_list import person_list
-from surveyops.registers.queries import current_list, latest, rules_of
+from surveyops.registers.queries import current_list, latest
 from surveyops.registers.rows import Rows
 from surveyops.studies import audit
-from surveyops.studies.design.registers import FrameRule
 from surveyops.studies.models import Study
-from surveyops.studies.services import change_design, lock_study
-from surveyops.studies.study_file import StudyFile
+from surveyops.studies.services import lock_study
 from tabular import ReadOptions
 from tabular.dates import dates
 from tabular.errors import located
@@ -146,28 +143,3 @@ def _keep(
     # It moves no weight until a draw uses it.
     audit.log("import frame", frame, actor=actor, study=study, after=after, affects_weights=False)
     return frame
-
-
-def change_plan(*, actor: User, study: Study, version: int, settings: Mapping[str, Any]) -> None:
-    """Change keys of the study file's [addresses] or [people]."""
-    study.refresh_from_db()
-    document = study.design.to_dict()
-    document[study.design.frame_kind].update(settings)
-    change_design(actor=actor, study=study, design=StudyFile.from_dict(document), version=version)
-
-
-def add_rule(*, actor: User, study: Study, version: int, rule: FrameRule) -> None:
-    study.refresh_from_db()
-    rules = rules_of(study)
-    if rule in rules:
-        return
-    if any(each.reason == rule.reason for each in rules):
-        raise Refusal(_("Another rule has the reason '%(reason)s'.") % {"reason": rule.reason})
-    settings = {"rule": [each.to_dict() for each in (*rules, rule)]}
-    change_plan(actor=actor, study=study, version=version, settings=settings)
-
-
-def remove_rule(*, actor: User, study: Study, version: int, reason: str) -> None:
-    study.refresh_from_db()
-    settings = {"rule": [each.to_dict() for each in rules_of(study) if each.reason != reason]}
-    change_plan(actor=actor, study=study, version=version, settings=settings)

@@ -14,7 +14,7 @@ from surveyops.registers import forms, queries
 from surveyops.registers.address_list import county_coverage, places
 from surveyops.registers.columns import USES, ListUse
 from surveyops.registers.rows import BLANK, Rows
-from surveyops.registers.services import lists
+from surveyops.registers.services import rules
 from surveyops.registers.uploads import ListImport, UpdatesImport
 from surveyops.studies.access import StudyRequest, frame_page
 from surveyops.studies.design.registers import FrameRule
@@ -92,7 +92,7 @@ def rule(request: StudyRequest) -> HttpResponse:
     if "remove" in request.POST:
         with refusals_as_messages(request):
             reason = request.POST["remove"]
-            lists.remove_rule(actor=request.user, study=study, version=study.version, reason=reason)
+            rules.remove_rule(actor=request.user, study=study, version=study.version, reason=reason)
         return back
     if current is None:
         return back
@@ -100,7 +100,7 @@ def rule(request: StudyRequest) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             version = form.cleaned_data["version"]
-            lists.add_rule(actor=request.user, study=study, version=version, rule=form.rule())
+            rules.add_rule(actor=request.user, study=study, version=version, rule=form.rule())
             messages.success(request, _("The rule is saved."))
             return back
     context = {"form": form, "title": _("Add a rule"), "back": "list_frame", "tab": _("Frame")}

@@ -16,7 +16,7 @@ from surveyops.registers import forms, previews, queries, tasks
 from surveyops.registers.columns import ListUse
 from surveyops.registers.records import periods_drawn
 from surveyops.registers.rows import Rows
-from surveyops.registers.services import addresses, lists
+from surveyops.registers.services import addresses, rules
 from surveyops.registers.views.frame import LISTS
 from surveyops.studies.access import StudyRequest, frame_page
 from surveyops.studies.models import Study
@@ -102,7 +102,7 @@ def settings(request: StudyRequest) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             version = form.cleaned_data["version"]
-            lists.change_plan(
+            rules.change_plan(
                 actor=request.user, study=study, version=version, settings=form.settings()
             )
             messages.success(request, _("The settings are saved."))

@@ -16,7 +16,7 @@ from surveyops.rehearsal import policy
 from surveyops.rehearsal.world.whole import World
 from surveyops.selection.draws import DrawKind
 from surveyops.selection.procedures import Record
-from surveyops.studies.design.whole import FAMILY, HOUSEHOLD_SIZE
+from surveyops.studies.design.names import FAMILY, HOUSEHOLD_SIZE
 from surveyops.weights.sample_tables import Records
 
 PERSON_COLUMNS = [

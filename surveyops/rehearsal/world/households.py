@@ -14,8 +14,8 @@ from surveyops.fieldwork.services.screening import family_number
 from surveyops.rehearsal.world.chance import akin, holds
 from surveyops.selection.procedures import Record
 from surveyops.studies.design import Attribute, Design
+from surveyops.studies.design.names import FAMILY, HOUSEHOLD_SIZE
 from surveyops.studies.design.rehearsal import Spread
-from surveyops.studies.design.whole import FAMILY, HOUSEHOLD_SIZE
 from surveyops.studies.study_file import StudyFile
 from tabular.errors import located
 from tabular.values import Floats, Integers, column, find_column, identifiers, refuse_rows, texts

@@ -11,7 +11,7 @@ from surveyops.files.models import StoredFile
 from surveyops.releases.models import Export, Release
 from surveyops.releases.packing import repack
 from surveyops.releases.queries import releases_for
-from surveyops.studies import audit
+from surveyops.releases.services.log import log
 from surveyops.studies.access import require_role
 from surveyops.studies.models import Role
 from surveyops.weights.archives import unpack_folder
@@ -46,14 +46,14 @@ def export(*, actor: User, release: Release, format: str) -> Export:
             format=format, defaults={"archive": made.archive, "files": made.files}
         )
         if created:
-            record(actor, "export", release, {"format": format, "sha256": made.archive.sha256})
+            log("export", release, actor, after={"format": format, "sha256": made.archive.sha256})
     return found
 
 
 @transaction.atomic
 def record_download(*, actor: User, release: Release, name: str) -> None:
     require_open(actor, release)
-    record(actor, "download", release, name)
+    log("download", release, actor, after=name)
 
 
 @transaction.atomic
@@ -62,7 +62,7 @@ def take_link(*, actor: User, release: Release) -> StoredFile:
     require_role(actor, release.study, Role.ADMINISTRATOR)
     if release.link is None:
         raise Refusal(_("A restricted release keeps the study's own ids."))
-    record(actor, "download", release, release.link.name)
+    log("download", release, actor, after=release.link.name)
     return release.link
 
 
@@ -71,7 +71,3 @@ def unpack(*, actor: User, release: Release, folder: Path, format: str = "csv") 
     made = export(actor=actor, release=release, format=format)
     record_download(actor=actor, release=release, name=made.name)
     unpack_folder(made.archive, folder)
-
-
-def record(actor: User, action: str, release: Release, after: object) -> None:
-    audit.log(action, release, actor=actor, study=release.study, after=after, affects_weights=False)

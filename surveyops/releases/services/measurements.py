@@ -14,10 +14,12 @@ from django.db import transaction
 from surveyops.accounts.models import User
 from surveyops.files.services import read_stored, store
 from surveyops.releases.models import Format, Measurements, Release
-from surveyops.releases.services.downloads import record, require_open
+from surveyops.releases.services.downloads import require_open
+from surveyops.releases.services.log import log
 from surveyops.weights.archives import open_archive
-from tabular import ReadOptions, read_file, read_table
+from tabular import ReadOptions, read_table
 from tabular.errors import collected_warnings, located
+from tabular.reading import read_file
 from tabular.values import column
 from weighting import Survey
 from weighting.estimation.folders import WeightsFolder
@@ -79,7 +81,7 @@ def attach(
             columns=[renamed.get(each, each) for each in columns],
             notes=notes,
         )
-        record(actor, "add measurements", release, {"rows": len(table)})
+        log("add measurements", release, actor, after={"rows": len(table)})
 
 
 @transaction.atomic
@@ -90,7 +92,7 @@ def detach(*, actor: User, release: Release) -> None:
         own.delete()
         file.delete()
         transaction.on_commit(partial(default_storage.delete, file.path))
-        record(actor, "remove measurements", release, None)
+        log("remove measurements", release, actor)
 
 
 def read_attached(own: Measurements) -> OwnData:

@@ -1,6 +1,5 @@
 """Preparing a draft, publishing it, and deciding who has it."""
 
-import io
 import secrets
 from collections.abc import Collection
 
@@ -19,12 +18,12 @@ from surveyops.releases.building import build
 from surveyops.releases.models import Format, Release
 from surveyops.releases.packing import pack
 from surveyops.releases.plans import Plan
-from surveyops.studies import audit
+from surveyops.releases.services.log import log
 from surveyops.studies.access import require_role
 from surveyops.studies.models import Membership, Role, Study
 from surveyops.studies.services import lock_study
 from surveyops.weights.models import WeightingRun
-from tabular import write_table
+from tabular.writing import table_bytes
 
 LONGEST_REASON = 500
 
@@ -63,8 +62,7 @@ def prepare(*, actor: User, study: Study, plan: Plan, progress: Progress) -> Rel
     exports = [pack(study, plan, contents, format) for format in (Format.CSV, Format.PARQUET)]
     link = None
     if contents.link is not None:
-        write_table(contents.link, written := io.BytesIO())
-        link = store(study=study, name="public-ids.csv", content=written)
+        link = store(study=study, name="public-ids.csv", content=table_bytes(contents.link))
     with transaction.atomic():
         study = lock_study(study, actor=actor)
         if existing := same_release(study, plan):
@@ -82,7 +80,7 @@ def prepare(*, actor: User, study: Study, plan: Plan, progress: Progress) -> Rel
         for export in exports:
             export.release = draft
             export.save()
-        _log("prepare release", draft, actor, after=draft.settings)
+        log("prepare release", draft, actor, after=draft.settings)
     return draft
 
 
@@ -138,13 +136,11 @@ def publish(
     release.save()
     release.analysts.set(members)
     files = {export.format: export.archive.sha256 for export in release.exports.all()}
-    _log(
-        "publish", release, actor, after={**release.settings, **grants_of(release), "files": files}
-    )
+    log("publish", release, actor, after={**release.settings, **grants_of(release), "files": files})
     if older:
         older.superseded_by = release
         older.save()
-        _log("supersede", older, actor, after={"by": release.number})
+        log("supersede", older, actor, after={"by": release.number})
     return release
 
 
@@ -153,7 +149,7 @@ def discard(*, actor: User, draft: Release) -> None:
     release = _locked(draft, actor)[1]
     if release.number is not None:
         raise Refusal(_("A published release stays on record. Withdraw it instead."))
-    _log("discard draft", release, actor, before=release.settings)
+    log("discard draft", release, actor, before=release.settings)
     release.delete()
 
 
@@ -174,7 +170,7 @@ def grant(
     release.for_all_analysts, release.version = all_analysts, version + 1
     release.save()
     release.analysts.set(members)
-    _log("grant release", release, actor, before=before, after=grants_of(release))
+    log("grant release", release, actor, before=before, after=grants_of(release))
     return release
 
 
@@ -187,7 +183,7 @@ def withdraw(*, actor: User, release: Release, reason: str) -> Release:
     if release.withdrawn_at is None:
         release.withdrawn_at, release.withdrawn_because = timezone.now(), reason
         release.save()
-        _log("withdraw", release, actor, after={"reason": reason})
+        log("withdraw", release, actor, after={"reason": reason})
     return release
 
 
@@ -204,17 +200,3 @@ def _analysts(study: Study, usernames: Collection[str]) -> list[Membership]:
 def grants_of(release: Release) -> dict[str, object]:
     names = sorted(map(str, release.analysts.select_related("user")))
     return {"all_analysts": release.for_all_analysts, "analysts": names}
-
-
-def _log(
-    action: str, release: Release, actor: User, before: object = None, after: object = None
-) -> None:
-    audit.log(
-        action,
-        release,
-        actor=actor,
-        study=release.study,
-        before=before,
-        after=after,
-        affects_weights=False,
-    )

@@ -1,5 +1,3 @@
-import io
-
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.http import content_disposition_header
@@ -13,7 +11,7 @@ from surveyops.releases.services import measurements
 from surveyops.releases.services.downloads import require_open
 from surveyops.releases.views.reading import READERS, granted_release
 from surveyops.studies.access import StudyRequest, study_page
-from tabular import write_table
+from tabular.writing import table_bytes
 
 
 @study_page(*READERS)
@@ -56,13 +54,10 @@ def estimates(request: StudyRequest, number: int) -> HttpResponse:
                 standard=standard,
             )
             if "download" in request.GET:
+                written = table_bytes(table)
                 named = content_disposition_header(True, f"{release}-estimates.csv")
-                response = HttpResponse(
-                    content_type="text/csv; charset=utf-8", headers={"Content-Disposition": named}
-                )
-                write_table(table, written := io.BytesIO())
-                response.content = written.getvalue()
-                return response
+                headers = {"Content-Disposition": named}
+                return HttpResponse(written, "text/csv; charset=utf-8", headers=headers)
             title = f"{STATISTICS[question.statistic]}: {question.variable}"
             context |= {"shown": present(table, question, title), "warnings": warnings}
             context |= {"question": question, "standardised": standard is not None}

@@ -19,8 +19,8 @@ from surveyops.common.number_fields import (
 )
 from surveyops.studies.design import SCREENER, Design
 from surveyops.studies.design.field import RANDOM_GROUPS
+from surveyops.studies.design.names import HOUSEHOLD_SIZE
 from surveyops.studies.design.stages import NAME
-from surveyops.studies.design.whole import HOUSEHOLD_SIZE
 from surveyops.studies.editing import Table, settle
 from surveyops.studies.study_file import StudyFile
 from tabular.errors import some

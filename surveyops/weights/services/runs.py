@@ -155,6 +155,10 @@ def _shares(snapshot: Snapshot, stage: weighting.StageWeights) -> list[dict[str,
 def replay(run: WeightingRun) -> str | None:
     """Weight a run's frozen inputs again, and say what differs from its files, if anything."""
     result = weigh_tables(StudyRecipe.from_dict(run.recipe), archives.read_tables(run.inputs))
+    return difference(run, result)
+
+
+def difference(run: WeightingRun, result: weighting.Result) -> str | None:
     with archives.open_archive(run.folder) as archive:
         for stage in result.final_stages:
             with archive.open(f"{stage.name}.csv") as file:

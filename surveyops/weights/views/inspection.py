@@ -1,6 +1,5 @@
 """Looking into runs: one weight, or two runs side by side."""
 
-import base64
 from typing import Any
 
 from django.http import HttpResponse
@@ -60,5 +59,5 @@ def compare(request: StudyRequest, number: int) -> HttpResponse:
             if moved["moved"]:
                 label = _("Run %(new)s over run %(old)s") % {"new": new.number, "old": old.number}
                 drawn = histogram(moved["ratios"], title="", label=label, counted=_("Persons"))
-                context["chart"] = base64.b64encode(drawn.svg.encode()).decode()
+                context["chart"] = drawn.encoded
     return render(request, "weights/compare.html", context)

@@ -21,7 +21,7 @@ from surveyops.jobs.running import execute
 from surveyops.records.backups.tables import models_by_table
 from surveyops.records.erasure import fields, files, traces
 from surveyops.records.tasks import start_erasure
-from surveyops.registers.services import addresses, lists
+from surveyops.registers.services import addresses, lists, rules
 from surveyops.registers.services.waves import draw_wave
 from surveyops.registers.uploads import ListImport
 from surveyops.releases.services import measurements, publishing
@@ -247,7 +247,7 @@ def test_a_study_of_addresses_that_are_their_own_ids_and_order(office, client, o
         columns=roles | {"sort_1": "street", "sort_2": "number"},
     )
     moved = FrameRule(reason="Moved", when={"kind": ["x"]}, unless=[{"street": ["Zqxj 1 St"]}])
-    lists.add_rule(**team.acting, version=1, rule=moved)
+    rules.add_rule(**team.acting, version=1, rule=moved)
     void_draw(actor=team.administrator, draw=addresses.draw_super_sample(**team.acting), reason="x")
     addresses.draw_super_sample(**team.acting)
     first = addresses.field_year(**team.acting, year=1)

@@ -11,8 +11,8 @@ from django.core.files.storage import default_storage
 
 from surveyops.files.services import read_stored
 from surveyops.overview.verification import verify
+from surveyops.releases.geography import Geography
 from surveyops.releases.services.downloads import unpack
-from surveyops.releases.variables import Geography
 from surveyops.weights.archives import read_tables
 from surveyops.weights.comparison import weights_of
 from tabular import InputError

@@ -1,4 +1,3 @@
-import io
 from argparse import ArgumentParser
 from collections.abc import Mapping
 from pathlib import Path
@@ -14,8 +13,10 @@ from surveyops.common.reading import (
     options_by_file,
     reading_options,
 )
-from tabular import ReadOptions, read_file, write_table
+from tabular import ReadOptions
 from tabular.errors import collected_warnings, located
+from tabular.reading import read_file
+from tabular.writing import table_bytes
 from weighting import Survey
 from weighting.estimation.declaring import METHODS, TREATMENTS
 from weighting.estimation.joining import join
@@ -113,8 +114,7 @@ class Command(commands.Command):
             estimates = question.answer(survey, standard)
         for note in notes:
             self.stderr.write(f"Warning: {note}")
-        write_table(estimates, written := io.BytesIO())
-        self.print_text(written.getvalue().decode())
+        self.print_text(table_bytes(estimates).decode())
 
 
 def _design_settings(given: dict[str, Any]) -> tuple[str, dict[str, Any]]:

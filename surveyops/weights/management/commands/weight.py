@@ -15,8 +15,9 @@ from surveyops.common.reading import (
     read_given,
     reading_options,
 )
-from tabular import ReadOptions, read_file
+from tabular import ReadOptions
 from tabular.errors import NeedsOption, located
+from tabular.reading import read_file
 from tabular.text import read_bytes
 from tabular.writing import FORMATS
 from weighting.draft.text import draft_recipe

@@ -1,0 +1,39 @@
+"""Changing the rules that filter a list, and the settings of its sample."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from surveyops.accounts.models import User
+from surveyops.common.errors import Refusal
+from surveyops.registers.queries import rules_of
+from surveyops.studies.design.registers import FrameRule
+from surveyops.studies.models import Study
+from surveyops.studies.services import change_design
+from surveyops.studies.study_file import StudyFile
+
+
+def change_plan(*, actor: User, study: Study, version: int, settings: Mapping[str, Any]) -> None:
+    """Change keys of the study file's [addresses] or [people]."""
+    study.refresh_from_db()
+    document = study.design.to_dict()
+    document[study.design.frame_kind].update(settings)
+    change_design(actor=actor, study=study, design=StudyFile.from_dict(document), version=version)
+
+
+def add_rule(*, actor: User, study: Study, version: int, rule: FrameRule) -> None:
+    study.refresh_from_db()
+    rules = rules_of(study)
+    if rule in rules:
+        return
+    if any(each.reason == rule.reason for each in rules):
+        raise Refusal(_("Another rule has the reason '%(reason)s'.") % {"reason": rule.reason})
+    settings = {"rule": [each.to_dict() for each in (*rules, rule)]}
+    change_plan(actor=actor, study=study, version=version, settings=settings)
+
+
+def remove_rule(*, actor: User, study: Study, version: int, reason: str) -> None:
+    study.refresh_from_db()
+    settings = {"rule": [each.to_dict() for each in rules_of(study) if each.reason != reason]}
+    change_plan(actor=actor, study=study, version=version, settings=settings)

@@ -1,0 +1,21 @@
+"""The names of columns that surveyops makes itself."""
+
+HOUSEHOLD_SIZE = "household_size"
+# Where rosters record families: a member's family number, and the family's id in weighting.
+FAMILY, FAMILY_ID, MOST_FAMILIES = "family", "family_id", 99
+# Columns that surveyops puts beside the study's own, in forms, imports and weighting tables.
+RESERVED_NAMES = (
+    *("person", "dwelling", "segment", "location", "stratum", "domain", "release_group"),
+    *("variance_stratum", "variance_unit", "weight", "base_weight", "release_factor", "total"),
+    *("psu_probability", "segment_probability", "dwelling_probability", "person_probability"),
+    *("id", "name", "line", "remove", "household", "version", "stage", "outcome", "interim"),
+    *("birth_date", "session", "random_group", "reason", "missed_factor", "deselection_factor"),
+    *(
+        "second_phase_probability",
+        "thinning_probability",
+        "uncapped_release_factor",
+        "unstarted_factor",
+    ),
+    *("period", "period_factor", "new_construction_factor"),
+    HOUSEHOLD_SIZE,
+)
