@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from tabular import InputError
-from tabular.errors import located, some
+from tabular.errors import collected_warnings, located, some
 from tabular.values import Floats, Integers, Mask, categories, column, fold, texts
 from weighting.cases import Cases
 from weighting.cells import cross
+from weighting.control_layouts import tables_on
 from weighting.controls import controls_for
-from weighting.estimation.variables import equal_to, known
+from weighting.estimation.variables import Warn, equal_to, known
 from weighting.ranges import in_ranges
 from weighting.weights import Weights
 
@@ -86,6 +87,17 @@ def _sides(data: pd.DataFrame, usable: Mask, difference: Difference) -> tuple[In
     if (first & second).any():
         raise InputError(f"A difference needs two different values of {name}.")
     return second.astype(np.intp), first | second
+
+
+def standard_table(page: pd.DataFrame, data: pd.DataFrame, warn: Warn) -> pd.DataFrame:
+    """A standard population, laid out in any way that one table of control totals may be."""
+    with collected_warnings() as notes:
+        [table, *others] = tables_on(page, data, STANDARD).values()
+    if others:
+        raise InputError(f"{STANDARD} needs the totals of cells, not of several margins.")
+    for note in notes:
+        warn(note)
+    return table
 
 
 def _standard_variables(standard: pd.DataFrame | None) -> list[str]:

@@ -1,6 +1,7 @@
 """Joining tables by id, with an account of the ids that did not meet."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from tabular import InputError
 from tabular.errors import located, some
 from tabular.options import hand_on_joined
+from tabular.problems import FaultyRows
 from tabular.values import (
     WHOLE_NUMBER_WITH_ZEROS,
     column,
@@ -108,3 +110,23 @@ def join(
     if shared := [name for name in other if name in data.columns and name != ids.name]:
         warn(f"Both files have {some(shared)}. Those of {names[0]} are used.")
     return beside(data, found)
+
+
+@contextmanager
+def traced_to_files(
+    data: pd.DataFrame, others: Mapping[str, pd.DataFrame], on: str
+) -> Iterator[None]:
+    """Name a faulty cell of a joined column by its own file and row, not by those of `data`."""
+    try:
+        yield
+    except FaultyRows as error:
+        name, fault = error.problems[0].column, error.problems[0].fault
+        source = next((file for file, table in others.items() if name in table), None)
+        if source is None or name in data:
+            raise
+        ids = column(data, on)[data.index.isin([each.row for each in error.problems])]
+        other = others[source]
+        quoted = texts(other[name]).isin({each.value for each in error.problems})
+        with located(source):
+            refuse_rows(other[name], quoted & _keys(column(other, on)).isin(_keys(ids)), fault)
+        raise

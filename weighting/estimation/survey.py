@@ -14,7 +14,7 @@ from tabular.errors import warn as warn_caller
 from tabular.values import Floats, Mask, as_text, categories, column
 from weighting.estimation import declaring, intervals, smoothing
 from weighting.estimation.designs import Design, Replicated
-from weighting.estimation.domains import Difference, form_domains
+from weighting.estimation.domains import Difference, form_domains, standard_table
 from weighting.estimation.folders import WeightsFolder
 from weighting.estimation.quantiles import quantiles
 from weighting.estimation.ratios import Estimator
@@ -241,11 +241,12 @@ class Survey:
         return np.asarray(usable)
 
     def _estimator(self, usable: Mask, breakdown: Breakdown) -> Estimator:
+        page = breakdown.get("standardize")
         domains = form_domains(
             self.data,
             usable,
             by=listed(breakdown.get("by")),
-            standard=breakdown.get("standardize"),
+            standard=None if page is None else standard_table(page, self.data, self.warn),
             difference=breakdown.get("difference"),
         )
         return Estimator(self.design, domains, self.warn)

@@ -1,5 +1,6 @@
 """The households that fill a population: invented from a design's attributes, or a user's own."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -84,10 +85,19 @@ def read_households(design: Design, table: pd.DataFrame, *, name: str) -> Pool:
         for attribute in design.attributes:
             given = texts(column(table, attribute.name))
             refuse_rows(given, given == "", "is blank")
-            members[attribute.name] = given.map({v: attribute.clean(v) for v in given.unique()})
+            members[attribute.name] = _cleaned(given, attribute.clean)
         if design.persons.families and find_column(table, FAMILY):
-            members[FAMILY_NUMBER] = texts(column(table, FAMILY)).map(family_number)
+            members[FAMILY_NUMBER] = _cleaned(texts(column(table, FAMILY)), family_number)
         return _with_someone_to_sample(Pool.of(design, members))
+
+
+def _cleaned(given: pd.Series, clean: Callable[[str], int | str]) -> pd.Series:
+    """Each spelling is checked once, and refused by its first row."""
+    values = {}
+    for row, text in given.drop_duplicates().items():
+        with located(f"Row {row}"):
+            values[text] = clean(text)
+    return given.map(values)
 
 
 def invent_households(design: StudyFile, *, seed: int) -> Pool:

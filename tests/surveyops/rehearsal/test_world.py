@@ -138,7 +138,11 @@ def test_settings_that_do_not_fit_the_design_are_named(settings, message):
 
 @pytest.mark.parametrize(
     ("change", "message"),
-    [({"sex": "x"}, "Sex cannot be 'x'"), ({"age": ""}, "is blank"), ({"age": "5"}, "Nobody")],
+    [
+        ({"sex": "x"}, "Row 0: Sex cannot"),
+        ({"age": ""}, "is blank"),
+        ({"age": "5"}, "Nobody"),
+    ],
 )
 def test_a_file_of_households_is_checked(change, message):
     table = pd.DataFrame([{"household": "1", "age": "40", "sex": "male", "insured": "no"} | change])

@@ -95,6 +95,7 @@ def test_a_join_reports_what_did_not_meet(estimate):
         ("--weight w --mean y --join twice.csv --on id", "twice.csv: Column 'id' repeats"),
         ("--weight w --mean y --join other.csv --on id", "No id in other.csv (7) is in a.csv"),
         ("--weight w --mean y --join other.csv", "--join and --on go together"),
+        ("--weight w --mean z --join b.csv --on id", "b.csv: Column 'z' is not a number in row 2"),
         ("--weight w --quantile y", "A quantile needs 'at'"),
         ("--weight w --mean y --at 0.5", "'at' does not go with 'mean'"),
         ("--weight w --mean y --rho 0.3", "--rho needs --replicates"),
@@ -111,6 +112,7 @@ def test_a_join_reports_what_did_not_meet(estimate):
 def test_a_refusal_is_one_message_and_no_table(estimate, capsys, line, message):
     Path("a.csv").write_text("id,w,y,r1,r2\n1,100,5,2,0\n2,200,6,0,2\n")
     Path("twice.csv").write_text("id,z\n1,1\n1,2\n")
+    Path("b.csv").write_text("id,z\n2,high\n1,5\n")
     Path("other.csv").write_text("id,z\n7,1\n")
     with pytest.raises(SystemExit):
         estimate(f"a.csv {line}")

@@ -177,6 +177,14 @@ def test_a_domain_that_lacks_a_standard_group_has_no_estimate():
     np.testing.assert_allclose(table["estimate"], [np.nan, 0.75 * 3 + 0.25 * 6, np.nan])
 
 
+def test_a_standard_population_may_have_remarks_and_its_own_name_for_the_totals():
+    standard = pd.DataFrame({"y": ["0-4", "5+"], "people": [3, 1], "remarks": ["census", ""]})
+    said = []
+    table = taylor(warn=said.append).mean("y", standardize=standard)
+    assert table.loc[0, "estimate"] == pytest.approx(0.75 * 160 / 60 + 0.25 * 480 / 60)
+    assert said[0].endswith("were not read: remarks.")
+
+
 def test_a_variable_that_most_respondents_lack_prompts_a_warning():
     data = SMALL.assign(glucose=SMALL["y"].where(SMALL.index % 3 == 0))
     with pytest.warns(InputWarning, match="missing for 5 of this weight's 8 .* subsample"):

@@ -19,10 +19,9 @@ from tabular.reading import read_file
 from tabular.writing import table_bytes
 from weighting import Survey
 from weighting.estimation.declaring import METHODS, TREATMENTS
-from weighting.estimation.joining import join
+from weighting.estimation.joining import join, traced_to_files
 from weighting.estimation.question import TAKES, Question
 from weighting.estimation.survey import SMOOTHERS
-from weighting.estimation.variables import Warn
 
 # The option that chooses a kind of design, the one that it needs, and the others that it takes.
 DESIGNS = {
@@ -98,14 +97,20 @@ class Command(commands.Command):
             settings["id"], given["on"] = settings["id"] or given["on"], None
         options = options_by_file(given["read"] or [], [*(given["join"] or []), standardize])
         options.setdefault(data, reading_options(given))
+        if (given["join"] is None) != (given["on"] is None):
+            raise Refusal("--join and --on go together.")
         with collected_warnings() as left_out:
-            table = _joined(data, options, given["join"], given["on"], notes.append)
+            table = own = _read(data, options)
+            others = {str(path): _read(path, options) for path in given["join"] or []}
+            for path, other in others.items():
+                names = (data.name, Path(path).name)
+                table = join(table, other, given["on"], names=names, warn=notes.append)
             standard = _read(standardize, options) if standardize else None
         notes[:0] = left_out
         if kind == "weights":
             on = settings.pop("id")
             survey = Survey.from_folder(table, **settings, on=on, name=data.name, warn=notes.append)
-        with located(data.name):
+        with traced_to_files(own, others, given["on"]), located(data.name):
             if kind != "weights":
                 declare = Survey.taylor if kind == "weight" else Survey.replicated
                 survey = declare(
@@ -133,19 +138,3 @@ def _design_settings(given: dict[str, Any]) -> tuple[str, dict[str, Any]]:
 
 def _read(path: Path, options: Mapping[Path, ReadOptions]) -> pd.DataFrame:
     return read_file(path, options=options.get(path)).table_with_warnings()
-
-
-def _joined(
-    data: Path,
-    options: Mapping[Path, ReadOptions],
-    others: list[Path] | None,
-    on: str | None,
-    warn: Warn,
-) -> pd.DataFrame:
-    if (others is None) != (on is None):
-        raise Refusal("--join and --on go together.")
-    table = _read(data, options)
-    for other in others or []:
-        names = (data.name, other.name)
-        table = join(table, _read(other, options), str(on), names=names, warn=warn)
-    return table
