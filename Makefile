@@ -9,8 +9,9 @@ run: .venv/runtime
 	$(BIN)/python manage.py serve --demo --port $(PORT)
 
 # On SQLite and the embedded worker, whatever the environment says. ARGS="-m ''" adds the slow tests.
+# tests/faults starts servers of its own, and is run by itself.
 test: .venv/tools
-	DATABASE_URL= REDIS_URL= $(BIN)/python -m pytest --numprocesses=2 --dist=worksteal -m 'not slow' $(ARGS)
+	DATABASE_URL= REDIS_URL= $(BIN)/python -m pytest --numprocesses=2 --dist=worksteal --ignore=tests/faults -m 'not slow' $(ARGS)
 
 lint: .venv/tools
 	$(BIN)/ruff check .

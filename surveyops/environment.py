@@ -12,6 +12,14 @@ def choice_from(name: str, default: str, *others: str) -> str:
     return given.lower()
 
 
+def url_from(name: str, *schemes: str) -> str:
+    """Empty if it is not set. A wrong one is not quoted, since it may hold a password."""
+    given = os.environ.get(name, "")
+    if given and not given.startswith(tuple(f"{scheme}://" for scheme in schemes)):
+        sys.exit(f"{name} must start with {' or '.join(f'{scheme}://' for scheme in schemes)}")
+    return given
+
+
 def number_from(name: str, *, default: float, least: float) -> float:
     given = os.environ.get(name) or default
     try:

@@ -1,5 +1,6 @@
 """Settings, from the environment. See docs/deployment.md."""
 
+import ssl
 import sys
 from importlib.util import find_spec
 from pathlib import Path
@@ -9,7 +10,7 @@ import django_stubs_ext
 import environ
 
 from surveyops import exposure
-from surveyops.environment import choice_from, number_from
+from surveyops.environment import choice_from, number_from, url_from
 from surveyops.home import prepare
 
 django_stubs_ext.monkeypatch()
@@ -91,7 +92,7 @@ FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
 # A listing of several hundred dwellings is one form in the admin.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 30_000
 
-if database_url := env.str("DATABASE_URL", default=""):
+if database_url := url_from("DATABASE_URL", "postgres", "postgresql", "sqlite"):
     DATABASES = {"default": env.db_url_config(database_url)}
 else:
     DATABASES = {
@@ -208,8 +209,12 @@ SPECTACULAR_SETTINGS = {
     "COMPONENT_SPLIT_REQUEST": True,
 }
 
-REDIS_URL = env.str("REDIS_URL", default="")
+REDIS_URL = url_from("REDIS_URL", "redis", "rediss", "redis+socket")
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
+# Celery would let another program's CELERY_BROKER_URL in the environment override that, not these.
+CELERY_BROKER_READ_URL = CELERY_BROKER_WRITE_URL = CELERY_BROKER_URL
+# Left to kombu, a rediss:// connection accepts any certificate.
+CELERY_BROKER_USE_SSL = REDIS_URL.startswith("rediss:") and {"ssl_cert_reqs": ssl.CERT_REQUIRED}
 CELERY_BROKER_TRANSPORT_OPTIONS = (
     {"socket_connect_timeout": 3, "socket_timeout": 5, "socket_keepalive": True}
     if REDIS_URL
@@ -223,6 +228,8 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1 if REDIS_URL else 0
 # Acknowledged early, a busy process reserves one more. Redis then hands out again a job that runs
 # past the visibility timeout, which is harmless: the second delivery finds nothing to claim.
 CELERY_TASK_ACKS_LATE = bool(REDIS_URL)
+# A running job needs no broker. Celery 6 will stop it when the connection is lost, unless told.
+CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 SILENCE_SECONDS: float = number_from("SURVEYOPS_JOB_SILENCE", default=30, least=1)
 

@@ -1,8 +1,6 @@
 from django.contrib import admin
 from django.urls import include, path
 
-from surveyops.api.views import tokens
-
 handler400 = "surveyops.overview.failures.bad_request"
 handler500 = "surveyops.overview.failures.server_error"
 
@@ -18,7 +16,6 @@ in_a_study = [
 urlpatterns = [
     path("", include("surveyops.overview.urls")),
     path("accounts/", include("surveyops.staff.account_urls")),
-    path("accounts/tokens/", tokens, name="tokens"),
     path("api/v1/", include("surveyops.api.urls")),
     path("studies/<slug:code>/", include(in_a_study)),
     path("admin/", admin.site.urls),

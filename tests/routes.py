@@ -67,4 +67,6 @@ def routes(patterns=None, prefix="", namespace=""):
         if namespace == "admin:" and pattern.endswith(r"(?P<object_id>.+)/\Z"):
             continue  # Django's redirect to the record's page, which looks nothing up.
         [(template, parameters)] = normalize(pattern)
+        if not pattern.endswith((r"\Z", "$")):
+            template += "nothing/"  # It takes whatever no other route does.
         yield Route(namespace + name, f"/{template}", tuple(parameters), view)

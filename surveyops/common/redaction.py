@@ -6,11 +6,16 @@ cell that it could not read. So the log gets an exception's kind and place, and 
 
 import logging
 import re
+import warnings
 from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
+from redis import RedisError
+
 from surveyops.common.checksums import SECRET_PREFIX
+from surveyops.common.outages import StorageFailure
+from tabular.errors import InputWarning
 
 SECRET = re.compile(rf"{SECRET_PREFIX}[\w-]+")
 WITHHELD = "(text withheld)"
@@ -21,12 +26,17 @@ CELERY_TEXTS = ("exc", "traceback")
 @cache
 def install() -> None:
     """Redact records as they are made, since Celery's workers replace handlers and filters."""
-    make_record = logging.getLogRecordFactory()
+    make_record, spell_warning = logging.getLogRecordFactory(), warnings.formatwarning
 
     def make_redacted(*arguments: Any, **named: Any) -> logging.LogRecord:
         return redact(make_record(*arguments, **named))
 
+    def spell_redacted(message: Any, category: type[Warning], *place: Any, **named: Any) -> str:
+        safe = WITHHELD if issubclass(category, InputWarning) else message
+        return spell_warning(safe, category, *place, **named)
+
     logging.setLogRecordFactory(make_redacted)
+    warnings.formatwarning = spell_redacted
 
 
 def redact(record: logging.LogRecord) -> logging.LogRecord:
@@ -62,8 +72,8 @@ def _stand_in(error: BaseException, *, seen: set[int]) -> BaseException:
 
 
 def _safe_text(error: BaseException) -> str:
-    """What the system, a database or the broker says of itself, as opposed to the data."""
-    if type(error).__name__ == "OperationalError":
+    """What the system, database, storage or broker says of itself, as opposed to the data."""
+    if type(error).__name__ == "OperationalError" or isinstance(error, StorageFailure | RedisError):
         return str(error).partition("\n")[0]
     facts = [getattr(error, name, None) for name in ("strerror", "sqlite_errorname", "sqlstate")]
     facts.append(getattr(getattr(error, "diag", None), "constraint_name", None))

@@ -27,7 +27,9 @@ class AccountAdmin(Acting[User], UserAdmin[User]):
     actions = ("make_reset_links", "unlock", "remove_second_factor")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
-        return super().get_queryset(request).exclude(username=COMMAND_LINE)
+        # Django's history page looks a record up before it checks the permission.
+        found = super().get_queryset(request).exclude(username=COMMAND_LINE)
+        return found if actor_of(request).is_superuser else found.none()
 
     def get_readonly_fields(self, request: HttpRequest, obj: User | None = None) -> Any:
         # So that an installation is never left without a superuser.

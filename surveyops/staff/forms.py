@@ -9,6 +9,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.accounts.models import User
+from surveyops.api.services import LONGEST_LIFE_DAYS
 from surveyops.common.errors import Refusal
 from surveyops.common.forms import Form
 from surveyops.common.pages import posted
@@ -111,6 +112,14 @@ class OwnerForm(GuardedForm):
 class EmailForm(OwnerForm):
     email = _own_email()
     field_order = ("email",)
+
+
+class TokenForm(OwnerForm):
+    name = forms.CharField(label=_("What it is for"), max_length=100)
+    days = forms.IntegerField(
+        label=_("Days until it expires"), initial=90, min_value=1, max_value=LONGEST_LIFE_DAYS
+    )
+    field_order = ("name", "days")
 
 
 class TurnOnForm(OwnerForm):

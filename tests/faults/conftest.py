@@ -1,4 +1,5 @@
 from contextlib import ExitStack, contextmanager
+from functools import cache
 
 import pytest
 
@@ -9,31 +10,39 @@ SITES = {"sqlite": OnSqlite, "postgres": OnPostgres}
 
 
 @pytest.fixture(scope="session")
-def using(tmp_path_factory, django_db_blocker):
-    """Each installation is started once, and its database put back for each use."""
-    opened = {}
+def installation(tmp_path_factory, django_db_blocker):
+    """Each is started once."""
 
-    @contextmanager
-    def use(name):
+    @cache
+    def started(name):
+        site = SITES[name](tmp_path_factory.mktemp(name))
+        stack.enter_context(site.stack)
         with django_db_blocker.unblock():
-            if name not in opened:
-                site = SITES[name](tmp_path_factory.mktemp(name))
-                stack.enter_context(site.stack)
-                site.open()
-                opened[name] = site
-            site = opened[name]
-            with site.connected():
-                site.reset()
-                servers.until(lambda: not site.health())
-                try:
-                    yield site
-                finally:
-                    site.resume()
+            site.open()
+        return site
 
     with pytest.MonkeyPatch.context() as patch, ExitStack() as stack:
         for name, value in servers.AWS.items():
             patch.setenv(name, value)
-        yield use
+        yield started
+
+
+@pytest.fixture(scope="session")
+def using(installation, django_db_blocker):
+    """An installation's database is put back for each use."""
+
+    @contextmanager
+    def use(name):
+        site = installation(name)
+        with django_db_blocker.unblock(), site.connected():
+            site.reset()
+            servers.until(lambda: not site.health())
+            try:
+                yield site
+            finally:
+                site.forget_orders()
+
+    return use
 
 
 @pytest.fixture(params=SITES)

@@ -116,8 +116,11 @@ class S3(Process):
 
     def start(self):
         super().start()
-        boto3.Session().client("s3", endpoint_url=self.url).create_bucket(Bucket=self.bucket)
+        self.make_bucket(self.bucket)
         return self
+
+    def make_bucket(self, name):
+        boto3.Session().client("s3", endpoint_url=self.url).create_bucket(Bucket=name)
 
 
 class Postgres:

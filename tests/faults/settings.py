@@ -4,6 +4,7 @@ import json
 import os
 import threading
 import time
+from functools import cache
 from pathlib import Path
 
 from django.db.backends.signals import connection_created
@@ -13,26 +14,39 @@ from surveyops.settings import *  # noqa: F403
 FOLDER = Path(os.environ["PAUSE_FOLDER"])
 
 
-def _pause(execute, sql, parameters, many, context):
-    result = execute(sql, parameters, many, context)
+def _pause_after(execute, sql, parameters, many, context):
+    try:
+        return execute(sql, parameters, many, context)
+    finally:
+        _pause(f"{sql} {parameters}")
+
+
+def _pause(statement):
     try:
         wanted = json.loads((FOLDER / "wanted").read_text())
         in_request = threading.current_thread().name.startswith("waitress")
-        statement = f"{sql} {parameters}"
         if in_request != wanted["in_request"] or not all(x in statement for x in wanted["texts"]):
-            return result
+            return
         # Only one process can win the rename.
         paused = (FOLDER / "wanted").rename(FOLDER / f"paused-{os.getpid()}")
     except FileNotFoundError:
-        return result
+        return
     while paused.exists():
         time.sleep(0.05)
-    return result
+
+
+@cache
+def _let_tests_stop_recovery():
+    from surveyops.jobs import recovery
+
+    recover = recovery.recover
+    recovery.recover = lambda jobs: (FOLDER / "patient").exists() or recover(jobs)
 
 
 def _install(connection, **_):
-    if _pause not in connection.execute_wrappers:
-        connection.execute_wrappers.insert(0, _pause)
+    if _pause_after not in connection.execute_wrappers:
+        connection.execute_wrappers.insert(0, _pause_after)
+    _let_tests_stop_recovery()
 
 
 connection_created.connect(_install)

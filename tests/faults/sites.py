@@ -109,10 +109,10 @@ class Site:
         log = self.folder / f"{name}.log"
         return Surveyops(arguments, log, port=port, env=self.environment(name))
 
-    def request(self, method, path, **given):
+    def request(self, method, path, port=None, **given):
         with requests.Session() as session:
             session.trust_env = False
-            url = f"http://{HOST}:{self.port}{path}"
+            url = f"http://{HOST}:{port or self.port}{path}"
             return session.request(method, url, allow_redirects=False, timeout=120, **given)
 
     def health(self):
@@ -141,7 +141,15 @@ class Site:
         [mark] = until(lambda: list(self.pauses.glob("paused-*")))
         return int(mark.name.removeprefix("paused-"))
 
-    def resume(self):
+    def resume(self, pid="*"):
+        for mark in self.pauses.glob(f"paused-{pid}"):
+            mark.unlink()
+
+    def take_nobody_for_dead(self):
+        """For a test that kills nothing: a loaded machine can hold a heartbeat past `SILENCE`."""
+        (self.pauses / "patient").touch()
+
+    def forget_orders(self):
         for mark in self.pauses.iterdir():
             mark.unlink()
 
@@ -184,7 +192,7 @@ class OnPostgres(Site):
     def prepare(self):
         self.postgres = self.stack.enter_context(Postgres())
         self.redis = self.stack.enter_context(Redis(self.folder))
-        s3 = self.stack.enter_context(S3(self.folder))
+        self.s3 = s3 = self.stack.enter_context(S3(self.folder))
         self.disk = self.stack.enter_context(Disk(self.folder / "worker"))
         self.database = environ.Env.db_url_config(self.postgres.url)
         self.database["OPTIONS"] = {"options": r"-c default_transaction_isolation=read\ committed"}
@@ -214,7 +222,10 @@ class OnPostgres(Site):
     def reset(self):
         connection.close()
         self.postgres.ask(
-            "DROP DATABASE surveyops WITH (FORCE)", "CREATE DATABASE surveyops TEMPLATE saved"
+            "DROP DATABASE surveyops WITH (FORCE)",
+            "CREATE DATABASE surveyops TEMPLATE saved",
+            # Until one, the copy's sequences do not log their next values, and a crash repeats ids.
+            "CHECKPOINT",
         )
 
     def full_disk(self, pid):

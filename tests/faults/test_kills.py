@@ -6,7 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 import requests
 
-from surveyops.jobs.models import State
 from tests.faults.servers import until
 from tests.faults.sites import SILENCE, OnSqlite
 from tests.faults.work import (
@@ -33,7 +32,7 @@ def test_a_job_killed_in_the_middle_shows_no_half_and_ends_as_if_undisturbed(sit
     job = work.start(site)
     victim = site.paused()
     job.refresh_from_db()
-    assert (job.state, job.worker.split(":")[1]) == (State.RUNNING, str(victim))
+    assert (job.active, job.worker.split(":")[1]) == (True, str(victim))
     # Each location is a draw of its own, and the first is whole.
     whole = expected[1][:2] if work is DRAW else []
     assert work.result(site) == whole
@@ -71,10 +70,11 @@ def test_a_job_that_kills_its_worker_each_time_fails_and_can_be_tried_again(on_p
     site.pause_after(*BEFORE_FILES)
     job, visitor = EXPORT.start(site), site.visitor(site.field)
     for attempt in (1, 2, 3):
-        os.kill(site.paused(), signal.SIGKILL)
-        site.resume()
+        victim = site.paused()
         if attempt < 3:
             site.pause_after(*BEFORE_FILES)
+        os.kill(victim, signal.SIGKILL)
+        site.resume(victim)
     page = visitor.get(ended(job).get_absolute_url()).text
     assert "The worker stopped each time" in page
     assert "Try again" in page
@@ -85,7 +85,7 @@ def test_a_job_that_holds_the_write_lock_for_long_is_not_taken_for_dead(on_sqlit
     on_sqlite.pause_after(*DRAW.middle)
     job = DRAW.start(on_sqlite)
     on_sqlite.paused()
-    time.sleep(2 * SILENCE)
+    time.sleep(2 * SILENCE)  # The silence itself is what is tested.
     on_sqlite.resume()
     assert done(job).attempts == 1
 

@@ -27,7 +27,7 @@ def on_pages(site, roster):
     assert saving in ({302}, {200})
     if saving == {302}:
         page = site.field.study.url("confirm_roster", roster.case.code)
-        answers = {"version": 1, "informant": "member", "other_dwellings": "False"}
+        answers = {"version": 1, "informant": "member", "other_dwellings": "no"}
         assert twice(lambda: roster.visitor.post(page, answers)) == {302}
     else:
         assert "changed after you opened it" in roster.send().text
@@ -51,6 +51,7 @@ def by_api(site, roster, token):
 
 def test_twenty_clients_screen_during_a_release_and_a_weighting_run(site):
     """All start together. The run is then held between two of its reads, while more is saved."""
+    site.take_nobody_for_dead()
     team, study = site.field, site.field.study
     cases, office = list(team.cases(disposition="")), site.visitor(team)
     early, late = cases[:6], cases[6:]

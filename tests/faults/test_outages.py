@@ -1,5 +1,4 @@
 import signal
-import time
 
 import pytest
 from django.conf import settings
@@ -8,7 +7,6 @@ from django.db import connection
 from surveyops.api.services import make_token
 from surveyops.jobs.models import State
 from tests.faults.servers import until
-from tests.faults.sites import SILENCE
 from tests.faults.work import BEFORE_FILES, DRAW, IMPORT, RUN, Roster, ended, outcome, undisturbed
 from tests.pages import fields_of
 
@@ -100,10 +98,12 @@ def test_a_job_that_fills_the_database_s_disk_finishes_when_there_is_room(on_sql
     site.pause_after(*BEFORE_FILES)
     job = RUN.start(site)
     with site.full_disk(site.paused()):
+        # Not even its failure can be written.
+        site.pause_after('UPDATE "jobs_job"', FULL)
         site.resume()
-        # Not even its failure can be written, and under a limit on file size nor can the log.
-        time.sleep(2 * SILENCE)
+        site.paused()
         assert not RUN.result(site)
+    site.resume()
     assert outcome(site, RUN, job) == expected
     assert job.attempts == 2
 

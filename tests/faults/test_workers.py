@@ -54,6 +54,7 @@ def alone(using):
 
 def test_two_workers_draw_the_same_segments_as_one(alone, on_postgres):
     site = on_postgres
+    site.take_nobody_for_dead()
     site.pause_after('UPDATE "jobs_job"', "Location L01")
     job = DRAW.start(site)
     site.paused()
@@ -66,6 +67,7 @@ def test_two_workers_draw_the_same_segments_as_one(alone, on_postgres):
 
 def test_two_workers_rehearse_to_the_same_figures_as_one(alone, on_postgres):
     site = on_postgres
+    site.take_nobody_for_dead()
     site.pause_after('UPDATE "jobs_job"', "Run 1'")
     rehearsal = start_rehearsal(site)
     site.paused()

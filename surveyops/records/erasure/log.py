@@ -15,6 +15,7 @@ from surveyops.studies.signing import DETAILS
 OFFICE = (
     *("studies.study", "studies.membership", "selection.draw", "selection.location"),
     *("registers.state", "rehearsal.rehearsal", "releases.release", "weights.weightingrun"),
+    *("accounts.user", "staff.invitation"),
 )
 FREE_TEXT = ("reason", "note")
 # Any other entry loses all its text, except under these keys and the attributes' names.

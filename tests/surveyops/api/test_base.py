@@ -54,7 +54,10 @@ def failure(response):
 def test_a_token_is_shown_once_and_works_until_it_ends(db, client):
     user, other = make_user("analyst"), make_user("other")
     client.force_login(user)
-    secret = client.post("/accounts/tokens/", {"name": "<b>", "days": 5}).context["secret"]
+    typed = {"name": "<b>", "days": 5, "password": PASSWORD}
+    assert "not your password" in client.post("/accounts/tokens/", typed | {"password": "x"}).text
+    assert not Token.objects.exists()
+    secret = client.post("/accounts/tokens/", typed).context["secret"]
     token = Token.objects.get()
 
     def call(given=secret):
@@ -63,7 +66,7 @@ def test_a_token_is_shown_once_and_works_until_it_ends(db, client):
     assert call().json()["user"] == "analyst"
     stored = [*Token.objects.values(), *AuditEntry.objects.values()]
     assert secret not in str(stored) + client.get("/accounts/tokens/").text
-    assert "already have" in client.post("/accounts/tokens/", {"name": "<b>", "days": 5}).text
+    assert "already have" in client.post("/accounts/tokens/", typed).text
     with pytest.raises(Refusal, match="366"):
         make_token(actor=user, name="for ever", days=400)
     for answer in (client.get("/api/v1/"), call(token.digest), call("é")):

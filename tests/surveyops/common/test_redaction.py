@@ -11,6 +11,7 @@ from django.db import transaction
 
 from surveyops.accounts.models import User
 from surveyops.celery import app
+from surveyops.common.outages import StorageFailure
 from surveyops.fieldwork.services import listing
 from surveyops.frames.tasks import start_frame_import
 from surveyops.jobs.running import execute
@@ -82,7 +83,8 @@ def test_a_links_secret_is_not_logged(db, client, caplog, monkeypatch):
 def test_what_the_system_says_is_kept(caplog):
     full = OSError(errno.ENOSPC, "No space left on device", f"{MARK}.csv")
     logging.getLogger("surveyops").error("Could not write: %s", full)
-    assert caplog.messages == ["Could not write: No space left on device"]
+    logging.getLogger("surveyops").error("%s", StorageFailure("Access denied"))
+    assert caplog.messages == ["Could not write: No space left on device", "Access denied"]
 
 
 def test_a_warning_about_a_file_is_not_quoted():

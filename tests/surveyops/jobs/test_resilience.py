@@ -16,14 +16,14 @@ from django.utils import timezone
 
 from surveyops.common.errors import Refusal
 from surveyops.common.outages import outage_behind
-from surveyops.environment import choice_from, number_from
+from surveyops.environment import choice_from, number_from, url_from
 from surveyops.files.folder import Folder
 from surveyops.jobs import recovery
 from surveyops.jobs.models import Job, State
 from surveyops.jobs.running import KINDS, JobKind, execute
 from surveyops.overview import verification
 from surveyops.overview.failures import bad_request
-from surveyops.overview.management.commands.serve import _bind
+from surveyops.overview.management.commands.serve import _address, _bind
 from surveyops.selection import services as selection
 from surveyops.selection.tasks import start_psu_draw
 from tests import tools
@@ -172,6 +172,17 @@ def test_a_wrong_setting_is_named(monkeypatch):
         number_from("SETTING", default=30, least=1)
     with pytest.raises(SystemExit, match="SETTING must be plain or json, not 'soon'"):
         choice_from("SETTING", "plain", "json")
+    with pytest.raises(SystemExit, match=r"^SETTING must start with redis:// or rediss://$"):
+        url_from("SETTING", "redis", "rediss")
+
+
+def test_the_broker_is_the_one_in_redis_url_and_its_certificate_is_checked():
+    """Nothing is connected to."""
+    env = tools.environment(REDIS_URL="rediss://127.0.0.1/0", CELERY_BROKER_URL="memory://")
+    asked = "(c := app.connection_for_read()).transport_cls, c.ssl['ssl_cert_reqs'].name"
+    command = [sys.executable, "-c", f"from surveyops.celery import app; print({asked})"]
+    done = subprocess.run(command, env=env, cwd=tools.ROOT, capture_output=True, text=True)
+    assert done.stdout == "rediss CERT_REQUIRED\n", done.stderr
 
 
 def test_a_bucket_needs_a_secret_key_that_every_host_is_given():
@@ -188,11 +199,15 @@ def test_the_server_listens_on_the_address_given_or_says_why_not():
         assert host == "127.0.0.2"
         with pytest.raises(Refusal, match=f"Port {port} cannot be used on {host}"):
             _bind(host, port)
+    printed = [_address(each, 80) for each in ("0.0.0.0", "::", host)]
+    assert printed == ["http://127.0.0.1:80/", "http://[::1]:80/", "http://127.0.0.2:80/"]
 
 
 @pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="needs systemd")
 def test_systemd_accepts_the_units(tmp_path):
-    units = [tmp_path / name for name in ("surveyops.service", "surveyops-worker.service")]
+    shipped = (tools.ROOT / "deploy").iterdir()
+    units = [tmp_path / each.name for each in shipped if each.suffix in (".service", ".timer")]
+    assert len(units) == 4
     for unit in units:
         text = (tools.ROOT / "deploy" / unit.name).read_text()
         unit.write_text(text.replace("/opt/surveyops/bin/surveyops", sys.executable))

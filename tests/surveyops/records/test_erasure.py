@@ -27,6 +27,7 @@ from surveyops.registers.uploads import ListImport
 from surveyops.releases.services import measurements, publishing
 from surveyops.selection import services as selection
 from surveyops.selection.draws import void_draw
+from surveyops.staff.services.invitations import invite
 from surveyops.studies.design.registers import MONTHS, FrameRule
 from surveyops.weights.services.runs import weight_study
 from tests import counties, registers
@@ -356,7 +357,13 @@ def test_erasure_opens_no_way_to_change_the_log_and_hides_no_change(office):
     team = named_team()
     log = team.study.log
     listed, drawn = log.filter(action="save listing"), log.filter(action="draw PSUs")
+    invite(actor=team.administrator, study=team.study, name="North team", role="analyst")
     assert erase(team).state == "done"
+    # Who was let in is not among the details of those surveyed.
+    assert log.values_list("subject", "after__role").get(action="invite") == (
+        "North team",
+        "analyst",
+    )
     for entry, change in ((listed, {"after": 1}), (drawn, {"salt": "", "action": "other"})):
         with pytest.raises(IntegrityError, match="append-only"), transaction.atomic():
             entry.update(**change)

@@ -71,14 +71,17 @@ def test_a_path_given_as_totals_is_only_a_name(finished, on_the_server):
 
 
 def test_a_rehearsed_file_reads_no_totals_either(team, on_the_server):
+    """Its totals come from its own population, whatever name the recipe gives them."""
+    on_the_server.write_text("Not a table of totals")
     typed = {"label": "a", "population": "small", "runs": 2, "seed": 1}
-    answer = logged_in(team.administrator).post(
+    logged_in(team.administrator).post(
         team.study.url("rehearsals"), {**typed, "study_file": upload(naming(on_the_server))}
     )
     for job in team.study.jobs.all():
         execute(job.pk)
-    refusal = str(answer.context["form"].errors) if answer.status_code == 200 else ""
-    assert "controls.csv" in (refusal or team.study.rehearsals.get().failure)
+    rehearsal = team.study.rehearsals.get()
+    assert str(on_the_server) in rehearsal.design.weighting.control_tables()
+    assert (rehearsal.summary["runs"], rehearsal.summary["failed"]) == (2, 0)
 
 
 @pytest.mark.parametrize(

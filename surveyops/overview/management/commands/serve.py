@@ -41,8 +41,7 @@ class Command(commands.Command):
             clear_untrusted_proxy_headers=not settings.SITE_URL,
         )
         self.stdout.write(f"Data are kept in {settings.HOME}")
-        host = f"[{options['host']}]" if listener.family == socket.AF_INET6 else options["host"]
-        address = f"http://{host}:{listener.getsockname()[1]}/"
+        address = _address(options["host"], listener.getsockname()[1])
         secret = offer_first_account()
         self.stdout.write(f"surveyops is at {address}")
         if secret:
@@ -61,6 +60,12 @@ class Command(commands.Command):
         for username, password in logins.items():
             self.stdout.write(f"  {username:<20} {password}")
         self.stdout.write("")
+
+
+def _address(host: str, port: int) -> str:
+    """Where a browser on this machine finds it. 'Every address' is not an allowed host name."""
+    host = {"0.0.0.0": HOST, "::": "::1"}.get(host, host)
+    return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
 
 
 def _bind(host: str, port: int) -> socket.socket:

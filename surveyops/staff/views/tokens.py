@@ -2,26 +2,14 @@
 
 import re
 
-from django import forms
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 
 from surveyops.accounts.models import UserRequest
 from surveyops.api import services
-from surveyops.common.forms import Form, refusals_on
-from surveyops.common.pages import posted
-
-
-class TokenForm(Form):
-    name = forms.CharField(label=_("What it is for"), max_length=100)
-    days = forms.IntegerField(
-        label=_("Days until it expires"),
-        initial=90,
-        min_value=1,
-        max_value=services.LONGEST_LIFE_DAYS,
-    )
+from surveyops.common.forms import refusals_on
+from surveyops.staff.forms import TokenForm
 
 
 @never_cache
@@ -30,10 +18,10 @@ def tokens(request: UserRequest) -> HttpResponse:
         token = get_object_or_404(request.user.tokens, pk=revoked)
         services.revoke_token(actor=request.user, token=token)
         return redirect("tokens")
-    form, secret = TokenForm(posted(request)), ""
+    form, secret = TokenForm(request, request.user), ""
     if form.is_valid():
+        given = form.cleaned_data
         with refusals_on(form):
-            secret = services.make_token(actor=request.user, **form.cleaned_data)
-            form = TokenForm()
+            secret = services.make_token(actor=request.user, name=given["name"], days=given["days"])
     context = {"form": form, "secret": secret, "tokens": request.user.tokens.all()}
-    return render(request, "api/tokens.html", context)
+    return render(request, "accounts/tokens.html", context)
