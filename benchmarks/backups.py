@@ -1,8 +1,9 @@
-"""Time `surveyops backup` and `restore` on a stored study grown to many rows.
+"""`surveyops backup` and `restore` against SQLite's own dump, on a stored study grown large.
 
-python benchmarks/backups.py [ROWS] [URL of an empty PostgreSQL database to restore into]
+python benchmarks/backups.py [ROWS]
 """
 
+import gzip
 import os
 import sqlite3
 import subprocess
@@ -11,6 +12,8 @@ import tempfile
 import time
 from contextlib import closing
 from pathlib import Path
+
+from timing import best_of, report
 
 ROOT = Path(__file__).parent.parent
 # For each table, a row to copy and what makes the copies differ.
@@ -23,17 +26,14 @@ GROWN = {
 }
 
 
-def run(home: Path, *arguments: object, url: str = "") -> str:
-    env = {**os.environ, "SURVEYOPS_HOME": str(home), "DATABASE_URL": url}
-    began = time.monotonic()
+def run(home: Path, *arguments: object) -> tuple[float, int]:
+    """Seconds of processor, and megabytes of memory."""
+    env = {**os.environ, "SURVEYOPS_HOME": str(home), "DATABASE_URL": ""}
     process = subprocess.Popen([sys.executable, ROOT / "manage.py", *map(str, arguments)], env=env)
     _, status, used = os.wait4(process.pid, 0)
     if status:
         sys.exit(1)
-    return (
-        f"{arguments[0]}: {time.monotonic() - began:.0f} s, {used.ru_utime + used.ru_stime:.0f} s "
-        f"of processor, {used.ru_maxrss // 1024} MB of memory\n"
-    )
+    return used.ru_utime + used.ru_stime, used.ru_maxrss // 1024
 
 
 def grow(database: Path, copies: int) -> None:
@@ -48,14 +48,28 @@ def grow(database: Path, copies: int) -> None:
             )
 
 
-def main(rows: str = "1000000", url: str = "") -> None:
+def dump(database: Path, script: Path) -> None:
+    with closing(sqlite3.connect(database)) as connection, gzip.open(script, "wt", 1) as file:
+        file.writelines(f"{line}\n" for line in connection.iterdump())
+
+
+def load(script: Path, database: Path) -> None:
+    with closing(sqlite3.connect(database)) as connection, gzip.open(script, "rt") as file:
+        connection.executescript(file.read())
+
+
+def main(rows: str = "400000") -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        first, second, archive = (Path(scratch, name) for name in ("first", "second", "backup.zip"))
+        first, second, archive, script, loaded = (
+            Path(scratch, name) for name in ("first", "second", "backup.zip", "dump.gz", "loaded")
+        )
         run(first, "restore", ROOT / "tests/stored/0.1.0.zip")
-        grow(first / "surveyops.sqlite3", int(rows) // len(GROWN))
-        sys.stdout.write(run(first, "backup", archive))
-        sys.stdout.write(f"archive: {archive.stat().st_size / 1e6:.0f} MB\n")
-        sys.stdout.write(run(second, "restore", archive, url=url))
+        grow(database := first / "surveyops.sqlite3", int(rows) // len(GROWN))
+        ours = {"backup": run(first, "backup", archive), "restore": run(second, "restore", archive)}
+        peers = {"backup": lambda: dump(database, script), "restore": lambda: load(script, loaded)}
+        for name, (seconds, memory) in ours.items():
+            ratio = seconds / best_of(1, peers[name], time.process_time)[0]
+            report(name, seconds, f"{ratio:.1f} times SQLite's dump, {memory} MB")
 
 
 if __name__ == "__main__":

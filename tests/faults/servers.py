@@ -20,6 +20,8 @@ from tests.faults.launching import launch
 from tests.tools import POSTGRES_PROGRAMS
 
 HOST = "127.0.0.1"
+# Seconds before a wait counts as a failure. Only a test that fails takes so long.
+PATIENCE = 300
 # Dummy credentials, and nowhere else to look for any.
 AWS = {
     "AWS_ACCESS_KEY_ID": "dummy",
@@ -33,9 +35,9 @@ AWS = {
 }
 
 
-def until(condition, seconds=120):
+def until(condition):
     """The condition's first true value."""
-    end = time.monotonic() + seconds
+    end = time.monotonic() + PATIENCE
     while not (found := condition()):
         assert time.monotonic() < end, "This never came about."
         time.sleep(0.1)

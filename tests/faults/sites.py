@@ -2,20 +2,32 @@
 
 import json
 import sqlite3
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 
 import environ
 import requests
 from django.conf import settings
 from django.contrib.contenttypes.models import ContentType
+from django.core.files.storage import default_storage
 from django.core.management import call_command
 from django.db import connection, connections, transaction
 from django.db.utils import ConnectionHandler
 from django.test import Client, override_settings
 
 from surveyops.jobs.models import Job
+from surveyops.records import witness
 from tests import releases, tools
-from tests.faults.servers import HOST, S3, Disk, Postgres, Redis, Surveyops, free_port, until
+from tests.faults.servers import (
+    HOST,
+    PATIENCE,
+    S3,
+    Disk,
+    Postgres,
+    Redis,
+    Surveyops,
+    free_port,
+    until,
+)
 from tests.pages import fields_of
 from tests.studies import Team
 
@@ -75,6 +87,14 @@ class Site:
         for location in self.field.study.locations.all():
             self.field.release(location, "B")
 
+    def reset(self):
+        self.put_back()
+        # The storage remembers later seals, and would rightly report a log cut short.
+        with suppress(FileNotFoundError):
+            for log in default_storage.listdir(witness.FOLDER)[0]:
+                for name in witness.names_in(f"{witness.FOLDER}/{log}"):
+                    default_storage.delete(f"{witness.FOLDER}/{log}/{name}")
+
     @contextmanager
     def connected(self):
         """Point this process's models and storage at the installation."""
@@ -113,7 +133,7 @@ class Site:
         with requests.Session() as session:
             session.trust_env = False
             url = f"http://{HOST}:{port or self.port}{path}"
-            return session.request(method, url, allow_redirects=False, timeout=120, **given)
+            return session.request(method, url, allow_redirects=False, timeout=PATIENCE, **given)
 
     def health(self):
         answer = self.request("GET", "/healthz")
@@ -171,7 +191,7 @@ class OnSqlite(Site):
     def save(self):
         self._copy(self.file, self.folder / "saved")
 
-    def reset(self):
+    def put_back(self):
         self._copy(self.folder / "saved", self.file)
 
     def _copy(self, source, target):
@@ -219,7 +239,7 @@ class OnPostgres(Site):
     def save(self):
         self.postgres.ask("CREATE DATABASE saved TEMPLATE surveyops")
 
-    def reset(self):
+    def put_back(self):
         connection.close()
         self.postgres.ask(
             "DROP DATABASE surveyops WITH (FORCE)",

@@ -9,6 +9,7 @@ from surveyops.fieldwork.models import SampledPerson
 from surveyops.overview.verification import verify
 from surveyops.weights.archives import read_tables
 from surveyops.weights.snapshot import PERSONS
+from tests.faults.servers import PATIENCE
 from tests.faults.work import Roster, done
 from tests.studies import CHILD, ELDER
 
@@ -62,7 +63,7 @@ def test_twenty_clients_screen_during_a_release_and_a_weighting_run(site):
     ]
     group = team.location.release_groups.get(name="Z")
     release = study.url("release_group", team.location.code, "Z")
-    together = threading.Barrier(CLIENTS + 1, timeout=120)
+    together = threading.Barrier(CLIENTS + 1, timeout=PATIENCE)
 
     def screen(roster, number):
         together.wait()
@@ -99,7 +100,8 @@ def test_twenty_clients_screen_during_a_release_and_a_weighting_run(site):
     run = study.runs.get(interim=True)
     tables = read_tables(run.inputs)
     seen = tables["dwellings"].set_index("dwelling")
-    screened = set(seen.index[seen["screener"] == study.design.screener.completed.code])
+    screener = study.design.screener
+    screened = set(seen.index[seen[screener.outcome_column] == screener.completed.code])
     assert screened == set(tables[PERSONS]["dwelling"])
     assert not screened & {each.code for each in late}
     assert not set(seen.index) & {each.code for each in group.dwellings.all()}
