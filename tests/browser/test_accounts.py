@@ -25,7 +25,11 @@ def test_accounts_are_made_guarded_and_recovered_in_the_browser(visitor):
     visitor.inspect("login-code")
     visitor.fill({"Code": codes[0]})
     visitor.press("Log in")
-    visitor.sees("Your studies")
+    page.get_by_text("founder").click()
+    visitor.follow("API tokens")
+    visitor.fill({"What it is for": "Tablets", "Your password": PASSWORD})
+    visitor.press("Make a token")
+    visitor.sees("Copy the token now")
 
     team = Team()
     team.draw_psus()
