@@ -9,6 +9,7 @@ from surveyops.fieldwork.models import SampledPerson
 from surveyops.overview.verification import verify
 from surveyops.weights.archives import read_tables
 from surveyops.weights.snapshot import PERSONS
+from tests.faults.servers import PATIENCE
 from tests.faults.work import Roster, done
 from tests.studies import CHILD, ELDER
 
@@ -27,7 +28,7 @@ def on_pages(site, roster):
     assert saving in ({302}, {200})
     if saving == {302}:
         page = site.field.study.url("confirm_roster", roster.case.code)
-        answers = {"version": 1, "informant": "member", "other_dwellings": "False"}
+        answers = {"version": 1, "informant": "member", "other_dwellings": "no"}
         assert twice(lambda: roster.visitor.post(page, answers)) == {302}
     else:
         assert "changed after you opened it" in roster.send().text
@@ -51,6 +52,7 @@ def by_api(site, roster, token):
 
 def test_twenty_clients_screen_during_a_release_and_a_weighting_run(site):
     """All start together. The run is then held between two of its reads, while more is saved."""
+    site.take_nobody_for_dead()
     team, study = site.field, site.field.study
     cases, office = list(team.cases(disposition="")), site.visitor(team)
     early, late = cases[:6], cases[6:]
@@ -61,7 +63,7 @@ def test_twenty_clients_screen_during_a_release_and_a_weighting_run(site):
     ]
     group = team.location.release_groups.get(name="Z")
     release = study.url("release_group", team.location.code, "Z")
-    together = threading.Barrier(CLIENTS + 1, timeout=120)
+    together = threading.Barrier(CLIENTS + 1, timeout=PATIENCE)
 
     def screen(roster, number):
         together.wait()
@@ -98,7 +100,8 @@ def test_twenty_clients_screen_during_a_release_and_a_weighting_run(site):
     run = study.runs.get(interim=True)
     tables = read_tables(run.inputs)
     seen = tables["dwellings"].set_index("dwelling")
-    screened = set(seen.index[seen["screener"] == study.design.screener.completed.code])
+    screener = study.design.screener
+    screened = set(seen.index[seen[screener.outcome_column] == screener.completed.code])
     assert screened == set(tables[PERSONS]["dwelling"])
     assert not screened & {each.code for each in late}
     assert not set(seen.index) & {each.code for each in group.dwellings.all()}

@@ -21,12 +21,13 @@ from surveyops.jobs.running import execute
 from surveyops.records.backups.tables import models_by_table
 from surveyops.records.erasure import fields, files, traces
 from surveyops.records.tasks import start_erasure
-from surveyops.registers.services import addresses, lists
+from surveyops.registers.services import addresses, lists, rules
 from surveyops.registers.services.waves import draw_wave
 from surveyops.registers.uploads import ListImport
 from surveyops.releases.services import measurements, publishing
 from surveyops.selection import services as selection
 from surveyops.selection.draws import void_draw
+from surveyops.staff.services.invitations import invite
 from surveyops.studies.design.registers import MONTHS, FrameRule
 from surveyops.weights.services.runs import weight_study
 from tests import counties, registers
@@ -247,7 +248,7 @@ def test_a_study_of_addresses_that_are_their_own_ids_and_order(office, client, o
         columns=roles | {"sort_1": "street", "sort_2": "number"},
     )
     moved = FrameRule(reason="Moved", when={"kind": ["x"]}, unless=[{"street": ["Zqxj 1 St"]}])
-    lists.add_rule(**team.acting, version=1, rule=moved)
+    rules.add_rule(**team.acting, version=1, rule=moved)
     void_draw(actor=team.administrator, draw=addresses.draw_super_sample(**team.acting), reason="x")
     addresses.draw_super_sample(**team.acting)
     first = addresses.field_year(**team.acting, year=1)
@@ -356,7 +357,13 @@ def test_erasure_opens_no_way_to_change_the_log_and_hides_no_change(office):
     team = named_team()
     log = team.study.log
     listed, drawn = log.filter(action="save listing"), log.filter(action="draw PSUs")
+    invite(actor=team.administrator, study=team.study, name="North team", role="analyst")
     assert erase(team).state == "done"
+    # Who was let in is not among the details of those surveyed.
+    assert log.values_list("subject", "after__role").get(action="invite") == (
+        "North team",
+        "analyst",
+    )
     for entry, change in ((listed, {"after": 1}), (drawn, {"salt": "", "action": "other"})):
         with pytest.raises(IntegrityError, match="append-only"), transaction.atomic():
             entry.update(**change)
