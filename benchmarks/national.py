@@ -76,6 +76,9 @@ def measure(environments, options):
             compare_pages("Field pages, median", times, 50)
             compare_pages("Field pages, 95th percentile", times, 95)
         if "screenings" in options.only:
+            times = pages.time_saves(ports, teams)
+            compare_pages("Saves, median", times, 50)
+            compare_pages("Saves, 95th percentile", times, 95)
             sizes = list(map(screenings, environments, ports, teams))
             compare(f"{CLIENTS} clients (load average {os.getloadavg()[0]:.1f})", *sizes, digits=1)
         if "office" in options.only:
@@ -91,7 +94,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("url", help="of any database on the server")
     parser.add_argument("--locations", type=int, default=100, help="of the smaller survey")
-    parser.add_argument("--rounds", type=int, default=60, help="requests of each page")
+    parser.add_argument("--rounds", type=int, default=40, help="requests of each page")
     parser.add_argument("--only", nargs="*", choices=PARTS, default=PARTS)
     parser.add_argument("--keep", type=Path, help="a folder: keep the surveys, or use those kept")
     options = parser.parse_args()

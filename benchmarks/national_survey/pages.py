@@ -45,6 +45,7 @@ ROSTER = {"version": 0, "roster-TOTAL_FORMS": 3, "roster-INITIAL_FORMS": 0} | {
     for name, value in zip(("age", "sex"), member, strict=True)
 }
 CONFIRMATION = {"version": 1, "informant": "member", "other_dwellings": "no"}
+SCREENINGS_A_TEAM = 5
 CSRF = "a" * 32
 
 
@@ -102,17 +103,23 @@ def time_pages(ports, teams, pages, rounds):
                 for at, (port, team) in enumerate(zip(ports, own, strict=True)):
                     seconds = request(port, team[role], path.format(**team))
                     times[f"{role} /{path}"][at].append(seconds)
+    return {name: [each[1:] for each in sizes] for name, sizes in times.items()}
+
+
+def time_saves(ports, teams):
+    """As `time_pages`, for one screening by each team."""
+    times = defaultdict(lambda: [[] for _ in ports])
+    turns = list(zip(*teams, strict=False))
+    for own in [turns[0], *turns]:
         for at, (port, team) in enumerate(zip(ports, own, strict=True)):
-            if "interviewer" in pages:
-                for name, seconds in screen(port, team, team["waiting"].pop()).items():
-                    times[name][at].append(seconds)
+            for name, seconds in screen(port, team, team["waiting"].pop()).items():
+                times[name][at].append(seconds)
     return {name: [each[1:] for each in sizes] for name, sizes in times.items()}
 
 
 def screen_at_once(port, teams, clients):
-    """Screen the teams' waiting cases. Returns the seconds in all, and the time of each save."""
-    cases = [(team, case) for team in teams for case in team["waiting"]]
-    cases.sort(key=lambda each: each[0]["waiting"].index(each[1]))
+    """Screen some cases of each team. Returns the seconds in all, and the time of each save."""
+    cases = [(team, team["waiting"].pop()) for _ in range(SCREENINGS_A_TEAM) for team in teams]
     began = time.perf_counter()
     with ThreadPoolExecutor(clients) as pool:
         saves = list(pool.map(lambda each: screen(port, *each), cases))

@@ -1,7 +1,7 @@
 """How far each location has come, and what it needs next, in a fixed number of queries."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from django.db.models import Count, Exists, OuterRef, Q
@@ -52,8 +52,13 @@ class LocationSummary:
 
 
 def location_summaries(
-    user: User, study: Study, *, only: Iterable[Location] | None = None
+    user: User,
+    study: Study,
+    *,
+    only: Iterable[Location] | None = None,
+    needs: Collection[str] = tuple(NEEDS),
 ) -> list[LocationSummary]:
+    """Each of the `needs` takes a look at every case, so ask for no more than is shown."""
     design, locations = study.design, locations_for(user, study)
     if only is not None:
         locations = locations.filter(pk__in=[each.pk for each in only])
@@ -68,7 +73,7 @@ def location_summaries(
     )
     load = caseload_of(user, study)
     cases = load.cases.filter(**{f"{load.location}__in": locations})
-    work = load.count_needs(cases, by=load.location)
+    work = load.count_needs(cases, by=load.location, only=needs)
     first_phase = list(
         FirstPhaseSegment.objects.filter(location__in=locations).values_list(
             "location", "quick_count"
@@ -94,7 +99,7 @@ def location_summaries(
             unlisted=each.unlisted,
             drawn=each.drawn,
             cases=work.get(each.pk, {}).get("cases", 0),
-            needs={key: work.get(each.pk, {}).get(key, 0) for key in NEEDS},
+            needs={key: work.get(each.pk, {}).get(key, 0) for key in needs},
             towards_target=towards[each.pk],
         )
         for each in places.values()

@@ -76,6 +76,13 @@ def pool_of(location: Location) -> list[int]:
     return [location.pk, *(begun[at * len(begun) // count] for at in range(count))]
 
 
+def _endings(pool: list[int], stage: Stage) -> list[tuple[str, str | None, int]]:
+    """Persons by domain and outcome. With a join, PostgreSQL would read the study's outcomes."""
+    own = Outcome.objects.filter(person=OuterRef("pk"), stage=stage.name).values("disposition")
+    persons = SampledPerson.objects.filter(location__in=pool).annotate(ending=Subquery(own))
+    return list(persons.order_by().values_list("domain", "ending").annotate(Count("pk")))
+
+
 def domain_yields(location: Location) -> list[DomainYield]:
     study, design = location.study, location.study.design
     persons = location.persons.filter(deselected_by=None)
@@ -88,12 +95,7 @@ def domain_yields(location: Location) -> list[DomainYield]:
         for stage in path_to_last_stage(design)
     ]
     pool = pool_of(location)
-    ended = list(
-        Outcome.objects.filter(person__location__in=pool)
-        .order_by()
-        .values_list("person__domain", "stage", "disposition")
-        .annotate(Count("pk"))
-    )
+    ended = {stage.name: _endings(pool, stage) for stage, _waiting in due}
     unscreened = DwellingUnit.objects.filter(
         IS_CASE, segment__location=location, disposition=""
     ).count()
@@ -103,7 +105,7 @@ def domain_yields(location: Location) -> list[DomainYield]:
     def outlook(domain: str) -> Outlook:
         steps = []
         for stage, waiting in due:
-            counts = {code: n for *key, code, n in ended if key == [domain, stage.name]}
+            counts = {code: n for name, code, n in ended[stage.name] if code and name == domain}
             responded = sum(counts.get(code, 0) for code in stage.responses)
             steps.append(Step(responded, sum(counts.values()), waiting[domain]))
         own = [count for name, count in takes if name == domain]

@@ -70,7 +70,9 @@ def work_by_interviewer(design: Design, locations: QuerySet[Location]) -> dict[s
         work[name].screeners += 1
         work[name].vacant += design.screener.disposition(disposition).aapor == "NE"
     members = HouseholdMember.objects.filter(
-        household__dwelling__in=screened, household__confirmed_at__isnull=False
+        household__dwelling__segment__location__in=locations,
+        household__dwelling__screened_by__isnull=False,
+        household__confirmed_at__isnull=False,
     ).values_list(
         "household__dwelling__screened_by__username",
         "household",

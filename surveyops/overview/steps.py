@@ -23,7 +23,7 @@ class Step:
 
 def steps_of(study: Study, user: User) -> list[Step]:
     run, release = study.runs.first(), releases_for(user, study).filter(withdrawn_at=None).first()
-    locations = location_summaries(user, study)
+    locations = location_summaries(user, study, needs=["open"])
     of_areas = study.design.frame_kind == "areas"
     sampling = _area_steps(study, locations) if of_areas else _list_steps(study)
     facts = {

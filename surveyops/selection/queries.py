@@ -17,7 +17,8 @@ def locations_for(user: User, study: Study) -> QuerySet[Location]:
         own = Location.supervisors.through.objects.filter(
             membership__user=user, membership__study=study
         )
-        return study.locations.filter(pk__in=own.values("location"))
+        # As a list, since PostgreSQL stops reordering joins beyond eight tables.
+        return study.locations.filter(pk__in=list(own.values_list("location", flat=True)))
     return study.locations.all() if role == Role.ADMINISTRATOR else study.locations.none()
 
 
