@@ -3,10 +3,15 @@ PORT ?= 8000
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test lint
+.PHONY: run serve test lint
 
+# The demo prints its passwords, so it has a folder of its own.
 run: .venv/runtime
-	$(BIN)/python manage.py serve --demo --port $(PORT)
+	SURVEYOPS_HOME="$${SURVEYOPS_HOME:-var/demo}" $(BIN)/python manage.py serve --demo --port $(PORT)
+
+# An installation of your own, empty at first.
+serve: .venv/runtime
+	$(BIN)/python manage.py serve --port $(PORT)
 
 # On SQLite and the embedded worker, whatever the environment says. ARGS="-m ''" adds the slow tests.
 test: .venv/tools

@@ -89,10 +89,10 @@ class NewDwellingForm(AddressesForm, VersionedForm):
     line = WholeNumberField(label=_("Insert at line"), required=False, at_least=1, at_most=100_000)
 
     def usual_fields(self) -> list[forms.BoundField]:
-        return [self[name] for name in ("number", "street", "building", "unit")]
+        return [self[name] for name in ("number", "street", "building", "unit", "description")]
 
     def other_fields(self) -> list[forms.BoundField]:
-        names = ("units", "description", "latitude", "longitude", "line", "group_quarters")
+        names = ("units", "latitude", "longitude", "line", "group_quarters")
         return [self[name] for name in names]
 
 

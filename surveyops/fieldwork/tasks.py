@@ -1,22 +1,29 @@
+from collections.abc import Sequence
+
 from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.fieldwork.services import counts, dwellings
 from surveyops.jobs.models import Job
-from surveyops.jobs.running import JobKind, Progress, job_task
+from surveyops.jobs.running import Progress, job_task
 from surveyops.jobs.services import submit
 from surveyops.selection.models import Location
+from surveyops.studies.models import Study
 from tabular.errors import some
 
 
 @job_task
 def draw_dwellings(job: Job, progress: Progress) -> str:
-    progress(0.1, _("Drawing dwellings"))
-    location = job.study.locations.get(pk=job.arguments["location"])
-    draw = dwellings.draw_dwellings(actor=job.created_by, location=location)
+    locations = job.study.locations.filter(pk__in=job.arguments["locations"])
+    count, rates = 0, {}
+    for done, location in enumerate(locations):
+        progress(done / len(locations), _("Location %(code)s") % {"code": location})
+        draw = dwellings.draw_dwellings(actor=job.created_by, location=location)
+        count += len(draw.result["selected"])
+        rates |= draw.parameters["rates"]
     message = _("%(count)s dwellings are drawn in %(code)s and dealt into release groups.")
-    message %= {"count": len(draw.result["selected"]), "code": location}
-    if capped := sorted(code for code, rate in draw.parameters["rates"].items() if rate > 1 + 1e-9):
+    message %= {"count": count, "code": some(locations)}
+    if capped := sorted(code for code, rate in rates.items() if rate > 1 + 1e-9):
         warning = _("Every dwelling is taken in %(codes)s, which is fewer than the design asks.")
         message += " " + warning % {"codes": some(capped)}
     return message
@@ -32,20 +39,27 @@ def draw_second_phase(job: Job, progress: Progress) -> str:
     }
 
 
-def _start_draw(kind: JobKind, title: str, actor: User, location: Location) -> Job:
+def start_second_phase(*, actor: User, location: Location) -> Job:
     return submit(
-        kind,
+        draw_second_phase,
         actor=actor,
         study=location.study,
-        title=title % {"code": location},
+        title=_("Draw the second phase in %(code)s") % {"code": location},
         next_url=location.get_absolute_url(),
         location=location.pk,
     )
 
 
-def start_second_phase(*, actor: User, location: Location) -> Job:
-    return _start_draw(draw_second_phase, _("Draw the second phase in %(code)s"), actor, location)
+def start_dwelling_draws(*, actor: User, study: Study, locations: Sequence[Location]) -> Job:
+    return submit(
+        draw_dwellings,
+        actor=actor,
+        study=study,
+        title=_("Draw dwellings in %(code)s") % {"code": some(locations)},
+        next_url=study.url("locations") if len(locations) > 1 else locations[0].get_absolute_url(),
+        locations=[each.pk for each in locations],
+    )
 
 
 def start_dwelling_draw(*, actor: User, location: Location) -> Job:
-    return _start_draw(draw_dwellings, _("Draw dwellings in %(code)s"), actor, location)
+    return start_dwelling_draws(actor=actor, study=location.study, locations=[location])

@@ -12,11 +12,12 @@ from surveyops.fieldwork import address_sheets, imports, queries
 from surveyops.fieldwork.services.listing import Address, ListingEntry, save_listing
 from surveyops.imports.columns import Column, column_field, matched, warn_of_unread
 from surveyops.imports.kinds import Choices, ImportKind, Result, Source
-from surveyops.studies.design import SCREENER
+from surveyops.studies.design import SCREENER, Stage
 from surveyops.studies.design.whole import FAMILY
 from surveyops.studies.models import Role, Study
-from tabular.errors import located
+from tabular.errors import located, some, warn
 from tabular.problems import collecting
+from tabular.values import fold, texts
 
 QUICK_ADDRESSES = 2_000
 
@@ -32,16 +33,40 @@ class RowsImport(FieldImport):
 
     def commit(self, source: Source, choices: Choices) -> Result:
         """A command matches no columns: they go by their names."""
-        table = matched(source.table, choices["columns"]) if "columns" in choices else source.table
+        table = source.table
+        if "columns" in choices:
+            table = self._filled_in(matched(table, choices["columns"]))
         with located(source.original.name):
             return self.enter(table, choices)
+
+    def template(self) -> pd.DataFrame:
+        """A row for each thing that awaits this import, since nothing else gives their codes."""
+        awaiting = self.awaiting()
+        return awaiting.reindex(columns=list(dict.fromkeys([*awaiting, *self.columns()])))
+
+    def _filled_in(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Without the template's rows that were left as they came."""
+        key = next(iter(self.columns()))
+        codes = texts(table[key]).map(fold)
+        filled = pd.Series(False, table.index)
+        for name in table.columns.drop(key):
+            filled |= texts(table[name]) != ""
+        untouched = ~codes.isin(codes[filled])
+        if untouched.all() or not untouched.any():
+            return table
+        message = _("Passed over, since nothing is filled in for them: %(codes)s.")
+        warn(message % {"codes": some(table[key][untouched].unique())})
+        return table[~untouched]
+
+    @abstractmethod
+    def awaiting(self) -> pd.DataFrame: ...
 
     @abstractmethod
     def enter(self, table: pd.DataFrame, choices: Choices) -> Result: ...
 
 
 def _entered(table: pd.DataFrame) -> str:
-    return _("%(count)s rows are entered.") % {"count": len(table)}
+    return _("%(count)s rows are entered.") % {"count": f"{len(table):,}"}
 
 
 class SheetImport(FieldImport):
@@ -100,6 +125,10 @@ class ListingsImport(RowsImport):
     def columns(self) -> dict[str, Column]:
         return {"segment": Column(_("Segment"), required=True)} | address_sheets.PARTS
 
+    def awaiting(self) -> pd.DataFrame:
+        unlisted = queries.segments_for(self.actor, self.study).filter(listed_at=None)
+        return pd.DataFrame({"segment": [each.code for each in unlisted]})
+
     def enter(self, table: pd.DataFrame, choices: Choices) -> Result:
         imports.import_listings(actor=self.actor, study=self.study, table=table)
         return Result(_entered(table))
@@ -107,6 +136,7 @@ class ListingsImport(RowsImport):
 
 class ScreenersImport(RowsImport):
     route, title = "import_screeners", _("Import screeners")
+    help_template = "fieldwork/outcome_codes.html"
     lead = _("A row for each member of a screened household, or one row with another outcome.")
 
     def columns(self) -> dict[str, Column]:
@@ -119,6 +149,14 @@ class ScreenersImport(RowsImport):
             **{each.name: Column(each.label, required=True) for each in asked},
         }
 
+    def awaiting(self) -> pd.DataFrame:
+        cases = queries.cases_for(self.actor, self.study).filter(disposition="")
+        rows = [(each.code, each.address) for each in cases.select_related(None).order_by("code")]
+        return pd.DataFrame(rows, columns=["dwelling", "address"])
+
+    def stages(self) -> list[Stage]:
+        return [self.study.design.screener]
+
     def check(self, source: Source, choices: Choices) -> Result:
         super().check(source, choices)
         return Result(str(_("The import confirms each roster, and selects its persons.")))
@@ -130,6 +168,7 @@ class ScreenersImport(RowsImport):
 
 class OutcomesImport(RowsImport):
     route, title = "import_outcomes", _("Import outcomes")
+    help_template = "fieldwork/outcome_codes.html"
     lead = _("One row for each person, for one stage. No recorded outcome is replaced.")
 
     def columns(self) -> dict[str, Column]:
@@ -143,8 +182,16 @@ class OutcomesImport(RowsImport):
             **{each.name: Column(each.label) for each in asked},
         }
 
+    def awaiting(self) -> pd.DataFrame:
+        due = queries.due_at_any_stage(self.study.design)
+        persons = queries.persons_for(self.actor, self.study).filter(due).order_by("code")
+        return pd.DataFrame(persons.values_list("code", "member__name"), columns=["person", "name"])
+
+    def stages(self) -> list[Stage]:
+        return self.study.design.person_stages
+
     def questions(self, table: pd.DataFrame) -> dict[str, forms.Field]:
-        stages = [(stage.name, stage.label) for stage in self.study.design.person_stages]
+        stages = [(stage.name, stage.label) for stage in self.stages()]
         return {"stage": forms.ChoiceField(label=_("Stage"), choices=stages)}
 
     def enter(self, table: pd.DataFrame, choices: Choices) -> Result:
@@ -156,5 +203,5 @@ class OutcomesImport(RowsImport):
         message = _("%(stage)s: New outcomes: %(new)s. Already recorded: %(old)s.")
         return Result(
             message % {"stage": stage.label, "new": new, "old": len(found) - new},
-            rows=[(x.row, f"{x.person} {x.person.member.name}: {x.label}") for x in found],
+            rows=[(x.row, f"{x.person} {x.person.member.name}".strip() + f": {x.label}") for x in found],
         )

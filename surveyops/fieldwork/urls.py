@@ -5,6 +5,7 @@ from surveyops.fieldwork.views import (
     cases,
     listing,
     locations,
+    many_locations,
     persons,
     quality,
     release,
@@ -15,6 +16,8 @@ from surveyops.imports.views import import_page
 
 urlpatterns = [
     path("locations/", locations.locations, name="locations"),
+    path("dwellings/draw/", many_locations.draw, name="draw_in_many"),
+    path("dwellings/release/", many_locations.release, name="release_in_many"),
     path("locations/<location>/", locations.location, name="location"),
     path("locations/<location>/draw/", locations.draw_dwellings, name="draw_dwellings"),
     path("locations/<location>/release/<group>/", release.group, name="release_group"),

@@ -32,6 +32,7 @@ from tabular.values import (
 
 # Prefixes that keep the user's column names apart from ours.
 GROUP, VARIABLE = "group ", "variable "
+PLACE_NAME = "place name"
 # Whole numbers with more values than this are a measurement, and not the codes of classes.
 MOST_CLASSES = 100
 
@@ -65,6 +66,8 @@ class AreaReader:
                 f"PSU {some(split)} lies in more than one stratum. If PSU codes start again in "
                 "each stratum, use a column that is unique across the frame."
             )
+        if columns.place_name:
+            frame[PLACE_NAME] = texts(column(table, columns.place_name))
         if columns.latitude and columns.longitude:
             frame["latitude"] = _degrees(column(table, columns.latitude), 90)
             frame["longitude"] = _degrees(column(table, columns.longitude), 180)

@@ -18,7 +18,7 @@ MOST_DENSITY_STRATA = 20
 class Use(models.TextChoices):
     AREAS = "areas", _("PSUs, and the segments within them")
     PSUS = "psus", _("PSUs only: their blocks come later")
-    CLUSTERS = "clusters", _("PSUs that are themselves the segments")
+    CLUSTERS = "clusters", _("Enumeration areas: each PSU is listed whole")
     BLOCKS = "blocks", _("Blocks, for the segments of some PSUs")
     PERMITS = "permits", _("Building permits of some PSUs")
     SUPPLEMENTAL = "supplemental", _("Supplemental blocks of some PSUs")
@@ -69,6 +69,7 @@ class FrameColumns(Document):
     stratum: str | None = None
     boundary: str | None = None
     neighbourhood: str | None = None
+    place_name: str | None = None
     latitude: str | None = None
     longitude: str | None = None
     variables: list[str] = pydantic.Field(default_factory=list)
@@ -83,7 +84,10 @@ class FrameColumns(Document):
     @pydantic.model_validator(mode="after")
     def _choices_agree(self) -> Self:
         if self.psu is None and self.use not in (Use.PSUS, Use.CLUSTERS):
-            raise ValueError("Say which column gives the PSU that each row lies in.")
+            raise ValueError(
+                "Say which column gives the PSU that each row lies in. If each row is itself a "
+                "PSU, change what the frame is for."
+            )
         if (self.latitude is None) != (self.longitude is None):
             raise ValueError("Give both latitude and longitude, or neither.")
         if self.density_starts and self.density is None:

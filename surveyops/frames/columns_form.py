@@ -17,7 +17,7 @@ from surveyops.studies.models import Study
 
 GROUP_ROWS = 6
 LEVELS = {
-    "psu": (_("PSU"), _("The one that each row lies in. Leave empty if each row is a PSU.")),
+    "psu": (_("PSU"), _("The primary sampling unit that each row lies in. Empty if rows are PSUs.")),
     "stratum": (_("Stratum"), _("Optional. PSUs are drawn separately in each.")),
     "boundary": (_("Segment boundary"), _("Optional. An area that no segment may cross.")),
     "neighbourhood": (_("Neighbourhood"), _("Optional. Segments stay within one if they can.")),
@@ -29,7 +29,7 @@ KINDS = [
     ("percent_of_rest", _("A percentage of what those leave")),
     ("rest", _("All the rest (no column)")),
 ]
-PLAIN = ("use", "id", "size", "latitude", "longitude", "density", "blanks", "blanks_within")
+FURTHER = (("latitude", "longitude"), ("density", "density_starts"), ("blanks", "blanks_within"))
 
 
 class ColumnField(forms.ChoiceField):
@@ -46,7 +46,15 @@ class NumbersField(forms.CharField):
 
 
 class ColumnsForm(Form):
-    use = forms.ChoiceField(label=_("What the frame is for"))
+    use = forms.ChoiceField(
+        label=_("What the frame is for"),
+        help_text=_("PSUs are the areas drawn first. Segments are the parts of them to be listed."),
+    )
+    place_name = ColumnField(
+        label=_("Place name"),
+        required=False,
+        help_text=_("Optional. Field staff see it beside a location's code."),
+    )
     id = ColumnField(label=_("Identifier"), help_text=_("Different in every row."))
     size = ColumnField(label=_("Measure of size"), help_text=_("Such as people or households."))
     variables = forms.MultipleChoiceField(
@@ -107,6 +115,8 @@ class ColumnsForm(Form):
                 field.choices = choices[name]
         if earlier:
             self._start_from(earlier)
+        elif self.design.dwellings.take and self.design.segments.per_location == 1:
+            self.initial["use"] = Use.AREAS if "psu" in matches else Use.CLUSTERS
 
     def _add_groups(self) -> None:
         numbers = range(1, self.group_count + 1)
@@ -150,15 +160,11 @@ class ColumnsForm(Form):
                     self.initial |= {f"group_of_{place}": number, f"people_{place}": people}
 
     def rows(self) -> list[list[forms.BoundField]]:
-        return [[self["id"], self["size"]], *([self[one], self[f"{one}_length"]] for one in LEVELS)]
+        first = [self["id"], self["size"], self["place_name"]]
+        return [first, *([self[one], self[f"{one}_length"]] for one in LEVELS)]
 
     def further_rows(self) -> list[list[forms.BoundField]]:
-        pairs = (
-            ("latitude", "longitude"),
-            ("density", "density_starts"),
-            ("blanks", "blanks_within"),
-        )
-        return [[self[name] for name in pair] for pair in pairs]
+        return [[self[name] for name in pair] for pair in FURTHER]
 
     def group_rows(self) -> list[list[forms.BoundField]]:
         numbers = range(1, self.group_count + 1)
@@ -178,7 +184,7 @@ class ColumnsForm(Form):
 
     def choices(self) -> dict[str, Any]:
         given = self.cleaned_data
-        chosen = {name: given[name] for name in (*PLAIN, "variables", "density_starts")}
+        chosen = {name: given[name] for name in FrameColumns.model_fields if name in given}
         for level in LEVELS:
             length = given[f"{level}_length"]
             chosen[level] = f"{given[level]}:{length}" if length else given[level]

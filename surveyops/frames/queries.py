@@ -5,6 +5,8 @@ from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
 from surveyops.files.models import StoredFile
+from surveyops.files.services import read_stored_table
+from surveyops.frames.area_frame import PLACE_NAME
 from surveyops.frames.columns import FIRST_STAGE
 from surveyops.frames.models import ControlTotals, Frame
 from surveyops.studies.models import Study
@@ -20,6 +22,14 @@ def current_frame(study: Study) -> Frame:
     if frame is None:
         raise Refusal(_("Upload a frame first."))
     return frame
+
+
+def place_names(frame: Frame) -> dict[str, str]:
+    """By PSU, the name of its largest area."""
+    if not frame.mapping.place_name:
+        return {}
+    areas = read_stored_table(frame.table).sort_values("size", kind="stable")
+    return dict(zip(areas["psu"].tolist(), areas[PLACE_NAME].tolist(), strict=True))
 
 
 def later_frames(frame: Frame) -> QuerySet[Frame]:

@@ -16,6 +16,7 @@ from surveyops.files.services import (
 from surveyops.frames.area_frame import AreaReader, level_of
 from surveyops.frames.columns import FIRST_STAGE, FrameColumns
 from surveyops.frames.composite import check_groups
+from surveyops.frames.control_cells import check_cells
 from surveyops.frames.models import Adjacency, ControlTotals, Frame, UploadedTable
 from surveyops.frames.queries import current_frame, psu_frames
 from surveyops.imports.columns import matched
@@ -184,6 +185,8 @@ def import_controls(
     table = pd.DataFrame(
         [cells.values(cell) for cell in range(len(cells))], columns=list(cells.variables)
     ).assign(total=controls.totals)
+    with located(original.name):
+        check_cells(study.design, name, table)
     latest = study.control_totals.filter(name=name).first()
     if latest and latest.comes_from(original, options) and _holds(latest, table):
         return latest

@@ -1,23 +1,21 @@
 """The imports of area frames, neighbours and control totals."""
 
-import math
-from itertools import product
 from typing import Any
 
 import pandas as pd
 from django import forms
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import ngettext
 
 from surveyops.files.models import StoredFile
 from surveyops.frames import services
 from surveyops.frames.columns import FrameColumns
 from surveyops.frames.columns_form import ColumnsForm
+from surveyops.frames.control_cells import blank_controls, likely_name
 from surveyops.frames.queries import current_controls, options_used
 from surveyops.imports.columns import Column
 from surveyops.imports.kinds import Choices, ImportKind, Result, Source
 from tabular.reading import Reading
-
-MOST_TEMPLATE_CELLS = 500
 
 
 class AreasImport(ImportKind):
@@ -31,7 +29,7 @@ class FrameImport(AreasImport):
     route, form_template = "import_frame", "frames/columns.html"
     title, button = _("Import a frame"), _("Import the frame")
     lead = _(
-        "One row for each area, such as a county or a census block, with its identifier and its "
+        "One row for each area, such as an enumeration area or a block, with its identifier and its "
         "size. You choose the columns next."
     )
 
@@ -49,12 +47,14 @@ class FrameImport(AreasImport):
     def commit(self, source: Source, choices: Choices) -> Result:
         columns = FrameColumns.from_dict(dict(choices))
         frame = services.import_frame(actor=self.actor, **vars(source), columns=columns)
-        message = _(
-            "The frame has %(rows)s areas, %(psus)s PSUs, %(strata)s strata and a size of %(size)s."
+        message = ngettext(
+            "The frame has %(rows)s areas, %(psus)s PSUs, one stratum and a size of %(size)s.",
+            "The frame has %(rows)s areas, %(psus)s PSUs, %(count)s strata and a size of %(size)s.",
+            frame.stratum_count,
         ) % {
             "rows": f"{frame.rows:,}",
             "psus": f"{frame.psu_count:,}",
-            "strata": frame.stratum_count,
+            "count": frame.stratum_count,
             "size": f"{frame.total:,.10g}",
         }
         return Result(message, frame.notes)
@@ -95,21 +95,23 @@ class ControlsImport(ImportKind):
 
     def columns(self) -> dict[str, Column]:
         cells = {name: Column(name) for name in self.study.design.cell_variables}
-        return cells | {"total": Column(_("Total"), required=True)}
+        return cells | {"total": Column(_("Total"), required=True, other_names=("population", "count"))}
 
     def questions(self, table: pd.DataFrame) -> dict[str, forms.Field]:
-        names = [(name, name) for name in self.study.design.weighting.control_tables()]
-        return {"name": forms.ChoiceField(label=_("Name in the recipe"), choices=names)}
+        name = forms.ChoiceField(
+            label=_("Name in the recipe"),
+            choices=[(name, name) for name in self.study.design.weighting.control_tables()],
+            initial=likely_name(self.study, self.matches(table)),
+            help_text=_("Which of the recipe's tables this is."),
+        )
+        return {"name": name}
+
+    def named_templates(self) -> dict[str, pd.DataFrame]:
+        design = self.study.design
+        return {name: blank_controls(design, name) for name in design.weighting.control_tables()}
 
     def template(self) -> pd.DataFrame:
-        """A row for each cell of the study's bands and choices, as far as that stays short."""
-        design, cells = self.study.design, dict[str, Any]()
-        names = [each.name for each in design.bands] + [each.name for each in design.attributes]
-        for name in names:
-            labels = design.cell_variables.get(name, ())
-            if 0 < len(labels) * math.prod(map(len, cells.values())) <= MOST_TEMPLATE_CELLS:
-                cells[name] = labels
-        return pd.DataFrame(product(*cells.values()), columns=list(cells)).assign(total="")
+        return blank_controls(self.study.design, likely_name(self.study, ()))
 
     def commit(self, source: Source, choices: Choices) -> Result:
         controls = services.import_controls(actor=self.actor, **vars(source), **choices)

@@ -90,6 +90,10 @@ class ImportKind(ABC):
     def template(self) -> pd.DataFrame:
         return pd.DataFrame(columns=list(self.columns()))
 
+    def named_templates(self) -> dict[str, pd.DataFrame]:
+        """For a page that takes several different tables."""
+        return {}
+
     def earlier_options(self, original: StoredFile) -> dict[str, Any] | None:
         """How a file was read, if it was imported before and anyone here may take it up again."""
         return None

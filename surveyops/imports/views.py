@@ -25,6 +25,8 @@ def import_page(kind_of_import: type[ImportKind]) -> View:
             return redirect(request.study)
         if "template" in request.GET:
             name = "-".join([request.study.code, *kind.url.strip("/").split("/")[2:]])
+            if (which := request.GET["template"]) in (named := kind.named_templates()):
+                return table_download(named[which], f"{name}-{which}")
             return table_download(kind.template(), name)
         if "file" in request.GET:
             return _review(request, kind, _upload(request, kind))

@@ -1,3 +1,4 @@
+from django.contrib import messages
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -24,6 +25,9 @@ def _job(request: StudyRequest, pk: int) -> Job:
 @study_page(*ROLES)
 def job(request: StudyRequest, pk: int) -> HttpResponse:
     found = _job(request, pk)
+    if found.state == State.DONE and "onward" in request.GET:
+        messages.success(request, found.message)
+        return redirect(found.next_url)
     stranded = found.state == State.QUEUED and not workers_alive()
     return render(request, "jobs/job.html", {"job": found, "stranded": stranded})
 

@@ -30,6 +30,7 @@ def steps_of(study: Study, user: User) -> list[Step]:
         "cases": sum(each.cases for each in locations),
         "unfinished": sum(each.unfinished for each in locations),
         "idle": sum(not each.cases for each in locations),
+        "staff": study.memberships.exclude(user=user).count(),
         "run": run and run.number,
         "release": release and release.number,
     }
@@ -51,6 +52,14 @@ def steps_of(study: Study, user: User) -> list[Step]:
     return [
         *sampling,
         Step(
+            _("Staff"),
+            "staff",
+            bool(facts["staff"] or facts["cases"]),
+            (_("Others with a role: %(staff)s.") if facts["staff"] else _("Only you so far."))
+            % facts,
+            _("See the staff") if facts["staff"] else _("Invite staff"),
+        ),
+        Step(
             _("Fieldwork"),
             "locations",
             worked,
@@ -70,7 +79,7 @@ def steps_of(study: Study, user: User) -> list[Step]:
             published,
             (_("Release %(release)s is published.") if release else _("Nothing published."))
             % facts,
-            _("See the releases") if release else _("Publish a run"),
+            _("See the releases") if release else _("Publish the weights"),
         ),
     ]
 
@@ -89,15 +98,15 @@ def _area_steps(study: Study, locations: list[LocationSummary]) -> list[Step]:
         Step(
             _("Design"),
             "design",
-            True,
-            _("%(psus)s PSUs; segments in each: %(each)s.") % facts,
+            study.version > 1 or frame is not None,
+            _("%(psus)s primary sampling units (PSUs); segments in each: %(each)s.") % facts,
             _("See the design") if study.design_locked else _("Review the design"),
         ),
         Step(
             _("Frame"),
             "frame",
             frame is not None,
-            (_("%(rows)s areas.") if frame else _("No frame yet.")) % facts,
+            (_("%(rows)s areas.") if frame else _("The table of areas to draw from. None yet.")) % facts,
             _("See the frame") if frame else _("Upload a frame"),
         ),
         Step(
@@ -141,7 +150,7 @@ def _list_steps(study: Study) -> list[Step]:
         action = _("Field a year") if study.design_locked else _("Draw the super sample")
     review = _("See the design") if study.design_locked else _("Review the design")
     return [
-        Step(_("Design"), "design", True, plan % facts, review),
+        Step(_("Design"), "design", study.version > 1 or frame is not None, plan % facts, review),
         Step(
             _("Frame"),
             "list_frame",

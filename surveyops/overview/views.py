@@ -17,11 +17,10 @@ RECENT_JOBS = 5
 
 
 def home(request: UserRequest) -> HttpResponse:
-    context = {
-        "studies": studies_for(request.user, *Role),
-        "may_start": is_administrator(request.user),
-    }
-    return render(request, "overview/home.html", context)
+    studies, may_start = studies_for(request.user, *Role), is_administrator(request.user)
+    if len(studies) == 1 and not may_start:
+        return redirect(studies[0])
+    return render(request, "overview/home.html", {"studies": studies, "may_start": may_start})
 
 
 @study_page(*Role)

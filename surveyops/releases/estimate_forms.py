@@ -1,5 +1,6 @@
 """The analyst's forms."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -12,6 +13,7 @@ from surveyops.common.number_fields import NumberField
 from surveyops.releases.models import Measurements, Release
 from tabular import read_table
 from weighting.estimation.question import TAKES, Question
+from weighting.estimation.variables import amounts_if_numeric
 
 STATISTICS = {
     "mean": _("Mean"),
@@ -27,6 +29,7 @@ SMOOTHERS = {
     "deff": _("By the average design effect"),
     "gvf": _("By a fitted variance function"),
 }
+R_FUNCTIONS = {"mean": "svymean", "proportion": "svymean", "total": "svytotal"}
 FURTHER = ("difference", "first", "second", "standard", "smooth")
 
 
@@ -43,6 +46,10 @@ def _ticks(label: Any) -> forms.MultipleChoiceField:
     return forms.MultipleChoiceField(
         label=label, widget=forms.CheckboxSelectMultiple, required=False
     )
+
+
+def _are_words(labels: Sequence[str]) -> bool:
+    return amounts_if_numeric(pd.Series(labels, dtype="str")) is None
 
 
 class MeasurementsForm(Form):
@@ -80,6 +87,9 @@ class QuestionForm(Form):
         super().__init__(data, initial={"stage": stages[-1]})
         released = [each["name"] for each in release.summary["variables"]]
         self.columns = list(dict.fromkeys([*(own.columns if own else []), *released]))
+        labels = release.study.design.cell_variables
+        self.released = released
+        self.worded = {name for name in released if _are_words(labels.get(name, ()))}
         columns = [(name, name) for name in self.columns]
         fields: dict[str, Any] = self.fields
         fields["stage"].choices = [(name, name) for name in stages]
@@ -95,7 +105,11 @@ class QuestionForm(Form):
 
     def question(self) -> tuple[Question, pd.DataFrame | None]:
         """With its standard population. Fields that the statistic hides are passed over."""
-        typed, takes = self.cleaned_data, TAKES[self.cleaned_data["statistic"]]
+        typed = self.cleaned_data
+        # The form opens on the mean, which for categories is their proportions.
+        if typed["statistic"] == "mean" and typed["variable"] in self.worded:
+            typed["statistic"] = "proportion"
+        takes = TAKES[typed["statistic"]]
         compared = [typed[name] for name in ("difference", "first", "second")]
         if "difference" in takes and any(compared) and not all(compared):
             raise Refusal(_("A difference needs a variable and two of its values."))
@@ -112,3 +126,17 @@ class QuestionForm(Form):
         if not typed["standard"] or "difference" not in takes:
             return question, None
         return question, read_table(typed["standard"].encode(), name=str(self["standard"].label))
+
+    def in_r(self, question: Question) -> str:
+        """The same estimate from the release's download, if the question is a plain one."""
+        function = R_FUNCTIONS.get(question.statistic)
+        plain = not (question.where or self.goes_further)
+        if not (function and plain and {question.variable, *question.by} <= set(self.released)):
+            return ""
+        term, design = question.variable, f'designs[["{self.cleaned_data["stage"]}"]]'
+        if question.statistic == "proportion" and term not in self.worded:
+            term = f"factor({term})"
+        call = f"{function}(~{term}, {design}, na.rm = TRUE)"
+        if question.by:
+            call = f"svyby(~{term}, ~{' + '.join(question.by)}, {design}, {function}, na.rm = TRUE)"
+        return f'source("load.R")\n{call}'

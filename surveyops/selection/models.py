@@ -67,6 +67,7 @@ class PSU(models.Model):
     frame = models.ForeignKey(Frame, models.PROTECT, related_name="+")
     draw = models.ForeignKey(Draw, models.PROTECT, related_name="psus")
     code = models.CharField(_("code in the frame"), max_length=200)
+    name = models.TextField(_("place name"), blank=True, db_default="")
     order = models.PositiveIntegerField(_("selection order"))
     stratum = models.CharField(_("stratum"), max_length=220)
     major_stratum = models.CharField(_("major stratum"), max_length=220)

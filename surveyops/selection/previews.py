@@ -50,8 +50,9 @@ def preview_psus(study: Study) -> PsuPreview:
     expected = [
         (_("Locations"), float(design.psus.count)),
         (_("Certainty PSUs"), len(certain)),
-        (_("Their locations"), certain["locations"].sum()),
     ]
+    if design.psus.several_locations:
+        expected.append((_("Their locations"), certain["locations"].sum()))
     if design.psus.periods > 1:
         expected.append((_("Locations a period"), design.psus.count / design.psus.periods))
     warnings = psu_warnings(given.candidates, given.parameters, plan)

@@ -9,7 +9,7 @@ from surveyops.common.database import one_moment
 from surveyops.common.errors import Refusal, StaleEdit
 from surveyops.files.services import store_table
 from surveyops.frames.columns import Use
-from surveyops.frames.queries import current_frame
+from surveyops.frames.queries import current_frame, place_names
 from surveyops.selection.draws import VOID_DRAW
 from surveyops.selection.inputs import SegmentInput, Source, psu_input, segment_input
 from surveyops.selection.kinds import PSUS, SEGMENTS
@@ -59,16 +59,19 @@ def draw_psus(*, actor: User, study: Study, plan: str) -> Draw:
         parameters=given.parameters,
     )
     formed = {each["code"]: each for each in given.candidates}
+    names = place_names(given.frame)
     digits, number = max(2, len(str(study.design.psus.count))), 0
     for order, unit in enumerate(draw.result["selected"], start=1):
+        codes = formed[unit["code"]].get("areas", [unit["code"]])
         psu = study.psus.create(
             frame=given.frame,
             draw=draw,
             order=order,
             code=unit["code"],
+            name=" + ".join(filter(None, map(names.get, codes))),
             stratum=unit["stratum"],
             major_stratum=unit["major"],
-            areas=formed[unit["code"]].get("areas", [unit["code"]]),
+            areas=codes,
             size_in_frame=formed[unit["code"]]["count"],
             measure_of_size=unit["size"],
             probability=unit["probability"],

@@ -46,17 +46,17 @@ class Happened(admin.EmptyFieldListFilter):
 class Acting(admin.ModelAdmin[M]):
     """A list whose actions call services."""
 
-    def act(self, request: HttpRequest, records: Iterable[M], service: Callable[[M], Any]) -> None:
+    def act(self, request: HttpRequest, records: Iterable[M], service: Callable[[M], Any], *, done: Any = gettext_lazy("Done: %(records)s.")) -> None:
         """Call a service on each record, and report what was done and what was refused."""
-        done = []
+        names = []
         for record in records:
             try:
                 service(record)
-                done.append(str(record))
+                names.append(str(record))
             except InputError as refusal:
                 self.message_user(request, f"{record}: {refusal}", messages.ERROR)
-        if done:
-            self.message_user(request, _("Done: %(records)s.") % {"records": ", ".join(done)})
+        if names:
+            self.message_user(request, done % {"records": ", ".join(names)})
 
     def act_once_confirmed(
         self,

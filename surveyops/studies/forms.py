@@ -2,9 +2,21 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.common.forms import Form, VersionedForm
-from surveyops.studies.study_file import DEFAULT_TEMPLATE, StudyFile, template_names
+from surveyops.studies.study_file import DEFAULT_TEMPLATE, StudyFile
 from tabular.errors import located
 from tabular.text import decode
+
+TEMPLATES = {
+    "two-stage": _("Areas, a listing of each, a fixed take of households and one adult in each"),
+    "health-exam": _("Areas and segments, people at their domain's rate, and an examination"),
+    "address-list": _("A list of addresses, with one adult and one child in each household"),
+    "person-list": _("A list of people, drawn in waves"),
+    "nhanes": _("Six years of examinations in 90 locations, after NHANES 1999-2006"),
+    "nhanes3": _("Two phases in 89 locations, after NHANES III"),
+    "nhis": _("Clusters of addresses by state over ten years, after the NHIS of 2016-2025"),
+    "hes": _("Children in 40 areas, after the US Health Examination Survey"),
+    "whas": _("Older women from a list, after the Women's Health and Aging Study"),
+}
 
 
 class NewStudyForm(Form):
@@ -16,8 +28,10 @@ class NewStudyForm(Form):
     )
     template = forms.ChoiceField(
         label=_("Start from"),
-        choices=lambda: [(name, name) for name in template_names()],
+        choices=lambda: [(name, f"{name}: {about}") for name, about in TEMPLATES.items()],
         initial=DEFAULT_TEMPLATE,
+        widget=forms.RadioSelect,
+        help_text=_("Take the nearest. You can change any part of it before the draw."),
     )
     study_file = forms.FileField(label=_("Or from your own study file"), required=False)
     seed = forms.IntegerField(

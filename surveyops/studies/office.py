@@ -19,6 +19,7 @@ from surveyops.studies.access import is_administrator
 class OfficeSite(admin.AdminSite):
     site_header = site_title = _("surveyops office")
     index_title = _("Records")
+    enable_nav_sidebar = False
 
     def has_permission(self, request: HttpRequest) -> bool:
         return isinstance(request.user, get_user_model()) and is_administrator(request.user)

@@ -18,6 +18,7 @@ def weight_study(job: Job, progress: Progress) -> str:
         periods=job.arguments["periods"],
         progress=progress,
     )
+    job.study.jobs.filter(pk=job.pk).update(next_url=job.study.url("run", run.number))
     facts = {"number": run.number, "replicates": run.summary["replicates"]}
     return _("Run %(number)s is ready, with %(replicates)s replicates.") % facts
 

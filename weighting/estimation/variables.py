@@ -33,7 +33,18 @@ def amounts(values: pd.Series) -> Floats:
     """A column as numbers, NaN where missing."""
     if not pd.api.types.is_numeric_dtype(values):
         values = values.mask(texts(values).isin(MISSING_NUMBERS))
-    return numbers(values, allow_blank=True)
+    try:
+        return numbers(values, allow_blank=True)
+    except InputError:
+        first = values.dropna().head(100).astype("str").str.strip()
+        words = first[first != ""]
+        if words.empty or words.str.fullmatch(r"[-+\d\s.,'%eE]+").any():
+            raise
+        raise InputError(
+            f"Column '{values.name}' is not a number: it holds categories such as "
+            f"'{words.iloc[0]}'. Ask for its proportion, or give a condition such as "
+            f"{values.name} = {words.iloc[0]}."
+        ) from None
 
 
 def amounts_if_numeric(values: pd.Series) -> Floats | None:

@@ -149,7 +149,9 @@ class MarginStep(Step):
                     gap = f"{name} adds up to {own:,.12g}{place}, "
                     gap += f"but {margins[0][0]} to {first:,.12g}."
                     if not (self.rescale and own):
-                        raise WeightingError(f"{gap} Mend them, or set rescale = true.")
+                        raise WeightingError(
+                            f"{gap} Mend them, or have the step scale them (rescale = true)."
+                        )
                     warnings.append(f"{gap} It was scaled to agree.")
                     scaled[members] *= first / own
             totals.append(scaled)

@@ -1,10 +1,12 @@
 from typing import Any
 
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.accounts.models import User
@@ -73,7 +75,7 @@ class ScreenerContactInline(Inline):
 @admin.register(DwellingUnit)
 class DwellingUnitAdmin(EditingAdmin[DwellingUnit]):
     study_path = "segment__location__study"
-    list_display = ("code", "address", "release_group", "probability", "released_at", "disposition")
+    list_display = ("code", "address", "disposition", "release_group", "released_at")
     list_select_related = ("release_group__location",)
     list_filter = (
         ("released_at", Happened),
@@ -81,7 +83,7 @@ class DwellingUnitAdmin(EditingAdmin[DwellingUnit]):
         related("segment__location"),
     )
     search_fields = ("code", "street", "number", "description")
-    readonly_fields = ("segment", "found_at", "group_quarters", *list_display)
+    readonly_fields = (*list_display, "probability", "segment", "found_at", "group_quarters")
     inlines = (ScreenerContactInline, AssignmentInline)
     actions = ("open_roster",)
 
@@ -125,6 +127,7 @@ class DwellingUnitAdmin(EditingAdmin[DwellingUnit]):
             request,
             cases,
             lambda case: opened.append(screening.open_roster(actor=actor, dwelling=case)),
+            done=_("Open for keying: %(records)s."),
         )
         if len(opened) == 1:
             return redirect("admin:fieldwork_household_change", opened[0].pk)
@@ -211,6 +214,23 @@ class HouseholdAdmin(EditingAdmin[Household]):
                     _("To confirm, give the informant and say if there are unlisted dwellings.")
                 )
             screening.confirm_roster(actor=actor, dwelling=dwelling, version=version, **answers)
+
+    def response_change(self, request: HttpRequest, obj: Household) -> HttpResponse:
+        """Say who is selected, which is what the field is waiting to hear."""
+        response = super().response_change(request, obj)
+        obj.refresh_from_db()
+        if not obj.confirmed_at:
+            message = _("Nobody is selected until the roster is confirmed.")
+            self.message_user(request, message, messages.WARNING)
+            return response
+        persons = SampledPerson.objects.filter(member__household=obj).select_related("member")
+        for person in persons:
+            page = reverse("admin:fieldwork_sampledperson_change", args=[person.pk])
+            words = (_("Selected:"), person.member, page, _("Key in the outcome"))
+            self.message_user(request, format_html('{} {}. <a href="{}">{}</a>', *words))
+        if not persons:
+            self.message_user(request, _("Nobody is selected in this household."))
+        return response if "_continue" in request.POST else redirect("admin:index")
 
 
 @admin.register(SampledPerson)

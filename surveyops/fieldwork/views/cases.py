@@ -1,4 +1,5 @@
 from django.contrib import messages
+from django.db.models import BooleanField, ExpressionWrapper, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
@@ -38,6 +39,17 @@ def case(request: StudyRequest, case: str) -> HttpResponse:
     return _show(request, dwelling, form=form)
 
 
+def _next_after(dwelling: DwellingUnit, unfinished: QuerySet[DwellingUnit]) -> DwellingUnit | None:
+    """Onward in walking order and round again, once this one is finished."""
+    onward = Q(segment__order__gt=dwelling.segment.order) | Q(
+        segment=dwelling.segment, line__gte=dwelling.line
+    )
+    order = (Q(pk=dwelling.pk), onward)
+    ranks = [ExpressionWrapper(each, BooleanField()).desc() for each in order]
+    found = unfinished.order_by(*ranks, "segment__order", "line", "serial").first()
+    return None if found == dwelling else found
+
+
 def _show(request: StudyRequest, dwelling: DwellingUnit, **bound: object) -> HttpResponse:
     """The case's page, with any of its forms as it was sent."""
     design = request.study.design
@@ -51,7 +63,9 @@ def _show(request: StudyRequest, dwelling: DwellingUnit, **bound: object) -> Htt
             row["was"] = ", ".join(filter(None, facts))
     load = DwellingCaseload(request.user, request.study)
     unreviewed = load.cases.filter(load.needs()["review"], segment__location=dwelling.location)
+    unfinished = load.cases.filter(load.unfinished(), segment__location=dwelling.location)
     context = {
+        "next_case": dwelling.disposition and _next_after(dwelling, unfinished),
         "next_to_review": dwelling.review and unreviewed.first(),
         **history_of(dwelling),
         "form": forms.ScreenerForm(None, case=dwelling),

@@ -45,6 +45,7 @@ def location(request: StudyRequest, location: str) -> HttpResponse:
         "form": form,
         "segments": segments,
         "ready": segments and all(segment.listed_at for segment in segments),
+        "to_list": next((segment for segment in segments if not segment.listed_at), None),
         "listed": sum(segment.listed for segment in segments),
         "expected": sum(min(1, rates[segment.code]) * segment.listed for segment in segments),
         "groups": group_states(place),

@@ -43,7 +43,7 @@ def group(request: StudyRequest, location: str, group: str) -> HttpResponse:
             dwellings.release_group(actor=request.user, group=chosen, up_to=up_to)
             messages.success(
                 request,
-                _("Released in group %(name)s: %(count)s.")
+                _("Dwellings of group %(name)s that are now cases: %(count)s.")
                 % {"name": chosen.name, "count": up_to or size},
             )
         return redirect(place)

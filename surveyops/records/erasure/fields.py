@@ -109,7 +109,7 @@ NOT_PERSONAL = {
     "selection.Draw": "kind scope method seed",
     "selection.FirstPhaseSegment": "code areas rates",
     "selection.Location": "code earlier_targets",
-    "selection.PSU": "code stratum major_stratum areas",
+    "selection.PSU": "code name stratum major_stratum areas",
     "selection.PsuFrame": "kind parts",
     "selection.ReleaseGroup": "name",
     "selection.Segment": "code areas kind rates",

@@ -66,4 +66,5 @@ def estimates(request: StudyRequest, number: int) -> HttpResponse:
             title = f"{STATISTICS[question.statistic]}: {question.variable}"
             context |= {"shown": present(table, question, title), "warnings": warnings}
             context |= {"question": question, "standardised": standard is not None}
+            context["in_r"] = form.in_r(question)
     return render(request, "releases/estimates.html", context)

@@ -11,6 +11,7 @@ from django.views.decorators.debug import sensitive_post_parameters
 
 from surveyops.accounts.models import User
 from surveyops.staff.forms import CodeForm, LoginForm
+from surveyops.staff.queries import people
 
 HALF_WAY = "awaiting_code"
 SECONDS_FOR_THE_CODE = 600
@@ -25,7 +26,8 @@ def login(request: HttpRequest) -> HttpResponse:
         then = "/"
     form = LoginForm(request)
     if not form.is_valid():
-        return render(request, "accounts/login.html", {"form": form, "next": then})
+        context = {"form": form, "next": then, "empty": not people().exists()}
+        return render(request, "accounts/login.html", context)
     if not form.user.has_second_factor:
         auth.login(request, form.user)
         return redirect(then)

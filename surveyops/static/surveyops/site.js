@@ -49,6 +49,17 @@ document.querySelector("[data-locate]")?.addEventListener("click", ({ target }) 
   );
 });
 
+// A finished job leads on by itself, and leaves no page for Back to bounce off.
+function goOn() {
+  const link = document.querySelector("[data-go-on]");
+  if (link) {
+    location.replace(link.href);
+  }
+}
+
+goOn();
+document.addEventListener("htmx:afterSwap", goOn);
+
 // Keeps a roster on the device as it is typed, for a dropped connection or a closed tab.
 function keepDraft(form) {
   const key = `draft:${form.dataset.draft}`;

@@ -70,7 +70,7 @@ def test_a_messy_frame_is_asked_about_and_imported_once_for_each_way_of_reading_
     ]
     # New options are previewed, even if it is Import that was pressed.
     file.confirm({"read-decimal": ",", "read-pad": "town=5"})
-    assert "4 areas, 4 PSUs, 1 strata and a size of 10,800" in words(file.page)
+    assert "4 areas, 4 PSUs, one stratum and a size of 10,800" in words(file.page)
     assert (study.jobs.count(), study.frames.count(), study.files.count()) == (0, 0, 1)
     for _ in range(2):
         file.confirm()

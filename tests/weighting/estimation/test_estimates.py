@@ -178,7 +178,7 @@ def test_a_variable_that_most_respondents_lack_prompts_a_warning():
     ("ask", "message"),
     [
         (lambda s: s.mean("grup"), "Did you mean 'group'"),
-        (lambda s: s.mean("group"), "'group' is not a number in row 0"),
+        (lambda s: s.mean("group"), "'group' is not a number: it holds categories"),
         (lambda s: s.where("y => 2"), "is not a condition"),
         (lambda s: s.where("y > two"), "needs a number"),
         (lambda s: s.where("group = z"), "No row is left that meets 'group = z'"),

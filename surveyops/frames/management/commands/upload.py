@@ -21,7 +21,7 @@ class Command(ImportCommand):
         for level in LEVELS:
             frame.add_argument(f"--{level}", metavar="COL[:N]")
         frame.add_argument("--use", choices=Use.values)
-        for name in ("latitude", "longitude", "density", "blanks-within"):
+        for name in ("place-name", "latitude", "longitude", "density", "blanks-within"):
             frame.add_argument(f"--{name}", metavar="COL")
         frame.add_argument("--variables", nargs="+", metavar="COL")
         frame.add_argument("--density-starts", nargs="+", type=float, metavar="PERCENT")
