@@ -3,7 +3,7 @@ PORT ?= 8000
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run serve test lint
+.PHONY: run serve test lint screenshots
 
 # The demo prints its passwords, so it has a folder of its own.
 run: .venv/runtime
@@ -16,6 +16,10 @@ serve: .venv/runtime
 # On SQLite and the embedded worker, whatever the environment says. ARGS="-m ''" adds the slow tests.
 test: .venv/tools
 	DATABASE_URL= REDIS_URL= $(BIN)/python -m pytest --numprocesses=2 --dist=worksteal -m 'not slow' $(ARGS)
+
+# The manual's pictures, from the tutorial's browser test. Needs Chromium, R and SURVEYOPS_REAL_DATA.
+screenshots: .venv/tools
+	SURVEYOPS_TEST_NO_SKIPS=1 SURVEYOPS_TEST_MANUAL_IMAGES=docs/images $(BIN)/python -m pytest tests/browser/test_tutorial.py
 
 lint: .venv/tools
 	$(BIN)/ruff check .

@@ -203,5 +203,8 @@ class OutcomesImport(RowsImport):
         message = _("%(stage)s: New outcomes: %(new)s. Already recorded: %(old)s.")
         return Result(
             message % {"stage": stage.label, "new": new, "old": len(found) - new},
-            rows=[(x.row, f"{x.person} {x.person.member.name}".strip() + f": {x.label}") for x in found],
+            rows=[
+                (x.row, f"{x.person} {x.person.member.name}".strip() + f": {x.label}")
+                for x in found
+            ],
         )

@@ -3,13 +3,14 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from django.db.models import Count, Exists, OuterRef, Q
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 
 from surveyops.accounts.models import User
 from surveyops.fieldwork import queries
 from surveyops.fieldwork.caseload import NEEDS, caseload_of
+from surveyops.fieldwork.models import DwellingUnit
 from surveyops.fieldwork.yields import completed_last_stage
-from surveyops.selection.models import FirstPhaseSegment, Location, ReleaseGroup
+from surveyops.selection.models import FirstPhaseSegment, Location, ReleaseGroup, Segment
 from surveyops.selection.queries import locations_for
 from surveyops.studies.models import Study
 
@@ -48,6 +49,23 @@ class LocationSummary:
         return [
             (key, NEEDS[key], count) for key, count in self.needs.items() if count and key != "open"
         ]
+
+
+def ready_to_draw(user: User, study: Study) -> QuerySet[Location]:
+    """The user's locations that are fully listed, and whose dwellings are not drawn."""
+    segments = Segment.objects.filter(location=OuterRef("pk"))
+    listed = Exists(segments) & ~Exists(segments.filter(listed_at=None))
+    own = locations_for(user).filter(study=study)
+    return own.filter(listed, release_groups=None, closed_at=None)
+
+
+def ready_to_release(user: User, study: Study) -> QuerySet[Location]:
+    """The user's locations whose dwellings are drawn, and none of them released."""
+    dealt = DwellingUnit.objects.filter(release_group__location=OuterRef("pk"))
+    waiting = Exists(dealt.filter(release_group__order=1)) & ~Exists(
+        dealt.exclude(released_at=None)
+    )
+    return locations_for(user).filter(waiting, study=study, closed_at=None)
 
 
 def location_summaries(

@@ -17,7 +17,10 @@ from surveyops.studies.models import Study
 
 GROUP_ROWS = 6
 LEVELS = {
-    "psu": (_("PSU"), _("The primary sampling unit that each row lies in. Empty if rows are PSUs.")),
+    "psu": (
+        _("PSU"),
+        _("The primary sampling unit that each row lies in. Empty if rows are PSUs."),
+    ),
     "stratum": (_("Stratum"), _("Optional. PSUs are drawn separately in each.")),
     "boundary": (_("Segment boundary"), _("Optional. An area that no segment may cross.")),
     "neighbourhood": (_("Neighbourhood"), _("Optional. Segments stay within one if they can.")),

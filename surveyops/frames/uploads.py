@@ -29,8 +29,8 @@ class FrameImport(AreasImport):
     route, form_template = "import_frame", "frames/columns.html"
     title, button = _("Import a frame"), _("Import the frame")
     lead = _(
-        "One row for each area, such as an enumeration area or a block, with its identifier and its "
-        "size. You choose the columns next."
+        "One row for each area, such as an enumeration area or a block, with its identifier and "
+        "its size. You choose the columns next."
     )
 
     def columns(self) -> dict[str, Column]:
@@ -95,7 +95,9 @@ class ControlsImport(ImportKind):
 
     def columns(self) -> dict[str, Column]:
         cells = {name: Column(name) for name in self.study.design.cell_variables}
-        return cells | {"total": Column(_("Total"), required=True, other_names=("population", "count"))}
+        return cells | {
+            "total": Column(_("Total"), required=True, other_names=("population", "count"))
+        }
 
     def questions(self, table: pd.DataFrame) -> dict[str, forms.Field]:
         name = forms.ChoiceField(

@@ -106,7 +106,8 @@ def _area_steps(study: Study, locations: list[LocationSummary]) -> list[Step]:
             _("Frame"),
             "frame",
             frame is not None,
-            (_("%(rows)s areas.") if frame else _("The table of areas to draw from. None yet.")) % facts,
+            (_("%(rows)s areas.") if frame else _("The table of areas to draw from. None yet."))
+            % facts,
             _("See the frame") if frame else _("Upload a frame"),
         ),
         Step(

@@ -46,7 +46,14 @@ class Happened(admin.EmptyFieldListFilter):
 class Acting(admin.ModelAdmin[M]):
     """A list whose actions call services."""
 
-    def act(self, request: HttpRequest, records: Iterable[M], service: Callable[[M], Any], *, done: Any = gettext_lazy("Done: %(records)s.")) -> None:
+    def act(
+        self,
+        request: HttpRequest,
+        records: Iterable[M],
+        service: Callable[[M], Any],
+        *,
+        done: str = "",
+    ) -> None:
         """Call a service on each record, and report what was done and what was refused."""
         names = []
         for record in records:
@@ -56,7 +63,8 @@ class Acting(admin.ModelAdmin[M]):
             except InputError as refusal:
                 self.message_user(request, f"{record}: {refusal}", messages.ERROR)
         if names:
-            self.message_user(request, done % {"records": ", ".join(names)})
+            message = done or _("Done: %(records)s.")
+            self.message_user(request, message % {"records": ", ".join(names)})
 
     def act_once_confirmed(
         self,

@@ -46,6 +46,15 @@ class Visitor:
     def sees(self, text):
         self.page.get_by_text(text).first.wait_for()
 
+    def await_job(self):
+        """A job's page leads on by itself once the job is done."""
+        self.page.wait_for_url(lambda url: "/jobs/" not in url, timeout=120_000)
+
+    def download(self, name):
+        with self.page.expect_download() as download:
+            self.follow(name)
+        return download.value.path()
+
     def inspect(self, name, *, accessibility=True):
         """The page must be accessible, fit the screen and have raised no error."""
         self.page.wait_for_load_state()
@@ -59,15 +68,21 @@ class Visitor:
 
 
 @pytest.fixture
-def visitor(request, live_server, worker, monkeypatch):
-    """On a phone, which is the harder fit, unless a test asks for another width."""
-    size = getattr(request, "param", "phone")
+def new_visitor(monkeypatch):
+    """Opens a site in a window of its own."""
     # Playwright keeps an event loop on this thread, which Django would take for async code.
     monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=tools.CHROMIUM)
-        page = browser.new_page(viewport={"width": WIDTHS[size], "height": 800})
-        yield Visitor(page, live_server.url, size)
+        yield lambda address, size: Visitor(
+            browser.new_page(viewport={"width": WIDTHS[size], "height": 800}), address, size
+        )
         browser.close()
         # Django gives that loop a connection of its own.
         connections.close_all()
+
+
+@pytest.fixture
+def visitor(request, live_server, worker, new_visitor):
+    """On a phone, which is the harder fit, unless a test asks for another width."""
+    return new_visitor(live_server.url, getattr(request, "param", "phone"))

@@ -48,5 +48,5 @@ def test_a_messy_frame_is_asked_about_corrected_and_imported(visitor, tmp_path):
     visitor.inspect("import-ready")
     assert not team.study.frames.exists()
     visitor.press("Import the frame")
-    visitor.follow("Continue")
+    visitor.await_job()
     visitor.sees("2,340")

@@ -90,7 +90,7 @@ def test_a_location_from_listing_to_close_out(visitor, tmp_path):
     visitor.follow("L01")
     list_segments(visitor, tmp_path)
     visitor.press("Draw dwellings")
-    visitor.follow("Continue")
+    visitor.await_job()
     visitor.follow("Release A")
     visitor.press("Release the group")
     visitor.follow("Open the cases (3)")

@@ -24,7 +24,7 @@ def test_the_log_is_filtered_and_sealed_and_the_study_erased(visitor):
     visitor.inspect("erase")
     visitor.fill({"Type the study's code to confirm": "small"})
     visitor.press("Erase for good")
-    visitor.follow("Continue")
+    visitor.await_job()
     visitor.follow("Log")
     assert "Elm St" not in visitor.page.content()
     visitor.press("Check the log, draws and runs")

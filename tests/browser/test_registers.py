@@ -16,7 +16,7 @@ def upload(visitor, path, text, holds):
 
 def finish_import(visitor):
     visitor.press("Import")
-    visitor.follow("Continue")
+    visitor.await_job()
 
 
 def start(visitor, team):
@@ -48,11 +48,11 @@ def test_addresses_are_filtered_drawn_fielded_and_grown(visitor, tmp_path):
     visitor.fill({"Rate": 0.025, "Rate in 02": 0.05})
     visitor.press("Save")
     visitor.press("Draw the super sample")
-    visitor.follow("Continue")
+    visitor.await_job()
     visitor.page.get_by_label("4", exact=True).uncheck()
     visitor.press("Update the preview")
     visitor.press("Field year 1")
-    visitor.follow("Continue")
+    visitor.await_job()
     visitor.sees("Year 1, panels 1, 2, 3")
     visitor.follow("Grow or cut 02")
     visitor.fill({"Rate": 0.1})
@@ -78,7 +78,7 @@ def test_people_are_excluded_drawn_and_updated(visitor, tmp_path):
     visitor.press("Draw wave 1")
     visitor.sees("Nothing is drawn yet")
     visitor.press("Draw wave 1")
-    visitor.follow("Continue")
+    visitor.await_job()
     visitor.sees("Wave 1, as on 2020-01-01")
     visitor.inspect("list-waves")
     visitor.follow("Frame")

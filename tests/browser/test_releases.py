@@ -47,7 +47,7 @@ def test_a_public_release_from_draft_to_chart(visitor, tmp_path):
     visitor.fill({"Title": "Public-use file", "Top code for age": 80})
     inspect("new-release")
     visitor.press("Prepare the draft")
-    visitor.follow("Continue")
+    visitor.await_job()
     visitor.page.get_by_text("Each standard error").click()
     inspect("draft")
     visitor.page.get_by_label(team.analyst.username).check()
@@ -59,7 +59,7 @@ def test_a_public_release_from_draft_to_chart(visitor, tmp_path):
     visitor.follow("Small")
     visitor.follow("Release 1")
     visitor.press("Prepare Excel")
-    visitor.follow("Continue")
+    visitor.await_job()
     inspect("release")
     with visitor.page.expect_download() as download:
         visitor.follow("Download Excel")

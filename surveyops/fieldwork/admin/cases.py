@@ -127,7 +127,7 @@ class DwellingUnitAdmin(EditingAdmin[DwellingUnit]):
             request,
             cases,
             lambda case: opened.append(screening.open_roster(actor=actor, dwelling=case)),
-            done=_("Open for keying: %(records)s."),
+            done=str(_("Open for keying: %(records)s.")),
         )
         if len(opened) == 1:
             return redirect("admin:fieldwork_household_change", opened[0].pk)

@@ -24,7 +24,13 @@ from surveyops.studies.models import Role
 def locations(request: StudyRequest) -> HttpResponse:
     rows = worklist.location_summaries(request.user, request.study)
     appointments = caseload_of(request.user, request.study).appointments_due()
-    return render(request, "fieldwork/locations.html", {"rows": rows, "appointments": appointments})
+    context = {
+        "rows": rows,
+        "appointments": appointments,
+        "to_draw": worklist.ready_to_draw(request.user, request.study).count(),
+        "to_release": worklist.ready_to_release(request.user, request.study).count(),
+    }
+    return render(request, "fieldwork/locations.html", context)
 
 
 @supervisors_page

@@ -15,6 +15,7 @@ from surveyops.fieldwork.views.base import supervisors_page
 from surveyops.fieldwork.worklist import ready_to_draw, ready_to_release
 from surveyops.selection.models import Location
 from surveyops.studies.access import StudyRequest
+from tabular.errors import some
 
 
 def _ticked(request: StudyRequest, ready: QuerySet[Location]) -> list[Location]:
@@ -27,9 +28,9 @@ def _ticked(request: StudyRequest, ready: QuerySet[Location]) -> list[Location]:
 
 
 def _show(
-    request: StudyRequest, ready: QuerySet[Location], counted: QuerySet[DwellingUnit], **words: str
+    request: StudyRequest, ready: QuerySet[Location], units: QuerySet[DwellingUnit], **words: str
 ) -> HttpResponse:
-    own = counted.filter(segment__location__in=ready).order_by()
+    own = units.filter(segment__location__in=ready).order_by()
     counts = dict(own.values_list("segment__location").annotate(Count("pk")))
     rows = [(each, counts.get(each.pk, 0)) for each in ready.select_related("psu")]
     return render(request, "fieldwork/many_locations.html", {"rows": rows, **words})
@@ -53,14 +54,15 @@ def draw(request: StudyRequest) -> HttpResponse:
 
 @supervisors_page
 def release(request: StudyRequest) -> HttpResponse:
-    ready, first = ready_to_release(request.user, request.study), request.study.design.release_groups[0]
+    ready = ready_to_release(request.user, request.study)
+    first = request.study.design.release_groups[0]
     if chosen := _ticked(request, ready):
         with refusals_as_messages(request), transaction.atomic():
             for location in chosen:
                 group = location.release_groups.get(name=first.name)
                 dwellings.release_group(actor=request.user, group=group)
-            message = _("Locations that have released group %(name)s: %(count)s more.")
-            messages.success(request, message % {"name": first.name, "count": len(chosen)})
+            message = _("Group %(name)s is released in %(codes)s.")
+            messages.success(request, message % {"name": first.name, "codes": some(chosen)})
         return redirect(request.study.url("locations"))
     return _show(
         request,
