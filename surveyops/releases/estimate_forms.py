@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from surveyops.common.errors import Refusal
 from surveyops.common.forms import Form
 from surveyops.common.number_fields import NumberField
+from surveyops.releases.forms import ticks
 from surveyops.releases.models import Measurements, Release
 from tabular import read_table
 from weighting.estimation.question import TAKES, Question
@@ -42,12 +43,6 @@ def _choice(label: Any) -> forms.ChoiceField:
     return forms.ChoiceField(label=label, required=False)
 
 
-def _ticks(label: Any) -> forms.MultipleChoiceField:
-    return forms.MultipleChoiceField(
-        label=label, widget=forms.CheckboxSelectMultiple, required=False
-    )
-
-
 def _are_words(labels: Sequence[str]) -> bool:
     return amounts_if_numeric(pd.Series(labels, dtype="str")) is None
 
@@ -67,8 +62,8 @@ class QuestionForm(Form):
     )
     denominator = _choice(_("Divided by"))
     at = NumberField(label=_("At the share"), at_least=0, at_most=1, required=False, initial=0.5)
-    predictors = _ticks(_("Predictors"))
-    categorical = _ticks(_("Predictors whose numbers are codes"))
+    predictors = ticks(_("Predictors"), ())
+    categorical = ticks(_("Predictors whose numbers are codes"), ())
     by = _choice(_("By"))
     and_by = _choice(_("And by"))
     where = _text(_("Only where"), _("One condition a line, such as age >= 20."), rows=2)

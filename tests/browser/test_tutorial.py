@@ -28,7 +28,7 @@ STAFF = {
     "office": "Administrator",
     "analyst": "Analyst",
 }
-PHONE = 720
+PHONE = 790
 
 
 @pytest.fixture
@@ -53,13 +53,13 @@ def upload(visitor, path, table, **options):
 
 def design_the_study(admin):
     admin.follow("New study")
-    admin.fill({"Name": "Practice survey, with synthetic households", "Short code": "practice"})
+    admin.fill({"Name": "Synthetic practice survey", "Short code": "practice"})
     admin.page.get_by_label("two-stage").check()
     admin.fill({"Seed": 1})
     admin.inspect("new-study")
     admin.press("Create the study")
     admin.inspect("overview-new")
-    keep("overview", shot(admin, 600))
+    keep("overview", shot(admin, 700))
     admin.follow("Review the design")
     admin.follow("Attributes")
     admin.page.get_by_role("link", name="Remove Health insurance").click()
@@ -80,7 +80,7 @@ def draw_the_sample(admin):
     admin.inspect("columns")
     keep(
         "frame",
-        shot(admin, 470, top=admin.page.locator(".levels").evaluate("e => e.offsetTop") - 12),
+        shot(admin, 390, top=admin.page.locator(".levels").evaluate("e => e.offsetTop") - 12),
     )
     admin.press("Import the frame")
     admin.await_job()
@@ -184,7 +184,7 @@ def key_in_a_screener(office, case):
     office.page.fill("[name=members-0-name]", "Aunt")
     office.page.fill("[name=members-0-age]", "50")
     office.page.select_option("[name=members-0-sex]", "female")
-    keep("office", shot(office, 800))
+    keep("office", shot(office, 840))
     office.press("Save")
     office.sees("Selected: 1. Aunt")
     office.inspect("office-selected", accessibility=False)
