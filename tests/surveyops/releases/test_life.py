@@ -128,6 +128,8 @@ def an_analyst_joins_measurements(team, run, client):
     assert table["estimate"][0] == pytest.approx(np.average(own["bmi"], weights=weights))
     assert "needs that subsample" in ask(variable="glucose").text
     assert "Did you mean &#x27;bmi&#x27;" in ask(variable="bmii").text
+    assert "Proportion: sex" in ask(variable="sex").text
+    assert ask(variable="age", where="sex = male").context["in_r"] == ""
     for typed in [
         {"statistic": "proportion", "variable": "bmi >= 30", "by": "sex"},
         {"statistic": "quantile", "at": 0.5},

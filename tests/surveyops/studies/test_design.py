@@ -5,7 +5,8 @@ import pytest
 
 from surveyops.studies.design import coverage
 from surveyops.studies.design.attributes import Attribute, Group
-from surveyops.studies.study_file import StudyFile
+from surveyops.studies.forms import NewStudyForm
+from surveyops.studies.study_file import StudyFile, template_names
 from tabular import InputError
 from tests.studies import design
 
@@ -103,3 +104,7 @@ def test_values_are_read_as_typed_and_checked():
     ]:
         with pytest.raises(InputError, match=message):
             clean("screener", given)
+
+
+def test_every_template_is_offered_for_a_new_study():
+    assert sorted(name for name, _ in NewStudyForm().fields["template"].choices) == template_names()
