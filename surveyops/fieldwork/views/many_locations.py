@@ -17,6 +17,8 @@ from surveyops.selection.models import Location
 from surveyops.studies.access import StudyRequest
 from tabular.errors import some
 
+MOST_AT_ONCE = 500
+
 
 def _ticked(request: StudyRequest, ready: QuerySet[Location]) -> list[Location]:
     """One that someone else has taken further since the page was opened is passed over."""
@@ -30,9 +32,10 @@ def _ticked(request: StudyRequest, ready: QuerySet[Location]) -> list[Location]:
 def _show(
     request: StudyRequest, ready: QuerySet[Location], units: QuerySet[DwellingUnit], **words: str
 ) -> HttpResponse:
-    own = units.filter(segment__location__in=ready).order_by()
+    offered = list(ready.select_related("psu")[:MOST_AT_ONCE])
+    own = units.filter(segment__location__in=offered).order_by()
     counts = dict(own.values_list("segment__location").annotate(Count("pk")))
-    rows = [(each, counts.get(each.pk, 0)) for each in ready.select_related("psu")]
+    rows = [(each, counts.get(each.pk, 0)) for each in offered]
     return render(request, "fieldwork/many_locations.html", {"rows": rows, **words})
 
 

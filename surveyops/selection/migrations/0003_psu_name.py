@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("selection", "0001_initial"),
+        ("selection", "0002_draws_by_kind"),
     ]
 
     operations = [
