@@ -15,7 +15,7 @@ from tabular.errors import some
 @job_task
 def draw_dwellings(job: Job, progress: Progress) -> str:
     locations = job.study.locations.filter(pk__in=job.arguments["locations"])
-    count, rates = 0, {}
+    count, rates = 0, dict[str, float]()
     for done, location in enumerate(locations):
         progress(done / len(locations), _("Location %(code)s") % {"code": location})
         draw = dwellings.draw_dwellings(actor=job.created_by, location=location)

@@ -12,6 +12,7 @@ from surveyops.frames.queries import current_controls
 from surveyops.studies.design import Design
 from surveyops.studies.design.attributes import Condition, Group, Range
 from surveyops.studies.models import Study
+from surveyops.studies.study_file import StudyFile
 from tabular.errors import some
 from tabular.values import fold
 
@@ -39,7 +40,7 @@ def blank_controls(design: Design, name: str) -> pd.DataFrame:
     return pd.DataFrame(wanted, columns=list(cells)).assign(total="")
 
 
-def check_cells(design: Design, name: str, table: pd.DataFrame) -> None:
+def check_cells(design: StudyFile, name: str, table: pd.DataFrame) -> None:
     """Refuse two slips that could give weights that look right."""
     wanted = design.weighting.control_tables()
     own = {name, *(band.of for band in design.bands if band.name == name)}
