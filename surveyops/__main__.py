@@ -1,15 +1,20 @@
 import os
 import sys
 
+import django
 from django.core.management import execute_from_command_line
 
 from surveyops import __version__
+from surveyops.common.help import overview
 
 
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "surveyops.settings")
     if sys.argv[1:] == ["--version"]:
         sys.stdout.write(f"surveyops {__version__}\n")
+    elif sys.argv[1:] in ([], ["help"], ["--help"], ["-h"]):
+        django.setup()
+        sys.stdout.write(overview())
     else:
         execute_from_command_line(["surveyops", *sys.argv[1:]])
 
