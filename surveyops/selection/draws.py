@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 from django.db import transaction
 from django.utils import timezone
+from django.utils.module_loading import autodiscover_modules
 from django.utils.translation import gettext as _
 
 from sampling.randomness import derive_seed
@@ -126,9 +127,16 @@ class DrawKind:
         )
 
 
+def kind_named(name: str) -> DrawKind:
+    """A command or a worker may meet a draw whose service it has had no cause to import."""
+    if name not in KINDS:
+        autodiscover_modules("kinds")
+    return KINDS[name]
+
+
 def replay(draw: Draw) -> str | None:
     """Make a draw again, and say what differs from the record, if anything."""
-    kind = KINDS[draw.kind]
+    kind = kind_named(draw.kind)
     if checksum(draw.candidates) != draw.checksum:
         return _("its input does not match its checksum")
     if int(draw.seed) != derive_seed(int(draw.study.seed), draw.kind, draw.scope):
@@ -159,7 +167,7 @@ def void_draw(*, actor: User, draw: Draw, reason: str) -> None:
     """Take back a draw that nothing depends on. The same input will draw the same again."""
     study = lock_study(draw.study, actor=actor)
     draw = study.draws.get(pk=draw.pk)
-    undo = KINDS[draw.kind].undo
+    undo = kind_named(draw.kind).undo
     if draw.voided_at:
         return
     if undo is None:

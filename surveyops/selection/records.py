@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from surveyops.frames.area_frame import VARIABLE
-from surveyops.selection.draws import KINDS, FrameRecord
+from surveyops.selection.draws import FrameRecord, kind_named
 from surveyops.selection.forming import COORDINATES
 from surveyops.selection.kinds import PSUS, SEGMENTS
 from surveyops.selection.models import Draw
@@ -14,7 +14,7 @@ from surveyops.selection.procedures import AREA, plan_psus, plan_segments
 
 def frame_record(draw: Draw) -> FrameRecord | None:
     describe = {PSUS.name: _psus, SEGMENTS.name: _segments}.get(
-        draw.kind, KINDS[draw.kind].laid_out
+        draw.kind, kind_named(draw.kind).laid_out
     )
     return describe(draw) if describe else None
 

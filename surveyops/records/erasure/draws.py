@@ -23,7 +23,7 @@ from surveyops.records.erasure.fields import ERASED
 from surveyops.registers.columns import SORT
 from surveyops.registers.kinds import CLUSTERS, SUBSETS, SUPER_SAMPLE, WAVE, named
 from surveyops.registers.models import ListedPerson
-from surveyops.selection.draws import KINDS, replay
+from surveyops.selection.draws import kind_named, replay
 from surveyops.selection.forming import COORDINATES
 from surveyops.selection.kinds import SEGMENTS
 from surveyops.selection.models import Draw, SegmentKind
@@ -121,7 +121,7 @@ def _rewrite(draw: Draw, file: StoredFile | None, ids: pd.Series, *, sound: bool
 
 
 def _placed(draw: Draw) -> Any:
-    procedure = KINDS[draw.kind].procedure
+    procedure = kind_named(draw.kind).procedure
     return procedure(draw.candidates, draw.parameters, int(draw.seed))["selected"][0]
 
 

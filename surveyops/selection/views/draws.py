@@ -5,7 +5,7 @@ from django.utils.translation import gettext as _
 
 from surveyops.common.forms import refusals_on
 from surveyops.common.pages import posted, refusals_as_messages, table_download
-from surveyops.selection.draws import KINDS, void_draw
+from surveyops.selection.draws import kind_named, void_draw
 from surveyops.selection.figures import sample_chart, sample_map
 from surveyops.selection.forms import VoidForm
 from surveyops.selection.procedures import Record
@@ -39,7 +39,7 @@ def draw(request: StudyRequest, pk: int) -> HttpResponseBase:
         _("Selected"): _table(record.result["selected"]),
     }
     given = {**record.parameters, "pattern": record.result.get("pattern")}
-    voidable = KINDS[record.kind].undo is not None and not record.voided_at
+    voidable = kind_named(record.kind).undo is not None and not record.voided_at
     context = {
         "draw": record,
         "parameters": [pair for pair in zip(*_table([given]), strict=True) if pair[1]],

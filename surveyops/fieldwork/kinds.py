@@ -1,0 +1,9 @@
+"""The kinds of draw made in the field, where `kind_named` finds them."""
+
+from surveyops.fieldwork.services.deselection import DESELECTION, THINNING
+from surveyops.fieldwork.services.dwellings import DWELLINGS
+from surveyops.fieldwork.services.missed import MISSED
+from surveyops.fieldwork.services.persons import PERSONS
+from surveyops.fieldwork.services.quality import RECONTACTS
+
+__all__ = ["DESELECTION", "DWELLINGS", "MISSED", "PERSONS", "RECONTACTS", "THINNING"]
