@@ -2,8 +2,10 @@
 
 import sys
 import time
+from contextlib import suppress
 
 from django.conf import settings
+from django.db import OperationalError
 from rich.console import Console
 from rich.markup import escape
 from rich.progress import Progress
@@ -31,7 +33,9 @@ def wait(job: Job) -> Job:
             job.refresh_from_db()
             bar.update(row, completed=job.percent)
             if job.active and time.monotonic() - watch.last_write > heartbeat_seconds():
-                watch.look()
+                # The job itself may hold SQLite's lock for longer than a writer waits.
+                with suppress(OperationalError):
+                    watch.look()
             overdue = time.monotonic() - began > PATIENCE_SECONDS
             if overdue and job.state == State.QUEUED and settings.REDIS_URL:
                 sys.stderr.write("No worker has taken this job, so it runs here.\n")

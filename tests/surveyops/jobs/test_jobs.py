@@ -1,11 +1,11 @@
 from datetime import timedelta
 
 import pytest
-from django.db import transaction
+from django.db import OperationalError, transaction
 from django.utils import timezone
 
 from surveyops.common.errors import Refusal
-from surveyops.jobs import recovery
+from surveyops.jobs import broker, recovery, waiting
 from surveyops.jobs.models import Job, State
 from surveyops.jobs.running import execute
 from surveyops.jobs.waiting import wait
@@ -25,6 +25,22 @@ def test_a_worker_runs_the_job(worker):
     job = wait(start(Team()))
     assert (job.state, job.percent, job.attempts) == (State.DONE, 100, 1)
     assert job.message == "4 PSUs are drawn, 0 of them with certainty."
+
+
+def test_a_command_waits_on_while_its_job_holds_the_lock(worker, monkeypatch):
+    team, looks = Team(), []
+
+    def locked_out(watch):
+        looks.append(watch)
+        if len(looks) == 1:
+            raise OperationalError("database is locked")
+        execute(job.pk)
+
+    monkeypatch.setattr(broker, "send", lambda *job: None)
+    monkeypatch.setattr(waiting, "heartbeat_seconds", lambda: 0)
+    monkeypatch.setattr(recovery.Watch, "look", locked_out)
+    job = start(team)
+    assert (wait(job).state, len(looks)) == (State.DONE, 2)
 
 
 def test_a_job_is_sent_only_when_its_transaction_commits(team, django_capture_on_commit_callbacks):
