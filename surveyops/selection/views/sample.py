@@ -56,7 +56,7 @@ def settings(request: StudyRequest) -> HttpResponse:
         with refusals_on(form):
             version = form.cleaned_data["version"]
             change_design(
-                actor=request.user, study=request.study, design=form.design(), version=version
+                actor=request.user, study=request.study, design=form.edited(), version=version
             )
             messages.success(request, _("The settings are saved."))
             return redirect(request.study.url("selection"))
