@@ -43,7 +43,9 @@ def log_in(username, password=PASSWORD, **request):
 
 
 def is_in(client):
-    return client.get("/").status_code == 200
+    """Someone with one study is sent on to it."""
+    home = client.get("/")
+    return home.status_code == 200 or home.get("Location", "").startswith("/studies/")
 
 
 def link_in(text):

@@ -53,4 +53,4 @@ def test_accounts_are_made_guarded_and_recovered_in_the_browser(visitor):
     visitor.press("Set the password")
     visitor.sees("The password is set")
     visitor.log_in("small-supervisor", NEW)
-    visitor.sees("Your studies")
+    visitor.sees("You have no location yet")
