@@ -2,7 +2,7 @@
 
     python benchmarks/estimation.py [--rows N] [--svy-python PYTHON]
 
-Each program gets the same table in memory. Two processor times are given, each the best of several
+Each program gets the same table in memory. Two times are given, each the best of several
 runs (R is run once): the estimate alone, and with the declaring of the design. The run fails if the
 estimates or their standard errors disagree.
 """
@@ -10,7 +10,6 @@ estimates or their standard errors disagree.
 import argparse
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -34,12 +33,12 @@ design, options = {{
 }}[sys.argv[1]]
 alone, whole = [], []
 for _ in range({REPEATS}):
-    began = time.process_time()
+    began = time.perf_counter()
     sample = svy.Sample(data, design)
-    declared = time.process_time()
+    declared = time.perf_counter()
     found = sample.estimation.mean("y", by="domain", **options)
-    alone.append(time.process_time() - declared)
-    whole.append(time.process_time() - began)
+    alone.append(time.perf_counter() - declared)
+    whole.append(time.perf_counter() - began)
 found = found.to_polars().select("domain", estimate="est", se="se", seconds=min(alone))
 found.write_csv("found.csv")
 print(min(whole))
@@ -55,7 +54,7 @@ designs <- list(
   replicates = function() svrepdesign(data = own, weights = ~w, type = "Fay", rho = {RHO},
     repweights = data[startsWith(names, "rep_")], combined.weights = TRUE, mse = TRUE),
   taylor = function() svydesign(~psu, strata = ~stratum, weights = ~w, data = own))
-spent <- function(work) sum(system.time(work)[c("user.self", "sys.self")])
+spent <- function(work) system.time(work)[["elapsed"]]
 declaring <- spent(design <- designs[[commandArgs(TRUE)]]())
 alone <- spent(found <- svyby(~y, ~domain, design, svymean))
 found <- cbind(setNames(found, c("domain", "estimate", "se")), seconds = alone)
@@ -82,8 +81,8 @@ def time_ours(data, way):
         return weighting.Survey.replicated(data, weight="w", **fay)
 
     survey = declare()
-    alone, found = best_of(REPEATS, lambda: survey.mean("y", by="domain"), time.process_time)
-    whole, _ = best_of(REPEATS, lambda: declare().mean("y", by="domain"), time.process_time)
+    alone, found = best_of(REPEATS, lambda: survey.mean("y", by="domain"))
+    whole, _ = best_of(REPEATS, lambda: declare().mean("y", by="domain"))
     return alone, whole, found
 
 

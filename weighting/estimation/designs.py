@@ -115,7 +115,9 @@ class Replicated:
                 rows,
             )
         picker = sparse.coo_array((values.ravel(), (targets.ravel(), sources.ravel())), shape)
-        totals = self.replicates.each(lambda weights: np.asarray(picker @ weights).reshape(-1))
+        totals = self.replicates.each(
+            lambda weights: np.asarray(picker @ weights).reshape(-1), rows_read=len(rows)
+        )
         return totals.reshape(several, count, -1)
 
     def variance(self, estimates: Floats, replicated: Floats) -> Floats:

@@ -1,12 +1,17 @@
 """Replicate weights, read where they lie: copying them takes longer than an estimate does."""
 
+import os
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
 
 from tabular.values import Floats, Integers, column, refuse_rows
 from weighting.estimation.variables import amounts
+
+# With fewer rows, threads cost more than they save.
+ROWS_FOR_THREADS, MOST_THREADS = 50_000, 4
 
 
 class ReplicateWeights:
@@ -28,9 +33,13 @@ class ReplicateWeights:
         """Rows × replicates."""
         return self.each(lambda weights: weights[chosen])
 
-    def each(self, read: Callable[[Floats], Floats]) -> Floats:
+    def each(self, read: Callable[[Floats], Floats], *, rows_read: int = 0) -> Floats:
         """A column of results for each replicate. `read` must carry a blank into its result."""
-        found = np.array([read(weights) for weights in self._columns])
+        if rows_read < ROWS_FOR_THREADS:
+            found = np.array(list(map(read, self._columns)))
+        else:
+            with ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_THREADS)) as threads:
+                found = np.array(list(threads.map(read, self._columns)))
         for place in np.flatnonzero(~np.isfinite(found).all(axis=1)):
             values = amounts(self._given[place])
             refuse_rows(self._given[place], np.isnan(values) & (self._weights != 0), "is blank")

@@ -250,3 +250,12 @@ def test_a_blank_replicate_weight_counts_only_in_a_row_of_no_weight(ask):
         ask(of_half_samples(data))
     data.loc[4001, ["w", "r1"]] = 0
     pd.testing.assert_frame_equal(ask(of_half_samples(data)), ask(of_half_samples(data.drop(4001))))
+
+
+def test_threads_sum_the_replicates_in_their_order(monkeypatch):
+    data = half_samples().assign(y=np.arange(6000) % 7)
+    data["r2"] *= 1 + data["y"]
+    monkeypatch.setattr("weighting.estimation.replicate_weights.ROWS_FOR_THREADS", 1)
+    rows, cells = np.arange(6000), np.zeros(6000, dtype=np.intp)
+    [[found]] = of_half_samples(data).design.totals([data["y"].to_numpy()], rows, cells, 1)
+    np.testing.assert_allclose(found, data["y"] @ data.filter(regex=r"^r\d"), rtol=1e-12)
