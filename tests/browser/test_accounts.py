@@ -13,7 +13,8 @@ def test_accounts_are_made_guarded_and_recovered_in_the_browser(visitor):
     page, first = visitor.page, f"{visitor.address}/accounts/invitation/{offer_first_account()}/"
     page.goto(first)
     visitor.inspect("first-account")
-    visitor.sign_up(first, "founder")
+    visitor.fill({"Username": "founder", "New password": PASSWORD, "New password again": PASSWORD})
+    visitor.press("Make my account")
     page.get_by_text("founder").click()
     visitor.follow("Two-factor login")
     visitor.inspect("two-factor-setup")
