@@ -3,15 +3,24 @@ PORT ?= 8000
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test lint
+.PHONY: run serve test lint screenshots
 
+# The demo prints its passwords, so it has a folder of its own.
 run: .venv/runtime
-	$(BIN)/python manage.py serve --demo --port $(PORT)
+	SURVEYOPS_HOME="$${SURVEYOPS_HOME:-var/demo}" $(BIN)/python manage.py serve --demo --port $(PORT)
+
+# An installation of your own, empty at first.
+serve: .venv/runtime
+	$(BIN)/python manage.py serve --port $(PORT)
 
 # On SQLite and the embedded worker, whatever the environment says. ARGS="-m ''" adds the slow tests.
 # tests/faults starts servers of its own, and is run by itself.
 test: .venv/tools
 	DATABASE_URL= REDIS_URL= $(BIN)/python -m pytest --numprocesses=2 --dist=worksteal --ignore=tests/faults -m 'not slow' $(ARGS)
+
+# The manual's pictures, from the tutorial's browser test. Needs Chromium, R and SURVEYOPS_REAL_DATA.
+screenshots: .venv/tools
+	SURVEYOPS_TEST_NO_SKIPS=1 SURVEYOPS_TEST_MANUAL_IMAGES=docs/images $(BIN)/python -m pytest tests/browser/test_tutorial.py
 
 lint: .venv/tools
 	$(BIN)/ruff check .

@@ -6,8 +6,8 @@ from django.utils.translation import gettext_lazy as _
 from surveyops.common.forms import Form, VersionedForm
 from surveyops.common.number_fields import NumberField, WholeNumberField
 from surveyops.frames.queries import psu_frames
+from surveyops.studies.design_pages import forms as design_forms
 from surveyops.studies.models import Study
-from surveyops.studies.study_file import StudyFile
 from tabular.errors import suggest
 from tabular.values import fold
 
@@ -61,9 +61,7 @@ class VariablesField(forms.CharField):
         return list(dict.fromkeys(spelling[fold(name)] for name in names))
 
 
-class SettingsForm(VersionedForm):
-    """A field named `table__key` stands for that key of the study file."""
-
+class SettingsForm(design_forms.SettingsForm):
     psus__count = WholeNumberField(
         label=_("PSUs to draw"),
         at_least=2,
@@ -177,17 +175,13 @@ class SettingsForm(VersionedForm):
     }
 
     def __init__(self, data: Any, *, study: Study) -> None:
-        super().__init__(data, initial={"version": study.version})
-        self.current, frame = study.design, psu_frames(study).first()
+        design, frame = study.design, psu_frames(study).first()
+        super().__init__(data, design=design, version=study.version, locked=study.design_locked)
         self.variables = frame.mapping.variables if frame else None
-        self.settings = [name.split("__") for name in self.fields if "__" in name]
-        for table, key in self.settings:
-            field = self.fields[f"{table}__{key}"]
-            field.initial = getattr(getattr(self.current, table), key)
-            field.disabled = study.design_locked
+        for field in self.fields.values():
             if isinstance(field, VariablesField):
                 field.known = self.variables
-        within = dict.fromkeys(["", *(self.variables or []), self.current.psus.prefer_within or ""])
+        within = dict.fromkeys(["", *(self.variables or []), design.psus.prefer_within or ""])
         choice = cast(forms.ChoiceField, self.fields["psus__prefer_within"])
         choice.choices = [(name, name) for name in within]
 
@@ -198,12 +192,3 @@ class SettingsForm(VersionedForm):
                 sections.append((self.SECTIONS[field.name], []))
             sections[-1][1].append(field)
         return sections
-
-    def design(self) -> StudyFile:
-        """Only what was changed is written, so that the study file stays short."""
-        document = self.current.to_dict()
-        for table, key in self.settings:
-            given = self.cleaned_data[f"{table}__{key}"]
-            if (value := None if given == "" else given) != self.fields[f"{table}__{key}"].initial:
-                document.setdefault(table, {})[key] = value
-        return StudyFile.from_dict(document)

@@ -30,7 +30,13 @@ def locations(request: StudyRequest) -> HttpResponse:
     page = Paginator(own, LOCATIONS_A_PAGE).get_page(request.GET.get("page"))
     rows = worklist.location_summaries(request.user, request.study, only=page)
     appointments = caseload_of(request.user, request.study).appointments_due()
-    context = {"page": page, "rows": rows, "appointments": appointments}
+    context = {
+        "page": page,
+        "rows": rows,
+        "appointments": appointments,
+        "to_draw": worklist.ready_to_draw(request.user, request.study).count(),
+        "to_release": worklist.ready_to_release(request.user, request.study).count(),
+    }
     return render(request, "fieldwork/locations.html", context)
 
 
@@ -52,6 +58,7 @@ def location(request: StudyRequest, location: str) -> HttpResponse:
         "form": form,
         "segments": segments,
         "ready": segments and all(segment.listed_at for segment in segments),
+        "to_list": next((segment for segment in segments if not segment.listed_at), None),
         "listed": sum(segment.listed for segment in segments),
         "expected": sum(min(1, rates[segment.code]) * segment.listed for segment in segments),
         "groups": group_states(place),

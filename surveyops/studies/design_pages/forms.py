@@ -329,9 +329,12 @@ class SettingsForm(VersionedForm):
             self.fields[f"{table}__{key}"].disabled = locked
 
     def edited(self) -> StudyFile:
+        """Only what was changed is written, so that the study file stays short."""
         document = self.design.to_dict()
         for table, key in self.places:
-            document.setdefault(table, {})[key] = self.cleaned_data[f"{table}__{key}"]
+            given = self.cleaned_data[f"{table}__{key}"]
+            if (value := None if given == "" else given) != self.initial[f"{table}__{key}"]:
+                document.setdefault(table, {})[key] = value
         return StudyFile.from_dict(document)
 
 
