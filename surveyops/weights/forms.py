@@ -39,7 +39,11 @@ STEPS = {
         ("cells", "area", "cap", "area_cap"),
     ),
     "trim": (_("Trimming"), "trim", ("within", "times_median", "times_mean", "quantile", "above")),
-    "poststratify": (_("Poststratification"), "poststratify", ("totals", "min_factor", *LIMITS)),
+    "poststratify": (
+        _("Poststratification"),
+        "poststratify",
+        ("totals", "within", "average", "min_factor", *LIMITS),
+    ),
     "rake": (_("Raking"), "rake", ("totals", "rescale")),
     "calibrate": (_("Calibration"), "calibrate", ("totals", "method", "bounds", "rescale")),
     "factor": (_("A plain factor"), "factor", ("multiply_by", "divide_by")),
@@ -57,6 +61,7 @@ LABELS = {
     "cap": _("Largest factor in a cell"),
     "area_cap": _("Largest factor in the wider area"),
     "within": _("Separately within"),
+    "average": _("Each such part stands for the population, so average them"),
     "times_median": _("Cap, as a multiple of the median weight"),
     "times_mean": _("Or as a multiple of the mean"),
     "quantile": _("Or as a quantile, such as 0.99"),
@@ -145,7 +150,11 @@ class StepForm(VersionedForm):
             return forms.ChoiceField(
                 choices=[("linear", _("Linear")), ("logit", _("Logit"))], **common
             )
-        plain = {"totals": forms.CharField, "rescale": forms.BooleanField}
+        plain = {
+            "totals": forms.CharField,
+            "rescale": forms.BooleanField,
+            "average": forms.BooleanField,
+        }
         whole = dict.fromkeys(("classes", "min_respondents"), WholeNumberField)
         field: forms.Field = {**plain, **whole}.get(key, NumberField)(**common)
         return field

@@ -379,7 +379,7 @@ class FieldRulesForm(SettingsForm):
         label=_("Attempts before a neighbour may answer"), at_least=0
     )
     fieldwork__recontact_share = RateField(
-        label=_("Share of each interviewer's cases to recontact"), help_text=_("Such as 10%.")
+        label=_("Share of each interviewer's cases to re-contact"), help_text=_("Such as 10%.")
     )
 
 

@@ -22,6 +22,15 @@ CHANGES = {
         "dwellings": {"missed_limit": 2},
         "rehearsal": {**RARE, "dwellings": 20_000, "large_psus": [2], "capacity": 16},
     },
+    "nhanes3": {
+        "psus": {"count": 8},
+        "weighting": {"certainty_strata": 1},
+        "rehearsal": {"dwellings": 30_000, "large_psus": [2], "regions": 1},
+    },
+    "hes": {
+        "psus": {"count": 8},
+        "rehearsal": {"dwellings": 25_000, "large_psus": [], "regions": 2},
+    },
     "nhis": {"rehearsal": {**RARE, "dwellings": 2500, "growth": 0.1}},
     "two-stage": {
         "psus": {"count": 6, "several_locations": True},
@@ -40,6 +49,8 @@ MUST_VARY = {
         *("second_phase_probability", "release_factor", "deselection_factor", "missed_factor"),
         *("thinning_probability", "fasting_probability"),
     ],
+    "nhanes3": ["period", "release_factor", "allergy_probability"],
+    "hes": ["thinning_probability"],
     "nhis": ["batch", "stratum", "deselection_factor", "adult_probability"],
     "two-stage": ["region", "terrain", "person_probability"],
     "whas": ["batch", "available_probability", "thinning_probability"],

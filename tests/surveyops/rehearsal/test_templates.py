@@ -13,6 +13,7 @@ from surveyops.rehearsal.summary import summarise
 from surveyops.rehearsal.world.whole import World
 from surveyops.studies.study_file import StudyFile
 from surveyops.weights import base_weights
+from surveyops.weights.sample_tables import UNITS
 from surveyops.weights.services.runs import weigh_tables
 
 pytestmark = pytest.mark.slow
@@ -96,6 +97,21 @@ def test_hes_at_full_size_has_20_half_samples_that_each_meet_24_controls():
     for *cell, total in controls.itertuples(index=False):
         inside = (children == cell).all(axis="columns").to_numpy()
         np.testing.assert_allclose(stage.replicates[inside].sum(axis=0), total, rtol=1e-12)
+
+
+def test_nhanes3_at_full_size_has_49_strata_and_either_phase_stands_for_everyone():
+    tables, result = one_run("nhanes3", full=True)
+    assert (tables[UNITS]["variance_stratum"].nunique(), result.design.replicates) == (49, 52)
+    for found, weights in ((tables, result), one_run("nhanes3", full=False, periods=1)):
+        people = found["population"]["total"].sum()
+        assert weights["centre"].weights.sum() == pytest.approx(people, rel=1e-9)
+
+
+def test_nhanes_at_full_size_is_within_a_tenth_of_the_reports_annual_figures():
+    design = sized(StudyFile.template("nhanes"), full=True)
+    found = Runner(World.invent(design, seed=SEED), base_only=True).figures(SEED, 0)["workload"]
+    yearly = [found[each] / 6 for each in ("screened", "sampled", "completed examination")]
+    assert [*yearly, found["per_household"]] == pytest.approx([11_000, 6500, 5000, 2], rel=0.1)
 
 
 def test_nhis_has_equal_base_weights_in_a_state_before_and_after_it_grows():
