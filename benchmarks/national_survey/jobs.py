@@ -7,6 +7,7 @@ import os
 import resource
 import time
 from pathlib import Path
+from unittest import mock
 
 from django.core.management import call_command
 from django.db import connection
@@ -29,29 +30,26 @@ from surveyops.selection.kinds import SEGMENTS
 from surveyops.selection.services import plan_in_force
 from surveyops.selection.tasks import start_psu_draw, start_segment_draw
 from surveyops.studies.models import Study
+from surveyops.weights.services import runs
 from surveyops.weights.snapshot import take_snapshot
 from surveyops.weights.tasks import start_weighting
 
 ORIGINALS = 2
 
 
-def timed(work):
-    with connection.cursor() as cursor:
-        # Parallel workers would use time that the backend does not count.
-        cursor.execute("SET max_parallel_workers_per_gather = 0")
+def clock():
     backend = Path(f"/proc/{connection.connection.info.backend_pid}/stat")
-
-    def clock():
-        ticks = backend.read_text().rpartition(")")[2].split()[11:13]
-        return time.process_time() + sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK")
-
-    began = clock()
-    work()
-    return clock() - began
+    ticks = backend.read_text().rpartition(")")[2].split()[11:13]
+    return time.process_time() + sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK")
 
 
 def run(job):
-    seconds = timed(lambda: execute(job.pk))
+    with connection.cursor() as cursor:
+        # Parallel workers would use time that the backend does not count.
+        cursor.execute("SET max_parallel_workers_per_gather = 0")
+    began = clock()
+    execute(job.pk)
+    seconds = clock() - began
     job.refresh_from_db()
     if job.state != State.DONE:
         raise RuntimeError(f"{job.title}: {job.message}")
@@ -106,10 +104,17 @@ def describe():
 
 def weigh_and_export():
     actor, study = User.objects.get(username="administrator"), Study.objects.get()
-    times = {
-        "Weighting run": run(start_weighting(actor=actor, study=study, interim=True)),
-        "  its snapshot, taken again": timed(lambda: take_snapshot(study, interim=True)),
-    }
+    snapshots = []
+
+    def timed_snapshot(*given, **named):
+        began = clock()
+        taken = take_snapshot(*given, **named)
+        snapshots.append(clock() - began)
+        return taken
+
+    with mock.patch.object(runs, "take_snapshot", timed_snapshot):
+        seconds = run(start_weighting(actor=actor, study=study, interim=True))
+    times = {"Weighting run": seconds, "  of which the snapshot": snapshots[0]}
     plan = Plan(runs=[study.runs.latest("number").number])
     times["Release as CSV and Parquet"] = run(start_preparing(actor=actor, study=study, plan=plan))
     release = publish(actor=actor, draft=study.releases.get(number=None))

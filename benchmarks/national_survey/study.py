@@ -19,7 +19,14 @@ from surveyops.studies.services import create_study
 from surveyops.studies.study_file import StudyFile
 from tabular import write_table
 
-SEGMENTS, LISTED, TAKE, INTERVIEWERS, REPLICATES = 20, 60, 30, 3, 80
+SEGMENTS, LISTED, TAKE, INTERVIEWERS = 20, 60, 30, 3
+VARIANCE = {
+    "method": "bootstrap",
+    "replicates": 80,
+    "seed": 1,
+    "strata": "variance_stratum",
+    "psu": "variance_unit",
+}
 COUNTIES_A_LOCATION, BLOCKS_A_COUNTY, PEOPLE_A_BLOCK, OLDEST = 3, 300, 48, 84
 COLUMNS = FrameColumns(id="id", size="people", psu="county", stratum="region", boundary="tract")
 
@@ -30,7 +37,8 @@ def create(actor, locations):
     design["psus"]["count"] = locations
     design["segments"] |= {"per_location": SEGMENTS, "minimum_size": LISTED * 2.4}
     design["dwellings"] = {"take": TAKE}
-    design["weighting"]["variance"]["replicates"] = REPLICATES
+    # Half-samples would grow in number with the locations.
+    design["weighting"]["variance"] = VARIANCE
     design = StudyFile.from_dict(design)
     study = create_study(
         actor=actor, code="national", name="National", design=design, seed=1, synthetic=True
