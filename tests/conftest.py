@@ -30,11 +30,16 @@ def pytest_runtest_setup(item):
             stop(f"needs {need}")
 
 
+@pytest.fixture(autouse=True)
+def _no_noted_seals():
+    """A seal that one test noted in the storage would look, to the next, like a log cut short."""
+    shutil.rmtree(settings.MEDIA_ROOT / witness.FOLDER, ignore_errors=True)
+
+
 @pytest.fixture
 def committed(transactional_db):
     """A database whose writes other threads and processes can see."""
     yield
-    shutil.rmtree(settings.MEDIA_ROOT / witness.FOLDER, ignore_errors=True)
     if connection.vendor == "sqlite":
         # Emptying the database deletes the log. The triggers come back when that is done.
         with connection.cursor() as cursor:

@@ -3,7 +3,7 @@
 from django.contrib import messages
 from django.db import transaction
 from django.db.models import Count, QuerySet
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
@@ -57,6 +57,8 @@ def draw(request: StudyRequest) -> HttpResponse:
 
 @supervisors_page
 def release(request: StudyRequest) -> HttpResponse:
+    if not request.study.design.release_groups:
+        raise Http404
     ready = ready_to_release(request.user, request.study)
     first = request.study.design.release_groups[0]
     if chosen := _ticked(request, ready):
