@@ -20,7 +20,7 @@ CHANGES = {
     "nhanes": {
         "psus": {"count": 6, "periods": 2, "minor_per_major": 2},
         "dwellings": {"missed_limit": 2},
-        "rehearsal": {**RARE, "dwellings": 20_000, "large_psus": [2], "capacity": 16},
+        "rehearsal": {**RARE, "dwellings": 20_000, "large_psus": [2], "capacity": 8},
     },
     "nhanes3": {
         "psus": {"count": 8},
