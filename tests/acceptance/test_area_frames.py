@@ -136,7 +136,7 @@ def test_a_six_year_national_sample_of_90_locations(worker, record_property):
     assert not drawn.duplicated(["psu__major_stratum", "period"]).any()
     assert drawn["psu__stratum"].is_unique
     assert drawn["workload"].between(0.9, 1.1).all()
-    assert replays(study) == "1 draw and 0 runs replay exactly."
+    assert replays(study) == "The log is intact. 1 draw and 0 runs replay exactly."
 
     shuffled = (table.sample(frac=1, random_state=1) for table in (counties, pairs))
     again = draw_psus(national_study("shuffled", *shuffled)).units
@@ -197,7 +197,7 @@ def test_denver_blocks_come_later_and_none_is_lost(worker, record_property):
         top = (1, 1.5, 2.2, 3)[stratum] / 1181.78
         assert max(segment.rates.values()) == pytest.approx(top, rel=0.001)
     assert max(max(dwelling_rates(location).values()) for location in denver) <= 1
-    assert replays(study) == "4 draws and 0 runs replay exactly."
+    assert replays(study) == "The log is intact. 4 draws and 0 runs replay exactly."
     record_property("measured", f"Denver: {len(segments):,} segments, {len(small)} reported small")
 
 
@@ -223,4 +223,4 @@ def test_thirty_clusters_in_monrovia_with_a_fixed_take(worker):
     team.list_segment(segment, households[location.psu.code].item())
     from_all = location.probability * dwelling_rates(location)[segment.code]
     assert from_all == pytest.approx(600 / 200_934)
-    assert replays(study) == "31 draws and 0 runs replay exactly."
+    assert replays(study) == "The log is intact. 31 draws and 0 runs replay exactly."
