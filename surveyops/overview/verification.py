@@ -31,10 +31,11 @@ def verify(
     require_role(actor, study, Role.ADMINISTRATOR)
     made = study.draws.filter(pk=only) if only else study.draws.all()
     weighted = study.runs.none() if only else study.runs.all()
-    count, faults = made.count(), [] if only else _check_logs(actor, study, seal)
+    faults = [] if only else _check_logs(actor, study, seal)
     # Not `iterator`: on SQLite, a write fails at once behind a read that is still open and stale.
     numbers = list(made.values_list("pk", flat=True))
-    for done in range(0, len(numbers), DRAWS_A_REPORT):
+    count = len(numbers)
+    for done in range(0, count, DRAWS_A_REPORT):
         progress(done / count, _("Draw %(number)s") % {"number": numbers[done]})
         for draw in made.filter(pk__in=numbers[done : done + DRAWS_A_REPORT]):
             if fault := draws.replay(draw):

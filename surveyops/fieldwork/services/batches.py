@@ -14,6 +14,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
+from surveyops.common.database import ROWS_A_QUERY
 from surveyops.common.errors import Refusal
 from surveyops.fieldwork.models import (
     IS_CASE,
@@ -33,7 +34,6 @@ from surveyops.studies.design import SCREENER, Disposition, Stage
 from tabular.errors import located
 
 Item = TypeVar("Item")
-AT_A_TIME = 2000
 
 
 @dataclass(frozen=True)
@@ -163,7 +163,7 @@ def _require_each_once(
 
 
 def _in_parts(items: Sequence[Item]) -> Iterator[Sequence[Item]]:
-    return (items[start : start + AT_A_TIME] for start in range(0, len(items), AT_A_TIME))
+    return (items[start : start + ROWS_A_QUERY] for start in range(0, len(items), ROWS_A_QUERY))
 
 
 def _end_screeners(actor: User, location: Location, screeners: Sequence[FirstScreener]) -> None:

@@ -81,7 +81,7 @@ def all_at_once(team, cases):
 
 
 def test_both_ways_leave_the_same_rows_and_log(fielded, monkeypatch):
-    monkeypatch.setattr(batches, "AT_A_TIME", 3)
+    monkeypatch.setattr(batches, "ROWS_A_QUERY", 3)
     cases = batches.unscreened(fielded.location)[:4]
     assign(
         actor=fielded.supervisor, cases=cases[:2], interviewer=fielded.member(fielded.interviewer)
