@@ -100,7 +100,7 @@ def against_pyarrow(rows):
     from surveyops.frames.uploads import FrameImport
     from surveyops.imports import services
     from surveyops.imports.kinds import Source
-    from surveyops.studies.services import create_study
+    from surveyops.studies.services.designs import create_study
     from surveyops.studies.study_file import StudyFile
 
     migrate()

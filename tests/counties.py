@@ -5,8 +5,9 @@ has 10 and joins the ninth. That leaves eight PSUs of 1,000, in four strata: eac
 1/2. A county has tracts of five blocks of 100 people; every other tract is in density stratum 2.
 """
 
-from surveyops.frames import services as frames
 from surveyops.frames.columns import FrameColumns
+from surveyops.frames.services.area_frames import import_frame
+from surveyops.frames.services.neighbours import import_adjacency
 from tests.studies import Team, design
 
 PEOPLE = {f"{n:02}": 1000 for n in range(1, 11)} | {"01": 4000, "09": 990, "10": 10}
@@ -65,11 +66,11 @@ def domains():
 
 def load(team, text, columns, name="frame.csv"):
     original = team.upload(name, text)
-    return frames.import_frame(actor=team.administrator, original=original, columns=columns)
+    return import_frame(actor=team.administrator, original=original, columns=columns)
 
 
 def national_team(psus=PSUS, **segments):
     team = Team(frame=None, psus=psus, segments={"per_location": 2, **segments}, domain=domains())
     load(team, COUNTIES, COUNTY_COLUMNS)
-    frames.import_adjacency(actor=team.administrator, original=team.upload("n.csv", NEIGHBOURS))
+    import_adjacency(actor=team.administrator, original=team.upload("n.csv", NEIGHBOURS))
     return team

@@ -10,7 +10,7 @@ from surveyops.registers.columns import roles_of
 from surveyops.registers.services import lists
 from surveyops.registers.services.waves import draw_wave
 from surveyops.studies.models import Role
-from surveyops.studies.services import create_study
+from surveyops.studies.services.designs import create_study
 from surveyops.studies.study_file import StudyFile
 from tests.routes import routes
 from tests.studies import Team, make_user

@@ -11,12 +11,15 @@ from django.utils import timezone
 from surveyops.accounts.models import User
 from surveyops.fieldwork.models import DwellingUnit, SampledPerson
 from surveyops.fieldwork.services import contacts, dwellings, listing, missed, outcomes, screening
-from surveyops.files.services import read_stored_table
-from surveyops.frames import services as frames
-from surveyops.frames.area_frame import FrameColumns
-from surveyops.selection import services as selection
+from surveyops.files.services import read_stored_table, store
+from surveyops.frames.columns import FrameColumns
+from surveyops.frames.services.area_frames import import_frame
+from surveyops.frames.services.controls import import_controls
+from surveyops.selection.queries import plan_in_force
+from surveyops.selection.services.areas import draw_psus, draw_segments
+from surveyops.selection.services.supervisors import add_supervisor
 from surveyops.studies.models import Role
-from surveyops.studies.services import create_study
+from surveyops.studies.services.designs import create_study
 from surveyops.studies.study_file import StudyFile
 
 PASSWORD = "a test password"
@@ -61,38 +64,32 @@ class Team:
             setattr(self, role.value, user)
         if frame:
             original = self.upload("frame.csv", frame)
-            frames.import_frame(actor=self.administrator, original=original, columns=COLUMNS)
+            import_frame(actor=self.administrator, original=original, columns=COLUMNS)
 
     def member(self, user):
         return self.study.memberships.get(user=user)
 
     def upload(self, name, text):
-        return frames.upload(
-            actor=self.administrator, study=self.study, name=name, content=text.encode()
-        )
+        return store(study=self.study, name=name, content=text.encode())
 
     def load_controls(self, text=CONTROLS):
         original = self.upload("controls.csv", text)
-        return frames.import_controls(
-            actor=self.administrator, original=original, name="population"
-        )
+        return import_controls(actor=self.administrator, original=original, name="population")
 
     def draw_psus(self):
-        plan = selection.plan_in_force(self.study)
-        return selection.draw_psus(actor=self.administrator, study=self.study, plan=plan)
+        plan = plan_in_force(self.study)
+        return draw_psus(actor=self.administrator, study=self.study, plan=plan)
 
     def draw_areas(self):
         """The supervisor gets the first location alone."""
         self.draw_psus()
         frame = read_stored_table(self.study.frames.first().table)
         for location in self.study.locations.all():
-            selection.draw_segments(actor=self.administrator, location=location, frame=frame)
+            draw_segments(actor=self.administrator, location=location, frame=frame)
         self.location = self.study.locations.first()
         self.segment = self.location.segments.first()
         supervisor = self.member(self.supervisor)
-        selection.add_supervisor(
-            actor=self.administrator, supervisor=supervisor, locations=[self.location]
-        )
+        add_supervisor(actor=self.administrator, supervisor=supervisor, locations=[self.location])
 
     def list_segment(self, segment, count=16):
         entries = [

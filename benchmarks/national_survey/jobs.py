@@ -27,7 +27,7 @@ from surveyops.releases.services.publishing import publish
 from surveyops.releases.tasks import start_export, start_preparing
 from surveyops.selection.draws import void_draw
 from surveyops.selection.kinds import SEGMENTS
-from surveyops.selection.services import plan_in_force
+from surveyops.selection.queries import plan_in_force
 from surveyops.selection.tasks import start_psu_draw, start_segment_draw
 from surveyops.studies.models import Study
 from surveyops.weights.services import runs

@@ -11,11 +11,12 @@ from django.utils import timezone
 from surveyops.accounts.models import User
 from surveyops.fieldwork.services import assignment, batches, contacts, dwellings, listing
 from surveyops.fieldwork.services.screening import RosterEntry
-from surveyops.frames import services as frames
+from surveyops.files.services import store
 from surveyops.frames.columns import FrameColumns
+from surveyops.frames.services.controls import import_controls
 from surveyops.selection.models import Location
 from surveyops.studies.models import Membership, Role
-from surveyops.studies.services import create_study
+from surveyops.studies.services.designs import create_study
 from surveyops.studies.study_file import StudyFile
 from tabular import write_table
 
@@ -46,7 +47,7 @@ def create(actor, locations):
 
     def upload(name, table):
         write_table(table, content := io.BytesIO())
-        return frames.upload(actor=actor, study=study, name=name, content=content.getvalue())
+        return store(study=study, name=name, content=content.getvalue())
 
     block = np.arange(locations * COUNTIES_A_LOCATION * BLOCKS_A_COUNTY)
     county, rng = block // BLOCKS_A_COUNTY, np.random.default_rng(1)
@@ -55,7 +56,7 @@ def create(actor, locations):
     years = np.diff([*design.bands[0].starts, OLDEST + 1])
     groups = design.bands[0].group(pd.Series(design.bands[0].starts))
     totals = pd.DataFrame({"age_group": groups, "total": people.sum() * years / years.sum()})
-    frames.import_controls(actor=actor, original=upload("totals.csv", totals), name="population")
+    import_controls(actor=actor, original=upload("totals.csv", totals), name="population")
     return study, upload("frame.csv", pd.DataFrame(frame | {"people": people}))
 
 

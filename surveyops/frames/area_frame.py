@@ -13,8 +13,7 @@ from numpy.typing import NDArray
 from sampling.selection import measures_of_size
 from sampling.sizes import fill_blanks
 from surveyops.common.errors import Refusal
-from surveyops.frames.columns import LEVELS, MOST_DENSITY_STRATA, Use
-from surveyops.frames.columns import FrameColumns as FrameColumns
+from surveyops.frames.columns import LEVELS, MOST_DENSITY_STRATA, FrameColumns, Use
 from tabular.errors import some
 from tabular.numbers import look_like_numbers, numbers
 from tabular.values import (

@@ -9,6 +9,8 @@ from surveyops.frames.columns import FrameColumns, Use
 from surveyops.studies.models import Study
 from tabular import ReadOptions
 
+AS_DETECTED = ReadOptions()
+
 
 class UploadedTable(models.Model):
     """A user's file, kept as it came, and the checked table that was read from it."""

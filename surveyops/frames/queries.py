@@ -1,5 +1,6 @@
 from typing import Any
 
+import pandas as pd
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
@@ -8,8 +9,11 @@ from surveyops.files.models import StoredFile
 from surveyops.files.services import read_stored_table
 from surveyops.frames.area_frame import PLACE_NAME
 from surveyops.frames.columns import FIRST_STAGE
-from surveyops.frames.models import ControlTotals, Frame
+from surveyops.frames.models import ControlTotals, Frame, UploadedTable
 from surveyops.studies.models import Study
+from tabular.values import plain
+
+NO_PSU = "has a code that is no PSU of the frame"
 
 
 def psu_frames(study: Study) -> QuerySet[Frame]:
@@ -22,6 +26,15 @@ def current_frame(study: Study) -> Frame:
     if frame is None:
         raise Refusal(_("Upload a frame first."))
     return frame
+
+
+def outside_the_frame(study: Study, codes: pd.Series) -> pd.Series:
+    known = read_stored_table(current_frame(study).table)["psu"].unique()
+    return ~codes.map(plain).isin(known)
+
+
+def holds(kept: UploadedTable, table: pd.DataFrame) -> bool:
+    return read_stored_table(kept.table).to_dict("list") == table.to_dict("list")
 
 
 def place_names(frame: Frame) -> dict[str, str]:

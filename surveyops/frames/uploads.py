@@ -8,11 +8,13 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
 from surveyops.files.models import StoredFile
-from surveyops.frames import services
 from surveyops.frames.columns import FrameColumns
 from surveyops.frames.columns_form import ColumnsForm
 from surveyops.frames.control_cells import blank_controls, likely_name
 from surveyops.frames.queries import current_controls, options_used
+from surveyops.frames.services.area_frames import import_frame
+from surveyops.frames.services.controls import import_controls
+from surveyops.frames.services.neighbours import import_adjacency, read_neighbours
 from surveyops.imports.columns import Column
 from surveyops.imports.kinds import Choices, ImportKind, Result, Source
 from tabular.reading import Reading
@@ -46,7 +48,7 @@ class FrameImport(AreasImport):
 
     def commit(self, source: Source, choices: Choices) -> Result:
         columns = FrameColumns.from_dict(dict(choices))
-        frame = services.import_frame(actor=self.actor, **vars(source), columns=columns)
+        frame = import_frame(actor=self.actor, **vars(source), columns=columns)
         message = ngettext(
             "The frame has %(rows)s areas, %(psus)s PSUs, one stratum and a size of %(size)s.",
             "The frame has %(rows)s areas, %(psus)s PSUs, %(count)s strata and a size of %(size)s.",
@@ -75,10 +77,10 @@ class NeighboursImport(AreasImport):
         return pd.DataFrame(columns=["id", "neighbour"])
 
     def read(self, source: Source) -> Reading:
-        return services.read_neighbours(source.original, source.options)
+        return read_neighbours(source.original, source.options)
 
     def commit(self, source: Source, choices: Choices) -> Result:
-        table = services.import_adjacency(
+        table = import_adjacency(
             actor=self.actor, **vars(source), within_frame=choices.get("within_frame", False)
         )
         message = _("The table has %(rows)s pairs of neighbours.")
@@ -116,6 +118,6 @@ class ControlsImport(ImportKind):
         return blank_controls(self.study.design, likely_name(self.study, ()))
 
     def commit(self, source: Source, choices: Choices) -> Result:
-        controls = services.import_controls(actor=self.actor, **vars(source), **choices)
+        controls = import_controls(actor=self.actor, **vars(source), **choices)
         facts = {"rows": controls.rows, "total": f"{controls.total:,.10g}"}
         return Result(_("%(rows)s control totals add up to %(total)s.") % facts)

@@ -9,6 +9,7 @@ from surveyops.fieldwork.worklist import LocationSummary, location_summaries
 from surveyops.frames.queries import psu_frames
 from surveyops.registers import queries as lists
 from surveyops.releases.queries import releases_for
+from surveyops.selection.queries import periods_to_draw
 from surveyops.studies.models import Study
 
 
@@ -134,7 +135,7 @@ def _list_steps(study: Study) -> list[Step]:
     design = study.design
     frame, drawn = (
         lists.latest(study, design.frame_kind),
-        design.periods - len(lists.periods_to_draw(study)),
+        design.periods - len(periods_to_draw(study)),
     )
     facts = {"periods": design.periods, "drawn": drawn, "rows": f"{frame.rows:,}" if frame else 0}
     if design.people:

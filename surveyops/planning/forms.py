@@ -11,7 +11,7 @@ from surveyops.common.forms import VersionedForm
 from surveyops.common.number_fields import NumberField, NumbersField, RateField, WholeNumberField
 from surveyops.planning.services import with_domain_settings
 from surveyops.studies.design.attributes import Domain
-from surveyops.studies.design_pages.forms import DesignEditForm
+from surveyops.studies.design_pages.forms.gaps import DesignEditForm
 from surveyops.studies.editing import Table, updated
 from surveyops.studies.models import Study
 from surveyops.studies.study_file import StudyFile

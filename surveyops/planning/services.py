@@ -11,7 +11,8 @@ from surveyops.studies import audit
 from surveyops.studies.editing import updated
 from surveyops.studies.models import Study
 from surveyops.studies.planned_rates import plan_rates
-from surveyops.studies.services import lock_study, require_version, store_design
+from surveyops.studies.services.designs import require_version, store_design
+from surveyops.studies.services.locks import lock_study
 from surveyops.studies.study_file import StudyFile
 from tabular.errors import some
 

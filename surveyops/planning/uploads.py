@@ -9,7 +9,7 @@ from surveyops.imports.kinds import Choices, ImportKind, Result, Source
 from surveyops.planning.forms import TargetsForm
 from surveyops.planning.target_import import TargetImport, import_targets, match_domains
 from surveyops.planning.target_table import TargetTable, template_of
-from surveyops.studies.services import change_design, check_change
+from surveyops.studies.services.designs import change_design, check_change
 from tabular import limits
 
 

@@ -15,9 +15,9 @@ from surveyops.files.models import StoredFile
 from surveyops.files.services import read_stored_table
 from surveyops.registers import layouts, procedures
 from surveyops.selection.draws import DrawKind
-from surveyops.selection.kinds import hold
 from surveyops.selection.models import Draw
 from surveyops.selection.procedures import Record
+from surveyops.selection.services.locks import hold
 from surveyops.studies.models import Study
 
 Place = Callable[[pd.DataFrame, Record, int], procedures.Placed]

@@ -4,8 +4,6 @@ from django.utils.translation import gettext as _
 from surveyops.common.errors import Refusal
 from surveyops.frames.models import Frame
 from surveyops.registers.models import State
-from surveyops.selection.queries import FILLING as FILLING
-from surveyops.selection.queries import periods_to_draw as periods_to_draw
 from surveyops.studies.design.registers import AddressPlan, FrameRule, PeoplePlan
 from surveyops.studies.models import Study
 

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 from surveyops.registers.kinds import CLUSTERS, WAVE
-from surveyops.registers.queries import FILLING
 from surveyops.selection.models import Draw, Location
+from surveyops.selection.queries import FILLING
 from surveyops.studies.models import Study
 
 

@@ -19,9 +19,10 @@ from surveyops.releases.plans import Plan
 from surveyops.releases.services.publishing import publish
 from surveyops.releases.tasks import start_preparing
 from surveyops.selection.models import Location
-from surveyops.selection.services import add_supervisor
+from surveyops.selection.services.supervisors import add_supervisor
 from surveyops.studies.models import Role, Study
-from surveyops.studies.services import add_member, create_study
+from surveyops.studies.services.designs import create_study
+from surveyops.studies.services.members import add_member
 from surveyops.studies.study_file import StudyFile
 from surveyops.weights.models import WeightingRun
 from surveyops.weights.tasks import start_weighting

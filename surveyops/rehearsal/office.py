@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from surveyops.files.models import StoredFile
-from surveyops.frames import services as frames
+from surveyops.files.services import store
+from surveyops.frames.services.controls import import_controls
 from surveyops.frames.tasks import start_adjacency_import, start_frame_import
 from surveyops.imports.kinds import Source
 from surveyops.imports.tasks import start_import
@@ -20,7 +21,7 @@ from surveyops.registers.uploads import ListImport, UpdatesImport
 from surveyops.rehearsal import policy
 from surveyops.rehearsal.simulation import Crew
 from surveyops.rehearsal.world.frames import AddressFrame, AreaFrame, PeopleFrame
-from surveyops.selection.services import plan_in_force
+from surveyops.selection.queries import plan_in_force
 from surveyops.selection.tasks import start_psu_draw, start_segment_draw
 from surveyops.studies.models import Study
 from tabular import write_table
@@ -35,7 +36,7 @@ class Office:
         """Upload the frame and the true controls, and make the draws that serve every period."""
         actor, study, frame = self.crew.actor, self.study, self.crew.world.frame
         for name, table in self.crew.world.truth.controls.items():
-            frames.import_controls(actor=actor, original=self._upload(name, table), name=name)
+            import_controls(actor=actor, original=self._upload(name, table), name=name)
         if isinstance(frame, AreaFrame):
             for each in self.crew.world.frames.values():
                 assert each.upload is not None
@@ -97,8 +98,7 @@ class Office:
     def _upload(self, name: str, table: pd.DataFrame) -> StoredFile:
         content = io.BytesIO()
         write_table(table, content)
-        return frames.upload(
-            actor=self.crew.actor,
+        return store(
             study=self.study,
             name=f"synthetic-{name}.csv",
             content=content.getvalue(),

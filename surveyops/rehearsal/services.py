@@ -24,7 +24,7 @@ from surveyops.studies import audit
 from surveyops.studies.access import require_role
 from surveyops.studies.design.names import FAMILY
 from surveyops.studies.models import Role, Study
-from surveyops.studies.services import lock_study
+from surveyops.studies.services.locks import lock_study
 from surveyops.studies.study_file import StudyFile
 from tabular import ReadOptions
 from tabular.errors import some

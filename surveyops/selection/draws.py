@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypedDict, Unpack
 
 import pandas as pd
 from django.db import transaction
@@ -16,13 +17,12 @@ from surveyops.common.checksums import checksum
 from surveyops.common.errors import Refusal
 from surveyops.selection.models import Draw, Location
 from surveyops.selection.procedures import Record
-from surveyops.selection.queries import FILLING
+from surveyops.selection.queries import FILLING, VOID_DRAW
 from surveyops.studies import audit
 from surveyops.studies.models import Study
-from surveyops.studies.services import lock_study
+from surveyops.studies.services.locks import lock_study
 
 KINDS: dict[str, "DrawKind"] = {}
-VOID_DRAW = "void draw"
 # Another version of NumPy, or another processor, may add in another order.
 REPLAY_TOLERANCE = 1e-12
 
@@ -35,6 +35,16 @@ class FrameRecord:
     names: str
     sort: list[str]
     warnings: list[str]
+
+
+class DrawInput(TypedDict):
+    """`period` is that of the location drawn in, or None for a draw of the whole study."""
+
+    study: Study
+    scope: str
+    period: int | None
+    candidates: list[Record]
+    parameters: Record
 
 
 @dataclass(frozen=True)
@@ -66,38 +76,20 @@ class DrawKind:
         made = location.study.draws.filter(kind=self.name, scope__startswith=f"{location.code}/")
         return made.count() + 1
 
-    def draw(
-        self,
-        *,
-        actor: User,
-        study: Study,
-        scope: str,
-        period: int | None,
-        candidates: list[Record],
-        parameters: Record,
-    ) -> Draw:
-        """Make and log a draw. The caller holds the lock, and has found no current one.
-
-        `period` is that of the location drawn in, or None for a draw of the whole study.
-        """
-        draw = self.work_out(study, scope, period, candidates, parameters)
+    def draw(self, *, actor: User, **given: Unpack[DrawInput]) -> Draw:
+        """Make and log a draw. The caller holds the lock, and has found no current one."""
+        draw = self.work_out(**given)
         self.keep([draw], actor=actor)
         return draw
 
-    def work_out(
-        self,
-        study: Study,
-        scope: str,
-        period: int | None,
-        candidates: list[Record],
-        parameters: Record,
-    ) -> Draw:
+    def work_out(self, **given: Unpack[DrawInput]) -> Draw:
         """A draw that is not yet saved. This needs no lock."""
-        seed = derive_seed(int(study.seed), self.name, scope)
+        candidates, parameters = given["candidates"], given["parameters"]
+        seed = derive_seed(int(given["study"].seed), self.name, given["scope"])
         draw = Draw(
-            study=study,
+            study=given["study"],
             kind=self.name,
-            scope=scope,
+            scope=given["scope"],
             method=self.method,
             parameters=parameters,
             seed=str(seed),
@@ -105,7 +97,7 @@ class DrawKind:
             checksum=checksum(candidates),
             result=self.procedure(candidates, parameters, seed),
         )
-        draw.period = period
+        draw.period = given["period"]
         return draw
 
     def keep(self, draws: Sequence[Draw], *, actor: User) -> None:

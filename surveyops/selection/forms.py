@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from surveyops.common.forms import Form, VersionedForm
 from surveyops.common.number_fields import NumberField, WholeNumberField
 from surveyops.frames.queries import psu_frames
-from surveyops.studies.design_pages import forms as design_forms
+from surveyops.studies.design_pages.forms.settings import SettingsForm
 from surveyops.studies.models import Study
 from tabular.errors import suggest
 from tabular.values import fold
@@ -61,7 +61,7 @@ class VariablesField(forms.CharField):
         return list(dict.fromkeys(spelling[fold(name)] for name in names))
 
 
-class SettingsForm(design_forms.SettingsForm):
+class AreaSettingsForm(SettingsForm):
     psus__count = WholeNumberField(
         label=_("PSUs to draw"),
         at_least=2,

@@ -3,23 +3,12 @@
 from django.db.models import ProtectedError
 from django.utils.translation import gettext as _
 
-from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
 from surveyops.selection import procedures
 from surveyops.selection.draws import DrawKind
 from surveyops.selection.models import Draw, FirstPhaseSegment, Location, Segment
-from surveyops.selection.procedures import Record
+from surveyops.selection.services.locks import hold
 from surveyops.studies.models import Study
-
-
-def hold(location: Location, *, even_if_closed: bool = False) -> None:
-    """Make other writers in this location wait until the transaction ends."""
-    held = Location.objects.select_for_update(no_key=True).filter(pk=location.pk)
-    if any(held.values_list("closed_at", flat=True)) and not even_if_closed:
-        raise Refusal(
-            _("Location %(code)s is closed out. An administrator can reopen it.")
-            % {"code": location}
-        )
 
 
 def _undo_psus(draw: Draw) -> None:
@@ -79,37 +68,11 @@ def _second_phase_recorded(draw: Draw) -> list[float]:
     ]
 
 
-class SecondPhase(DrawKind):
-    def draw(
-        self,
-        *,
-        actor: User,
-        study: Study,
-        scope: str,
-        period: int | None,
-        candidates: list[Record],
-        parameters: Record,
-    ) -> Draw:
-        """The field gives the counts. The sizes, rates and number to keep are the first phase's."""
-        first = study.draws.defer("candidates").get(kind=SEGMENTS.name, scope=scope, voided_at=None)
-        drawn = first.result["selected"]
-        candidates = procedures.with_first_phase(candidates, drawn, first.parameters)
-        parameters = {**parameters, "count": first.parameters["keep"]}
-        return super().draw(
-            actor=actor,
-            study=study,
-            scope=scope,
-            period=period,
-            candidates=candidates,
-            parameters=parameters,
-        )
-
-
 PSUS = DrawKind("PSUs", "stratified", procedures.select_psus, _psus_recorded, _undo_psus)
 SEGMENTS = DrawKind(
     "segments", "systematic PPS", procedures.select_segments, _segments_recorded, _undo_segments
 )
-SECOND_PHASE = SecondPhase(
+SECOND_PHASE = DrawKind(
     "second phase",
     "systematic PPS by growth",
     procedures.select_second_phase,

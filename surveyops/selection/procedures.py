@@ -17,7 +17,6 @@ from sampling.randomness import Stream, derive_seed
 from sampling.systematic import systematic
 from sampling.units import join_in_order, join_to_minimums
 from surveyops.frames.area_frame import VARIABLE
-from surveyops.selection.forming import psu_candidates as psu_candidates
 from surveyops.studies.design import Design
 
 Record = dict[str, Any]

@@ -1,12 +1,14 @@
 from django.db.models import QuerySet
 
 from surveyops.accounts.models import User
+from surveyops.frames.queries import current_frame
 from surveyops.selection.models import Location
 from surveyops.studies.access import role_of
 from surveyops.studies.models import Role, Study
 
 # The kinds of draw that fill a location, and fix its rates.
 FILLING = ("clusters", "segments", "wave")
+SET_TARGET, VOID_DRAW = "set target", "void draw"
 
 
 def locations_for(user: User, study: Study) -> QuerySet[Location]:
@@ -34,3 +36,13 @@ def periods_to_draw(study: Study) -> list[int]:
     begun = set(study.locations.values_list("period", flat=True))
     voided = set(undrawn_locations(study).values_list("period", flat=True))
     return [each for each in range(1, study.design.periods + 1) if each not in begun - voided]
+
+
+def plan_in_force(study: Study) -> str:
+    """Names the versions of all that a draw reads, so that it can match its preview."""
+    current_frame(study)
+    counts = (study.version, study.frames.count(), study.adjacencies.count())
+    plan = ".".join(str(count) for count in counts if count)
+    # Voiding frees a location, and may free its PSU for another frame.
+    changes = study.log.filter(action__in=[SET_TARGET, VOID_DRAW]).count()
+    return f"{plan}+{changes}" if changes else plan

@@ -8,10 +8,11 @@ from surveyops.jobs.models import Job
 from surveyops.jobs.running import Progress, job_task
 from surveyops.jobs.services import submit
 from surveyops.jobs.sharing import helper_task, share_out, unclaimed
-from surveyops.selection import services
 from surveyops.selection.inputs import FrameTables, NotReady
 from surveyops.selection.kinds import SEGMENTS
 from surveyops.selection.models import Draw, Location
+from surveyops.selection.queries import plan_in_force
+from surveyops.selection.services import areas
 from surveyops.studies.models import Study
 from tabular.errors import located, some
 
@@ -19,7 +20,7 @@ from tabular.errors import located, some
 @job_task
 def draw_psus(job: Job, progress: Progress) -> str:
     progress(0.1, _("Drawing PSUs"))
-    draw = services.draw_psus(actor=job.created_by, study=job.study, plan=job.arguments["plan"])
+    draw = areas.draw_psus(actor=job.created_by, study=job.study, plan=job.arguments["plan"])
     counts = {"all": draw.psus.count(), "certain": draw.psus.filter(probability=1).count()}
     message = _("%(all)s PSUs are drawn, %(certain)s of them with certainty.") % counts
     if (locations := job.study.locations.count()) > counts["all"]:
@@ -41,7 +42,7 @@ def _locations(job: Job) -> list[Location]:
 
 
 def _draw_in(location: Location, job: Job, tables: FrameTables, plan: str) -> Draw:
-    return SEGMENTS.current(job.study, location.code) or services.draw_segments(
+    return SEGMENTS.current(job.study, location.code) or areas.draw_segments(
         actor=job.created_by, location=location, frame=tables.of(location), plan=plan
     )
 
@@ -57,7 +58,7 @@ def help_draw_segments(job: Job, plan: str) -> None:
 @job_task
 def draw_segments(job: Job, progress: Progress) -> str:
     locations = _locations(job)
-    plan = job.arguments.get("plan") or services.plan_in_force(job.study)
+    plan = job.arguments.get("plan") or plan_in_force(job.study)
     tables, drawn, short, waiting = FrameTables(), [], [], {}
     for done, location in enumerate(share_out(job, locations, help_draw_segments, plan)):
         progress(done / len(locations), _("Location %(code)s") % {"code": location})

@@ -3,9 +3,9 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from surveyops.studies import services
 from surveyops.studies.admin_base import ScopedAdmin, actor_of, related
 from surveyops.studies.models import AuditEntry, Membership, Study
+from surveyops.studies.services.members import remove_member
 
 admin.site.disable_action("delete_selected")
 
@@ -28,7 +28,7 @@ class MembershipAdmin(ScopedAdmin[Membership]):
     @admin.action(description=_("Remove from the study"))
     def remove(self, request: HttpRequest, members: QuerySet[Membership]) -> None:
         actor = actor_of(request)
-        self.act(request, members, lambda one: services.remove_member(actor=actor, membership=one))
+        self.act(request, members, lambda one: remove_member(actor=actor, membership=one))
 
 
 @admin.register(AuditEntry)

@@ -6,10 +6,11 @@ from django.utils.http import content_disposition_header
 from surveyops.accounts.models import UserRequest
 from surveyops.common.forms import refusals_on
 from surveyops.common.pages import posted
-from surveyops.studies import forms, services
+from surveyops.studies import forms
 from surveyops.studies.access import StudyRequest, is_administrator, study_page
 from surveyops.studies.design_pages.views import save_design
 from surveyops.studies.models import Role
+from surveyops.studies.services.designs import create_study
 
 
 def new_study(request: UserRequest) -> HttpResponse:
@@ -18,7 +19,7 @@ def new_study(request: UserRequest) -> HttpResponse:
     form = forms.NewStudyForm(posted(request), request.FILES or None)
     if form.is_valid():
         with refusals_on(form):
-            study = services.create_study(
+            study = create_study(
                 actor=request.user,
                 code=form.cleaned_data["code"].lower(),
                 name=form.cleaned_data["name"],

@@ -8,8 +8,8 @@ from django.utils.translation import gettext as _
 from surveyops.common.errors import Refusal
 from surveyops.fieldwork.models import IS_CASE, DwellingUnit, SampledPerson
 from surveyops.fieldwork.queries import due_at
-from surveyops.registers.queries import periods_to_draw
 from surveyops.selection.models import Location, ReleaseGroup
+from surveyops.selection.queries import periods_to_draw
 from surveyops.studies.models import Study
 from tabular.errors import some
 

@@ -11,17 +11,17 @@ from scipy.sparse.csgraph import connected_components
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
 from surveyops.fieldwork.services.dwellings import dwelling_rates
-from surveyops.frames import services as frames
+from surveyops.files.services import store
 from surveyops.frames.columns import FrameColumns
 from surveyops.frames.tasks import start_adjacency_import, start_frame_import
 from surveyops.jobs.waiting import wait
 from surveyops.overview.tasks import start_verification
 from surveyops.selection.models import Segment
 from surveyops.selection.previews import preview_psus, preview_segments
+from surveyops.selection.queries import plan_in_force
 from surveyops.selection.records import frame_record
-from surveyops.selection.services import plan_in_force
 from surveyops.selection.tasks import start_psu_draw, start_segment_draw
-from surveyops.studies.services import create_study
+from surveyops.studies.services.designs import create_study
 from tests import tools
 from tests.sampling import published
 from tests.studies import Team, design
@@ -35,7 +35,7 @@ def read(name):
 
 def upload(study, table):
     content = table.to_csv(index=False).encode()
-    return frames.upload(actor=User.command_line(), study=study, name="frame.csv", content=content)
+    return store(study=study, name="frame.csv", content=content)
 
 
 def load(study, table, **columns):

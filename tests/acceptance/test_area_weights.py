@@ -16,7 +16,8 @@ from surveyops.fieldwork.models import DwellingUnit
 from surveyops.fieldwork.services import dwellings
 from surveyops.fieldwork.services.listing import new_dwelling
 from surveyops.frames.columns import FrameColumns
-from surveyops.selection import services
+from surveyops.selection.services.areas import draw_segments
+from surveyops.selection.services.locations import record_late_permits
 from surveyops.studies.models import Study
 from surveyops.weights.snapshot import take_snapshot
 from tests import counties, tools
@@ -60,9 +61,9 @@ def population():
 def field(team, location, homes):
     """List a location, release most of it, and return the area of each dwelling."""
     actor, areas = team.administrator, {}
-    draw = services.draw_segments(actor=actor, location=location)
+    draw = draw_segments(actor=actor, location=location)
     late = round(LATE * draw.result["passes"][1]["size"])
-    services.record_late_permits(actor=actor, location=location, dwellings=late, version=1)
+    record_late_permits(actor=actor, location=location, dwellings=late, version=1)
     for segment in location.segments.all():
         walk = [area for area in segment.areas for _ in range(homes[area])]
         listed = [new_dwelling(segment, line, line) for line in range(1, len(walk) + 1)]

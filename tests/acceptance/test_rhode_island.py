@@ -9,8 +9,10 @@ import pytest
 
 from surveyops.accounts.models import User
 from surveyops.fieldwork.tasks import start_dwelling_draw
-from surveyops.frames import services as frames
-from surveyops.frames.area_frame import AreaReader, FrameColumns
+from surveyops.files.services import store
+from surveyops.frames.area_frame import AreaReader
+from surveyops.frames.columns import FrameColumns
+from surveyops.frames.services.controls import import_controls
 from surveyops.frames.tasks import start_frame_import
 from surveyops.jobs.waiting import wait
 from surveyops.rehearsal.settings import estimands
@@ -19,10 +21,11 @@ from surveyops.rehearsal.world.frames import AreaFrame
 from surveyops.rehearsal.world.households import read_households
 from surveyops.rehearsal.world.whole import World
 from surveyops.releases.services.downloads import unpack
-from surveyops.selection.services import add_supervisor, plan_in_force
+from surveyops.selection.queries import plan_in_force
+from surveyops.selection.services.supervisors import add_supervisor
 from surveyops.selection.tasks import start_psu_draw, start_segment_draw
 from surveyops.studies.models import Role
-from surveyops.studies.services import create_study
+from surveyops.studies.services.designs import create_study
 from surveyops.studies.study_file import StudyFile
 from surveyops.studies.study_recipe import StudyRecipe
 from surveyops.weights.archives import read_tables
@@ -69,7 +72,7 @@ def draw_and_field(actor, data, world):
         actor=actor, code="rhode-island", name="Rhode Island", design=design, seed=SEED
     )
     path = data / "rhode_island_blocks_2010.csv"
-    original = frames.upload(actor=actor, study=study, name=path.name, content=path.read_bytes())
+    original = store(study=study, name=path.name, content=path.read_bytes())
     wait(start_frame_import(actor=actor, original=original, columns=COLUMNS))
     wait(start_psu_draw(actor=actor, study=study, plan=plan_in_force(study)))
     wait(start_segment_draw(actor=actor, study=study))
@@ -128,8 +131,8 @@ def test_a_study_runs_from_the_real_frame_to_weights_that_r_opens(
 
     controls = world.truth.controls["population"]
     content = controls.to_csv(index=False).encode()
-    original = frames.upload(actor=actor, study=study, name="population.csv", content=content)
-    frames.import_controls(actor=actor, original=original, name="population")
+    original = store(study=study, name="population.csv", content=content)
+    import_controls(actor=actor, original=original, name="population")
     analyst = study.memberships.create(user=make_user("analyst"), role=Role.ANALYST).user
 
     for method, rho in [("fay", 0.3), ("jkn", None)]:

@@ -21,7 +21,7 @@ def of_areas():
     header, *rows = studies.FRAME.splitlines()
     frame = "\n".join([f"{header},coast", *(f"{row},{int(row[1]) % 3}" for row in rows)])
     columns = studies.COLUMNS.model_copy(update={"variables": ["coast"]})
-    studies.frames.import_frame(
+    studies.import_frame(
         actor=team.administrator, original=team.upload("frame.csv", frame), columns=columns
     )
     releases.do_fieldwork(team)

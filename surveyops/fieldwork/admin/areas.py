@@ -19,7 +19,7 @@ from surveyops.fieldwork.services import dwellings, listing
 from surveyops.fieldwork.tasks import start_dwelling_draw
 from surveyops.jobs.models import Job
 from surveyops.selection.models import Location, ReleaseGroup, Segment
-from surveyops.selection.services import set_supervisors
+from surveyops.selection.services.supervisors import set_supervisors
 from surveyops.selection.tasks import start_segment_draw
 from surveyops.studies.admin_base import (
     EditingAdmin,

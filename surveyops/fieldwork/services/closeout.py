@@ -14,7 +14,7 @@ from surveyops.fieldwork.models import IS_CASE, DwellingUnit, Review
 from surveyops.fieldwork.queries import due_at, samples_from_list
 from surveyops.fieldwork.services.locks import lock_location
 from surveyops.selection.models import Location
-from surveyops.selection.services import hold
+from surveyops.selection.services.locks import hold
 from surveyops.studies import audit
 from surveyops.studies.access import require_role
 from surveyops.studies.models import Role

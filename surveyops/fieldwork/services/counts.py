@@ -9,8 +9,9 @@ from django.utils.translation import gettext as _
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal, StaleEdit
 from surveyops.fieldwork.services.locks import lock_location
+from surveyops.selection.kinds import SECOND_PHASE
 from surveyops.selection.models import Draw, Location, Segment
-from surveyops.selection.services import SECOND_PHASE
+from surveyops.selection.procedures import with_first_phase
 from surveyops.studies import audit
 from tabular.errors import some
 
@@ -57,22 +58,26 @@ def draw_second_phase(*, actor: User, location: Location) -> Draw:
         raise Refusal(_("Location %(code)s has no first phase.") % {"code": location})
     if waiting := [code for code, segment in counted.items() if segment.quick_count is None]:
         raise Refusal(_("First count the dwellings in %(codes)s.") % {"codes": some(waiting)})
-    plan = study.design.segments
+    first = next(iter(counted.values())).draw
+    counts = [
+        {
+            "code": code,
+            "size": each.measure_of_size,
+            "first_phase": each.probability,
+            "counted": each.quick_count,
+        }
+        for code, each in counted.items()
+    ]
     draw = SECOND_PHASE.draw(
         actor=actor,
         study=study,
         scope=location.code,
         period=location.period,
-        candidates=[
-            {
-                "code": code,
-                "size": each.measure_of_size,
-                "first_phase": each.probability,
-                "counted": each.quick_count,
-            }
-            for code, each in counted.items()
-        ],
-        parameters={"count": plan.per_location, "size_per_dwelling": plan.size_per_dwelling},
+        candidates=with_first_phase(counts, first.result["selected"], first.parameters),
+        parameters={
+            "count": first.parameters["keep"],
+            "size_per_dwelling": study.design.segments.size_per_dwelling,
+        },
     )
     copied = ("code", "order", "areas", "measure_of_size", "probability", "rates")
     Segment.objects.bulk_create(

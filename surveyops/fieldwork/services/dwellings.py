@@ -12,7 +12,7 @@ from surveyops.fieldwork.models import DRAWN_FIELDS, DwellingUnit
 from surveyops.fieldwork.services.locks import lock_location
 from surveyops.selection.draws import DrawKind
 from surveyops.selection.models import Draw, Location, ReleaseGroup
-from surveyops.selection.services import hold
+from surveyops.selection.services.locks import hold
 from surveyops.studies import audit
 from tabular.errors import some
 

@@ -5,7 +5,7 @@ from surveyops.common.errors import Forbidden, Refusal
 from surveyops.fieldwork.models import DwellingUnit, SampledPerson
 from surveyops.fieldwork.queries import current_assignments
 from surveyops.selection.models import Location
-from surveyops.selection.services import hold
+from surveyops.selection.services.locks import hold
 from surveyops.studies.access import role_of
 from surveyops.studies.models import Role
 

@@ -17,7 +17,7 @@ from surveyops.fieldwork.views.base import location_of, supervisors_page
 from surveyops.fieldwork.visit_forms import CountsForm, ReasonForm
 from surveyops.fieldwork.yields import group_states
 from surveyops.selection.queries import locations_for
-from surveyops.selection.services import set_supervisors
+from surveyops.selection.services.supervisors import set_supervisors
 from surveyops.studies.access import StudyRequest
 from surveyops.studies.models import Role
 

@@ -14,7 +14,7 @@ from surveyops.planning.services import with_planned_rates
 from surveyops.studies.access import StudyRequest, study_page
 from surveyops.studies.models import Role
 from surveyops.studies.planned_rates import plan_rates
-from surveyops.studies.services import change_design
+from surveyops.studies.services.designs import change_design
 from tabular import InputError
 from tabular.errors import some
 

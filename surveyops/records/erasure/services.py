@@ -22,7 +22,7 @@ from surveyops.records.erasure.log import erase_entries, without_rule_values
 from surveyops.records.log_check import ERASE, entry_faults
 from surveyops.studies import audit
 from surveyops.studies.models import Study
-from surveyops.studies.services import lock_study
+from surveyops.studies.services.locks import lock_study
 from surveyops.studies.signing import BEGIN_ERASURE
 from tabular.errors import some
 

@@ -39,9 +39,10 @@ from surveyops.registers.services.batches import allot, sort_columns
 from surveyops.selection.kinds import SEGMENTS
 from surveyops.selection.models import Draw, Location, Segment
 from surveyops.selection.procedures import Record
+from surveyops.selection.queries import periods_to_draw
 from surveyops.studies import audit
 from surveyops.studies.models import Study
-from surveyops.studies.services import lock_study
+from surveyops.studies.services.locks import lock_study
 from tabular.errors import some
 from tabular.values import plain
 
@@ -122,7 +123,7 @@ def set_rate(*, actor: User, state: State, rate: float, version: int) -> None:
     if not 0 < rate <= state.highest_rate:
         message = _("The rate of %(state)s must be above 0 and at most %(most).12g, not %(rate)g.")
         raise Refusal(message % {"state": state, "most": state.highest_rate, "rate": rate})
-    before, after = {"rate": state.rate}, {"rate": rate, "years": queries.periods_to_draw(study)}
+    before, after = {"rate": state.rate}, {"rate": rate, "years": periods_to_draw(study)}
     state.rate, state.version = rate, version + 1
     state.save()
     audit.log(
@@ -160,7 +161,7 @@ def field_year(
         raise Refusal(message % {"year": year, "count": design.years})
     if not study.allotments.exists():
         raise Refusal(_("Draw the super sample first."))
-    if year in queries.periods_to_draw(study):
+    if year in periods_to_draw(study):
         queries.require_plan(study, plan)
         addresses = address_list(study)
         blocks = blocks_to_list(study, [each for own in addresses.listed.values() for each in own])

@@ -12,8 +12,7 @@ from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
 from surveyops.files.models import StoredFile
 from surveyops.files.services import read_original, read_stored_table, store_table
-from surveyops.frames.models import Frame
-from surveyops.frames.services import AS_DETECTED
+from surveyops.frames.models import AS_DETECTED, Frame
 from surveyops.registers.address_list import DEGREES, address_list, read_benchmarks, read_blocks
 from surveyops.registers.columns import ListUse, checked_columns
 from surveyops.registers.person_list import person_list
@@ -21,7 +20,7 @@ from surveyops.registers.queries import current_list, latest
 from surveyops.registers.rows import Rows
 from surveyops.studies import audit
 from surveyops.studies.models import Study
-from surveyops.studies.services import lock_study
+from surveyops.studies.services.locks import lock_study
 from tabular import ReadOptions
 from tabular.dates import dates
 from tabular.errors import located

@@ -10,7 +10,7 @@ from surveyops.common.errors import Refusal
 from surveyops.registers.queries import rules_of
 from surveyops.studies.design.registers import FrameRule
 from surveyops.studies.models import Study
-from surveyops.studies.services import change_design
+from surveyops.studies.services.designs import change_design
 from surveyops.studies.study_file import StudyFile
 
 

@@ -22,7 +22,7 @@ from surveyops.selection.models import PSU, Draw, Location
 from surveyops.studies.design import Design, Values
 from surveyops.studies.design.field import RANDOM_GROUPS
 from surveyops.studies.models import Study
-from surveyops.studies.services import lock_study
+from surveyops.studies.services.locks import lock_study
 from tabular.errors import some, suggest
 
 WHOLE_LIST = "the list"

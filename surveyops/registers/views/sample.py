@@ -18,12 +18,13 @@ from surveyops.registers.records import periods_drawn
 from surveyops.registers.rows import Rows
 from surveyops.registers.services import addresses, rules
 from surveyops.registers.views.frame import LISTS
+from surveyops.selection.queries import FILLING, periods_to_draw
 from surveyops.studies.access import StudyRequest, frame_page
 from surveyops.studies.models import Study
 from tabular import InputError
 from tabular.values import natural_order, plain
 
-SHOWN_DRAWS = ("super sample", "subsets", "dwellings", *queries.FILLING)
+SHOWN_DRAWS = ("super sample", "subsets", "dwellings", *FILLING)
 MOST_STATES = 300
 Start = Callable[..., Job]
 
@@ -31,7 +32,7 @@ Start = Callable[..., Job]
 @frame_page(*LISTS, instead="selection")
 def sample(request: StudyRequest) -> HttpResponse:
     """The preview of the next draw, whose buttons post here, and all that has been drawn."""
-    study, waiting = request.study, queries.periods_to_draw(request.study)
+    study, waiting = request.study, periods_to_draw(request.study)
     draws = study.draws.filter(kind__in=SHOWN_DRAWS).select_related("created_by")
     context: dict[str, Any] = {
         "plan": queries.plan_in_force(study),

@@ -14,7 +14,7 @@ from surveyops.selection import inputs, procedures
 from surveyops.selection.kinds import PSUS, SECOND_PHASE, SEGMENTS
 from surveyops.selection.models import SegmentKind
 from surveyops.selection.procedures import Record, SegmentFrame
-from surveyops.selection.services import WHOLE_FRAME
+from surveyops.selection.services.areas import WHOLE_FRAME
 from surveyops.weights import frame_variables
 
 

@@ -21,7 +21,7 @@ from surveyops.releases.plans import Plan
 from surveyops.releases.services.log import log
 from surveyops.studies.access import require_role
 from surveyops.studies.models import Membership, Role, Study
-from surveyops.studies.services import lock_study
+from surveyops.studies.services.locks import lock_study
 from surveyops.weights.models import WeightingRun
 from tabular.writing import table_bytes
 

@@ -4,11 +4,13 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
 from surveyops.common.forms import refusals_on
-from surveyops.selection import services, tasks
+from surveyops.selection import tasks
 from surveyops.selection.forms import LatePermitsForm, TargetForm
 from surveyops.selection.kinds import SEGMENTS
 from surveyops.selection.models import SegmentKind
 from surveyops.selection.previews import preview_segments
+from surveyops.selection.queries import plan_in_force
+from surveyops.selection.services.locations import record_late_permits, set_target
 from surveyops.studies.access import StudyRequest, frame_page
 
 
@@ -25,7 +27,7 @@ def location_sample(request: StudyRequest, location: str) -> HttpResponse:
     saved = {"version": place.version, "target": place.own_target, "dwellings": place.late_permits}
     target = TargetForm(sent if "target" in sent else None, initial=saved)
     permits = LatePermitsForm(sent if "dwellings" in sent else None, initial=saved)
-    for form, service in ((target, services.set_target), (permits, services.record_late_permits)):
+    for form, service in ((target, set_target), (permits, record_late_permits)):
         if form.is_valid():
             with refusals_on(form):
                 service(actor=actor, location=place, **form.cleaned_data)
@@ -35,7 +37,7 @@ def location_sample(request: StudyRequest, location: str) -> HttpResponse:
     context = {
         "location": place,
         "draw": draw,
-        "plan": services.plan_in_force(study),
+        "plan": plan_in_force(study),
         "preview": None if draw else next(preview_segments(study, [place])),
         "segments": place.segments.all() or place.first_phase.all(),
         "permit_segment": place.segments.filter(kind=SegmentKind.PERMIT).first(),

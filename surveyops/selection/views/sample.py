@@ -9,11 +9,10 @@ from django.views.decorators.http import require_POST
 from surveyops.common.forms import refusals_on
 from surveyops.common.pages import posted
 from surveyops.selection import previews, tasks
-from surveyops.selection.forms import PeriodForm, SettingsForm
-from surveyops.selection.queries import undrawn_locations
-from surveyops.selection.services import plan_in_force
+from surveyops.selection.forms import AreaSettingsForm, PeriodForm
+from surveyops.selection.queries import plan_in_force, undrawn_locations
 from surveyops.studies.access import StudyRequest, frame_page
-from surveyops.studies.services import change_design
+from surveyops.studies.services.designs import change_design
 from tabular import InputError
 
 
@@ -51,7 +50,7 @@ def selection(request: StudyRequest) -> HttpResponse:
 
 @frame_page("areas", instead="list_sample")
 def settings(request: StudyRequest) -> HttpResponse:
-    form = SettingsForm(posted(request), study=request.study)
+    form = AreaSettingsForm(posted(request), study=request.study)
     if form.is_valid():
         with refusals_on(form):
             version = form.cleaned_data["version"]

@@ -12,13 +12,13 @@ from surveyops.accounts.models import User
 from surveyops.common.checksums import checksum, new_secret
 from surveyops.common.errors import Refusal
 from surveyops.selection.models import Location
-from surveyops.selection.services import add_supervisor
+from surveyops.selection.services.supervisors import add_supervisor
 from surveyops.staff.models import Invitation, InvitationQuerySet
 from surveyops.staff.queries import is_unclaimed, open_invitation
 from surveyops.staff.services.accounts import details_of, record
 from surveyops.studies import audit
 from surveyops.studies.models import Role, Study
-from surveyops.studies.services import lock_study
+from surveyops.studies.services.locks import lock_study
 
 LIFE = timedelta(days=7)
 FIRST_ACCOUNT_LIFE = timedelta(days=1)

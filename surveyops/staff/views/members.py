@@ -13,9 +13,9 @@ from surveyops.staff import forms, links
 from surveyops.staff.models import Invitation
 from surveyops.staff.queries import may_manage
 from surveyops.staff.services import invitations, lockout, resets
-from surveyops.studies import services
 from surveyops.studies.access import StudyRequest, study_page
 from surveyops.studies.models import Role
+from surveyops.studies.services import members
 
 
 @never_cache
@@ -59,7 +59,7 @@ def member(request: StudyRequest, member: int) -> HttpResponse:
         return redirect(request.path)
     elif request.method == "POST" and (form := forms.RoleForm(request.POST)).is_valid():
         with refusals_on(form):
-            services.change_role(actor=actor, membership=found, role=form.cleaned_data["role"])
+            members.change_role(actor=actor, membership=found, role=form.cleaned_data["role"])
             return redirect(study.url("staff"))
     context = {
         "member": found,
@@ -76,7 +76,7 @@ def member(request: StudyRequest, member: int) -> HttpResponse:
 def remove_member(request: StudyRequest, member: int) -> HttpResponse:
     membership = get_object_or_404(request.study.memberships, pk=member)
     with refusals_as_messages(request):
-        services.remove_member(actor=request.user, membership=membership)
+        members.remove_member(actor=request.user, membership=membership)
     return redirect(request.study.url("staff"))
 
 

@@ -10,7 +10,7 @@ from surveyops.common.number_fields import one_in
 from surveyops.studies.design import Attribute, Design, Stage
 from surveyops.studies.design.attributes import Domain
 from surveyops.studies.design.field import RANDOM_GROUPS, Subsample, SubsamplePart
-from surveyops.studies.design_pages import forms
+from surveyops.studies.design_pages.forms import items as forms
 from surveyops.studies.editing import Table
 
 

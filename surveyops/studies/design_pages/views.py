@@ -9,12 +9,19 @@ from django.views.decorators.http import require_POST
 from surveyops.common.errors import Refusal
 from surveyops.common.forms import VersionedForm, refusals_on
 from surveyops.common.pages import posted, refusals_as_messages
-from surveyops.studies import planned_rates, services
+from surveyops.studies import planned_rates
 from surveyops.studies.access import StudyRequest, study_page
-from surveyops.studies.design_pages import forms
+from surveyops.studies.design_pages.forms.items import PickForm
+from surveyops.studies.design_pages.forms.settings import (
+    FieldRulesForm,
+    ReleaseGroupFormSet,
+    SamplingForm,
+    SettingsForm,
+)
 from surveyops.studies.design_pages.parts import Part, find_part, parts_of
 from surveyops.studies.editing import Table, updated, with_statuses
 from surveyops.studies.models import Role
+from surveyops.studies.services.designs import change_design
 from surveyops.studies.study_file import StudyFile
 from tabular import InputError
 
@@ -23,13 +30,13 @@ def save_design(
     request: StudyRequest, design: StudyFile, form: VersionedForm, *next_page: str
 ) -> HttpResponse:
     version = form.cleaned_data["version"]
-    services.change_design(actor=request.user, study=request.study, design=design, version=version)
+    change_design(actor=request.user, study=request.study, design=design, version=version)
     messages.success(request, _("The design is saved."))
     return redirect(request.study.url(*next_page))
 
 
 def _settings_page(
-    request: StudyRequest, kind: type[forms.SettingsForm], template: str, **context: object
+    request: StudyRequest, kind: type[SettingsForm], template: str, **context: object
 ) -> HttpResponse:
     study = request.study
     form = kind(
@@ -46,7 +53,7 @@ def design(request: StudyRequest) -> HttpResponse:
     current = request.study.design
     return _settings_page(
         request,
-        forms.SamplingForm,
+        SamplingForm,
         "studies/design.html",
         design=current,
         parts=parts_of(current),
@@ -58,7 +65,7 @@ def design(request: StudyRequest) -> HttpResponse:
 
 @study_page(Role.ADMINISTRATOR)
 def field_rules(request: StudyRequest) -> HttpResponse:
-    return _settings_page(request, forms.FieldRulesForm, "studies/field_rules.html")
+    return _settings_page(request, FieldRulesForm, "studies/field_rules.html")
 
 
 @study_page(Role.ADMINISTRATOR)
@@ -70,7 +77,7 @@ def release_groups(request: StudyRequest) -> HttpResponse:
         for place, group in enumerate(study.design.release_groups, start=1)
     ]
     form = VersionedForm(posted(request), initial={"version": study.version})
-    rows = forms.ReleaseGroupFormSet(
+    rows = ReleaseGroupFormSet(
         posted(request), initial=None if request.POST else saved, prefix="groups"
     )
     if form.is_valid() and rows.is_valid():
@@ -100,7 +107,7 @@ def _part(request: StudyRequest, slug: str, number: int | None = None) -> Part:
 
 
 def _save_items(
-    request: StudyRequest, part: Part, items: list[Table], form: forms.PickForm
+    request: StudyRequest, part: Part, items: list[Table], form: PickForm
 ) -> HttpResponse:
     if part.needs_one and not items:
         raise Refusal(_("This is the last one, and the design needs at least one."))
@@ -155,7 +162,7 @@ def edit_item(request: StudyRequest, part: str, number: int | None = None) -> Ht
 def remove_item(request: StudyRequest, part: str, number: int) -> HttpResponse:
     owner = _part(request, part, number)
     was = request.POST.get("was", "") if request.method == "POST" else owner.rows[number - 1].title
-    form = forms.PickForm(posted(request), initial={"was": was, "version": request.study.version})
+    form = PickForm(posted(request), initial={"was": was, "version": request.study.version})
     if form.is_valid():
         gone = owner.find(was, number)
         items = [item for position, item in enumerate(owner.written()) if position != gone]
@@ -169,7 +176,7 @@ def remove_item(request: StudyRequest, part: str, number: int) -> HttpResponse:
 @study_page(Role.ADMINISTRATOR)
 @require_POST
 def move_item(request: StudyRequest, part: str, number: int) -> HttpResponse:
-    owner, form = _part(request, part), forms.PickForm(request.POST)
+    owner, form = _part(request, part), PickForm(request.POST)
     items = owner.written()
     if form.is_valid() and (position := owner.find(form.cleaned_data["was"], number)) is not None:
         step = -1 if "up" in request.POST else 1

@@ -10,7 +10,7 @@ from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
 from surveyops.studies.editing import updated
 from surveyops.studies.models import Study
-from surveyops.studies.services import change_design
+from surveyops.studies.services.designs import change_design
 from surveyops.studies.study_file import StudyFile
 
 Settings = Mapping[str, Any]

@@ -18,7 +18,7 @@ from surveyops.selection.draws import REPLAY_TOLERANCE
 from surveyops.studies import audit
 from surveyops.studies.access import require_role
 from surveyops.studies.models import Role, Study
-from surveyops.studies.services import lock_study
+from surveyops.studies.services.locks import lock_study
 from surveyops.studies.study_file import DWELLINGS
 from surveyops.studies.study_recipe import StudyRecipe
 from surveyops.weights import archives

@@ -9,6 +9,7 @@ import pytest
 from sampling.randomness import derive_seed
 from surveyops.fieldwork import procedures as field
 from surveyops.selection import procedures as areas
+from surveyops.selection.forming import psu_candidates
 from tests.studies import ADULT, CHILD, design
 
 DESIGN = design()
@@ -75,7 +76,7 @@ def estimate(seed, psus):
 
 @pytest.mark.slow
 def test_totals_weighted_by_the_recorded_probabilities_are_unbiased():
-    psus = areas.plan_psus(areas.psu_candidates(FRAME), DESIGN.psus.model_dump())
+    psus = areas.plan_psus(psu_candidates(FRAME), DESIGN.psus.model_dump())
     estimates = np.array([estimate(seed, psus) for seed in range(1000)])
     error = estimates.std(axis=0) / np.sqrt(len(estimates))
     truth = sum(HOMES.values())

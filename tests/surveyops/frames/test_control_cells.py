@@ -3,7 +3,7 @@ import io
 import pandas as pd
 import pytest
 
-from surveyops.studies.services import create_study
+from surveyops.studies.services.designs import create_study
 from surveyops.studies.study_file import StudyFile
 from tests.designer import words
 from tests.pages import Importing, fields_of

@@ -2,8 +2,9 @@ import pytest
 
 from surveyops.common.errors import Refusal
 from surveyops.files.services import read_stored
-from surveyops.frames import services
-from surveyops.frames.area_frame import AreaReader, FrameColumns
+from surveyops.frames.area_frame import AreaReader
+from surveyops.frames.columns import FrameColumns
+from surveyops.frames.services.area_frames import import_frame
 from tabular import InputError, read_table
 from tests.studies import COLUMNS, CONTROLS, FRAME
 
@@ -67,7 +68,7 @@ def test_a_variable_is_a_measurement_in_any_spelling_of_numbers(cells, expected)
 
 
 def test_the_original_is_kept_and_the_same_upload_doubles_nothing(team):
-    again = services.import_frame(
+    again = import_frame(
         actor=team.administrator, original=team.upload("copy.csv", FRAME), columns=COLUMNS
     )
     assert again == team.study.frames.get()
@@ -78,7 +79,7 @@ def test_the_original_is_kept_and_the_same_upload_doubles_nothing(team):
 def test_the_frame_cannot_change_after_the_draw(drawn):
     other = drawn.upload("other.csv", FRAME.replace(",50", ",60"))
     with pytest.raises(Refusal, match="cannot change"):
-        services.import_frame(actor=drawn.administrator, original=other, columns=COLUMNS)
+        import_frame(actor=drawn.administrator, original=other, columns=COLUMNS)
 
 
 def test_a_stored_file_that_was_altered_is_noticed(team, settings):

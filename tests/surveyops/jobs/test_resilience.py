@@ -24,7 +24,7 @@ from surveyops.jobs.running import KINDS, JobKind, execute
 from surveyops.overview import verification
 from surveyops.overview.failures import bad_request
 from surveyops.overview.management.commands.serve import _address, _bind
-from surveyops.selection import services as selection
+from surveyops.selection.services import areas as selection
 from surveyops.selection.tasks import start_psu_draw
 from tests import tools
 from tests.pages import fields_of

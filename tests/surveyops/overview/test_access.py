@@ -18,7 +18,7 @@ from surveyops.fieldwork.models import HouseholdMember
 from surveyops.fieldwork.services.assignment import assign
 from surveyops.fieldwork.services.quality import draw_recontacts
 from surveyops.fieldwork.tasks import start_dwelling_draw
-from surveyops.selection.services import add_supervisor
+from surveyops.selection.services.supervisors import add_supervisor
 from surveyops.staff.services import invitations, resets
 from surveyops.studies.models import Role
 from surveyops.weights.services.runs import weight_study

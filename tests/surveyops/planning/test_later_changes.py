@@ -6,8 +6,9 @@ from surveyops.fieldwork.worklist import location_summaries
 from surveyops.fieldwork.yields import domain_yields
 from surveyops.registers.services.addresses import draw_super_sample, field_year
 from surveyops.registers.services.waves import draw_wave
-from surveyops.selection import services as selection
 from surveyops.selection.draws import void_draw
+from surveyops.selection.services.areas import draw_segments
+from surveyops.selection.services.locations import set_target
 from tests import registers
 from tests.designer import Designer, words
 
@@ -41,8 +42,8 @@ def test_a_drawn_location_keeps_its_targets_and_the_field_sees_its_own(team, cli
     actor, designer = team.administrator, Designer(team, client)
     team.draw_psus()
     first, second, *_ = team.study.locations.all()
-    selection.set_target(actor=actor, location=second, target=58, version=1)
-    draws = [selection.draw_segments(actor=actor, location=each) for each in (first, second)]
+    set_target(actor=actor, location=second, target=58, version=1)
+    draws = [draw_segments(actor=actor, location=each) for each in (first, second)]
     for target in (20, 30):
         designer.save(["change_rates"], {"Target: Children": target, "reason": "More children"})
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from surveyops.files.services import read_stored_table
-from surveyops.selection import services as selection
+from surveyops.selection.services.areas import draw_segments
 from surveyops.studies import audit
 from surveyops.studies.study_file import StudyFile
 from tests.designer import Designer, accepting_gaps, nhanes_table, words
@@ -139,7 +139,7 @@ def test_a_change_of_rate_reaches_only_locations_not_yet_drawn(team, client):
 
     def draw(code):
         location = team.study.locations.get(code=code)
-        selection.draw_segments(actor=team.administrator, location=location, frame=frame)
+        draw_segments(actor=team.administrator, location=location, frame=frame)
 
     draw("L01")
     designer.refused(["edit_design_item", "domains", 1], {"rate": "10%"}, "locked")

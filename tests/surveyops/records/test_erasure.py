@@ -25,8 +25,8 @@ from surveyops.registers.services import addresses, lists, rules
 from surveyops.registers.services.waves import draw_wave
 from surveyops.registers.uploads import ListImport
 from surveyops.releases.services import measurements, publishing
-from surveyops.selection import services as selection
 from surveyops.selection.draws import void_draw
+from surveyops.selection.services.areas import draw_segments
 from surveyops.staff.services.invitations import invite
 from surveyops.studies.design.registers import MONTHS, FrameRule
 from surveyops.weights.services.runs import weight_study
@@ -304,7 +304,7 @@ def test_the_coordinates_of_building_permits(office, client, own_files):
     permits = pd.read_csv(io.StringIO(counties.permits()), dtype="str").assign(**POINT)
     columns = FrameColumns(**counties.PERMIT_COLUMNS.model_dump() | {name: name for name in POINT})
     counties.load(team, permits.to_csv(index=False), columns)
-    selection.draw_segments(actor=team.administrator, location=team.study.locations.first())
+    draw_segments(actor=team.administrator, location=team.study.locations.first())
     assert "Draw.candidates" in marked(own_files)
     assert erase(team).state == "done"
     assert marked(own_files) == set()

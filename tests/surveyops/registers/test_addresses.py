@@ -14,6 +14,7 @@ from surveyops.registers.address_list import address_list
 from surveyops.registers.services.addresses import draw_super_sample, field_year, set_rate
 from surveyops.selection.draws import replay, void_draw
 from surveyops.selection.models import Segment
+from surveyops.selection.queries import periods_to_draw
 from surveyops.studies.design.registers import MONTHS
 from surveyops.weights import archives
 from surveyops.weights.explanation import explain
@@ -234,7 +235,7 @@ def test_nothing_vanishes_in_silence_and_unused_draws_can_be_voided(db):
             void_draw(actor=team.administrator, draw=needed, reason="A trial")
     for each in (dwellings, clusters):
         void_draw(actor=team.administrator, draw=each, reason="A trial")
-    assert queries.periods_to_draw(study) == [1, 2]
+    assert periods_to_draw(study) == [1, 2]
     team.update(pd.DataFrame({"id": [gone], "action": "delete"}))
     field_year(**acting, year=1, panels=[1, 3])
     again = study.draws.get(kind="clusters", voided_at=None)

@@ -12,11 +12,13 @@ from surveyops.common.errors import Refusal, StaleEdit
 from surveyops.fieldwork.services import counts, dwellings
 from surveyops.frames.columns import Use
 from surveyops.jobs.running import execute
-from surveyops.selection import procedures, services
+from surveyops.selection import procedures
 from surveyops.selection.draws import replay, void_draw
 from surveyops.selection.inputs import psu_input
 from surveyops.selection.models import Location, Segment
 from surveyops.selection.previews import preview_segments
+from surveyops.selection.services.areas import draw_segments
+from surveyops.selection.services.locations import set_target
 from surveyops.studies.models import Study
 from surveyops.weights.explanation import explain
 from surveyops.weights.snapshot import take_snapshot
@@ -62,7 +64,7 @@ def download(response):
 
 
 def draw(team, location):
-    return services.draw_segments(actor=team.administrator, location=location)
+    return draw_segments(actor=team.administrator, location=location)
 
 
 def change_rates(team, factor):
@@ -146,7 +148,7 @@ def test_segments_of_later_frames_and_their_weights_by_period(client):
     # The usual target is 29, so 58 doubles the rates.
     office.submit("location_sample", west.code, target=58)
     with pytest.raises(StaleEdit, match="58"):
-        services.set_target(actor=team.administrator, location=west, target=5, version=1)
+        set_target(actor=team.administrator, location=west, target=5, version=1)
     preview = office.get("segment_preview", period=west.period)
     # 400 dwellings at 2/50, and 400 at 2/25.
     assert [each.expected[1] for each in preview.context["ready"]] == [pytest.approx(48)]
@@ -236,10 +238,10 @@ def test_voiding_frees_a_psu_for_a_new_frame_and_a_rate_above_1_is_refused():
     assert Counter(each.kind for each in location.segments.all()) == {"area": 2, "supplemental": 1}
     void_draw(actor=team.administrator, draw=first, reason="An old frame")
     load(team, blocks().replace("0170,100", "0170,150"), BLOCK_COLUMNS)
-    services.set_target(actor=team.administrator, location=location, target=29 * 26, version=1)
+    set_target(actor=team.administrator, location=location, target=29 * 26, version=1)
     with pytest.raises(Refusal, match="rate above 1 in Children"):
         draw(team, location)
-    services.set_target(actor=team.administrator, location=location, target=58, version=2)
+    set_target(actor=team.administrator, location=location, target=58, version=2)
     [areas, _] = draw(team, location).result["passes"]
     assert (areas["size"], areas["n"]) == (2050, 4)
 
@@ -322,7 +324,7 @@ def test_a_target_or_a_voiding_since_the_preview_stops_the_draw(team, client):
     first, second, *_ = team.study.locations.all()
     made = draw(team, first)
     for change in (
-        lambda: services.set_target(actor=actor, location=second, target=40, version=1),
+        lambda: set_target(actor=actor, location=second, target=40, version=1),
         lambda: void_draw(actor=actor, draw=made, reason="A trial"),
     ):
         preview = fields_of(office.get("segment_preview"))

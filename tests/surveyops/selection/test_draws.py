@@ -4,9 +4,9 @@ import pytest
 from django.db import IntegrityError, transaction
 
 from surveyops.common.errors import Forbidden, Refusal
-from surveyops.selection import services
 from surveyops.selection.draws import replay, void_draw
 from surveyops.selection.models import PSU, Segment
+from surveyops.selection.services.areas import draw_psus
 from tests.studies import FRAME, Team
 
 pytestmark = pytest.mark.django_db
@@ -57,9 +57,9 @@ def test_a_draw_happens_once(team):
 
 def test_a_draw_must_match_its_preview_and_needs_an_administrator(team):
     with pytest.raises(Refusal, match="has changed"):
-        services.draw_psus(actor=team.administrator, study=team.study, plan="0.1")
+        draw_psus(actor=team.administrator, study=team.study, plan="0.1")
     with pytest.raises(Forbidden):
-        services.draw_psus(actor=team.supervisor, study=team.study, plan="1.1")
+        draw_psus(actor=team.supervisor, study=team.study, plan="1.1")
 
 
 def test_a_voided_draw_stays_on_record_and_cannot_be_used_to_draw_another_sample(drawn):

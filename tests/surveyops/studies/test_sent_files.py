@@ -11,7 +11,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from surveyops.files.services import open_stored
 from surveyops.jobs.running import execute
 from surveyops.studies.models import Study
-from surveyops.studies.services import store_design
+from surveyops.studies.services.designs import store_design
 from surveyops.studies.study_file import StudyFile
 from surveyops.weights.archives import read_tables
 from surveyops.weights.services.runs import weigh_tables

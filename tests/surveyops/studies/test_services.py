@@ -2,17 +2,18 @@ import pytest
 from django.db import IntegrityError, connection, transaction
 
 from surveyops.common.errors import Forbidden, Refusal, StaleEdit
-from surveyops.studies import services
 from surveyops.studies.models import AuditEntry, Role
+from surveyops.studies.services.designs import change_design, create_study
+from surveyops.studies.services.members import add_member
 from tests.studies import PASSWORD, design
 
 
 def create(actor, code):
-    return services.create_study(actor=actor, code=code, name="Another", design=design())
+    return create_study(actor=actor, code=code, name="Another", design=design())
 
 
 def change(team, version=1, **changes):
-    services.change_design(
+    change_design(
         actor=team.administrator, study=team.study, design=design(**changes), version=version
     )
     team.study.refresh_from_db()
@@ -48,9 +49,7 @@ def test_the_first_draw_locks_the_design_but_not_the_recipe(drawn):
 
 def test_a_new_member_gets_a_password_and_an_existing_one_keeps_theirs(team):
     def add(username, role):
-        return services.add_member(
-            actor=team.administrator, study=team.study, username=username, role=role
-        )
+        return add_member(actor=team.administrator, study=team.study, username=username, role=role)
 
     password = add("newcomer", Role.ANALYST)
     assert add("Newcomer", Role.SUPERVISOR) is None

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from surveyops.frames import services as frames
+from surveyops.frames.services.area_frames import import_frame
 from surveyops.studies.study_file import StudyFile
 from surveyops.weights import frame_variables
 from surveyops.weights.comparison import weights_of
@@ -27,7 +27,7 @@ def with_variables(*names, template=None):
 @pytest.mark.django_db
 def test_weights_meet_controls_by_a_variable_chosen_on_the_recipe_page(client):
     team = Team(frame=None)
-    frames.import_frame(
+    import_frame(
         actor=team.administrator,
         original=team.upload("frame.csv", "\n".join(SETTLED)),
         columns=COLUMNS.model_copy(update={"variables": ["Settlement"]}),

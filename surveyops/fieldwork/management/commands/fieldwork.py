@@ -13,7 +13,7 @@ from surveyops.imports.command import ImportCommand
 from surveyops.jobs.waiting import wait
 from surveyops.selection.models import Location
 from surveyops.selection.queries import locations_for
-from surveyops.selection.services import add_supervisor
+from surveyops.selection.services.supervisors import add_supervisor
 from surveyops.studies.models import Membership, Role, Study
 from tabular.errors import located
 

@@ -9,6 +9,7 @@ from surveyops.registers import previews, queries, tasks
 from surveyops.registers.management.arguments import take
 from surveyops.registers.services.addresses import set_rate
 from surveyops.selection.management.commands import draw
+from surveyops.selection.queries import periods_to_draw
 
 
 class Command(draw.Command):
@@ -37,7 +38,7 @@ class Command(draw.Command):
             super().preview(given)
         elif study.design.addresses and not study.design_locked:
             self._print(previews.preview_super_sample(study))
-        elif waiting := queries.periods_to_draw(study):
+        elif waiting := periods_to_draw(study):
             planned = Namespace(number=waiting[0], preview=True, panels=None, date=None, takes=[])
             (self.year if study.design.addresses else self.wave)(planned)
 

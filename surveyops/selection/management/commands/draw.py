@@ -9,9 +9,9 @@ from surveyops.selection import tasks
 from surveyops.selection.draws import void_draw
 from surveyops.selection.models import Location, Segment
 from surveyops.selection.previews import preview_psus, preview_segments
-from surveyops.selection.queries import undrawn_locations
+from surveyops.selection.queries import plan_in_force, undrawn_locations
 from surveyops.selection.records import frame_record
-from surveyops.selection.services import plan_in_force, record_late_permits, set_target
+from surveyops.selection.services.locations import record_late_permits, set_target
 from surveyops.studies.command import StudyCommand
 
 

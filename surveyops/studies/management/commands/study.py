@@ -1,9 +1,10 @@
 from argparse import Namespace
 from pathlib import Path
 
-from surveyops.studies import services
 from surveyops.studies.command import StudyCommand
 from surveyops.studies.models import Role
+from surveyops.studies.services.designs import change_design, create_study
+from surveyops.studies.services.members import add_member
 from surveyops.studies.study_file import DEFAULT_TEMPLATE, StudyFile
 from tabular.text import read_bytes
 
@@ -25,7 +26,7 @@ class Command(StudyCommand):
 
     def create(self, given: Namespace) -> None:
         """Start a study from a template or a study file."""
-        study = services.create_study(
+        study = create_study(
             actor=self.actor,
             code=given.study,
             name=given.name or given.study,
@@ -38,14 +39,14 @@ class Command(StudyCommand):
         """Replace the study file with --file, if given, and print it."""
         study = self.study()
         if given.file:
-            services.change_design(
+            change_design(
                 actor=self.actor, study=study, design=_load(given.file), version=study.version
             )
         self.stdout.write(self.study().design.to_toml())
 
     def staff(self, given: Namespace) -> None:
         """Give someone a role, making their account if it is new."""
-        password = services.add_member(
+        password = add_member(
             actor=self.actor, study=self.study(), username=given.username, role=Role(given.role)
         )
         login = f" Password: {password}" if password else ""

@@ -1,32 +1,25 @@
+"""Starting a study, and changing its design."""
+
 import json
 import re
 import secrets
 from typing import Any
 
-from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
-from django.dispatch import Signal
 from django.utils.translation import gettext as _
 
-from surveyops.accounts.models import COMMAND_LINE, User
+from surveyops.accounts.models import User
 from surveyops.common.errors import Forbidden, Refusal, StaleEdit
 from surveyops.studies import audit, recipe_needs
-from surveyops.studies.access import is_administrator, require_role
+from surveyops.studies.access import is_administrator
 from surveyops.studies.design.planning import DOMAIN_INPUTS
 from surveyops.studies.differences import differences
-from surveyops.studies.models import Membership, Role, Study
+from surveyops.studies.models import Role, Study
+from surveyops.studies.services.locks import lock_study
 from surveyops.studies.study_file import StudyFile
 from tabular.errors import some
 
 CHANGE_DESIGN = "change design"
-# Sent inside the transaction, for the apps above this one to end what the old role set going.
-role_changed = Signal()
-
-
-def lock_study(study: Study, *, actor: User) -> Study:
-    """The study as it is now, held for an administrator until the transaction ends."""
-    require_role(actor, study, Role.ADMINISTRATOR)
-    return Study.objects.select_for_update(no_key=True).get(pk=study.pk)
 
 
 @transaction.atomic
@@ -121,65 +114,3 @@ def _drawn_from(design: StudyFile) -> dict[str, Any]:
     inputs = {"__all__": set(DOMAIN_INPUTS)}
     free = dict.fromkeys(("weighting", "planning", "rehearsal"), True)
     return design.model_dump(exclude={**free, "domains": inputs})
-
-
-@transaction.atomic
-def add_member(*, actor: User, study: Study, username: str, role: Role) -> str | None:
-    """Give someone a role. If their account is new, return its generated password."""
-    study = lock_study(study, actor=actor)
-    user, password = User.objects.filter(username__iexact=username).first(), None
-    if user is None or user.username == COMMAND_LINE:
-        user, password = User(username=username), secrets.token_urlsafe(12)
-        user.set_password(password)
-        try:
-            user.full_clean(validate_unique=False)
-        except ValidationError as error:
-            raise Refusal(" ".join(error.messages)) from None
-        user.save()
-    _set_role(actor, study, user, role, new_account=password is not None)
-    return password
-
-
-@transaction.atomic
-def change_role(*, actor: User, membership: Membership, role: Role) -> None:
-    study = lock_study(membership.study, actor=actor)
-    if not study.memberships.filter(pk=membership.pk).exists():
-        raise Refusal(_("%(user)s is no longer in this study.") % {"user": membership})
-    _set_role(actor, study, membership.user, role, new_account=False)
-
-
-def _set_role(actor: User, study: Study, user: User, role: Role, *, new_account: bool) -> None:
-    before = study.memberships.filter(user=user).values("role").first()
-    if before != {"role": role}:
-        _refuse_own_role(user, actor=actor)
-        membership, _created = study.memberships.update_or_create(
-            user=user, defaults={"role": role}
-        )
-        audit.log(
-            "set role",
-            membership,
-            actor=actor,
-            study=study,
-            before=before,
-            after={"role": role, "new_account": new_account},
-            affects_weights=False,
-        )
-        role_changed.send(Membership, actor=actor, user=user, study=study)
-
-
-@transaction.atomic
-def remove_member(*, actor: User, membership: Membership) -> None:
-    study = lock_study(membership.study, actor=actor)
-    _refuse_own_role(membership.user, actor=actor)
-    before = {"role": membership.role}
-    audit.log(
-        "remove member", membership, actor=actor, study=study, before=before, affects_weights=False
-    )
-    membership.delete()
-    role_changed.send(Membership, actor=actor, user=membership.user, study=study)
-
-
-def _refuse_own_role(user: User, *, actor: User) -> None:
-    """So that a study is never left without an administrator."""
-    if user == actor and not actor.is_superuser:
-        raise Refusal(_("Ask another administrator to change your own role."))

@@ -1,4 +1,4 @@
-"""A form for each kind of item in a design. A field is named for its key in the study file."""
+"""A form for each kind of item in a design's lists."""
 
 from collections.abc import Iterable
 from typing import Any, ClassVar
@@ -7,13 +7,10 @@ from django import forms
 from django.core.validators import RegexValidator
 from django.utils.translation import gettext_lazy as _
 
-from surveyops.common.checksums import checksum
-from surveyops.common.errors import Refusal
-from surveyops.common.forms import Form, LinesField, VersionedForm
+from surveyops.common.forms import LinesField
 from surveyops.common.number_fields import (
     NumberField,
     NumbersField,
-    PercentField,
     RateField,
     WholeNumberField,
 )
@@ -21,9 +18,8 @@ from surveyops.studies.design import SCREENER, Design
 from surveyops.studies.design.field import RANDOM_GROUPS
 from surveyops.studies.design.names import HOUSEHOLD_SIZE
 from surveyops.studies.design.stages import NAME
-from surveyops.studies.editing import Table, settle
-from surveyops.studies.study_file import StudyFile
-from tabular.errors import some
+from surveyops.studies.design_pages.forms.gaps import DesignEditForm
+from surveyops.studies.editing import Table
 
 AAPOR_CLASSES = {
     "I": _("Complete (I)"),
@@ -48,31 +44,6 @@ def _short_name(label: Any) -> forms.CharField:
 
 def _label() -> forms.CharField:
     return forms.CharField(label=_("Label"), max_length=100, help_text=_("As people see it."))
-
-
-class DesignEditForm(VersionedForm):
-    """Refuses to leave people in no domain until that has been seen and accepted."""
-
-    gaps_shown = ""
-
-    @property
-    def gaps_accepted(self) -> bool:
-        return self.data.get("accept_gaps") == self.gaps_shown
-
-    def settled(self, document: Table) -> StudyFile:
-        design, gaps = settle(document)
-        self.require_acceptance(gaps)
-        return design
-
-    def show_gaps(self, gaps: list[str]) -> None:
-        # The tick stands for these very gaps, and not for others that a further edit opens.
-        self.gaps_shown = checksum(gaps) if gaps else ""
-
-    def require_acceptance(self, gaps: list[str]) -> None:
-        self.show_gaps(gaps)
-        if gaps and not self.gaps_accepted:
-            advice = _("Close the gap, or tick the box below to leave these people out.")
-            raise Refusal(f"{some(gaps, ' ')} {advice}")
 
 
 class PickForm(DesignEditForm):
@@ -315,89 +286,3 @@ class SubsamplePartForm(ItemForm):
         required=False,
         help_text=_("Where just one person is taken: 2 makes these people twice as likely."),
     )
-
-
-class SettingsForm(VersionedForm):
-    """A field named `table__key` stands for that key of the study file."""
-
-    def __init__(self, data: Any, *, design: Design, version: int, locked: bool) -> None:
-        super().__init__(data, initial={"version": version})
-        self.design = design
-        self.places = [name.split("__") for name in self.fields if "__" in name]
-        for table, key in self.places:
-            self.initial[f"{table}__{key}"] = getattr(getattr(design, table), key)
-            self.fields[f"{table}__{key}"].disabled = locked
-
-    def edited(self) -> StudyFile:
-        """Only what was changed is written, so that the study file stays short."""
-        document = self.design.to_dict()
-        for table, key in self.places:
-            given = self.cleaned_data[f"{table}__{key}"]
-            if (value := None if given == "" else given) != self.initial[f"{table}__{key}"]:
-                document.setdefault(table, {})[key] = value
-        return StudyFile.from_dict(document)
-
-
-class SamplingForm(SettingsForm):
-    dwellings__take = WholeNumberField(
-        label=_("Fixed take of dwellings in a segment"),
-        required=False,
-        at_least=1,
-        help_text=_("Leave empty to sample dwellings at the highest rate of any domain."),
-    )
-    dwellings__missed_limit = WholeNumberField(
-        label=_("Missed dwellings taken at one address"),
-        at_least=1,
-        help_text=_("When more are found, they are subsampled."),
-    )
-    persons__method = forms.ChoiceField(
-        label=_("Persons in a household"),
-        choices=[
-            ("flags", _("At their domain's rate")),
-            ("one_per_domain", _("One from each domain")),
-            ("all", _("Everyone in a domain")),
-        ],
-    )
-    persons__families = forms.BooleanField(
-        label=_("Rosters record families"),
-        required=False,
-        help_text=_("Each member is given a family number, for selection or a family weight."),
-    )
-    persons__in_each_family = forms.BooleanField(
-        label=_("Take one from each domain in each family"), required=False
-    )
-
-
-class FieldRulesForm(SettingsForm):
-    fieldwork__sessions = LinesField(
-        label=_("Sessions"),
-        required=False,
-        help_text=_("One on each line, such as morning. Each household gets one at random."),
-    )
-    fieldwork__adult_age = WholeNumberField(label=_("Age of an adult informant"), at_least=0)
-    fieldwork__attempts_before_proxy = WholeNumberField(
-        label=_("Attempts before a neighbour may answer"), at_least=0
-    )
-    fieldwork__recontact_share = RateField(
-        label=_("Share of each interviewer's cases to re-contact"), help_text=_("Such as 10%.")
-    )
-
-
-class ReleaseGroupForm(Form):
-    name = forms.RegexField(
-        r"^[A-Za-z0-9]{1,10}$",
-        label=_("Name"),
-        strip=True,
-        error_messages={"invalid": _("Up to 10 letters and digits.")},
-    )
-    percent = PercentField(label=_("Percent"), above=0)
-    take_everyone = forms.BooleanField(label=_("Takes everyone"), required=False)
-    place = WholeNumberField(label=_("Place"), required=False)
-    remove = forms.BooleanField(label=_("Remove"), required=False)
-
-    def clean(self) -> None:
-        if self.cleaned_data["remove"]:
-            self.errors.clear()
-
-
-ReleaseGroupFormSet = forms.formset_factory(ReleaseGroupForm, extra=0)

@@ -1,0 +1,1 @@
+"""Making an upload the latest version of a frame, of neighbours or of control totals."""

@@ -1,0 +1,1 @@
+"""Every change to an area sample and its locations."""

@@ -1,0 +1,49 @@
+"""Who supervises a location."""
+
+from collections.abc import Collection
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from surveyops.accounts.models import User
+from surveyops.common.errors import Refusal, StaleEdit
+from surveyops.selection.models import Location
+from surveyops.studies import audit
+from surveyops.studies.models import Membership, Role
+from surveyops.studies.services.locks import lock_study
+
+
+@transaction.atomic
+def set_supervisors(
+    *, actor: User, location: Location, supervisors: Collection[Membership], version: int
+) -> None:
+    study = lock_study(location.study, actor=actor)
+    location = study.locations.get(pk=location.pk)
+    for member in supervisors:
+        if (member.study_id, member.role) != (study.pk, Role.SUPERVISOR):
+            raise Refusal(_("%(user)s is not a supervisor in this study.") % {"user": member})
+    before, after = sorted(map(str, location.supervisors.all())), sorted(map(str, supervisors))
+    if before == after:
+        return
+    if version != location.version:
+        raise StaleEdit(version=location.version, saved=before)
+    location.supervisors.set(supervisors)
+    location.version += 1
+    location.save(update_fields=["version"])
+    audit.log(
+        "set supervisors",
+        location,
+        actor=actor,
+        study=study,
+        before=before,
+        after=after,
+        affects_weights=False,
+    )
+
+
+@transaction.atomic
+def add_supervisor(*, actor: User, supervisor: Membership, locations: Collection[Location]) -> None:
+    study = lock_study(supervisor.study, actor=actor)
+    for location in study.locations.filter(pk__in=[each.pk for each in locations]):
+        team = {*location.supervisors.filter(role=Role.SUPERVISOR), supervisor}
+        set_supervisors(actor=actor, location=location, supervisors=team, version=location.version)

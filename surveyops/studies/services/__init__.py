@@ -1,0 +1,1 @@
+"""Every change to a study, its design and its staff."""
