@@ -7,7 +7,7 @@ has 10 and joins the ninth. That leaves eight PSUs of 1,000, in four strata: eac
 
 from surveyops.frames.columns import FrameColumns
 from surveyops.frames.services.area_frames import import_frame
-from surveyops.frames.services.neighbours import import_adjacency
+from surveyops.frames.services.neighbours import import_neighbours
 from tests.studies import Team, design
 
 PEOPLE = {f"{n:02}": 1000 for n in range(1, 11)} | {"01": 4000, "09": 990, "10": 10}
@@ -72,5 +72,5 @@ def load(team, text, columns, name="frame.csv"):
 def national_team(psus=PSUS, **segments):
     team = Team(frame=None, psus=psus, segments={"per_location": 2, **segments}, domain=domains())
     load(team, COUNTIES, COUNTY_COLUMNS)
-    import_adjacency(actor=team.administrator, original=team.upload("n.csv", NEIGHBOURS))
+    import_neighbours(actor=team.administrator, original=team.upload("n.csv", NEIGHBOURS))
     return team

@@ -75,16 +75,16 @@ class Frame(UploadedTable):
         return notes
 
 
-class Adjacency(UploadedTable):
+class Neighbours(UploadedTable):
     """Pairs of the frame's PSUs that touch. The latest version is the one used."""
 
-    study = models.ForeignKey(Study, models.PROTECT, related_name="adjacencies")
+    study = models.ForeignKey(Study, models.PROTECT, related_name="neighbours")
 
     class Meta:
         verbose_name = _("table of neighbours")
         ordering = ("-version",)
         constraints = (
-            models.UniqueConstraint(fields=["study", "version"], name="adjacency_version"),
+            models.UniqueConstraint(fields=["study", "version"], name="neighbours_version"),
         )
 
     def __str__(self) -> str:

@@ -7,7 +7,7 @@ from surveyops.imports.tasks import start_import
 from surveyops.jobs.models import Job
 
 
-def start_adjacency_import(*, actor: User, original: StoredFile) -> Job:
+def start_neighbours_import(*, actor: User, original: StoredFile) -> Job:
     kind = NeighboursImport(actor, original.study)
     return start_import(kind=kind, source=Source(original), choices={})
 

@@ -14,7 +14,7 @@ from surveyops.frames.control_cells import blank_controls, likely_name
 from surveyops.frames.queries import current_controls, options_used
 from surveyops.frames.services.area_frames import import_frame
 from surveyops.frames.services.controls import import_controls
-from surveyops.frames.services.neighbours import import_adjacency, read_neighbours
+from surveyops.frames.services.neighbours import import_neighbours, read_neighbours
 from surveyops.imports.columns import Column
 from surveyops.imports.kinds import Choices, ImportKind, Result, Source
 from tabular.reading import Reading
@@ -80,7 +80,7 @@ class NeighboursImport(AreasImport):
         return read_neighbours(source.original, source.options)
 
     def commit(self, source: Source, choices: Choices) -> Result:
-        table = import_adjacency(
+        table = import_neighbours(
             actor=self.actor, **vars(source), within_frame=choices.get("within_frame", False)
         )
         message = _("The table has %(rows)s pairs of neighbours.")

@@ -19,7 +19,7 @@ def frame(request: StudyRequest) -> HttpResponse:
         "form": FileForm(),
         "frame": current,
         "later": later_frames(current).select_related("original") if current else [],
-        "adjacency": request.study.adjacencies.first(),
+        "neighbours": request.study.neighbours.first(),
     }
     return render(request, "frames/frame.html", context)
 

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from surveyops.accounts.models import User
 from surveyops.files.models import StoredFile
-from surveyops.frames.models import Adjacency, Frame
+from surveyops.frames.models import Frame, Neighbours
 from surveyops.jobs.models import Job, State
 from surveyops.studies.models import Study
 from surveyops.studies.study_file import StudyFile
@@ -23,7 +23,7 @@ class Rehearsal(models.Model):
     label = models.CharField(_("label"), max_length=100)
     definition = models.TextField()
     frame = models.ForeignKey(Frame, models.PROTECT, null=True, related_name="+")
-    adjacency = models.ForeignKey(Adjacency, models.PROTECT, null=True, related_name="+")
+    neighbours = models.ForeignKey(Neighbours, models.PROTECT, null=True, related_name="+")
     households = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
     runs = models.PositiveIntegerField(_("runs"))
     seed = models.PositiveIntegerField(_("seed"))

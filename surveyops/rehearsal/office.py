@@ -8,7 +8,7 @@ import pandas as pd
 from surveyops.files.models import StoredFile
 from surveyops.files.services import store
 from surveyops.frames.services.controls import import_controls
-from surveyops.frames.tasks import start_adjacency_import, start_frame_import
+from surveyops.frames.tasks import start_frame_import, start_neighbours_import
 from surveyops.imports.kinds import Source
 from surveyops.imports.tasks import start_import
 from surveyops.jobs.waiting import wait
@@ -44,7 +44,7 @@ class Office:
                 wait(start_frame_import(actor=actor, original=original, columns=each.columns))
             if frame.pairs is not None:
                 original = self._upload("neighbours", frame.pairs)
-                wait(start_adjacency_import(actor=actor, original=original))
+                wait(start_neighbours_import(actor=actor, original=original))
             wait(start_psu_draw(actor=actor, study=study, plan=plan_in_force(study)))
             wait(start_segment_draw(actor=actor, study=study))
         elif isinstance(frame, AddressFrame):

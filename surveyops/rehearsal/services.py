@@ -87,7 +87,7 @@ def start_rehearsal(
         "label": label,
         "definition": json.dumps((with_full_response(design) if base_only else design).to_dict()),
         "frame": frame,
-        "adjacency": study.adjacencies.first() if frame else None,
+        "neighbours": study.neighbours.first() if frame else None,
         "households": kept,
         "runs": runs,
         "seed": seed,

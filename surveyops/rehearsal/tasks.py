@@ -68,7 +68,7 @@ def _runner(rehearsal: Rehearsal, _started: object) -> Runner:
     design, seed, frame = rehearsal.design, rehearsal.seed, rehearsal.frame
     if frame is None:
         return Runner(World.invent(design, seed=seed), base_only=rehearsal.base_only)
-    pairs = read_stored_table(rehearsal.adjacency.table) if rehearsal.adjacency else None
+    pairs = read_stored_table(rehearsal.neighbours.table) if rehearsal.neighbours else None
     areas, pool = AreaFrame(read_stored_table(frame.table), frame.mapping, pairs), None
     if file := rehearsal.households:
         pool = read_households(design, read_upload(file), name=file.name)

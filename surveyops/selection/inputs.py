@@ -73,8 +73,8 @@ def psu_input(study: Study) -> PsuInput:
     if frame.use == Use.CLUSTERS and (plan.several_locations or design.segments.first_phase):
         raise Refusal(_("PSUs that are themselves segments have one location and one phase."))
     areas = with_measures(read_stored_table(frame.table), mapping.groups, design)
-    adjacency = study.adjacencies.first() if plan.combine else None
-    pairs = read_stored_table(adjacency.table) if adjacency else None
+    neighbours = study.neighbours.first() if plan.combine else None
+    pairs = read_stored_table(neighbours.table) if neighbours else None
     candidates, parameters = psu_choices(areas, design, pairs)
     totals = areas["count"].groupby(areas.get("density", np.ones(len(areas), dtype=int))).sum()
     screened = sum(max(design.rates(at).values()) * totals[at] for at in totals.index)

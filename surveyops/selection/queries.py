@@ -41,7 +41,7 @@ def periods_to_draw(study: Study) -> list[int]:
 def plan_in_force(study: Study) -> str:
     """Names the versions of all that a draw reads, so that it can match its preview."""
     current_frame(study)
-    counts = (study.version, study.frames.count(), study.adjacencies.count())
+    counts = (study.version, study.frames.count(), study.neighbours.count())
     plan = ".".join(str(count) for count in counts if count)
     # Voiding frees a location, and may free its PSU for another frame.
     changes = study.log.filter(action__in=[SET_TARGET, VOID_DRAW]).count()

@@ -13,7 +13,7 @@ from surveyops.common.errors import Refusal
 from surveyops.fieldwork.services.dwellings import dwelling_rates
 from surveyops.files.services import store
 from surveyops.frames.columns import FrameColumns
-from surveyops.frames.tasks import start_adjacency_import, start_frame_import
+from surveyops.frames.tasks import start_frame_import, start_neighbours_import
 from surveyops.jobs.waiting import wait
 from surveyops.overview.tasks import start_verification
 from surveyops.selection.models import Segment
@@ -99,7 +99,7 @@ def national_study(code, counties, pairs):
     job = load(study, counties, **columns, blanks="mean", blanks_within="state")
     assert "Blanks in 'pct_black': 18, read as mean" in job.message
     assert "Blanks in 'pct_hispanic': 1, read as mean" in job.message
-    wait(start_adjacency_import(actor=actor, original=upload(study, pairs)))
+    wait(start_neighbours_import(actor=actor, original=upload(study, pairs)))
     return study
 
 

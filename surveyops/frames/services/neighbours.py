@@ -10,7 +10,7 @@ from surveyops.files.services import (
     read_original,
     store_table,
 )
-from surveyops.frames.models import AS_DETECTED, Adjacency
+from surveyops.frames.models import AS_DETECTED, Neighbours
 from surveyops.frames.queries import NO_PSU, holds, outside_the_frame
 from surveyops.studies import audit
 from surveyops.studies.services.locks import lock_study
@@ -27,13 +27,13 @@ def read_neighbours(original: StoredFile, options: ReadOptions) -> Reading:
 
 
 @transaction.atomic
-def import_adjacency(
+def import_neighbours(
     *,
     actor: User,
     original: StoredFile,
     options: ReadOptions = AS_DETECTED,
     within_frame: bool = False,
-) -> Adjacency:
+) -> Neighbours:
     """Keep the pairs of PSUs that touch. `within_frame` passes over those with another area."""
     study = lock_study(original.study, actor=actor)
     with collecting():
@@ -48,12 +48,12 @@ def import_adjacency(
     pairs = pairs[~outside.any(axis="columns")].set_axis(["one", "other"], axis="columns")
     if pairs.empty:
         raise Refusal(_("%(name)s pairs no two PSUs of the frame.") % {"name": original.name})
-    latest = study.adjacencies.first()
+    latest = study.neighbours.first()
     if latest and latest.comes_from(original, options) and holds(latest, pairs):
         return latest
     if study.design_locked:
         raise Refusal(_("PSUs have been drawn, so their neighbours cannot change."))
-    created = study.adjacencies.create(
+    created = study.neighbours.create(
         version=latest.version + 1 if latest else 1,
         original=original,
         options=options.chosen(),

@@ -51,14 +51,14 @@ NOTES = (
 # Reading options can quote a file's values.
 OPTIONS = tuple(
     Personal(f"frames.{name}", ("study",), {"options": {}})
-    for name in ("Frame", "Adjacency", "ControlTotals")
+    for name in ("Frame", "Neighbours", "ControlTotals")
 )
 OVERWRITTEN = (DWELLINGS, PEOPLE, *NOTES, *OPTIONS)
 
 # References that do not save a file from being destroyed.
 UPLOADS = {
     "frames.Frame": "original",
-    "frames.Adjacency": "original",
+    "frames.Neighbours": "original",
     "frames.ControlTotals": "original",
     "imports.Upload": "original",
     "rehearsal.Rehearsal": "households",
@@ -94,7 +94,7 @@ NOT_PERSONAL = {
     "fieldwork.Recontact": "finding",
     "fieldwork.SampledPerson": "code domain subsamples retention",
     "files.StoredFile": "path",
-    "frames.Adjacency": "table",
+    "frames.Neighbours": "table",
     "frames.ControlTotals": "table name",
     "frames.Frame": "use columns covers report",
     "jobs.Job": "kind next_url state worker",

@@ -228,7 +228,7 @@ def test_files_as_their_agencies_published_them(study, client):
     finish(study)
     tidy = pd.read_csv(Path(tools.REAL_DATA, "us_county_neighbours_2010.csv"), dtype="str")
     expected = tidy[tidy.isin(set(read_stored_table(poverty.table)["id"])).all(axis="columns")]
-    kept = read_stored_table(study.adjacencies.get().table)
+    kept = read_stored_table(study.neighbours.get().table)
     assert sorted(kept.to_numpy().tolist()) == sorted(expected.to_numpy().tolist())
 
 
