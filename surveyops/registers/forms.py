@@ -10,7 +10,7 @@ from surveyops.common.number_fields import DateField, NumberField, RateField, Wh
 from surveyops.imports.columns import column_field
 from surveyops.registers.queries import address_plan, people_plan
 from surveyops.registers.rows import BLANK
-from surveyops.studies.design.registers import FrameRule
+from surveyops.studies.design.registers import FrameRule, PeopleRule
 from surveyops.studies.models import Study
 
 
@@ -60,7 +60,8 @@ class RuleForm(VersionedForm):
             "unless": [condition("unless")] if given["unless"] else None,
             "at_random": given.get("at_random"),
         }
-        return FrameRule.from_dict({key: value for key, value in rule.items() if value})
+        kind = PeopleRule if "at_random" in self.fields else FrameRule
+        return kind.from_dict({key: value for key, value in rule.items() if value})
 
 
 class PeopleSettingsForm(VersionedForm):

@@ -14,7 +14,7 @@ from surveyops.registers.columns import ListUse, attribute_role, checked_columns
 from surveyops.registers.queries import current_list, people_plan
 from surveyops.registers.rows import Rows
 from surveyops.studies.design import SCREENER, Attribute, Design
-from surveyops.studies.design.registers import FrameRule
+from surveyops.studies.design.registers import PeopleRule
 from surveyops.studies.models import Study
 from tabular.errors import some
 from tabular.values import Mask, refuse_rows
@@ -57,7 +57,7 @@ def person_list(study: Study, on: date, rows: Rows | None = None) -> PersonList:
     return eligible_people(study.design, rules, rows or Rows.of(current_list(study)), on)
 
 
-def eligible_people(design: Design, rules: list[FrameRule], rows: Rows, on: date) -> PersonList:
+def eligible_people(design: Design, rules: list[PeopleRule], rows: Rows, on: date) -> PersonList:
     # The design may have gained an attribute since the columns were chosen.
     checked_columns(rows.table, rows.columns, use=ListUse.PEOPLE, design=design)
     filtered = rows.filtered([rule for rule in rules if not rule.at_random])

@@ -1,3 +1,5 @@
+from collections.abc import Sequence
+
 from django.db.models import QuerySet, Sum
 from django.utils.translation import gettext as _
 
@@ -20,7 +22,7 @@ def people_plan(study: Study) -> PeoplePlan:
     return study.design.people
 
 
-def rules_of(study: Study) -> list[FrameRule]:
+def rules_of(study: Study) -> Sequence[FrameRule]:
     return (study.design.people or address_plan(study)).rules
 
 

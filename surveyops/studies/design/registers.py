@@ -15,14 +15,16 @@ Conditions = Annotated[
 
 
 class FrameRule(Document):
-    """Leaves out the rows that meet all of `when`, except those that meet one of `unless`.
-
-    People left out `at_random`, as for another survey, are represented by those who stay.
-    """
+    """Leaves out the rows that meet all of `when`, except those that meet one of `unless`."""
 
     reason: str = pydantic.Field(min_length=1, max_length=100)
     when: Conditions
     unless: list[Conditions] = pydantic.Field(default_factory=list)
+
+
+class PeopleRule(FrameRule):
+    """People left out `at_random`, as for another survey, are represented by those who stay."""
+
     at_random: bool = False
 
 
@@ -58,8 +60,6 @@ class AddressPlan(Document):
         for rate in (self.rate or 0, *self.rates.values()):
             if rate * self.years > 1:
                 raise ValueError(f"A rate of {rate:g} for {self.years} years is above 1 in all.")
-        if any(rule.at_random for rule in self.rules):
-            raise ValueError("Only people can be left out 'at_random'.")
         return self
 
 
@@ -73,7 +73,7 @@ class WavePlan(Document):
 class PeoplePlan(Document):
     waves: int = pydantic.Field(1, ge=1, le=100)
     planned: list[WavePlan] = pydantic.Field(alias="wave", default_factory=list)
-    rules: list[FrameRule] = pydantic.Field(alias="rule", default_factory=list)
+    rules: list[PeopleRule] = pydantic.Field(alias="rule", default_factory=list)
 
     def wave(self, number: int) -> WavePlan:
         return self.planned[number - 1] if number <= len(self.planned) else WavePlan()

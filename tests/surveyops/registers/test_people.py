@@ -191,6 +191,11 @@ def test_neighbours_are_paired_within_their_run_and_pairs_are_dealt_into_strata(
         ("address-list", {"release_group": [{"name": "A", "percent": 100}]}, "twelve months"),
         ("address-list", {"addresses": {"cluster_size": 4, "years": 2, "rate": 0.6}}, "above 1"),
         ("address-list", {"addresses": {"cluster_size": 0}}, "^addresses, cluster_size: [^:]*$"),
+        (
+            "address-list",
+            {"addresses": {"cluster_size": 4, "rule": [OTHER_SURVEY]}},
+            "'at_random' is not a setting here",
+        ),
         ("address-list", {"dwellings": {"take": 4}}, "needs an area frame"),
     ],
 )
