@@ -1,6 +1,7 @@
 """From a user's table to an area frame: one row for each smallest area, such as a block."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,11 +11,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from sampling.selection import measures_of_size
+from sampling.checks import measures_of_size
 from sampling.sizes import fill_blanks
 from surveyops.common.errors import Refusal
 from surveyops.frames.columns import LEVELS, MOST_DENSITY_STRATA, FrameColumns, Use
-from tabular.errors import some
+from tabular.errors import some, warn
 from tabular.numbers import look_like_numbers, numbers
 from tabular.values import (
     Categories,
@@ -96,7 +97,13 @@ class AreaReader:
         if source is None:
             return Categories(np.zeros(len(self.table), np.intp), ["all"])
         values = level_of(self.table, source)
-        return classes(values) if level == "stratum" else categories(values, exact=True)
+        found = classes(values) if level == "stratum" else categories(values, exact=True)
+        if alike := _differing_in_case(found.labels):
+            warn(
+                f"Column '{values.name}' has codes that differ only in capitals or spaces, and are "
+                f"taken as different places: {some(alike, '; ')}. If they are one, respell them."
+            )
+        return found
 
     def _density(self, frame: pd.DataFrame, values: pd.Series) -> NDArray[np.intp]:
         found = measures_of_size(values)
@@ -164,6 +171,14 @@ class AreaReader:
                 )
             ]
         return values
+
+
+def _differing_in_case(labels: Sequence[str]) -> list[str]:
+    codes = pd.Series(labels, dtype="str")
+    codes = codes[~codes.str.isdecimal()]
+    keys = codes.str.lower().str.replace("[ \t\u00a0]+", " ", regex=True)
+    repeated = keys.duplicated(keep=False)
+    return [" and ".join(own) for _key, own in codes[repeated].groupby(keys[repeated])]
 
 
 def _shorter_first(ids: pd.Series) -> NDArray[np.intp]:

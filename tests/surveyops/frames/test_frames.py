@@ -6,6 +6,7 @@ from surveyops.frames.area_frame import AreaReader
 from surveyops.frames.columns import FrameColumns
 from surveyops.frames.services.area_frames import import_frame
 from tabular import InputError, read_table
+from tabular.errors import InputWarning
 from tests.studies import COLUMNS, CONTROLS, FRAME
 
 BY_PREFIX = FrameColumns(id="geoid", size="people", psu="geoid:4", stratum="geoid:2")
@@ -49,6 +50,22 @@ def test_a_psu_in_two_strata_is_refused():
 def test_a_stratum_in_another_case_or_spacing_is_the_same():
     frame = read("block,town,region,people\na,1,Far North,5\nb,2,far\u00a0 north,5\n", COLUMNS)
     assert frame["stratum"].tolist() == ["Far North", "Far North"]
+
+
+@pytest.mark.parametrize(
+    ("level", "one", "other"),
+    [
+        ("psu", "KENT", "Kent"),
+        ("boundary", "East  End", "East End"),
+        ("neighbourhood", "12A", "12a"),
+        ("stratum", "A", "a"),
+    ],
+)
+def test_places_that_differ_only_in_case_or_spacing_are_named(level, one, other):
+    columns = FrameColumns(**{"id": "id", "size": "n", "psu": "id", level: "place"})
+    with pytest.warns(InputWarning, match=f"'place' .* different places: {one} and {other}\\."):
+        frame = read(f"id,place,n\n1,{one},5\n2,{other},5\n3,Essex,5\n", columns)
+    assert frame[level].nunique() == 3
 
 
 @pytest.mark.parametrize(
