@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING
 from surveyops.studies.design import coverage
 from surveyops.studies.design.attributes import Group, Range
 from surveyops.studies.design.names import FAMILY, FAMILY_ID, HOUSEHOLD_SIZE, RESERVED_NAMES
-from surveyops.studies.design.registers import (
-    LIST_COLUMNS,
-)
+from surveyops.studies.design.registers import LIST_COLUMNS
 from surveyops.studies.design.stages import SCREENER
 from tabular.errors import some, suggest
+from tabular.values import fold
 
 if TYPE_CHECKING:
     from surveyops.studies.design.whole import Design
@@ -42,11 +41,13 @@ def _names_are_distinct(design: "Design") -> None:
     taken += (FAMILY, FAMILY_ID) if design.persons.families else ()
     if reserved := [name for name in columns if name in taken]:
         raise ValueError(f"surveyops uses the name {some(reserved)} itself. Choose another.")
-    domains = [domain.name.casefold() for domain in design.domains]
-    groups = [group.name.casefold() for group in design.release_groups]
+    # Weighting takes labels that fold alike for one cell.
+    domains = [fold(domain.name) for domain in design.domains]
+    groups = [fold(group.name) for group in design.release_groups]
     results = [result.code for result in design.fieldwork.contact_results]
     dense = [group.name for group in design.planning.density_groups]
-    for names in (columns, domains, groups, results, dense, design.fieldwork.sessions):
+    sessions = [fold(session) for session in design.fieldwork.sessions]
+    for names in (columns, domains, groups, results, dense, sessions):
         if repeated := [name for name, count in Counter(names).items() if count > 1]:
             raise ValueError(f"The name {some(repeated)} is used twice.")
 

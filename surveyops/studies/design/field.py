@@ -7,19 +7,16 @@ from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
 from surveyops.studies.design.attributes import Condition, Group, Values
-from surveyops.studies.design.stages import NAME
+from surveyops.studies.design.stages import NAME, Coded, named
 from tabular.documents import Document
 from tabular.errors import suggest
-from tabular.values import fold
 
 RANDOM_GROUPS = 12
 
 
-class ContactResult(Document):
+class ContactResult(Coded):
     """An interim disposition. `aapor` is the class that the case would have if it ended here."""
 
-    code: str = pydantic.Field(pattern=NAME)
-    label: str
     aapor: Literal["R", "NC", "O", "U"]
     appointment: bool = False
 
@@ -45,9 +42,8 @@ class FieldPlan(Document):
 
     def contact_result(self, given: str) -> ContactResult:
         """Find a result by its code or its label."""
-        for each in self.contact_results:
-            if fold(given) in (each.code, fold(each.label)):
-                return each
+        if found := named(given, self.contact_results):
+            return found
         hint = suggest(given, (each.code for each in self.contact_results))
         raise Refusal(f"{_('A contact cannot end in %(given)r.') % {'given': given}} {hint}")
 

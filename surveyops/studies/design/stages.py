@@ -1,13 +1,14 @@
 """Stages of response, and how a case can end at each."""
 
-from typing import Literal, Self
+from collections.abc import Sequence
+from typing import Literal, Self, TypeVar
 
 import pydantic
 from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
 from tabular.documents import Document
-from tabular.errors import suggest
+from tabular.errors import some, suggest
 from tabular.values import fold
 
 NAME = r"^[a-z][a-z0-9_]{0,29}$"
@@ -25,9 +26,26 @@ STATUS_OF_CLASS = {
 }
 
 
-class Disposition(Document):
+class Coded(Document):
     code: str = pydantic.Field(pattern=NAME)
     label: str
+
+
+C = TypeVar("C", bound=Coded)
+
+
+def named(given: str, among: Sequence[C]) -> C | None:
+    """The one with a code or, failing that, a label. Forms send codes, so those come first."""
+    text = fold(given)
+    found = [each for each in among if each.code == text]
+    found = found or [each for each in among if fold(each.label) == text]
+    if len(found) > 1:
+        message = _("'%(given)s' is the label of %(codes)s. Give the code.")
+        raise Refusal(message % {"given": given, "codes": some(each.code for each in found)})
+    return found[0] if found else None
+
+
+class Disposition(Coded):
     aapor: Literal["I", "P", "R", "NC", "O", "U", "NE"]
 
     @property
@@ -70,9 +88,8 @@ class Stage(Document):
 
     def disposition(self, given: str) -> Disposition:
         """Find a disposition by its code or its label."""
-        for each in self.dispositions:
-            if fold(given) in (each.code, fold(each.label)):
-                return each
+        if found := named(given, self.dispositions):
+            return found
         message = _("'%(given)s' is no outcome of the stage '%(stage)s'.")
         hint = suggest(given, (each.code for each in self.dispositions))
         raise Refusal(f"{message % {'given': given, 'stage': self.name}} {hint}")

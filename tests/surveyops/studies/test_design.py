@@ -3,8 +3,9 @@ from itertools import product
 
 import pytest
 
-from surveyops.studies.design import coverage
+from surveyops.studies.design import Stage, coverage
 from surveyops.studies.design.attributes import Attribute, Group
+from surveyops.studies.design.field import FieldPlan
 from surveyops.studies.forms import NewStudyForm
 from surveyops.studies.study_file import StudyFile, template_names
 from tabular import InputError
@@ -83,6 +84,8 @@ def test_gaps_are_just_the_people_in_no_group():
         ('after = "interview"', 'after = "examination"', "comes after 'examination'"),
         ('probability = "person_probability"', "", "would not carry the recorded probabilities"),
         ('base_weight = "base_weight"', 'base_weight = "release_factor"', "base_weight must be"),
+        ('"Over 60"', '"Adults  TO 60"', "The name adults to 60 is used twice"),
+        ("sessions = [", 'sessions = ["Morning", ', "The name morning is used twice"),
         ("[psus]", "[psus", "not valid TOML"),
     ],
 )
@@ -108,3 +111,19 @@ def test_values_are_read_as_typed_and_checked():
 
 def test_every_template_is_offered_for_a_new_study():
     assert sorted(name for name, _ in NewStudyForm().fields["template"].choices) == template_names()
+
+
+def test_a_code_is_never_taken_for_the_label_of_another_and_a_shared_label_is_refused():
+    endings = [
+        {"code": "away", "label": "Moved", "aapor": "NC"},
+        {"code": "moved", "label": "Gone", "aapor": "U"},
+        {"code": "abroad", "label": "Gone", "aapor": "O"},
+    ]
+    done = {"code": "done", "label": "Done", "aapor": "I"}
+    for find in (
+        Stage(name="visit", label="Visit", dispositions=[done, *endings]).disposition,
+        FieldPlan(contact_results=endings).contact_result,
+    ):
+        assert find("moved").aapor == "U"
+        with pytest.raises(InputError, match="'gone' is the label of moved, abroad"):
+            find("gone")
