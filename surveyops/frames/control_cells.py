@@ -15,12 +15,17 @@ from surveyops.studies.models import Study
 from surveyops.studies.study_file import StudyFile
 from tabular.errors import some
 from tabular.values import fold
+from weighting.ranges import ranges_among
 
 MOST_TEMPLATE_CELLS = 500
 
 
-def likely_name(study: Study, variables: Collection[str]) -> str:
+def likely_name(study: Study, columns: Collection[str], *, headings: Collection[str]) -> str:
     """The recipe's table that is named for one of a file's variables, or else the next to come."""
+    # In a cross table, one variable shows only by its labels.
+    across = set(map(fold, headings))
+    known = study.design.cell_variables
+    variables = {*columns, *(name for name in known if across.intersection(map(fold, known[name])))}
     wanted, uploaded = study.design.weighting.control_tables(), current_controls(study)
     return min(wanted, key=lambda name: (name not in variables, name in uploaded), default="")
 
@@ -61,6 +66,8 @@ def _in_scope(design: Design, cell: Mapping[str, str]) -> bool:
         given = fold(cell.get(attribute.name, ""))
         if choices := [each for each in attribute.choices if fold(each) == given]:
             where[attribute.name] = choices
+        elif not attribute.choices and (span := _span(given)):
+            where[attribute.name] = span
     for band in design.bands:
         ends = [*(start - 1 for start in band.starts[1:]), Range().max]
         for label, start, end in zip(band.labels, band.starts, ends, strict=True):
@@ -68,3 +75,12 @@ def _in_scope(design: Design, cell: Mapping[str, str]) -> bool:
                 where[band.of] = Range(min=start, max=end)
     people = Group(where=where)
     return any(map(people.overlaps, [*design.domains, *design.persons.supplements]))
+
+
+def _span(label: str) -> Range | None:
+    """The values of a number that a label such as 7, 0-17 or 65+ stands for."""
+    if label.isdecimal():
+        return Range(min=int(label), max=int(label))
+    if found := ranges_among([label]).get(label):
+        return Range(min=int(found[0]), max=int(min(found[1] - 1, Range().max)))
+    return None

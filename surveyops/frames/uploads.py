@@ -1,5 +1,6 @@
 """The imports of area frames, neighbours and control totals."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
@@ -90,22 +91,26 @@ class NeighboursImport(AreasImport):
 class ControlsImport(ImportKind):
     route, back_route, help_template = "controls", "weights", "frames/controls.html"
     title = _("Control totals")
-    lead = _("One row for each cell, with its known population in a column named total.")
+    lead = _(
+        "One row for each cell, with its known population in a column named total. A cross table "
+        "also serves, and so do margins under each other: variable, level and total."
+    )
 
     def tables(self) -> list[Any]:
         return list(current_controls(self.study).values())
 
     def columns(self) -> dict[str, Column]:
         cells = {name: Column(name) for name in self.study.design.cell_variables}
+        about = _("Leave empty for a cross table.")
         return cells | {
-            "total": Column(_("Total"), required=True, other_names=("population", "count"))
+            "total": Column(_("Total"), help=about, other_names=("population", "count"))
         }
 
     def questions(self, table: pd.DataFrame) -> dict[str, forms.Field]:
         name = forms.ChoiceField(
             label=_("Name in the recipe"),
             choices=[(name, name) for name in self.study.design.weighting.control_tables()],
-            initial=likely_name(self.study, self.matches(table)),
+            initial=likely_name(self.study, self.matches(table), headings=list(table.columns)),
             help_text=_("Which of the recipe's tables this is."),
         )
         return {"name": name}
@@ -115,9 +120,29 @@ class ControlsImport(ImportKind):
         return {name: blank_controls(design, name) for name in design.weighting.control_tables()}
 
     def template(self) -> pd.DataFrame:
-        return blank_controls(self.study.design, likely_name(self.study, ()))
+        return blank_controls(self.study.design, likely_name(self.study, (), headings=()))
 
     def commit(self, source: Source, choices: Choices) -> Result:
-        controls = import_controls(actor=self.actor, **vars(source), **choices)
-        facts = {"rows": controls.rows, "total": f"{controls.total:,.10g}"}
-        return Result(_("%(rows)s control totals add up to %(total)s.") % facts)
+        tables = import_controls(actor=self.actor, **vars(source), **choices)
+        margins = [(table.name, each) for table in tables for each in table.margins]
+        rows = (row for _name, each in margins for row in _cells_by_row(each))
+        return Result(
+            " ".join(_summary(name, each) for name, each in margins),
+            rows=sorted(rows, key=lambda row: row[0]),
+        )
+
+
+def _summary(name: str, margin: pd.DataFrame) -> str:
+    return _("%(name)s: %(rows)s control totals by %(variables)s add up to %(total)s.") % {
+        "name": name,
+        "rows": len(margin),
+        "variables": " × ".join(margin.columns.drop("total")) or _("nothing"),
+        "total": f"{margin['total'].sum():,.10g}",
+    }
+
+
+def _cells_by_row(margin: pd.DataFrame) -> Iterator[tuple[int, str]]:
+    variables = margin.columns.drop("total")
+    for row, *labels, total in margin.itertuples(name=None):
+        cell = ", ".join(f"{one} = {label}" for one, label in zip(variables, labels, strict=True))
+        yield row, f"{cell}: {total:,.10g}"

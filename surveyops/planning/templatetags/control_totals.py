@@ -7,6 +7,7 @@ from django import template
 from django.utils.translation import gettext as _
 
 from surveyops.files.services import read_stored_table
+from surveyops.frames.control_pages import margins_in
 from surveyops.frames.queries import current_controls
 from surveyops.studies.models import Study
 from tabular import InputError
@@ -25,7 +26,8 @@ def outdated_controls(study: Study) -> list[str]:
         if name not in design.weighting.control_tables():
             continue
         try:
-            faults = list(_faults(read_stored_table(controls.table), design.cell_variables))
+            margins = margins_in(read_stored_table(controls.table))
+            faults = [fault for each in margins for fault in _faults(each, design.cell_variables)]
         except InputError as damage:
             faults = [str(damage)]
         if faults:

@@ -3,13 +3,18 @@ import io
 import pandas as pd
 import pytest
 
-from surveyops.studies.services.designs import create_study
+from surveyops.files.services import read_stored_table
+from surveyops.studies.services.designs import change_design, create_study
 from surveyops.studies.study_file import StudyFile
+from surveyops.weights.archives import open_archive
 from tests.designer import words
 from tests.pages import Importing, fields_of
+from tests.releases import weigh
 from tests.studies import make_user
 
 SEXES = "Sex,Population\nfemale,900\nmale,700\n"
+CROSSED = "Age group,Female,Male,Total\n18 to 29,40,41,81\n30 to 44,30,31,61\n65+,10,9,19\n"
+MARGINS = "Variable,Level,Count\nAge group,18 to 29,100\n,65+,60\nSex,female,90\n,male,70\n"
 
 
 @pytest.fixture
@@ -43,3 +48,98 @@ def test_people_who_are_out_of_scope_cannot_have_a_total(study, client):
     assert "samples nobody in 0 to 17" in words(refused)
     Importing(client, study.url("controls"), ages.format(0)).confirm()
     assert study.control_totals.get().total == 1000
+
+
+def kept(study):
+    return {
+        each.name: read_stored_table(each.table).to_numpy().tolist()
+        for each in study.control_totals.all()
+    }
+
+
+def test_a_number_out_of_scope_cannot_have_a_total_either(study, client):
+    file = Importing(client, study.url("controls"), "age,total\nunder 17,9\n17,1\n18+,50\n")
+    assert "samples nobody in 17, under 17." in words(file.page)
+
+
+@pytest.mark.parametrize("left_out", [[], ["Total"]])
+def test_a_cross_table_in_a_workbook_is_shown_cell_by_cell(study, client, left_out):
+    table, book = pd.read_csv(io.StringIO(CROSSED)).drop(columns=left_out), io.BytesIO()
+    table.to_excel(book, index=False, startrow=2)
+    file = Importing(client, study.url("controls"), book.getvalue(), "adults.xlsx")
+    assert "age_group: 6 control totals by age_group × sex add up to 161." in words(file.page)
+    assert file.page.context["result"].rows[:3] == [
+        (4, "age_group = 18 to 29, sex = Female: 40"),
+        (4, "age_group = 18 to 29, sex = Male: 41"),
+        (5, "age_group = 30 to 44, sex = Female: 30"),
+    ]
+    assert not kept(study)
+    file.confirm()
+    assert kept(study)["age_group"][-2:] == [["65+", "Female", 10], ["65+", "Male", 9]]
+    again = Importing(client, study.url("controls"), book.getvalue(), "adults.xlsx")
+    assert fields_of(again.page)["name"] == "sex"
+
+
+def test_the_rows_of_a_cross_table_can_be_matched_to_their_variable(study, client):
+    file = Importing(client, study.url("controls"), CROSSED.replace("Age group", "Cohort"))
+    assert "'Cohort' is no variable of this study" in words(file.confirm())
+    file.confirm(column_age_group="Cohort")
+    assert len(kept(study)["age_group"]) == 6
+
+
+def test_margins_fill_each_table_that_is_named_for_their_variable(study, client):
+    Importing(client, study.url("controls"), MARGINS).confirm()
+    assert kept(study) == {
+        "age_group": [["18 to 29", 100], ["65+", 60]],
+        "sex": [["female", 90], ["male", 70]],
+    }
+
+
+def test_margins_under_one_name_are_raked_to(finished, client):
+    study, document = finished.study, finished.study.design.to_dict()
+    for stage in document["weighting"]["stage"]:
+        for step in stage.get("step", []):
+            if step["kind"] == "poststratify":
+                step.clear()
+                step.update(kind="rake", totals=["population"])
+    change_design(
+        actor=finished.administrator,
+        study=study,
+        design=StudyFile.from_dict(document),
+        version=study.version,
+    )
+    # Every child is female and every elder male.
+    finished.load_controls(
+        "of,level,n\nage_group,0 to 17,900\n,61+,700\nsex,female,900\n,male,700\n"
+    )
+    assert study.control_totals.first().total == 1600
+    client.force_login(finished.administrator)
+    assert "age_group 18 to 39, 40 to 60 has no total. Upload" in words(
+        client.get(study.url("design"))
+    )
+    with open_archive(weigh(finished).folder) as folder:
+        weights = pd.read_csv(folder.open("interview.csv"))
+    assert weights["weight"].sum() == pytest.approx(1600)
+
+
+WITHOUT_SUMS = "Age group;Female;Male\n18 to 29;40;{}\n30 to 44;30;{}\n"
+
+
+@pytest.mark.parametrize(
+    ("page", "message"),
+    [
+        (CROSSED.replace("61\n", "71\n"), "3 total 71 is not the sum of Female, Male"),
+        (CROSSED.replace(",31,", ",n/a,"), "3 Male n/a is not a number"),
+        (WITHOUT_SUMS.format(41, "n/a"), "3 Male n/a is not a number"),
+        (WITHOUT_SUMS.format("", ""), "2 Male is blank"),
+        (WITHOUT_SUMS.format("1.200", "2.300"), "Which is the decimal mark?"),
+        (WITHOUT_SUMS.format(41, "n/a").replace("Male", "Men"), "Female, Men are levels of no col"),
+        (MARGINS.replace(",", ";").replace("90", "1.900"), "Which is the decimal mark?"),
+        (MARGINS.replace("Sex", "Sx"), "Did you mean 'sex'?"),
+        (MARGINS.replace("65+", "0 to 17"), "samples nobody in 0 to 17"),
+        ("sex,note\nfemale,many\nmale,few\n", "No column holds the totals"),
+    ],
+)
+def test_a_doubtful_page_is_refused(study, client, page, message):
+    assert message in words(Importing(client, study.url("controls"), page).confirm())
+    assert not kept(study)

@@ -107,8 +107,9 @@ def test_a_stored_file_that_was_altered_is_noticed(team, settings):
 
 
 def test_control_totals_are_versioned_and_checked(team):
-    assert team.load_controls() == team.load_controls()
-    assert team.load_controls(CONTROLS.replace("900", "950")).version == 2
+    for text in (CONTROLS, CONTROLS, CONTROLS.replace("900", "950")):
+        team.load_controls(text)
+    assert list(team.study.control_totals.values_list("version", flat=True)) == [2, 1]
     with pytest.raises(InputError, match="sex = Male stands in rows 3, 4"):
         team.load_controls(CONTROLS + "Male,1\n")
     with pytest.raises(InputError, match=r"match nothing: 'men' \(row 3\)\. .*female, male"):

@@ -50,5 +50,5 @@ class Command(ImportCommand):
         self.import_file(kind, given, {"within_frame": given.within_frame})
 
     def controls(self, given: Namespace) -> None:
-        """Import control totals: the cell columns and `total`."""
+        """Import control totals: one table, margins under each other, or a cross table."""
         self.import_file(ControlsImport(self.actor, self.study()), given, {"name": given.name})
