@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from surveyops.common.errors import Refusal
 from surveyops.common.forms import Form
-from surveyops.common.number_fields import NumberField, WholeNumberField
+from surveyops.common.number_fields import NumberField, NumbersField, RateField, WholeNumberField
 from surveyops.frames.columns import FIRST_STAGE, FrameColumns, Use
 from surveyops.frames.composite import check_groups
 from surveyops.frames.queries import psu_frames
@@ -39,17 +39,6 @@ class ColumnField(forms.ChoiceField):
     """One of the file's columns."""
 
 
-class SpacedNumbersField(forms.CharField):
-    def prepare_value(self, value: Any) -> Any:
-        if not isinstance(value, list):
-            return value
-        return " ".join(str(NumberField().prepare_value(each)) for each in value)
-
-    def clean(self, value: Any) -> list[float]:
-        parts = re.split(r"[,;]?\s+|;", super().clean(value))
-        return [NumberField().clean(part) for part in parts if part]
-
-
 class ColumnsForm(Form):
     use = forms.ChoiceField(
         label=_("What the frame is for"),
@@ -76,10 +65,11 @@ class ColumnsForm(Form):
         required=False,
         help_text=_("A column of 1, 2, 3…, or else the count of the group that decides it."),
     )
-    density_starts = SpacedNumbersField(
+    density_starts = NumbersField(
+        NumberField(),
         label=_("Density strata start at"),
         required=False,
-        help_text=_("For a count: its percentages of the neighbourhood, such as 10 30 60."),
+        help_text=_("For a count: its percentages of the neighbourhood, such as 10; 30; 60."),
     )
     blanks = forms.ChoiceField(
         label=_("Blank percentages and measurements"),
@@ -133,8 +123,10 @@ class ColumnsForm(Form):
             self.fields[f"column_{number}"] = ColumnField(
                 label=_("Group %(number)s: column") % facts, required=False
             )
-            self.fields[f"shares_{number}"] = SpacedNumbersField(
-                label=_("Group %(number)s: density shares") % facts, required=False
+            self.fields[f"shares_{number}"] = NumbersField(
+                RateField(allow_zero=True),
+                label=_("Group %(number)s: density shares") % facts,
+                required=False,
             )
         for place, domain in enumerate(self.design.domains):
             named = {"domain": domain.name}

@@ -5,6 +5,7 @@ from django.http import Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
 from surveyops.common.forms import refusals_on
+from surveyops.common.ids import is_id
 from surveyops.common.pages import posted, table_download
 from surveyops.imports import services
 from surveyops.imports.forms import FileForm, ReadingForm
@@ -42,7 +43,7 @@ def import_page(kind_of_import: type[ImportKind]) -> View:
 def _upload(request: StudyRequest, kind: ImportKind) -> Upload:
     """The user's own. Or a file imported earlier, whose columns are to be chosen again."""
     number = request.GET["file"]
-    if not number.isdecimal() or len(number) > 15:
+    if not is_id(number):
         raise Http404
     original = get_object_or_404(request.study.files, pk=number)
     if own := original.uploads.filter(page=kind.url, created_by=request.user).first():

@@ -33,6 +33,10 @@ class AddressList:
     warnings: list[str]
 
     @property
+    def listed_counties(self) -> list[str]:
+        return [county for own in self.listed.values() for county in own]
+
+    @property
     def states(self) -> list[str]:
         return sorted({*self.units["state"].unique(), *self.listed}, key=natural_order)
 

@@ -7,6 +7,7 @@ from datetime import date
 import pandas as pd
 from django.utils.translation import gettext as _
 
+from surveyops.common.errors import Refusal
 from surveyops.files.services import read_stored_table
 from surveyops.registers import queries
 from surveyops.registers.address_list import (
@@ -62,17 +63,20 @@ def preview_super_sample(study: Study) -> Preview:
         _("Counties to list"): [len(addresses.listed.get(each, [])) for each in rates.index],
     }
     warnings = [*addresses.warnings, *_few_clusters(clusters)]
-    if listed := [each for own in addresses.listed.values() for each in own]:
+    if listed := addresses.listed_counties:
         message = _("Below the coverage threshold, and so covered by listing: %(codes)s.")
         warnings.append(message % {"codes": some(listed)})
     return Preview(_written(_("State"), pd.DataFrame(table), rates.to_dict()), warnings)  # type: ignore[arg-type]
 
 
-def preview_year(study: Study, panels: Collection[int] | None) -> Preview:
+def preview_year(study: Study, year: int, panels: Collection[int] | None) -> Preview:
     design, addresses = queries.address_plan(study), address_list(study)
+    queries.require_period(study, year)
+    if not study.allotments.exists():
+        raise Refusal(_("Draw the super sample first."))
     share = len(checked_panels(study, panels)) / design.panels
     rates = pd.Series({str(each): each.rate * share for each in queries.states_of(study)})
-    blocks = blocks_to_list(study, [each for own in addresses.listed.values() for each in own])
+    blocks = blocks_to_list(study, addresses.listed_counties)
     counts = addresses.units["state"].value_counts().reindex(rates.index, fill_value=0)
     unlisted = blocks.groupby("state")["size"].sum().reindex(rates.index, fill_value=0)
     table = {

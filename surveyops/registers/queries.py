@@ -22,6 +22,17 @@ def people_plan(study: Study) -> PeoplePlan:
     return study.design.people
 
 
+def require_period(study: Study, number: int) -> None:
+    count = study.design.periods
+    if not 1 <= number <= count:
+        message = (
+            _("There is no wave %(number)s: the design has %(count)s.")
+            if study.design.people
+            else _("There is no year %(number)s: the design has %(count)s.")
+        )
+        raise Refusal(message % {"number": number, "count": count})
+
+
 def rules_of(study: Study) -> Sequence[FrameRule]:
     return (study.design.people or address_plan(study)).rules
 

@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from surveyops.common.forms import Form, VersionedForm
 from surveyops.common.number_fields import NumberField, WholeNumberField
 from surveyops.frames.queries import psu_frames
-from surveyops.studies.design_pages.forms.settings import SettingsForm
+from surveyops.studies.design_pages.forms.settings import SettingsForm, take_field
 from surveyops.studies.models import Study
 from tabular.errors import suggest
 from tabular.values import fold
@@ -142,14 +142,7 @@ class AreaSettingsForm(SettingsForm):
         at_least=0,
         help_text=_("In the frame's size column: about 2.4 for people, 1 for households."),
     )
-    dwellings__take = WholeNumberField(
-        label=_("Fixed take of dwellings in a segment"),
-        required=False,
-        at_least=1,
-        help_text=_(
-            "Leave empty to sample dwellings at a fixed rate, the highest of the domains'."
-        ),
-    )
+    dwellings__take = take_field()
     segments__follow_target = forms.BooleanField(
         label=_("Give a location segments in proportion to its target"), required=False
     )

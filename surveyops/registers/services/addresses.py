@@ -156,15 +156,13 @@ def field_year(
     """Make a year's locations from the current list and rates: of every state, or of none."""
     study = lock_study(study, actor=actor)
     design, chosen = queries.address_plan(study), checked_panels(study, panels)
-    if not 1 <= year <= design.years:
-        message = _("There is no year %(year)s: the design has %(count)s.")
-        raise Refusal(message % {"year": year, "count": design.years})
+    queries.require_period(study, year)
     if not study.allotments.exists():
         raise Refusal(_("Draw the super sample first."))
     if year in periods_to_draw(study):
         queries.require_plan(study, plan)
         addresses = address_list(study)
-        blocks = blocks_to_list(study, [each for own in addresses.listed.values() for each in own])
+        blocks = blocks_to_list(study, addresses.listed_counties)
         allotment = _up_to_date(actor, study, addresses)
         super_sample = read_stored_table(allotment.table)
         counts = addresses.units["state"].value_counts()

@@ -5,6 +5,7 @@ import pandas as pd
 from surveyops.accounts.models import User
 from surveyops.files.services import store_table
 from surveyops.frames.models import Frame
+from surveyops.registers.columns import SORT
 from surveyops.registers.kinds import Place, input_of, named
 from surveyops.registers.models import Allotment
 from surveyops.selection.draws import DrawKind
@@ -43,5 +44,5 @@ def allot(
 
 def sort_columns(frame: Frame, *roles: str) -> list[str]:
     """For the record of a draw: the user's names for the columns that order it."""
-    wanted = (*roles, "sort_1", "sort_2", "sort_3", "id")
+    wanted = (*roles, *SORT, "id")
     return [frame.columns[role] for role in wanted if role in frame.columns]

@@ -64,9 +64,7 @@ def draw_wave(
     """Deal new entrants to subsets, draw from this wave's, and lock the design."""
     study = lock_study(study, actor=actor)
     waves, code = queries.people_plan(study).waves, f"W{wave}"
-    if not 1 <= wave <= waves:
-        message = _("There is no wave %(wave)s: the design has %(count)s.")
-        raise Refusal(message % {"wave": wave, "count": waves})
+    queries.require_period(study, wave)
     if existing := WAVE.current(study, code):
         return existing
     queries.require_plan(study, plan)

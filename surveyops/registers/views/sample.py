@@ -68,7 +68,7 @@ def _year(request: StudyRequest, context: dict[str, Any]) -> Start | None:
     context["form"] = form = forms.YearForm(posted(request), study=request.study)
     if not form.is_valid():
         return None
-    context["preview"] = previews.preview_year(request.study, form.cleaned_data["panels"])
+    context["preview"] = previews.preview_year(request.study, context["next"], **form.cleaned_data)
     return _previewed(context, tasks.start_year, year=context["next"], **form.cleaned_data)
 
 

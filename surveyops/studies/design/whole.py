@@ -25,6 +25,8 @@ from tabular.documents import Document
 from tabular.errors import suggest
 from tabular.values import as_text
 
+GROUP_NAME = r"^[A-Za-z0-9]{1,10}$"
+
 
 class DwellingPlan(Document):
     """With no fixed `take`, dwellings are sampled at the top domain rate."""
@@ -47,7 +49,7 @@ class PersonPlan(Document):
 
 
 class ReleaseGroupPlan(Document):
-    name: str = pydantic.Field(pattern=r"^[A-Za-z0-9]{1,10}$")
+    name: str = pydantic.Field(pattern=GROUP_NAME)
     percent: float = pydantic.Field(gt=0)
     take_everyone: bool = False
 

@@ -229,6 +229,14 @@ def test_the_commands_upload_and_draw(worker, tmp_path, capsys):
 
     run("upload", "addresses", "address-list", addresses)
     assert "Coverage is not checked" in run("draw", "preview", "address-list")
+    for (kind, study, number), refusal in {
+        ("wave", "person-list", 0): "There is no wave 0",
+        ("year", "address-list", 3): "There is no year 3",
+        ("year", "address-list", 1): "Draw the super sample first",
+    }.items():
+        with pytest.raises(SystemExit):
+            run("draw", kind, study, number, "--preview")
+        assert refusal in capsys.readouterr().err
     assert "168 addresses in 21 clusters" in run("draw", "super-sample", "address-list")
     run("draw", "rate", "address-list", "02", 0.05)
     assert "0.05" in run("draw", "preview", "address-list")

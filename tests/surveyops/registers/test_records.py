@@ -63,5 +63,5 @@ def test_blocks_that_are_missing_or_share_an_id_are_named(db):
     with pytest.raises(InputError, match="Block B07 is in two counties"):
         field_year(**team.acting, year=1)
     team.load("listed-blocks", "id,state,county,dwellings\nC07,01,2,300\n")
-    warnings = [each for each in preview_year(team.study, None).warnings if "blocks" in each]
+    warnings = [each for each in preview_year(team.study, 1, None).warnings if "blocks" in each]
     assert warnings == ["The blocks of county 01 / 2 have 300 dwellings, and the county 800."]

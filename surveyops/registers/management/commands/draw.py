@@ -57,7 +57,7 @@ class Command(draw.Command):
         """Field a year of the super sample, from the current list and rates."""
         study = self.study()
         if given.preview:
-            self._print(previews.preview_year(study, given.panels))
+            self._print(previews.preview_year(study, given.number, given.panels))
             return
         job = tasks.start_year(
             actor=self.actor, study=study, year=given.number, panels=given.panels
@@ -67,8 +67,9 @@ class Command(draw.Command):
     def wave(self, given: Namespace) -> None:
         """Draw a wave from the current list of people. The first locks the design."""
         study, takes = self.study(), dict(given.takes)
-        planned = queries.people_plan(study).wave(max(1, given.number))
-        day = given.date or planned.reference_date or timezone.localdate()
+        plan = queries.people_plan(study)
+        queries.require_period(study, given.number)
+        day = given.date or plan.wave(given.number).reference_date or timezone.localdate()
         if given.preview:
             self._print(previews.preview_wave(study, given.number, day, takes)[0])
             return

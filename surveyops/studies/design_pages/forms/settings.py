@@ -12,6 +12,7 @@ from surveyops.common.number_fields import (
     WholeNumberField,
 )
 from surveyops.studies.design import Design
+from surveyops.studies.design.whole import GROUP_NAME
 from surveyops.studies.study_file import StudyFile
 
 
@@ -36,13 +37,17 @@ class SettingsForm(VersionedForm):
         return StudyFile.from_dict(document)
 
 
-class SamplingForm(SettingsForm):
-    dwellings__take = WholeNumberField(
+def take_field() -> WholeNumberField:
+    return WholeNumberField(
         label=_("Fixed take of dwellings in a segment"),
         required=False,
         at_least=1,
         help_text=_("Leave empty to sample dwellings at the highest rate of any domain."),
     )
+
+
+class SamplingForm(SettingsForm):
+    dwellings__take = take_field()
     dwellings__missed_limit = WholeNumberField(
         label=_("Missed dwellings taken at one address"),
         at_least=1,
@@ -83,7 +88,7 @@ class FieldRulesForm(SettingsForm):
 
 class ReleaseGroupForm(Form):
     name = forms.RegexField(
-        r"^[A-Za-z0-9]{1,10}$",
+        GROUP_NAME,
         label=_("Name"),
         strip=True,
         error_messages={"invalid": _("Up to 10 letters and digits.")},
