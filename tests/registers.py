@@ -21,6 +21,8 @@ COUNTIES += [("02", 1, "urban", 640)]
 BENCHMARKS = "state,county,dwellings\n01,1,640\n01,2,350\n01,3,400\n02,1,640\n"
 BLOCKS = "id,state,county,dwellings\n" + "".join(f"B{n:02},01,3,20\n" for n in range(20))
 BOXES = {"reason": "Post-office boxes", "when": {"kind": ["box"]}}
+TAKES = {"65 to 74": 12, "75 to 84": 10, "85 and over": 9}
+OTHER_SURVEY = {"reason": "Other survey", "when": {"other_survey": ["true"]}, "at_random": True}
 # Born on 1 July. On 1 January 2020 these are 64, 69, 79 and 89.
 BIRTHS = {1955: 40, 1950: 400, 1940: 200, 1930: 80}
 

@@ -20,10 +20,9 @@ from surveyops.weights.list_tables import units_in_order
 from surveyops.weights.services.runs import weight_study
 from tabular import InputError
 from tests import registers
+from tests.registers import OTHER_SURVEY, TAKES
 from tests.releases import release_of
 
-TAKES = {"65 to 74": 12, "75 to 84": 10, "85 and over": 9}
-OTHER_SURVEY = {"reason": "Other survey", "when": {"other_survey": ["true"]}, "at_random": True}
 DAY = date(2020, 1, 1)
 
 

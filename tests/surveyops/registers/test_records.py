@@ -8,8 +8,8 @@ from surveyops.registers.services.addresses import draw_super_sample, field_year
 from surveyops.registers.services.waves import draw_wave
 from tabular import InputError
 from tests import registers
-from tests.surveyops.registers.test_people import OTHER_SURVEY, TAKES
-from tests.surveyops.selection.test_areas import Office, download
+from tests.office import Office, download
+from tests.registers import OTHER_SURVEY, TAKES
 
 
 def redone(draw, units):

@@ -1,17 +1,14 @@
 """A national sample, from its frames to its base weights. See `tests.counties`."""
 
-import io
 import json
 from collections import Counter
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from surveyops.common.errors import Refusal, StaleEdit
 from surveyops.fieldwork.services import counts, dwellings
 from surveyops.frames.columns import Use
-from surveyops.jobs.running import execute
 from surveyops.selection import procedures
 from surveyops.selection.draws import replay, void_draw
 from surveyops.selection.inputs import psu_input
@@ -25,42 +22,11 @@ from surveyops.weights.snapshot import take_snapshot
 from tabular import InputError
 from tests import counties
 from tests.counties import BLOCK_COLUMNS, PERMIT_COLUMNS, blocks, load, national_team
-from tests.pages import Importing, fields_of
+from tests.office import Office, download
+from tests.pages import fields_of
 from tests.studies import ADULT, CHILD, Team, design
 
 pytestmark = pytest.mark.django_db
-
-
-class Office:
-    """An administrator at the pages, with each job run as soon as it is queued."""
-
-    def __init__(self, client, team):
-        self.client, self.study = client, team.study
-        client.force_login(team.administrator)
-
-    def get(self, *route, **query):
-        return self.client.get(self.study.url(*route), query)
-
-    def submit(self, *route, **values):
-        page = self.study.url(*route)
-        return self.client.post(page, fields_of(self.client.get(page)) | values)
-
-    def post(self, *route, **values):
-        assert self.client.post(self.study.url(*route), values).status_code == 302
-        return self.job()
-
-    def job(self):
-        job = self.study.jobs.first()
-        execute(job.pk)
-        job.refresh_from_db()
-        return job.message
-
-    def upload(self, route, text):
-        return Importing(self.client, self.study.url(route), text)
-
-
-def download(response):
-    return pd.read_csv(io.BytesIO(response.getvalue()), dtype={"psu": "str", "areas": "str"})
 
 
 def draw(team, location):
