@@ -25,6 +25,7 @@ class Use(models.TextChoices):
 
 
 FIRST_STAGE = (Use.AREAS, Use.PSUS, Use.CLUSTERS)
+LATER_STAGE = (Use.BLOCKS, Use.PERMITS, Use.SUPPLEMENTAL)
 
 
 class SizeGroup(Document):

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from surveyops.common.errors import Refusal
 from surveyops.common.forms import Form
 from surveyops.common.number_fields import NumberField, NumbersField, RateField, WholeNumberField
-from surveyops.frames.columns import FIRST_STAGE, FrameColumns, Use
+from surveyops.frames.columns import FIRST_STAGE, LATER_STAGE, FrameColumns, Use
 from surveyops.frames.composite import check_groups
 from surveyops.frames.queries import psu_frames
 from surveyops.studies.models import Study
@@ -93,8 +93,8 @@ class ColumnsForm(Form):
                 at_least=1,
                 required=False,
             )
-        uses = [use for use in Use if use in FIRST_STAGE and not study.design_locked]
-        uses += [use for use in Use if use not in FIRST_STAGE and psu_frames(study).exists()]
+        uses = [] if study.design_locked else [*FIRST_STAGE]
+        uses += LATER_STAGE if psu_frames(study).exists() else ()
         alike = (each.mapping for each in study.frames.filter(use__in=uses).defer("report"))
         earlier = next((each for each in alike if each.id in names), None)
         self.group_count = max(GROUP_ROWS, len(earlier.groups) if earlier else 0)

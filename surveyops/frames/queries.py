@@ -8,7 +8,7 @@ from surveyops.common.errors import Refusal
 from surveyops.files.models import StoredFile
 from surveyops.files.services import read_stored_table
 from surveyops.frames.area_frame import PLACE_NAME
-from surveyops.frames.columns import FIRST_STAGE
+from surveyops.frames.columns import FIRST_STAGE, LATER_STAGE
 from surveyops.frames.models import ControlTotals, Frame, UploadedTable
 from surveyops.studies.models import Study
 from tabular.values import plain
@@ -47,7 +47,9 @@ def place_names(frame: Frame) -> dict[str, str]:
 
 def later_frames(frame: Frame) -> QuerySet[Frame]:
     """The frames of blocks and permits that go with the current frame, the latest first."""
-    return Frame.objects.filter(study=frame.study_id, version__gt=frame.version)
+    return Frame.objects.filter(
+        study=frame.study_id, use__in=LATER_STAGE, version__gt=frame.version
+    )
 
 
 def current_controls(study: Study) -> dict[str, ControlTotals]:

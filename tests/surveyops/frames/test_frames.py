@@ -5,8 +5,12 @@ from surveyops.files.services import read_stored
 from surveyops.frames.area_frame import AreaReader
 from surveyops.frames.columns import FrameColumns
 from surveyops.frames.services.area_frames import import_frame
+from surveyops.studies.services.designs import change_design
+from surveyops.studies.study_file import StudyFile
 from tabular import InputError, read_table
 from tabular.errors import InputWarning
+from tests.designer import words
+from tests.registers import BENCHMARKS, ListTeam
 from tests.studies import COLUMNS, CONTROLS, FRAME
 
 BY_PREFIX = FrameColumns(id="geoid", size="people", psu="geoid:4", stratum="geoid:2")
@@ -182,3 +186,14 @@ def test_areas_are_ordered_by_their_levels_and_then_shorter_ids_first():
         *(["a", "3", "7", 4], ["a", "10", "x", 3]),
         *(["b", "1", "11", 5], ["b", "2", "9", 2], ["b", "2", "10", 1]),
     ]
+
+
+def test_a_list_from_an_abandoned_design_is_no_frame_of_blocks(team, client):
+    areas = team.study.design
+    acting = {"actor": team.administrator, "study": team.study}
+    change_design(**acting, design=StudyFile.template("address-list"), version=1)
+    team.study.refresh_from_db()
+    ListTeam.load(team, "benchmarks", BENCHMARKS)
+    change_design(**acting, design=areas, version=2)
+    client.force_login(team.administrator)
+    assert "benchmarks.csv" not in words(client.get(team.study.url("frame")))
