@@ -1,4 +1,4 @@
-"""The endpoints that belong to no study."""
+"""The endpoints that belong to no app."""
 
 from typing import Any
 
@@ -11,6 +11,7 @@ from rest_framework.reverse import reverse
 from rest_framework.views import APIView
 
 from surveyops.accounts.models import User
+from surveyops.api.endpoints import StudyEndpoint
 from surveyops.studies.access import role_of, studies_for
 from surveyops.studies.models import Role
 
@@ -39,6 +40,16 @@ class Root(APIView):
         schema = reverse("api:schema", request=request)
         root = {"user": user.username, "schema": schema, "studies": studies}
         return Response(RootSerializer(root).data)
+
+
+class StudyDetail(StudyEndpoint):
+    """A study, and your role in it."""
+
+    roles = tuple(Role)
+
+    @extend_schema(operation_id="study", tags=["studies"], responses=StudyRoleSerializer)
+    def get(self, request: Request, code: str) -> Response:
+        return Response(StudyRoleSerializer({**vars(self.study), "role": self.role}).data)
 
 
 class Nowhere(APIView):

@@ -3,7 +3,7 @@ from django.urls import include, path, re_path
 from django.utils.module_loading import module_has_submodule
 from drf_spectacular.views import SpectacularJSONAPIView
 
-from surveyops.api.root import Nowhere, Root
+from surveyops.api.root import Nowhere, Root, StudyDetail
 
 in_a_study = [
     path("", include(f"{app.name}.api"))
@@ -15,6 +15,7 @@ app_name = "api"
 urlpatterns = [
     path("", Root.as_view(), name="root"),
     path("schema/", SpectacularJSONAPIView.as_view(), name="schema"),
+    path("studies/<slug:code>/", StudyDetail.as_view(), name="study"),
     path("studies/<slug:code>/", include(in_a_study)),
     re_path("", Nowhere.as_view()),
 ]

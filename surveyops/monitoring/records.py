@@ -18,7 +18,8 @@ from surveyops.fieldwork.queries import current_assignments, samples_from_list
 from surveyops.selection.models import Location
 from surveyops.studies.design import SCREENER, Stage
 from surveyops.studies.models import Study
-from surveyops.weights import list_tables, snapshot
+from surveyops.weights import list_tables
+from surveyops.weights.records import weighted_dwellings
 
 COLUMNS = ("stage", "location", "interviewer", "domain", "weight", "aapor", "ended_on")
 
@@ -27,7 +28,7 @@ def dwelling_weights(study: Study, locations: QuerySet[Location]) -> dict[str, f
     """The base weights that a weighting run would start from, by code."""
     if not DwellingUnit.objects.filter(IS_CASE, segment__location__in=locations).exists():
         return {}
-    dwellings = snapshot.weighted_dwellings(study, locations)
+    dwellings = weighted_dwellings(study, locations)
     return dict(zip(dwellings["dwelling"], dwellings["base_weight"], strict=True))
 
 

@@ -15,7 +15,7 @@ from surveyops.releases.models import Release
 from surveyops.selection import draws
 from surveyops.studies.access import require_role
 from surveyops.studies.models import Role, Study
-from surveyops.weights.services import runs
+from surveyops.weights.replaying import replay_run
 from tabular.errors import some
 
 DRAWS_A_REPORT = 200
@@ -40,7 +40,7 @@ def verify(
         for draw in made.filter(pk__in=numbers[done : done + DRAWS_A_REPORT]):
             if fault := draws.replay(draw):
                 faults.append(f"Draw {draw.pk} ({draw}): {fault}.")
-    faults += [f"Run {run.number}: {fault}." for run in weighted if (fault := runs.replay(run))]
+    faults += [f"Run {run.number}: {fault}." for run in weighted if (fault := replay_run(run))]
     releases = study.releases.none() if only else study.releases.all()
     faults += [fault for release in releases for fault in _damaged_files(release)]
     if faults:

@@ -11,9 +11,9 @@ from surveyops.fieldwork.services.assignment import assign
 from surveyops.fieldwork.tasks import start_dwelling_draw
 from surveyops.jobs.waiting import wait
 from surveyops.rehearsal import policy
+from surveyops.rehearsal.crew import Crew
 from surveyops.rehearsal.office import Office
 from surveyops.rehearsal.settings import sized
-from surveyops.rehearsal.simulation import Crew
 from surveyops.rehearsal.world.whole import World
 from surveyops.releases.plans import Plan
 from surveyops.releases.services.publishing import publish

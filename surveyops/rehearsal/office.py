@@ -19,7 +19,7 @@ from surveyops.registers.rows import Rows
 from surveyops.registers.services.addresses import set_rate
 from surveyops.registers.uploads import ListImport, UpdatesImport
 from surveyops.rehearsal import policy
-from surveyops.rehearsal.simulation import Crew
+from surveyops.rehearsal.crew import Crew
 from surveyops.rehearsal.world.frames import AddressFrame, AreaFrame, PeopleFrame
 from surveyops.selection.queries import plan_in_force
 from surveyops.selection.tasks import start_psu_draw, start_segment_draw

@@ -18,8 +18,7 @@ from surveyops.rehearsal.world.whole import World
 from surveyops.selection.procedures import Record
 from surveyops.studies.design import SCREENER
 from surveyops.studies.study_file import DWELLINGS
-from surveyops.weights.sample_tables import PERSONS, UNITS, sample_tables
-from surveyops.weights.services.runs import weigh_tables
+from surveyops.weights.sample_tables import PERSONS, UNITS, sample_tables, weigh_tables
 from tabular import InputError
 from tabular.values import Floats
 from weighting import Result, StageWeights

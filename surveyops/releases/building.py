@@ -11,6 +11,7 @@ from surveyops.jobs.running import Progress
 from surveyops.releases import masking, review
 from surveyops.releases.plans import Plan
 from surveyops.releases.pooling import periods_of, true_layout
+from surveyops.releases.public_ids import disguise
 from surveyops.releases.sources import Source, open_sources, persons_of
 from surveyops.releases.variables import (
     DWELLING,
@@ -26,7 +27,7 @@ from surveyops.studies.design.names import FAMILY_ID
 from surveyops.studies.models import Study
 from surveyops.weights.archives import open_archive
 from surveyops.weights.models import WeightingRun
-from surveyops.weights.snapshot import scope_notes
+from surveyops.weights.notes import scope_notes
 from weighting.masking.risks import rare_combinations
 from weighting.output.folder import INTERIM
 from weighting.output.summaries import spread
@@ -92,7 +93,7 @@ def build(
     tables["variables"] = values.reset_index(drop=True)
     if plan.public:
         groups = [DWELLING, FAMILY_ID] if study.design.persons.families else [DWELLING]
-        tables, link = masking.disguise(tables, weights.description["stages"], key, groups)
+        tables, link = disguise(tables, weights.description["stages"], key, groups)
         shown = [each.name for each in variables if each.is_analytic]
         report["rare"] = rare_combinations(tables["variables"][shown])
     description = weights.description | {"notes": _notes(study, sources, plan)}

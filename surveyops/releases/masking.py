@@ -1,4 +1,4 @@
-"""A public release's variance units, ids and order of rows."""
+"""A public release's variance units."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,13 +12,12 @@ from surveyops.releases.geography import Geography
 from surveyops.releases.plans import Plan
 from surveyops.releases.sources import Source
 from surveyops.releases.variables import LOCATION, SEGMENT
-from surveyops.releases.weight_tables import UNITS, WeightTables
+from surveyops.releases.weight_tables import WeightTables
 from surveyops.studies.models import Study
 from tabular.errors import suggest
 from weighting.masking.layout import Layout
 from weighting.masking.mixing import mix_strata
 from weighting.masking.risks import places_laid_bare
-from weighting.masking.secrecy import public_ids
 from weighting.masking.swapping import Segments, swap_segments
 
 
@@ -125,26 +124,3 @@ def _segments(
         worth,
         totals.to_numpy(float),
     )
-
-
-def disguise(
-    tables: dict[str, pd.DataFrame], stages: Sequence[str], key: str, groups: Sequence[str]
-) -> tuple[dict[str, pd.DataFrame], pd.DataFrame]:
-    """Tables of respondents alone, under public ids and in their order; and both kinds of id.
-
-    `groups` are other columns of ids, which are disguised wherever they appear.
-    """
-    disguised, links = {}, []
-    for name, table in tables.items():
-        if name == UNITS:
-            disguised[name] = table
-            continue
-        id = str(table.columns[0])
-        own = [tables[stage][id] for stage in stages if tables[stage].columns[0] == id]
-        table = table[table[id].isin(pd.concat(own))] if own else table
-        for column in dict.fromkeys([id, *(each for each in groups if each in table)]):
-            public = public_ids(key, table[column])
-            links.append(pd.DataFrame({"kind": column, "id": table[column], "public_id": public}))
-            table = table.assign(**{column: public})
-        disguised[name] = table.sort_values(id, ignore_index=True)
-    return disguised, pd.concat(links).drop_duplicates().sort_values(["kind", "id"])

@@ -6,7 +6,7 @@ import pandas as pd
 
 from surveyops.releases.sources import Source
 from surveyops.studies.models import Study
-from surveyops.weights import list_records, list_tables
+from surveyops.weights import list_tables, records
 from weighting.masking.layout import Layout, stack
 from weighting.variance.units import read_units
 
@@ -31,13 +31,13 @@ def true_layout(study: Study, sources: Sequence[Source], *, shared: bool) -> Lay
         placed, units = list_tables.of_people(
             design,
             root[["person", "domain", "person_probability"]],
-            list_records.listed_people(study),
+            records.listed_people(study),
         )
     else:
         placed, units = list_tables.of_addresses(
             design,
             root[["segment", "location", "stratum", "release_group"]],
-            list_records.clusters(study, periods_of(sources)),
+            records.clusters(study, periods_of(sources)),
         )
     root = root.assign(**{name: placed[name] for name in units.columns if name in placed})
     found = read_units(root, first.recipe.variance, id=str(first.base.ids.name), sampled=units)

@@ -1,8 +1,10 @@
 from django.db.models import Q, QuerySet
+from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
+from surveyops.common.errors import Forbidden
 from surveyops.releases.models import Release
-from surveyops.studies.access import role_of
+from surveyops.studies.access import require_role, role_of
 from surveyops.studies.models import Role, Study
 
 
@@ -20,3 +22,15 @@ def releases_for(user: User, study: Study) -> QuerySet[Release]:
 def drafts_for(user: User, study: Study) -> QuerySet[Release]:
     drafts = study.releases.filter(number=None)
     return drafts if role_of(user, study) == Role.ADMINISTRATOR else drafts.none()
+
+
+def require_open(actor: User, release: Release) -> None:
+    """An administrator may open any release or draft; an analyst, one granted and not withdrawn."""
+    if require_role(actor, release.study, Role.ADMINISTRATOR, Role.ANALYST) == Role.ADMINISTRATOR:
+        return
+    found = releases_for(actor, release.study).filter(pk=release.pk).first()
+    if found is None:
+        raise Forbidden(_("This release has not been granted to you."))
+    if found.withdrawn_at:
+        message = _("Release %(number)s was withdrawn: %(withdrawn_because)s")
+        raise Forbidden(message % vars(found))

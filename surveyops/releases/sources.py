@@ -11,7 +11,8 @@ from surveyops.common.errors import Refusal
 from surveyops.studies.study_recipe import StudyRecipe
 from surveyops.weights.archives import read_tables
 from surveyops.weights.models import WeightingRun
-from surveyops.weights.services.runs import difference, weigh_tables
+from surveyops.weights.replaying import difference
+from surveyops.weights.sample_tables import weigh_tables
 from tabular.errors import some
 
 

@@ -1,1 +1,1 @@
-"""Weighting runs, and the releases that analysts get."""
+"""Base weights, variance units and weighting runs."""

@@ -18,7 +18,7 @@ from surveyops.weights.archives import read_rows
 from surveyops.weights.base_weights import BaseFactor
 from surveyops.weights.list_factors import base_factors
 from surveyops.weights.models import WeightingRun
-from surveyops.weights.snapshot import PERSONS
+from surveyops.weights.sample_tables import PERSONS
 from weighting.results import BASE
 
 

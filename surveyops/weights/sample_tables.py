@@ -4,17 +4,19 @@ Nothing here reads the database, so a live study and a rehearsal share it.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 from django.utils.translation import gettext as _
 
+import weighting
 from surveyops.common.errors import Refusal
 from surveyops.studies.design import SCREENER, Design, Stage
 from surveyops.studies.design.names import FAMILY, FAMILY_ID, HOUSEHOLD_SIZE
 from surveyops.studies.study_file import DWELLINGS, StudyFile
+from surveyops.studies.study_recipe import StudyRecipe
 from surveyops.weights import list_tables
 from surveyops.weights.base_weights import with_base_weights
 from surveyops.weights.variance_units import variance_units
@@ -26,7 +28,7 @@ WITHIN_A_HOUSEHOLD = ["dwelling", "session", HOUSEHOLD_SIZE]
 
 @dataclass(frozen=True)
 class Records:
-    """Each table is sorted by its first column; `snapshot` shows the columns.
+    """Each table is sorted by its first column; `records` shows the columns.
 
     `drawn` is what the frame gave: locations, clusters of addresses, or listed people.
     `dwellings` are all that were sampled, released or not. `persons` with no `family` are
@@ -60,6 +62,20 @@ def sample_tables(design: StudyFile, records: Records) -> dict[str, pd.DataFrame
     persons = persons.merge(dwellings, how="left", on="dwelling", validate="many_to_one")
     persons["base_weight"] /= persons["person_probability"]
     return {UNITS: units, DWELLINGS: dwellings, PERSONS: persons}
+
+
+def weigh_tables(
+    recipe: StudyRecipe,
+    tables: Mapping[str, pd.DataFrame],
+    on_stage: Callable[[str], None] = lambda name: None,
+) -> weighting.Result:
+    return weighting.weigh(
+        tables[PERSONS],
+        recipe.with_unit_sizes(),
+        tables=tables,
+        sampled_units=tables[UNITS],
+        on_stage=on_stage,
+    )
 
 
 def weigh_dwellings(design: StudyFile, sampled: pd.DataFrame) -> pd.DataFrame:

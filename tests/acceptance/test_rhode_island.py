@@ -15,8 +15,8 @@ from surveyops.frames.columns import FrameColumns
 from surveyops.frames.services.controls import import_controls
 from surveyops.frames.tasks import start_frame_import
 from surveyops.jobs.waiting import wait
+from surveyops.rehearsal.crew import Crew
 from surveyops.rehearsal.settings import estimands
-from surveyops.rehearsal.simulation import Crew
 from surveyops.rehearsal.world.frames import AreaFrame
 from surveyops.rehearsal.world.households import read_households
 from surveyops.rehearsal.world.whole import World
@@ -29,7 +29,8 @@ from surveyops.studies.services.designs import create_study
 from surveyops.studies.study_file import StudyFile
 from surveyops.studies.study_recipe import StudyRecipe
 from surveyops.weights.archives import read_tables
-from surveyops.weights.services import recipes, runs
+from surveyops.weights.sample_tables import weigh_tables
+from surveyops.weights.services import recipes
 from surveyops.weights.tasks import start_weighting
 from tests import tools
 from tests.releases import release_of
@@ -112,7 +113,7 @@ def check_controls(folder, controls):
 
 def uninsured_share(run):
     tables = read_tables(run.inputs)
-    result = runs.weigh_tables(StudyRecipe.from_dict(run.recipe), tables)
+    result = weigh_tables(StudyRecipe.from_dict(run.recipe), tables)
     stage = result["examination"]
     insured = tables["persons"].set_index("person").loc[stage.weights.index, "insured"]
     return stage.mean((insured == "no").to_numpy(float)), len(insured)

@@ -8,7 +8,7 @@ from surveyops.api.services import make_token
 from surveyops.fieldwork.models import SampledPerson
 from surveyops.overview.verification import verify
 from surveyops.weights.archives import read_tables
-from surveyops.weights.snapshot import PERSONS
+from surveyops.weights.sample_tables import PERSONS
 from tests.faults.servers import PATIENCE
 from tests.faults.work import Roster, done
 from tests.studies import CHILD, ELDER

@@ -1,11 +1,8 @@
 from django.urls import path
 
-from surveyops.releases.api import estimates, publishing, reading, studies
+from surveyops.releases.api import estimates, publishing, reading
 
 urlpatterns = [
-    path("", studies.StudyDetail.as_view(), name="study"),
-    path("jobs/", studies.Jobs.as_view(), name="jobs"),
-    path("jobs/<int:pk>/", studies.JobDetail.as_view(), name="job"),
     path("drafts/", publishing.Drafts.as_view(), name="drafts"),
     path("drafts/<int:draft>/publish/", publishing.Publish.as_view(), name="publish"),
     path("releases/", reading.Releases.as_view(), name="releases"),

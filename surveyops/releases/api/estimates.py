@@ -9,7 +9,7 @@ from rest_framework.response import Response
 
 from surveyops.releases.api.publishing import body_of
 from surveyops.releases.api.reading import ReleaseEndpoint
-from surveyops.releases.services.measurements import OwnData, estimate
+from surveyops.releases.estimating import OwnData, estimate
 from tabular.values import as_text
 from weighting.estimation.question import Question
 

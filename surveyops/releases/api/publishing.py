@@ -8,8 +8,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from surveyops.api.endpoints import Input, StudyEndpoint
+from surveyops.jobs.api import JobSerializer
 from surveyops.releases.api.reading import ReleaseEndpoint, ReleaseSerializer
-from surveyops.releases.api.studies import JobSerializer
 from surveyops.releases.models import Release
 from surveyops.releases.plans import Plan
 from surveyops.releases.queries import drafts_for

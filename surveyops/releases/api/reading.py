@@ -10,7 +10,7 @@ from rest_framework.response import Response
 from rest_framework.reverse import reverse
 
 from surveyops.api.endpoints import Input, StudyEndpoint
-from surveyops.releases.api.studies import JobSerializer
+from surveyops.jobs.api import JobSerializer
 from surveyops.releases.models import Export, Format, Release
 from surveyops.releases.queries import releases_for
 from surveyops.releases.tasks import start_export

@@ -6,28 +6,16 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
-from surveyops.common.errors import Forbidden, Refusal
+from surveyops.common.errors import Refusal
 from surveyops.files.models import StoredFile
 from surveyops.releases.models import Export, Release
 from surveyops.releases.packing import repack
-from surveyops.releases.queries import releases_for
+from surveyops.releases.queries import require_open
 from surveyops.releases.services.log import log
 from surveyops.studies.access import require_role
 from surveyops.studies.models import Role
 from surveyops.weights.archives import unpack_folder
 from tabular.writing import require_room
-
-
-def require_open(actor: User, release: Release) -> None:
-    """An administrator may open any release or draft; an analyst, one granted and not withdrawn."""
-    if require_role(actor, release.study, Role.ADMINISTRATOR, Role.ANALYST) == Role.ADMINISTRATOR:
-        return
-    found = releases_for(actor, release.study).filter(pk=release.pk).first()
-    if found is None:
-        raise Forbidden(_("This release has not been granted to you."))
-    if found.withdrawn_at:
-        message = _("Release %(number)s was withdrawn: %(withdrawn_because)s")
-        raise Forbidden(message % vars(found))
 
 
 def require_exportable(actor: User, release: Release, format: str) -> None:

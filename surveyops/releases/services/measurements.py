@@ -1,10 +1,6 @@
-"""An analyst's own measurements, and estimates from them and a release."""
+"""An analyst's own measurements, kept beside a release."""
 
-import json
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
 from functools import partial
 
 import pandas as pd
@@ -12,32 +8,16 @@ from django.core.files.storage import default_storage
 from django.db import transaction
 
 from surveyops.accounts.models import User
-from surveyops.files.services import read_stored, store
-from surveyops.releases.models import Format, Measurements, Release
-from surveyops.releases.services.downloads import require_open
+from surveyops.files.services import store
+from surveyops.releases.estimating import open_folder
+from surveyops.releases.models import Release
+from surveyops.releases.queries import require_open
 from surveyops.releases.services.log import log
-from surveyops.weights.archives import open_archive
-from tabular import ReadOptions, read_table
+from tabular import ReadOptions
 from tabular.errors import collected_warnings, located
 from tabular.reading import read_file
 from tabular.values import column
-from weighting import Survey
-from weighting.estimation.folders import WeightsFolder
 from weighting.estimation.joining import both_kept, own_names, rows_for
-from weighting.estimation.question import Question
-
-
-@dataclass(frozen=True)
-class OwnData:
-    table: pd.DataFrame
-    name: str
-    id_column: str | None
-
-
-@contextmanager
-def _folder(release: Release) -> Iterator[WeightsFolder]:
-    with open_archive(release.exports.get(format=Format.PARQUET).archive) as archive:
-        yield WeightsFolder(json.loads(archive.read("design.json")), archive.read)
 
 
 def attach(
@@ -58,7 +38,7 @@ def attach(
     stages = release.summary["stages"]
     kinds = [stage["id"] for stage in stages]
     kind = next(each for each in (id_column, release.summary["id"], *kinds) if each in kinds)
-    with _folder(release) as folder:
+    with open_folder(release) as folder:
         ids = pd.concat([folder.table(each["name"])[kind] for each in stages if each["id"] == kind])
     sides = ("the release", name)
     rows_for(ids.drop_duplicates(), table, id_column, names=sides, warn=notes.append)
@@ -93,33 +73,3 @@ def detach(*, actor: User, release: Release) -> None:
         file.delete()
         transaction.on_commit(partial(default_storage.delete, file.path))
         log("remove measurements", release, actor)
-
-
-def read_attached(own: Measurements) -> OwnData:
-    options = ReadOptions.from_dict(own.options)
-    table = read_table(read_stored(own.file), name=own.name, options=options)
-    return OwnData(table, own.name, own.id_column)
-
-
-def estimate(
-    *,
-    actor: User,
-    release: Release,
-    stage: str,
-    question: Question,
-    own: OwnData | None,
-    standard: pd.DataFrame | None,
-) -> tuple[pd.DataFrame, list[str]]:
-    """The table of estimates, and the warnings about it."""
-    require_open(actor, release)
-    warnings: list[str] = []
-    with _folder(release) as folder:
-        survey = Survey.from_folder(
-            own.table if own else None,
-            weights=folder,
-            stage=stage,
-            on=own.id_column if own else None,
-            name=own.name if own else "",
-            warn=warnings.append,
-        )
-    return question.answer(survey, standard), warnings

@@ -6,9 +6,10 @@ from surveyops.common.forms import refusals_on
 from surveyops.common.pages import posted
 from surveyops.imports.forms import ReadingForm
 from surveyops.releases.estimate_forms import STATISTICS, MeasurementsForm, QuestionForm
+from surveyops.releases.estimating import estimate, read_attached
 from surveyops.releases.presenting import present
+from surveyops.releases.queries import require_open
 from surveyops.releases.services import measurements
-from surveyops.releases.services.downloads import require_open
 from surveyops.releases.views.reading import READERS, granted_release
 from surveyops.studies.access import StudyRequest, study_page
 from tabular.writing import table_bytes
@@ -45,12 +46,12 @@ def estimates(request: StudyRequest, number: int) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             question, standard = form.question()
-            table, warnings = measurements.estimate(
+            table, warnings = estimate(
                 actor=actor,
                 release=release,
                 stage=form.cleaned_data["stage"],
                 question=question,
-                own=measurements.read_attached(own) if own else None,
+                own=read_attached(own) if own else None,
                 standard=standard,
             )
             if "download" in request.GET:

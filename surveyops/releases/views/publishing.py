@@ -7,14 +7,14 @@ from surveyops.common.forms import refusals_on
 from surveyops.common.pages import posted, refusals_as_messages
 from surveyops.files.services import open_stored
 from surveyops.releases.forms import GrantForm, PlanForm, PublishForm, WithdrawForm
-from surveyops.releases.queries import releases_for
 from surveyops.releases.services import downloads, publishing
 from surveyops.releases.tasks import start_preparing
+from surveyops.releases.views.reading import granted_release
 from surveyops.studies.access import StudyRequest, study_page
 from surveyops.studies.models import Role
 from surveyops.weights.archives import read_tables
 from surveyops.weights.queries import up_to_date
-from surveyops.weights.snapshot import PERSONS
+from surveyops.weights.sample_tables import PERSONS
 
 DOWNLOADS_LISTED = 50
 
@@ -56,13 +56,9 @@ def draft(request: StudyRequest, draft: int) -> HttpResponse:
 @study_page(Role.ADMINISTRATOR)
 def manage(request: StudyRequest, number: int) -> HttpResponse:
     actor, study = request.user, request.study
-    release = get_object_or_404(releases_for(actor, study), number=number)
+    release = granted_release(request, number)
     withdrawing = "withdraw" in request.POST
-    granted = {
-        "all_analysts": release.for_all_analysts,
-        "analysts": [str(each) for each in release.analysts.all()],
-        "version": release.version,
-    }
+    granted = {**publishing.grants_of(release), "version": release.version}
     grants = GrantForm(None if withdrawing else posted(request), study=study, initial=granted)
     withdrawal = WithdrawForm(posted(request) if withdrawing else None)
     for form, service in ((grants, publishing.grant), (withdrawal, publishing.withdraw)):
@@ -86,7 +82,7 @@ def manage(request: StudyRequest, number: int) -> HttpResponse:
 
 @study_page(Role.ADMINISTRATOR)
 def link(request: StudyRequest, number: int) -> FileResponse:
-    release = get_object_or_404(releases_for(request.user, request.study), number=number)
+    release = granted_release(request, number)
     if release.link is None:
         raise Http404
     stored = downloads.take_link(actor=request.user, release=release)

@@ -1,7 +1,6 @@
-"""Weighting a study, and checking that a run can be made again."""
+"""Weighting a study."""
 
 import tempfile
-from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,33 +13,18 @@ import weighting
 from surveyops import __version__
 from surveyops.accounts.models import User
 from surveyops.jobs.running import Progress
-from surveyops.selection.draws import REPLAY_TOLERANCE
 from surveyops.studies import audit
 from surveyops.studies.access import require_role
+from surveyops.studies.design.names import HOUSEHOLD_SIZE
 from surveyops.studies.models import Role, Study
 from surveyops.studies.services.locks import lock_study
-from surveyops.studies.study_file import DWELLINGS
-from surveyops.studies.study_recipe import StudyRecipe
 from surveyops.weights import archives
 from surveyops.weights.models import WeightingRun
+from surveyops.weights.notes import capped_releases
 from surveyops.weights.readiness import Periods
-from surveyops.weights.snapshot import PERSONS, UNITS, Snapshot, analysis_variables, take_snapshot
-from tabular.errors import some
+from surveyops.weights.sample_tables import PERSONS, weigh_tables
+from surveyops.weights.snapshot import Snapshot, take_snapshot
 from weighting.output.summaries import describe_stage
-
-
-def weigh_tables(
-    recipe: StudyRecipe,
-    tables: Mapping[str, pd.DataFrame],
-    on_stage: Callable[[str], None] = lambda name: None,
-) -> weighting.Result:
-    return weighting.weigh(
-        tables[PERSONS],
-        recipe.with_unit_sizes(),
-        tables=tables,
-        sampled_units=tables[UNITS],
-        on_stage=on_stage,
-    )
 
 
 def try_weighting(*, actor: User, study: Study, periods: Periods = ()) -> list[str]:
@@ -48,7 +32,7 @@ def try_weighting(*, actor: User, study: Study, periods: Periods = ()) -> list[s
     require_role(actor, study, Role.ADMINISTRATOR)
     snapshot = take_snapshot(study, interim=True, periods=periods)
     result = weigh_tables(snapshot.design.weighting, snapshot.tables)
-    return [*_capped_releases(snapshot), *result.warnings]
+    return [*capped_releases(snapshot.design, snapshot.tables), *result.warnings]
 
 
 def weight_study(
@@ -75,7 +59,6 @@ def weight_study(
 
     result = weigh_tables(recipe, snapshot.tables, on_stage)
     progress(0.6, _("Writing the files"))
-    notes = [*snapshot.notes, *_capped_releases(snapshot)]
     inputs = archives.store_tables(study=study, name="inputs.zip", tables=snapshot.tables)
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
@@ -83,9 +66,9 @@ def weight_study(
             result,
             folder,
             title=_("%(study)s: weighting report") % {"study": study.name},
-            variables=analysis_variables(snapshot.design, snapshot.tables[PERSONS]),
+            variables=_variables(snapshot),
             checksums={inputs.name: inputs.sha256},
-            notes=notes,
+            notes=snapshot.notes,
             interim=interim,
         )
         files = sorted(path.name for path in folder.iterdir())
@@ -102,7 +85,7 @@ def weight_study(
         "explained": list(explained),
         "shares": [share for name in explained for share in _shares(snapshot, result[name])],
         "controls": snapshot.controls,
-        "notes": notes,
+        "notes": snapshot.notes,
         "warnings": result.warnings,
         "files": files,
     }
@@ -126,18 +109,11 @@ def weight_study(
     return run
 
 
-def _capped_releases(snapshot: Snapshot) -> list[str]:
-    if snapshot.design.people:
-        return []
-    dwellings = snapshot.tables[DWELLINGS]
-    shortfall = dwellings["uncapped_release_factor"] / dwellings["release_factor"] - 1
-    if not shortfall.any():
-        return []
-    message = _(
-        "The release factor was capped in %(codes)s, which dropped a base weight of %(sum)s."
-    )
-    codes = some(dwellings["location"][shortfall > 0].unique())
-    return [message % {"codes": codes, "sum": f"{shortfall @ dwellings['base_weight']:,.1f}"}]
+def _variables(snapshot: Snapshot) -> pd.DataFrame:
+    """What goes beside the weights: nothing that names a person or a place."""
+    design = snapshot.design
+    grouping = "wave" if design.people else HOUSEHOLD_SIZE
+    return snapshot.tables[PERSONS][["person", "domain", grouping, *design.variable_names]]
 
 
 def _shares(snapshot: Snapshot, stage: weighting.StageWeights) -> list[dict[str, Any]]:
@@ -150,25 +126,3 @@ def _shares(snapshot: Snapshot, stage: weighting.StageWeights) -> list[dict[str,
             label, se = f"{attribute.label}: {choice}", None if np.isnan(found.se) else found.se
             shares.append({"stage": stage.name, "label": label, "share": found.estimate, "se": se})
     return shares
-
-
-def replay(run: WeightingRun) -> str | None:
-    """Weight a run's frozen inputs again, and say what differs from its files, if anything."""
-    result = weigh_tables(StudyRecipe.from_dict(run.recipe), archives.read_tables(run.inputs))
-    return difference(run, result)
-
-
-def difference(run: WeightingRun, result: weighting.Result) -> str | None:
-    with archives.open_archive(run.folder) as archive:
-        for stage in result.final_stages:
-            with archive.open(f"{stage.name}.csv") as file:
-                stored = pd.read_csv(file)
-            weights = stored.filter(regex=r"^(weight|rep_\d+)$").to_numpy()
-            again = np.column_stack([stage.weights, stage.replicates])
-            if (
-                list(stored.iloc[:, 0]) != list(stage.weights.index)
-                or weights.shape != again.shape
-                or not np.allclose(weights, again, rtol=REPLAY_TOLERANCE, atol=0)
-            ):
-                return _("the weights of stage '%(stage)s' differ") % {"stage": stage.name}
-    return None

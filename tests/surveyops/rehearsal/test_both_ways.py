@@ -9,7 +9,7 @@ from surveyops.rehearsal.demo import Demo
 from surveyops.rehearsal.runs import Runner
 from surveyops.studies.study_file import StudyFile
 from surveyops.weights.archives import read_tables
-from surveyops.weights.services.runs import weigh_tables
+from surveyops.weights.sample_tables import weigh_tables
 
 pytestmark = pytest.mark.slow
 

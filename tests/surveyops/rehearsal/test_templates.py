@@ -13,8 +13,7 @@ from surveyops.rehearsal.summary import summarise
 from surveyops.rehearsal.world.whole import World
 from surveyops.studies.study_file import StudyFile
 from surveyops.weights import base_weights
-from surveyops.weights.sample_tables import UNITS
-from surveyops.weights.services.runs import weigh_tables
+from surveyops.weights.sample_tables import UNITS, weigh_tables
 
 pytestmark = pytest.mark.slow
 

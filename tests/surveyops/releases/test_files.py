@@ -13,8 +13,8 @@ from surveyops.releases.models import Format
 from surveyops.releases.services.downloads import unpack
 from surveyops.releases.tasks import start_export
 from surveyops.weights.archives import read_tables, store_folder, store_tables
+from surveyops.weights.sample_tables import weigh_tables
 from surveyops.weights.services import downloads
-from surveyops.weights.services.runs import weigh_tables
 from tabular import InputError, write_table
 from tests import tools
 from tests.releases import do_fieldwork, release_of, weigh

@@ -14,7 +14,7 @@ from surveyops.studies.models import Study
 from surveyops.studies.services.designs import store_design
 from surveyops.studies.study_file import StudyFile
 from surveyops.weights.archives import read_tables
-from surveyops.weights.services.runs import weigh_tables
+from surveyops.weights.sample_tables import weigh_tables
 from tabular import InputError
 from tests.logins import logged_in
 from tests.releases import weigh

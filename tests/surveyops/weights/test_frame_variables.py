@@ -7,7 +7,8 @@ from surveyops.frames.services.area_frames import import_frame
 from surveyops.studies.study_file import StudyFile
 from surveyops.weights import frame_variables
 from surveyops.weights.comparison import weights_of
-from surveyops.weights.services.runs import replay, weight_study
+from surveyops.weights.replaying import replay_run
+from surveyops.weights.services.runs import weight_study
 from surveyops.weights.snapshot import take_snapshot
 from tabular import InputError
 from tests.pages import fields_of
@@ -50,7 +51,7 @@ def test_weights_meet_controls_by_a_variable_chosen_on_the_recipe_page(client):
     weights = weights_of(run, "examination")
     urban = weights.index.map(lambda person: blocks[person.split("-D")[0]][2] in "12")
     assert weights.groupby(urban).sum().to_dict() == pytest.approx({True: 1000, False: 500})
-    assert replay(run) is None
+    assert replay_run(run) is None
 
 
 @pytest.mark.django_db

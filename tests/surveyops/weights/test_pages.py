@@ -5,7 +5,8 @@ import pytest
 from surveyops.fieldwork.services.deselection import thin_persons
 from surveyops.weights.comparison import weights_of
 from surveyops.weights.explanation import explain
-from surveyops.weights.services.runs import replay, weight_study
+from surveyops.weights.replaying import replay_run
+from surveyops.weights.services.runs import weight_study
 from tests.pages import fields_of
 from tests.studies import ADULT, CHILD, ELDER, Team, design
 
@@ -73,7 +74,7 @@ def test_each_kind_of_step_can_be_chosen_reopened_and_run(finished, client, send
     assert client.get(finished.study.url("recipe")).status_code == 200
     run = weight(finished)
     assert run.summary["stages"][0]["total"] == pytest.approx(400 if kind == "factor" else 1600)
-    assert replay(run) is None
+    assert replay_run(run) is None
 
 
 def test_a_subsample_stage_is_added_and_a_parent_stage_cannot_be_removed(finished, client, send):

@@ -8,6 +8,7 @@ from surveyops.common.errors import Refusal
 from surveyops.fieldwork.services.assignment import assign
 from surveyops.fieldwork.services.screening import RosterEntry, save_roster
 from surveyops.studies.study_recipe import StudyRecipe
+from surveyops.weights.replaying import replay_run
 from surveyops.weights.services import downloads, recipes, runs
 from surveyops.weights.snapshot import take_snapshot
 from surveyops.weights.variance_units import variance_units
@@ -99,7 +100,7 @@ def test_controls_are_met_at_every_stage_in_every_replicate(
         assert list(totals.loc["male"]) == pytest.approx([700] * (1 + replicates))
     everyone = tools.read_weights(tmp_path, "weights").set_index("person")
     assert everyone.loc[child.code].fillna(-1).tolist()[1:] == [0, -1]
-    assert runs.replay(run) is None
+    assert replay_run(run) is None
 
 
 def test_unfinished_work_stops_a_final_run_and_marks_every_interim_file(fielded, tmp_path):
@@ -143,13 +144,13 @@ def test_a_run_is_frozen_and_goes_out_of_date_only_when_weights_could_change(fin
     assert weight(finished) == run
     finished.load_controls("sex,total\nfemale,1\nmale,2\n")
     assert run.out_of_date
-    assert runs.replay(run) is None
+    assert replay_run(run) is None
     with pytest.raises(Refusal, match="has changed since"):
         release_of(run)
     second = weight(finished)
     assert (second.number, second.summary["stages"][0]["total"]) == (2, pytest.approx(3))
     second.inputs = run.inputs
-    assert "differ" in runs.replay(second)
+    assert "differ" in replay_run(second)
 
 
 @pytest.mark.parametrize(

@@ -1,26 +1,12 @@
 from typing import Any
 
 from django.db.models import QuerySet
-from drf_spectacular.utils import extend_schema
+from django.urls import path
 from rest_framework import generics, serializers
-from rest_framework.request import Request
-from rest_framework.response import Response
 
 from surveyops.api.endpoints import StudyEndpoint
-from surveyops.api.root import StudyRoleSerializer
 from surveyops.jobs.models import Job
 from surveyops.jobs.views import ROLES, jobs_for
-from surveyops.studies.models import Role
-
-
-class StudyDetail(StudyEndpoint):
-    """A study, and your role in it."""
-
-    roles = tuple(Role)
-
-    @extend_schema(operation_id="study", tags=["studies"], responses=StudyRoleSerializer)
-    def get(self, request: Request, code: str) -> Response:
-        return Response(StudyRoleSerializer({**vars(self.study), "role": self.role}).data)
 
 
 class JobSerializer(serializers.ModelSerializer[Job]):
@@ -46,3 +32,9 @@ class Jobs(JobEndpoint, generics.ListAPIView[Any]):
 
 class JobDetail(JobEndpoint, generics.RetrieveAPIView[Any]):
     """Ask until `state` is `done` or `failed`."""
+
+
+urlpatterns = [
+    path("jobs/", Jobs.as_view(), name="jobs"),
+    path("jobs/<int:pk>/", JobDetail.as_view(), name="job"),
+]

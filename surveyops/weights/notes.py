@@ -1,0 +1,106 @@
+"""What a run's files say of its weights, beside the warnings of its steps."""
+
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from surveyops.fieldwork.models import Household, HouseholdMember
+from surveyops.fieldwork.services.persons import PERSONS, settled_subsamples
+from surveyops.studies.design.names import FAMILY_ID
+from surveyops.studies.models import Study
+from surveyops.studies.study_file import DWELLINGS, StudyFile
+from surveyops.weights.readiness import Periods, released_dwellings, unfinished_work
+from tabular.errors import some
+
+
+def run_notes(study: Study, periods: Periods, tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
+    yield from scope_notes(study, periods)
+    for kind, codes in unfinished_work(study, periods):
+        yield f"{kind}: {len(codes):,}."
+    yield from _omissions(study, periods)
+    yield from _family_doubts(study.design)
+    yield from capped_releases(study.design, tables)
+
+
+def scope_notes(study: Study, periods: Periods) -> Iterator[str]:
+    """The notes that name no place, so can go with a public release."""
+    if study.synthetic:
+        yield _("Synthetic data: these weights describe no real population.")
+    if periods:
+        facts = {"periods": ", ".join(map(str, periods)), "count": study.design.periods}
+        yield _("Periods weighted: %(periods)s, of the design's %(count)s.") % facts
+
+
+def capped_releases(design: StudyFile, tables: Mapping[str, pd.DataFrame]) -> list[str]:
+    if design.people:
+        return []
+    dwellings = tables[DWELLINGS]
+    shortfall = dwellings["uncapped_release_factor"] / dwellings["release_factor"] - 1
+    if not shortfall.any():
+        return []
+    message = _(
+        "The release factor was capped in %(codes)s, which dropped a base weight of %(sum)s."
+    )
+    codes = some(dwellings["location"][shortfall > 0].unique())
+    return [message % {"codes": codes, "sum": f"{shortfall @ dwellings['base_weight']:,.1f}"}]
+
+
+def _family_doubts(design: StudyFile) -> Iterator[str]:
+    for stage in design.weighting.stages:
+        if stage.family == "dwelling" and design.persons.families:
+            message = _(
+                "The stage '%(stage)s' gives a weight to each household. For one to each family "
+                'that the rosters record, set its family to "%(column)s".'
+            )
+            yield message % {"stage": stage.name, "column": FAMILY_ID}
+        if stage.family in ("dwelling", FAMILY_ID) and design.persons.method != "all":
+            message = _(
+                "The stage '%(stage)s' gives a group the weight of one member. That can overstate "
+                "the number of groups, since this design does not select every member."
+            )
+            yield message % {"stage": stage.name}
+
+
+def _omissions(study: Study, periods: Periods) -> Iterator[str]:
+    """Household members who had no chance of a selection."""
+    design, cases = study.design, released_dwellings(study, periods)
+    members = HouseholdMember.objects.filter(household__dwelling__in=cases)
+    late = members.filter(added_late=True)
+    if design.persons.method == "one_per_domain":
+        passed_over = late.filter(household__dwelling__release_group__take_everyone=False)
+        if count := passed_over.count():
+            yield _(
+                "Household members added after selection, who had no chance of it: %(count)s."
+            ) % {"count": count}
+    for subsample in settled_subsamples(design):
+        sampled = late.exclude(sampled=None).values_list("values", flat=True)
+        if count := sum(bool(subsample.groups_for(values)) for values in sampled):
+            yield _(
+                "Sampled persons added after selection, who had no chance of the subsample "
+                "'%(name)s': %(count)s."
+            ) % {"name": subsample.name, "count": count}
+    if count := _wrongly_excluded(study, members):
+        yield _(
+            "Household members who were in no domain at selection, and so had no chance of it, "
+            "but are in one as corrected: %(count)s."
+        ) % {"count": count}
+
+
+def _wrongly_excluded(study: Study, members: QuerySet[HouseholdMember]) -> int:
+    """What each member was taken for is in the draw of their household, or a late one's own."""
+    corrected = study.log.filter(subject_type=Household._meta.label_lower, action="correct roster")
+    unselected = members.filter(household__in=corrected.values("subject_id"), sampled=None)
+    rows = unselected.values_list("household__dwelling__code", "line", "added_late", "values")
+    eligible = {
+        (f"{code}-P{line}" if late else code, line)
+        for code, line, late, values in rows
+        if study.design.domain_of(values)
+    }
+    draws = study.draws.filter(kind=PERSONS.name, scope__in={scope for scope, _line in eligible})
+    return sum(
+        (scope, each["line"]) in eligible and each["domain"] is None
+        for scope, candidates in draws.values_list("scope", "candidates")
+        for each in candidates
+    )

@@ -1,0 +1,34 @@
+"""Checking that a run can be made again."""
+
+import numpy as np
+import pandas as pd
+from django.utils.translation import gettext as _
+
+import weighting
+from surveyops.selection.draws import REPLAY_TOLERANCE
+from surveyops.studies.study_recipe import StudyRecipe
+from surveyops.weights import archives
+from surveyops.weights.models import WeightingRun
+from surveyops.weights.sample_tables import weigh_tables
+
+
+def replay_run(run: WeightingRun) -> str | None:
+    """Weight a run's frozen inputs again, and say what differs from its files, if anything."""
+    result = weigh_tables(StudyRecipe.from_dict(run.recipe), archives.read_tables(run.inputs))
+    return difference(run, result)
+
+
+def difference(run: WeightingRun, result: weighting.Result) -> str | None:
+    with archives.open_archive(run.folder) as archive:
+        for stage in result.final_stages:
+            with archive.open(f"{stage.name}.csv") as file:
+                stored = pd.read_csv(file)
+            weights = stored.filter(regex=r"^(weight|rep_\d+)$").to_numpy()
+            again = np.column_stack([stage.weights, stage.replicates])
+            if (
+                list(stored.iloc[:, 0]) != list(stage.weights.index)
+                or weights.shape != again.shape
+                or not np.allclose(weights, again, rtol=REPLAY_TOLERANCE, atol=0)
+            ):
+                return _("the weights of stage '%(stage)s' differ") % {"stage": stage.name}
+    return None
