@@ -6,15 +6,11 @@ from itertools import cycle
 import pandas as pd
 from django.utils.translation import gettext as _
 
-from weighting.output.charts import COLOURS, Chart, chart
+from weighting.output.charts import COLOURS, chart
 
 WIDTH = 4.2
 # Lines differ by more than colour.
 DASHES = ("-", "--", "-.", ":")
-
-
-def image_address(drawn: Chart) -> str:
-    return f"data:image/svg+xml;base64,{drawn.encoded}"
 
 
 def running_totals(days: pd.DataFrame, labels: Mapping[str, str]) -> str:
@@ -33,7 +29,7 @@ def running_totals(days: pd.DataFrame, labels: Mapping[str, str]) -> str:
         drawn.axes.legend(
             ncols=3, loc="lower left", bbox_to_anchor=(-0.1, 1), borderpad=0, columnspacing=1
         )
-    return image_address(drawn)
+    return drawn.encoded
 
 
 def state_of_stages(progress: pd.DataFrame) -> str:
@@ -59,4 +55,4 @@ def state_of_stages(progress: pd.DataFrame) -> str:
             columnspacing=1,
             handlelength=1,
         )
-    return image_address(drawn)
+    return drawn.encoded

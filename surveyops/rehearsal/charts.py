@@ -2,7 +2,7 @@
 
 from django.utils.translation import gettext as _
 
-from surveyops.monitoring.charts import WIDTH, image_address
+from surveyops.monitoring.charts import WIDTH
 from surveyops.selection.procedures import Record
 from weighting.output.charts import COLOURS, chart
 
@@ -29,7 +29,7 @@ def estimates_around_truth(estimate: Record, limits: tuple[float, float]) -> str
         axes.locator_params(nbins=5)
         axes.locator_params(axis="y", integer=True)
         axes.legend(ncols=3, **LEGEND)
-    return image_address(drawn)
+    return drawn.encoded
 
 
 def yields_against_targets(yields: list[Record]) -> str:
@@ -43,7 +43,7 @@ def yields_against_targets(yields: list[Record]) -> str:
         drawn.axes.set(xlabel=_("Target"), ylabel=_("Completed"), xlim=(0, most), ylim=(0, most))
         drawn.axes.locator_params(nbins=5)
         drawn.axes.legend(ncols=2, **LEGEND)
-    return image_address(drawn)
+    return drawn.encoded
 
 
 def spread_of_weights(stages: list[Record], highest: float) -> str:
@@ -62,4 +62,4 @@ def spread_of_weights(stages: list[Record], highest: float) -> str:
             boxprops={"color": COLOURS[0]},
         )
         drawn.axes.set(xlabel=_("Weight ÷ mean weight"), xlim=(0, 1.05 * highest))
-    return image_address(drawn)
+    return drawn.encoded

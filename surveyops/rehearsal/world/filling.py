@@ -8,6 +8,7 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
+from django.utils.translation import gettext as _
 
 from sampling.randomness import Stream
 from surveyops.common.errors import Refusal
@@ -50,14 +51,20 @@ class Mix:
 
     def draw(self, areas: Integers, uniforms: Floats) -> Integers:
         """A household for a home in each of some areas."""
-        bounds, rows = self.bounds[areas], np.arange(len(areas))
-        kinds = (bounds[:, 1:] <= uniforms[:, None]).sum(axis=1)
-        low, high = bounds[rows, kinds], bounds[rows, kinds + 1]
-        counts = np.bincount(self.kind, minlength=bounds.shape[1] - 1)
-        within = ((uniforms - low) / (high - low) * counts[kinds]).astype(np.intp)
-        starts = np.cumsum(counts) - counts
-        places: Integers = starts[kinds] + within
-        return np.argsort(self.kind, kind="stable")[places]
+        bounds = self.bounds.tolist()
+        households = [each.tolist() for each in self.by_kind(np.arange(len(self.kind)))]
+        picks = map(_pick_kind, (bounds[area] for area in areas.tolist()), uniforms.tolist())
+        drawn = (households[kind][int(within * len(households[kind]))] for kind, within in picks)
+        return np.fromiter(drawn, np.intp, len(areas))
+
+    def by_kind(self, households: Integers) -> list[Integers]:
+        return [households[self.kind[households] == k] for k in range(self.bounds.shape[1] - 1)]
+
+
+def _pick_kind(bounds: list[float], uniform: float) -> tuple[int, float]:
+    """The kind in whose bounds a number falls, and how far into them, which is uniform too."""
+    kind = bisect_right(bounds, uniform) - 1
+    return kind, (uniform - bounds[kind]) / (bounds[kind + 1] - bounds[kind])
 
 
 def fill(people: Integers, sizes: Integers, mix: Mix, *, seed: int) -> tuple[Integers, Integers]:
@@ -67,9 +74,9 @@ def fill(people: Integers, sizes: Integers, mix: Mix, *, seed: int) -> tuple[Int
     fit. If none does, it is drawn from every kind.
     """
     if sizes.min() != 1:
-        raise Refusal("Areas can be filled exactly only if some households have one member.")
+        raise Refusal(_("Areas can be filled exactly only if some households have one member."))
     by_size, size_of, largest = np.argsort(sizes, kind="stable"), sizes.tolist(), int(sizes.max())
-    kinds = [by_size[mix.kind[by_size] == kind] for kind in range(mix.bounds.shape[1] - 1)]
+    kinds = mix.by_kind(by_size)
     households = [each.tolist() for each in (*kinds, by_size)]
     fitting = [
         np.searchsorted(sizes[each], np.arange(largest + 1), side="right").tolist()
@@ -79,9 +86,8 @@ def fill(people: Integers, sizes: Integers, mix: Mix, *, seed: int) -> tuple[Int
     areas, homes = [], []
     for area, (room, bounds) in enumerate(zip(people.tolist(), mix.bounds.tolist(), strict=True)):
         while room:
-            uniform, space = next(uniforms), min(room, largest)
-            kind = bisect_right(bounds, uniform) - 1
-            within = (uniform - bounds[kind]) / (bounds[kind + 1] - bounds[kind])
+            kind, within = _pick_kind(bounds, next(uniforms))
+            space = min(room, largest)
             kind = kind if fitting[kind][space] else -1
             areas.append(area)
             homes.append(households[kind][int(within * fitting[kind][space])])
