@@ -60,11 +60,12 @@ def people():
 
 
 class ListTeam(Team):
-    def __init__(self, template, *, seed=7, weighting=None, stages=(), **plan):
+    def __init__(self, template, *, seed=7, weighting=None, stages=(), subsamples=(), **plan):
         document = StudyFile.template(template).to_dict()
         document["people" if "people" in document else "addresses"].update(plan)
         document["weighting"].update(weighting or {})
         document["stage"] += stages
+        document.setdefault("subsample", []).extend(subsamples)
         design, actor = StudyFile.from_dict(document), User.command_line()
         self.study = create_study(
             actor=actor, code=template, name="Listed", design=design, seed=seed
@@ -92,10 +93,10 @@ class ListTeam(Team):
 class WaveTeam(ListTeam):
     """A list of 40 people of one domain, who are interviewed and then examined."""
 
-    def __init__(self):
+    def __init__(self, **changes):
         examined = {"code": "complete", "label": "Examined", "aapor": "I"}
         stage = {"name": "examination", "label": "Examination", "after": "interview"}
-        super().__init__("person-list", stages=[stage | {"dispositions": [examined]}])
+        super().__init__("person-list", stages=[stage | {"dispositions": [examined]}], **changes)
         rows = (f"{n},1950-07-01,female,Synthetic {n},{n} Elm St\n" for n in range(10, 50))
         self.load("people", "id,birth_date,sex,name,address\n" + "".join(rows))
 

@@ -26,12 +26,12 @@ def do_fieldwork(team):
     team.load_controls()
 
 
-def weigh(team, method=None):
+def weigh(team, method=None, *, interim=False):
     study, actor = team.study, team.administrator
     study.refresh_from_db()
     if method:
         set_variance(actor=actor, study=study, method=method, rho=None, version=study.version)
-    return weight_study(actor=actor, study=study, interim=False, progress=print)
+    return weight_study(actor=actor, study=study, interim=interim, progress=print)
 
 
 def release_of(run, **settings):

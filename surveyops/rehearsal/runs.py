@@ -13,21 +13,29 @@ from surveyops.rehearsal.memory.field import Sample
 from surveyops.rehearsal.memory.people import PeopleSurvey
 from surveyops.rehearsal.settings import estimands
 from surveyops.rehearsal.world.frames import AddressFrame, AreaFrame
-from surveyops.rehearsal.world.truth import lineage
 from surveyops.rehearsal.world.whole import World
 from surveyops.selection.procedures import Record
 from surveyops.studies.design import SCREENER
 from surveyops.studies.study_file import DWELLINGS
+from surveyops.weights.lineage import lineage
 from surveyops.weights.sample_tables import PERSONS, UNITS, sample_tables, weigh_tables
 from tabular import InputError
 from tabular.values import Floats
 from weighting import Result, StageWeights
 from weighting.estimation.designs import Taylor, Units
+from weighting.output.summaries import spread
 from weighting.results import Estimate
 from weighting.variance.units import VarianceUnits
 
-QUANTILES = {"lowest": 0, "p05": 0.05, "p25": 0.25, "median": 0.5, "p75": 0.75, "p95": 0.95}
-QUANTILES["highest"] = 1
+QUANTILES = {
+    "lowest": 0,
+    "p05": 0.05,
+    "p25": 0.25,
+    "median": 0.5,
+    "p75": 0.75,
+    "p95": 0.95,
+    "highest": 1,
+}
 Tables = dict[str, pd.DataFrame]
 
 
@@ -101,7 +109,7 @@ class Runner:
         stage, persons = result[name], result.data
         rows = stage.respondents.rows
         unadjusted = persons["base_weight"].to_numpy()
-        for each in lineage(self.design, stage.name):
+        for each in lineage(self.design.weighting, stage.name):
             if each.probability not in (None, "person_probability"):
                 unadjusted = unadjusted / persons[each.probability].to_numpy()
         found = stage.mean(values[rows])
@@ -116,10 +124,9 @@ class Runner:
 def _spread(stage: StageWeights) -> dict[str, float]:
     weights = stage.respondents.weights.full_sample()
     quantiles = np.quantile(weights / weights.mean(), list(QUANTILES.values())).tolist()
-    kish = float(weights @ weights * len(weights) / weights.sum() ** 2)
     return {
         "respondents": len(weights),
-        "kish": kish,
+        "kish": spread(weights)["design_effect"],
         **dict(zip(QUANTILES, quantiles, strict=True)),
     }
 

@@ -7,12 +7,13 @@ from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
 from surveyops.rehearsal import policy
-from surveyops.rehearsal.world.truth import REGIONS, lineage
+from surveyops.rehearsal.world.truth import REGIONS
 from surveyops.studies.design import SCREENER, Attribute
 from surveyops.studies.design.attributes import Group, Range
 from surveyops.studies.design.names import HOUSEHOLD_SIZE
 from surveyops.studies.design.rehearsal import Estimand
 from surveyops.studies.study_file import StudyFile
+from surveyops.weights.lineage import lineage
 from tabular.errors import located, suggest
 
 SIZE = Attribute(name=HOUSEHOLD_SIZE, label="Household size")
@@ -64,14 +65,16 @@ def stages_of_persons(design: StudyFile) -> list[str]:
         stage.name
         for stage in design.weighting.stages
         if not stage.table
-        and not any(each.family or each.subsample for each in lineage(design, stage.name))
+        and not any(each.family or each.subsample for each in lineage(design.weighting, stage.name))
     ]
 
 
 def estimands(design: StudyFile) -> list[Estimand]:
     """Each with its stage. By default, what is recorded after the screener, by the last weights."""
     subsamples, stages = [each.name for each in design.subsamples], stages_of_persons(design)
-    whole = [n for n in stages if all(s.status not in subsamples for s in lineage(design, n))]
+    whole = [
+        n for n in stages if all(s.status not in subsamples for s in lineage(design.weighting, n))
+    ]
     if not whole:
         raise Refusal(_("The recipe has no weights for all sampled persons to rehearse."))
     later = [each for each in design.attributes if each.stage != SCREENER] or design.attributes

@@ -7,15 +7,15 @@ from typing import Any
 import pandas as pd
 from django.utils.translation import gettext as _
 
+from surveyops.common.errors import Refusal
 from surveyops.jobs.running import Progress
-from surveyops.releases import masking, review
+from surveyops.releases import guide, masking, review
 from surveyops.releases.plans import Plan
 from surveyops.releases.pooling import periods_of, true_layout
 from surveyops.releases.public_ids import disguise
 from surveyops.releases.sources import Source, open_sources, persons_of
 from surveyops.releases.variables import (
     DWELLING,
-    Variable,
     chosen_variables,
     indicators_of,
     offered_variables,
@@ -30,7 +30,6 @@ from surveyops.weights.models import WeightingRun
 from surveyops.weights.notes import scope_notes
 from weighting.masking.risks import rare_combinations
 from weighting.output.folder import INTERIM
-from weighting.output.summaries import spread
 from weighting.output.tables import meaning
 
 
@@ -60,6 +59,8 @@ def build(
     report: dict[str, Any] = {"warnings": list(review.pooling_doubts(sources))}
     if plan.public:
         progress(0.3, _("Masking"))
+        if not true.stages_of(first.recipe.id):
+            raise Refusal(_("A public release needs weights of persons, to check its masking by."))
         offered = offered_variables(study.design, list(persons.columns))
         analytic = {name: each for name, each in offered.items() if each.is_analytic}
         kept = pick(analytic, plan.keep_variances) or list(analytic.values())
@@ -102,8 +103,8 @@ def build(
     summary = {
         **{name: description[name] for name in ("id", "method", "replicates", "df", "interim")},
         "notes": description["notes"],
-        "stages": _stages(sources[0], tables),
-        "variables": [_described(each, sources[0]) for each in variables],
+        "stages": guide.describe_stages(first.recipe, tables),
+        "variables": guide.describe_variables(study.design, first, variables),
         "rows": max(len(table) for table in tables.values()),
         "columns": max(table.shape[1] for table in tables.values()) + description["interim"],
     }
@@ -121,33 +122,6 @@ def _notes(study: Study, sources: Sequence[Source], plan: Plan) -> list[str]:
         shares = ", ".join(f"{source.share:.1%}" for source in sources)
         notes.append(_("Periods are pooled in proportion to their years: %s.") % shares)
     return list(dict.fromkeys(notes))
-
-
-def _stages(source: Source, tables: dict[str, pd.DataFrame]) -> list[dict[str, Any]]:
-    recipe = source.result.recipe
-    return [
-        {
-            "name": stage.name,
-            "id": tables[stage.name].columns[0],
-            "use_for": stage.use_for or "",
-            "later": [each.name for each in recipe.stages if each.parent == stage.name],
-            **spread(tables[stage.name]["weight"].to_numpy()),
-        }
-        for stage in recipe.stages
-        if not stage.intermediate
-    ]
-
-
-def _described(variable: Variable, source: Source) -> dict[str, Any]:
-    """With the weight to use: that of the stage at which it was collected, or the next one kept."""
-    recipe = source.result.recipe
-    reached: list[str] = []
-    for stage in recipe.stages:
-        if variable.stage in (stage.status, stage.name) or stage.parent in reached:
-            reached.append(stage.name)
-    of_persons = [each.name for each in source.result.final_stages if each.ids.name == recipe.id]
-    usable = [name for name in of_persons if name in reached] or of_persons
-    return {"name": variable.name, "label": variable.label, "weight": next(iter(usable), "")}
 
 
 def _reports(runs: Sequence[WeightingRun]) -> dict[str, str]:

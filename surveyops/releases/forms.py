@@ -9,8 +9,8 @@ from django.utils.translation import gettext_lazy as _
 from surveyops.common.forms import Form, VersionedForm
 from surveyops.common.number_fields import NumberField, PercentField, WholeNumberField
 from surveyops.releases.geography import Geography
+from surveyops.releases.models import LONGEST_REASON
 from surveyops.releases.plans import Plan
-from surveyops.releases.services.publishing import LONGEST_REASON
 from surveyops.releases.variables import chosen_variables, offered_variables
 from surveyops.studies.models import Role, Study
 from surveyops.weights.models import WeightingRun

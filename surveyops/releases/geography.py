@@ -27,6 +27,7 @@ class Geography:
         if design.addresses:
             # A cluster's segments are its years, so a swap would leave each of them whole.
             return cls(CLUSTER, ("mix",), STATE)
-        units = persons.groupby(["variance_stratum", "variance_unit"])[SEGMENT].nunique()
+        # Pooled runs each number their units from 1.
+        units = persons.groupby([LOCATION, "variance_stratum", "variance_unit"])[SEGMENT].nunique()
         # Where a unit is one segment, a swap would only rename it.
         return cls(LOCATION, ("swap", "mix") if units.max() > 1 else ("mix",), LOCATION)

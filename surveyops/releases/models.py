@@ -7,6 +7,8 @@ from surveyops.releases.plans import Plan
 from surveyops.studies.models import Membership, Study
 from surveyops.weights.models import WeightingRun
 
+LONGEST_REASON = 500
+
 
 class Format(models.TextChoices):
     CSV = "csv", "CSV"
@@ -41,7 +43,7 @@ class Release(models.Model):
     version = models.PositiveIntegerField(default=1)
     superseded_by = models.ForeignKey("self", models.PROTECT, null=True, related_name="supersedes")
     withdrawn_at = models.DateTimeField(_("withdrawn"), null=True)
-    withdrawn_because = models.CharField(_("reason"), max_length=500, blank=True)
+    withdrawn_because = models.CharField(_("reason"), max_length=LONGEST_REASON, blank=True)
 
     class Meta:
         ordering = ("-number", "-id")

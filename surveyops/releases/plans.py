@@ -6,7 +6,8 @@ import pydantic
 
 from tabular.documents import Document
 
-FOR_PUBLIC_RELEASES = ("masking", "top_codes", "at_risk", "keep_variances")
+FOR_SWAPPING = ("swap_share", "keep_variances")
+FOR_PUBLIC_RELEASES = ("masking", "top_codes", "at_risk", *FOR_SWAPPING)
 
 
 class Plan(Document):
@@ -30,11 +31,11 @@ class Plan(Document):
             raise ValueError("A run is listed twice.")
         if len(self.years) != len(self.runs) and (self.years or len(self.runs) > 1):
             raise ValueError("Give the years that each pooled run covers.")
-        for name in FOR_PUBLIC_RELEASES:
-            if getattr(self, name) and not self.public:
+        for name in self.model_dump(exclude_defaults=True):
+            if name in FOR_PUBLIC_RELEASES and not self.public:
                 raise ValueError(f"'{name}' is for a public release.")
-        if self.masking == "mix" and self.keep_variances:
-            raise ValueError("'keep_variances' is for swapping.")
+            if name in FOR_SWAPPING and self.masking == "mix":
+                raise ValueError(f"'{name}' is for swapping.")
         return self
 
     @property

@@ -70,7 +70,8 @@ def _selection_lines(person: SampledPerson, row: pd.Series, stage: str, column: 
 
     if column != "person_probability":
         group = _("random group %(number)s") % {"number": row["random_group"]}
-        cell = ", ".join(filter(None, [row["session"], group]))
+        # A list of people has no households, and so no sessions.
+        cell = ", ".join(filter(None, [row.get("session"), group]))
         return [line(_("In the subsample"), cell, row[column], person.draw)]
     kept = row["thinning_probability"]
     lines = [line(_("Person selected"), row["domain"], row[column] / kept, person.draw)]

@@ -131,7 +131,12 @@ def _describe_persons(design: Design, given: pd.DataFrame, outcomes: pd.DataFram
     for stage in design.person_stages:
         own: list[Sequence[Any]] = [found.get((code, stage.name), ("", {})) for code in codes]
         ended = pd.Series([disposition for disposition, _values in own], dtype="str")
-        persons[stage.name], persons[stage.outcome_column] = _status(stage, ended), ended
+        status = _status(stage, ended)
+        if stage.after != SCREENER:
+            # A recipe may pass over the earlier stage, whose ineligible must not be made up for.
+            earlier = persons[stage.after]
+            status = status.where(earlier == "respondent", earlier)
+        persons[stage.name], persons[stage.outcome_column] = status, ended
         recorded[stage.name] = [values for _disposition, values in own]
     for attribute in design.attributes:
         values = [each.get(attribute.name) for each in recorded[attribute.stage]]

@@ -19,8 +19,7 @@ def weight_study(job: Job, progress: Progress) -> str:
         progress=progress,
     )
     job.study.jobs.filter(pk=job.pk).update(next_url=job.study.url("run", run.number))
-    facts = {"number": run.number, "replicates": run.summary["replicates"]}
-    return _("Run %(number)s is ready, with %(replicates)s replicates.") % facts
+    return _("Run %s is ready.") % run.number
 
 
 def start_weighting(*, actor: User, study: Study, interim: bool, periods: Periods = ()) -> Job:

@@ -8,7 +8,18 @@ import pytest
 from django.core.management import call_command
 
 from surveyops.fieldwork.models import SampledPerson
-from tests import studies, tools
+from tests import counties, studies, tools
+
+GROUPS = """
+[[group]]
+kind = "percent"
+column = "pct_child"
+domains = { "Children" = 1 }
+density_shares = [0.5, 0.5]
+[[group]]
+kind = "rest"
+domains = { "Adults to 60" = 3, "Over 60" = 1 }
+"""
 
 
 @pytest.fixture
@@ -72,9 +83,7 @@ def test_a_study_from_frame_to_download(run, tmp_path):
     run("runs start walk")
     draft = run("releases prepare walk 1").split()[1]
     run(f"releases publish walk {draft} --analysts the-analyst")
-    assert "no study 'walk'" in run(
-        "runs download walk --run 1 --out w --user the-analyst", refused=True
-    )
+    assert "no study 'walk'" in run("runs download walk 1 --out w --user the-analyst", refused=True)
     run("releases download walk 1 --out w --user the-analyst")
     assert tools.read_weights("w", "examination")["weight"].sum() == pytest.approx(1600)
 
@@ -83,3 +92,40 @@ def test_a_study_from_frame_to_download(run, tmp_path):
     )
     SampledPerson.objects.update(probability=0.5)
     assert "do not hold the probabilities" in run("verify walk", refused=True)
+
+
+def test_counties_then_blocks(run, tmp_path):
+    """A national sample. See `tests.counties`."""
+    plan = {"psus": counties.PSUS, "segments": {"per_location": 2, "permit": 1}}
+    files = {
+        "study.toml": studies.design(**plan, domain=counties.domains()).to_toml(),
+        "groups.toml": GROUPS,
+        "counties.csv": counties.COUNTIES,
+        "neighbours.csv": counties.NEIGHBOURS,
+        "blocks.csv": counties.blocks("01"),
+        "permits.csv": counties.permits(),
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    run("study create us --name US --file study.toml")
+    upload = "upload frame us counties.csv --id fips --size people --variables region"
+    assert "which column gives the PSU" in run(upload, refused=True)
+    run(f"{upload} --use psus --groups groups.toml --blanks mean --blanks-within region")
+    run("upload neighbours us neighbours.csv")
+    # 12,000 × (0.2 × 0.03 + 0.8 × 0.0125)
+    assert "Persons to expect: 192." in run("draw preview us")
+    run("draw psus us")
+    locations = table(run("draw locations us")).set_index("location")
+    assert sorted(locations["period"]) == list("111222")
+    later = "upload frame us {}s.csv --use {}s --id {} --size {}".format
+    run(later(*["block"] * 3, "people") + " --psu block:2 --boundary block:3 --density density")
+    run(later(*["permit"] * 3, "dwellings") + " --psu tract:2")
+    assert run("draw target us L05 58") == "The target of L05 is 58.\n"
+    assert "L05: 2 of 20 area segments. 1 of 8 permit segments." in run("draw preview us")
+    assert "no permit segment" in run("draw permits us L05 7", refused=True)
+    assert run(f"draw segments us --period {locations['period']['L05']}").startswith("3 segments")
+    run("draw permits us L05 7")
+    assert list(table(run("draw show us"))["kind"]) == ["area", "area", "permit"]
+    record = table(run("draw record us " + table(run("draw history us"))["id"][1]))
+    assert list(record["segment"].dropna()) == ["L05-S1", "L05-S2", "L05-S3"]
+    assert "no period 3" in run("runs start us --periods 3", refused=True)

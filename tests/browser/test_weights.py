@@ -2,7 +2,7 @@
 
 import pytest
 
-from surveyops.weights.services.runs import weight_study
+from tests.releases import weigh
 from tests.studies import Team
 
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
@@ -12,7 +12,7 @@ def test_a_recipe_is_edited_tried_run_explained_and_compared(visitor):
     team = Team()
     team.draw_areas()
     team.finish(groups=("A", "AB", "A", "A"))
-    weight_study(actor=team.administrator, study=team.study, interim=False, progress=print)
+    weigh(team)
     visitor.log_in(team.administrator.username)
     visitor.page.goto(visitor.address + team.study.url("weights"))
     visitor.sees("The recipe runs on the fieldwork so far")

@@ -12,8 +12,8 @@ from surveyops.rehearsal.world.response import Response
 from surveyops.studies.design import SCREENER
 from surveyops.studies.design.rehearsal import Estimand
 from surveyops.studies.study_file import StudyFile
+from surveyops.weights.lineage import lineage
 from tabular.values import Floats, Mask
-from weighting.recipe import Stage
 
 # What each kind of study calls the largest part of its frame.
 REGIONS = {"areas": "stratum", "addresses": "state", "people": "area"}
@@ -41,7 +41,7 @@ class Truth:
         """For each member of the pool, the chance of being someone whom a weight stands for."""
         design, pool = self.design, self.population.pool
         subsamples = {each.name: each for each in design.subsamples}
-        chain, stages = lineage(design, name), set()
+        chain, stages = lineage(design.weighting, name), set()
         inside: Floats = np.asarray(pool.members["domain"] != "", dtype=np.float64)
         if chain[0].table:
             inside = np.isin(np.arange(len(inside)), pool.heads).astype(float)
@@ -114,12 +114,3 @@ class Truth:
         totals = counted.groupby(variables, observed=True, as_index=False)[["total"]].sum()
         totals = totals[totals["total"] > 0].astype(dict.fromkeys(variables, "str"))
         return totals.reset_index(drop=True)
-
-
-def lineage(design: StudyFile, name: str) -> list[Stage]:
-    """A stage of the recipe, and then those that it comes from."""
-    stages = {stage.name: stage for stage in design.weighting.stages}
-    chain = [stages[name]]
-    while parent := chain[-1].parent:
-        chain.append(stages[parent])
-    return chain

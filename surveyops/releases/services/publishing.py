@@ -15,7 +15,7 @@ from surveyops.common.lookup import find
 from surveyops.files.services import store
 from surveyops.jobs.running import Progress
 from surveyops.releases.building import build
-from surveyops.releases.models import Format, Release
+from surveyops.releases.models import LONGEST_REASON, Format, Release
 from surveyops.releases.packing import pack
 from surveyops.releases.plans import Plan
 from surveyops.releases.services.log import log
@@ -24,8 +24,6 @@ from surveyops.studies.models import Membership, Role, Study
 from surveyops.studies.services.locks import lock_study
 from surveyops.weights.models import WeightingRun
 from tabular.writing import table_bytes
-
-LONGEST_REASON = 500
 
 
 def runs_of(study: Study, plan: Plan) -> list[WeightingRun]:

@@ -12,6 +12,7 @@ from django.core.files.storage import default_storage
 from surveyops.files.services import read_stored
 from surveyops.overview.verification import verify
 from surveyops.releases.geography import Geography
+from surveyops.releases.plans import Plan
 from surveyops.releases.services.downloads import unpack
 from surveyops.weights.archives import read_tables
 from surveyops.weights.comparison import weights_of
@@ -142,7 +143,41 @@ def test_the_locations_of_one_psu_are_one_place(db, tmp_path):
             verify(actor=team.administrator, study=team.study, progress=print)
 
 
-def test_segments_are_swapped_only_where_a_unit_has_several():
+@pytest.mark.parametrize(
+    ("locations", "segments", "maskings"),
+    [
+        ("xxyy", "aabb", ("mix",)),
+        ("xxyy", "abcd", ("swap", "mix")),
+        # Two pooled runs, whose units have the same numbers.
+        ("wxyz", "abcd", ("mix",)),
+    ],
+)
+def test_segments_are_swapped_only_where_a_unit_has_several(locations, segments, maskings):
     people = pd.DataFrame({"variance_stratum": 1, "variance_unit": [1, 1, 2, 2]})
-    assert Geography.of(design(), people.assign(segment=list("aabb"))).maskings == ("mix",)
-    assert Geography.of(design(), people.assign(segment=list("abcd"))).maskings == ("swap", "mix")
+    people = people.assign(location=list(locations), segment=list(segments))
+    assert Geography.of(design(), people).maskings == maskings
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"swap_share": 0.1}, "'swap_share' is for a public release"),
+        ({"top_codes": {"age": 80}}, "'top_codes' is for a public release"),
+        ({"public": True, "masking": "mix", "swap_share": 0.1}, "'swap_share' is for swapping"),
+    ],
+)
+def test_a_setting_that_would_be_ignored_is_refused(settings, message):
+    with pytest.raises(InputError, match=message):
+        Plan.from_dict({"runs": [1], **settings})
+
+
+@pytest.mark.django_db
+def test_weights_of_households_alone_can_be_restricted_but_not_public():
+    recipe = design().weighting.to_dict()
+    team = Team(weighting=recipe | {"stage": [recipe["stage"][0] | {"intermediate": False}]})
+    team.draw_areas()
+    team.finish()
+    run = weigh(team)
+    assert [each["cases"] for each in release_of(run).summary["stages"]] == [32]
+    with pytest.raises(InputError, match="needs weights of persons"):
+        release_of(run, public=True, masking="mix")

@@ -96,6 +96,7 @@ def test_a_join_reports_what_did_not_meet(estimate):
         ("--weight w --mean y --join other.csv --on id", "No id in other.csv (7) is in a.csv"),
         ("--weight w --mean y --join other.csv", "--join and --on go together"),
         ("--weight w --mean z --join b.csv --on id", "b.csv: Column 'z' is not a number in row 2"),
+        ("--weights any --stage exam --mean y --on id", "to the weights, use --id"),
         ("--weight w --quantile y", "A quantile needs 'at'"),
         ("--weight w --mean y --at 0.5", "'at' does not go with 'mean'"),
         ("--weight w --mean y --rho 0.3", "--rho needs --replicates"),

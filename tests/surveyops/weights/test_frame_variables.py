@@ -8,10 +8,10 @@ from surveyops.studies.study_file import StudyFile
 from surveyops.weights import frame_variables
 from surveyops.weights.comparison import weights_of
 from surveyops.weights.replaying import replay_run
-from surveyops.weights.services.runs import weight_study
 from surveyops.weights.snapshot import take_snapshot
 from tabular import InputError
 from tests.pages import fields_of
+from tests.releases import weigh
 from tests.studies import COLUMNS, FRAME, Team, design
 
 # Each town has two urban blocks, and then two rural ones.
@@ -40,8 +40,7 @@ def test_weights_meet_controls_by_a_variable_chosen_on_the_recipe_page(client):
     sent = fields_of(client.get(page)) | {"frame_variables": ["Settlement"]}
     assert client.post(page, sent).status_code == 302
     team.load_controls("settlement,total\nUrban,1000\nrural,500\n")
-    team.study.refresh_from_db()
-    run = weight_study(actor=team.administrator, study=team.study, interim=False, progress=print)
+    run = weigh(team)
 
     blocks = {
         segment.code: segment.areas[0]

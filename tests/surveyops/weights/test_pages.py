@@ -3,17 +3,14 @@
 import pytest
 
 from surveyops.fieldwork.services.deselection import thin_persons
+from surveyops.studies.study_file import StudyFile
 from surveyops.weights.comparison import weights_of
 from surveyops.weights.explanation import explain
 from surveyops.weights.replaying import replay_run
-from surveyops.weights.services.runs import weight_study
 from tests.pages import fields_of
+from tests.registers import WaveTeam
+from tests.releases import weigh
 from tests.studies import ADULT, CHILD, ELDER, Team, design
-
-
-def weight(team):
-    team.study.refresh_from_db()
-    return weight_study(actor=team.administrator, study=team.study, interim=False, progress=print)
 
 
 def steps(team, stage):
@@ -72,7 +69,7 @@ def test_each_kind_of_step_can_be_chosen_reopened_and_run(finished, client, send
     assert send(finished.study.url("edit_step", "screener", number), **ticked).status_code == 302
     assert steps(finished, "screener") == saved
     assert client.get(finished.study.url("recipe")).status_code == 200
-    run = weight(finished)
+    run = weigh(finished)
     assert run.summary["stages"][0]["total"] == pytest.approx(400 if kind == "factor" else 1600)
     assert replay_run(run) is None
 
@@ -90,7 +87,7 @@ def test_a_subsample_stage_is_added_and_a_parent_stage_cannot_be_removed(finishe
         finished.study.url("remove_stage", "examination"), {"version": 2}, follow=True
     )
     assert "starts from this one" in refused.text
-    assert weight(finished).summary["stages"][-1]["total"] == pytest.approx(1800)
+    assert weigh(finished).summary["stages"][-1]["total"] == pytest.approx(1800)
 
 
 def test_a_problem_is_told_before_any_run(finished, client, send):
@@ -108,7 +105,7 @@ def test_a_weight_is_explained_from_the_psu_on_with_links(fielded, client, send)
         fielded.record(adult, stage, "complete")
     fielded.record(child, "interview", "refused")
     fielded.finish()
-    run = weight(fielded)
+    run = weigh(fielded)
     lines = explain(run, person=adult.code, stage="examination")
     assert [line.probability for line, _ in lines if line.probability] == [0.5] * 4
     assert lines[-1][1] == pytest.approx(weights_of(run, "examination")[adult.code], rel=1e-12)
@@ -144,7 +141,7 @@ def test_thinning_and_a_subsample_are_explained_as_their_own_draws():
         for stage in ("interview", "examination"):
             team.record(person, stage, "complete")
     team.finish()
-    run = weight(team)
+    run = weigh(team)
     weights = weights_of(run, "fast")
     lines = explain(run, person=weights.filter(like="L01").index[0], stage="fast")
     chances = {line.title: line.probability for line, _ in lines if line.stage != "base"}
@@ -154,12 +151,30 @@ def test_thinning_and_a_subsample_are_explained_as_their_own_draws():
     assert lines[-1][1] == pytest.approx(weights.filter(like="L01").iloc[0], rel=1e-12)
 
 
+@pytest.mark.django_db
+def test_a_subsample_of_a_list_of_people_is_explained():
+    half = {"name": "half", "label": "Half", "stage": "interview"}
+    half["parts"] = [{"groups": [1, 2, 3, 4, 5, 6]}]
+    statuses = {"status": "half", "respondent": ["respondent"], "ineligible": ["not_selected"]}
+    recipe = StudyFile.template("person-list").to_dict()["weighting"]
+    recipe["stage"].append(
+        {"name": "some", "from": "interview", "probability": "half_probability", **statuses}
+    )
+    team = WaveTeam(weighting=recipe, subsamples=[half])
+    for person in team.draw(1, 10):
+        team.record(person, "interview", "complete")
+    run = weigh(team, interim=True)
+    line, weight = explain(run, person=weights_of(run, "some").index[0], stage="some")[-1]
+    # Ten of 40 people were drawn, and then half of the random groups.
+    assert (line.title, line.probability, weight) == ("In the subsample", 0.5, pytest.approx(8))
+
+
 def test_two_runs_are_compared(finished, client, send):
-    weight(finished)
+    weigh(finished)
     assert "the only run" in client.get(finished.study.url("compare", 1)).text
     finished.load_controls("sex,total\nfemale,900\nmale,1400\n")
     send(finished.study.url("recipe"), method="jkn")
-    weight(finished)
+    weigh(finished)
     page = client.get(finished.study.url("compare", 2))
     assert (page.context["movement"]["moved"], page.context["movement"]["largest"][0].ratio) == (
         32,

@@ -1,27 +1,17 @@
 import json
 
-import pandas as pd
 import pytest
 
-import weighting
 from surveyops.common.errors import Refusal
 from surveyops.fieldwork.services.assignment import assign
 from surveyops.fieldwork.services.screening import RosterEntry, save_roster
-from surveyops.studies.study_recipe import StudyRecipe
 from surveyops.weights.replaying import replay_run
-from surveyops.weights.services import downloads, recipes, runs
+from surveyops.weights.services import downloads, recipes
 from surveyops.weights.snapshot import take_snapshot
-from surveyops.weights.variance_units import variance_units
 from tests import tools
 from tests.pages import query_counts
-from tests.releases import release_of
-from tests.studies import ADULT, CHILD, ELDER, FRAME, Team, design
-
-
-def weight(team, interim=False):
-    return runs.weight_study(
-        actor=team.administrator, study=team.study, interim=interim, progress=print
-    )
+from tests.releases import release_of, weigh
+from tests.studies import ADULT, CHILD, ELDER, Team, design
 
 
 def tables(team):
@@ -87,7 +77,7 @@ def test_controls_are_met_at_every_stage_in_every_replicate(
     recipes.set_variance(
         actor=fielded.administrator, study=fielded.study, method=method, rho=rho, version=1
     )
-    run = weight(fielded)
+    run = weigh(fielded)
     downloads.unpack(actor=fielded.administrator, run=run, folder=tmp_path)
     sex = tools.read_weights(tmp_path, "variables").set_index("person")["sex"]
     for stage, count in [("screener", 60), ("interview", 59), ("examination", 58)]:
@@ -103,18 +93,35 @@ def test_controls_are_met_at_every_stage_in_every_replicate(
     assert replay_run(run) is None
 
 
+@pytest.mark.django_db
+def test_a_recipe_that_passes_over_a_stage_does_not_make_up_for_its_ineligible():
+    recipe = design().weighting.to_dict()
+    statuses = {name: [name] for name in ("respondent", "nonrespondent", "ineligible")}
+    examined = {"name": "examined", "from": "households", "probability": "person_probability"}
+    examined |= {"status": "examination", **statuses, "step": [{"kind": "nonresponse"}]}
+    team = Team(weighting=recipe | {"stage": [recipe["stage"][0], examined]})
+    team.draw_areas()
+    team.prepare(team.location)
+    team.release(team.location, "A")
+    child, elder = team.screen(team.cases().first(), CHILD, ELDER)
+    team.record(child, "interview", "refused")
+    team.record(elder, "interview", "not_eligible")
+    team.finish()
+    # 64 persons of weight 16 were sampled, and one of them was not eligible.
+    [stage] = weigh(team).summary["stages"]
+    assert (stage["respondent"], stage["total"]) == (62, pytest.approx(63 * 16))
+
+
 def test_unfinished_work_stops_a_final_run_and_marks_every_interim_file(fielded, tmp_path):
     with pytest.raises(Refusal, match="'population' have not been uploaded"):
-        weight(fielded)
+        weigh(fielded)
     fielded.finish()
     fielded.release(fielded.location, "B")
     [person] = fielded.screen(fielded.cases(disposition="").first(), CHILD)
     with pytest.raises(Refusal, match=f"no screener outcome: 3 .* at 'interview': 1 .{person}"):
-        weight(fielded)
+        weigh(fielded)
     assert not fielded.study.runs.exists()
-    downloads.unpack(
-        actor=fielded.administrator, run=weight(fielded, interim=True), folder=tmp_path
-    )
+    downloads.unpack(actor=fielded.administrator, run=weigh(fielded, interim=True), folder=tmp_path)
     assert all("interim" in path.read_text().lower() for path in tmp_path.iterdir())
     assert (
         "Cases with no screener outcome: 3."
@@ -129,88 +136,28 @@ def test_unfinished_work_stops_a_final_run_and_marks_every_interim_file(fielded,
 def test_a_location_that_released_nothing_stops_a_final_run(drawn):
     drawn.finish(groups=["A", "A", "A", ""])
     with pytest.raises(Refusal, match=r"Locations with nothing released: 1 \(L04\)"):
-        weight(drawn)
+        weigh(drawn)
     assert tables(drawn)["dwellings"]["base_weight"].sum() == pytest.approx(32 * 16)
-    assert weight(drawn, interim=True).summary["notes"] == ["Locations with nothing released: 1."]
+    assert weigh(drawn, interim=True).summary["notes"] == ["Locations with nothing released: 1."]
 
 
 def test_a_run_is_frozen_and_goes_out_of_date_only_when_weights_could_change(finished):
-    run = weight(finished)
+    run = weigh(finished)
     assign(
         actor=finished.supervisor,
         cases=finished.cases()[:1],
         interviewer=finished.member(finished.interviewer),
     )
-    assert weight(finished) == run
+    assert weigh(finished) == run
     finished.load_controls("sex,total\nfemale,1\nmale,2\n")
     assert run.out_of_date
     assert replay_run(run) is None
     with pytest.raises(Refusal, match="has changed since"):
         release_of(run)
-    second = weight(finished)
+    second = weigh(finished)
     assert (second.number, second.summary["stages"][0]["total"]) == (2, pytest.approx(3))
     second.inputs = run.inputs
     assert "differ" in replay_run(second)
-
-
-@pytest.mark.parametrize(
-    ("probabilities", "expected"),
-    [
-        ([0.5, 1, 0.5], [(1, 1), (1, 1), (2, 1), (2, 2), (1, 2), (1, 2)]),
-        ([1, 1], [(1, 1), (1, 2), (2, 1), (2, 2)]),
-        ([1, 0.5], [(1, 1), (1, 2), (1, 3), (1, 3)]),
-    ],
-)
-def test_only_a_certainty_psu_is_split_into_halves(probabilities, expected):
-    locations = pd.DataFrame(
-        {
-            "location": range(len(probabilities)),
-            "stratum": "s",
-            "psu_probability": probabilities,
-            "psu": range(len(probabilities)),
-            "major": "s",
-            "stands_for": 10,
-            "segments": 4,
-        }
-    )
-    units = variance_units(locations, design().weighting)
-    assert list(zip(units["variance_stratum"], units["variance_unit"], strict=True)) == expected
-
-
-@pytest.mark.django_db
-def test_a_certainty_psu_of_one_segment_has_its_dwellings_halved():
-    frame = FRAME.replace("011,01,north,50", "011,01,north,550")
-    team = Team(frame=frame, segments={"per_location": 1}, dwellings={"take": 8})
-    team.draw_areas()
-    team.finish()
-    dwellings = tables(team)["dwellings"]
-    assert sorted(dwellings.loc[dwellings["location"] == "L01", "variance_unit"]) == [1, 1, 2, 2]
-
-
-@pytest.mark.parametrize("method", ["brr", "jk2", "jkn", "bootstrap"])
-def test_unequal_partners_add_no_false_variance(method):
-    """Each half holds exactly its share of the frame, so every replicate must give the total."""
-    locations = pd.DataFrame(
-        {
-            "location": list("abcde"),
-            "stratum": list("sstuv"),
-            "psu_probability": [1, 1, 0.5, 0.1, 1],
-            "psu": list("abcde"),
-            "major": list("sstuv"),
-            "stands_for": [300, 500, 200, 700, 90],
-            "segments": [3, 5, 4, 4, 3],
-        }
-    )
-    document = design().weighting.to_dict() | {"certainty_strata": 2, "stage": [{"name": "all"}]}
-    document["variance"] = {"method": method, "strata": "variance_stratum", "psu": "variance_unit"}
-    recipe = StudyRecipe.from_dict(document)
-    units = variance_units(locations, recipe)
-    assert units["variance_stratum"].nunique() == 3
-    data = units.assign(
-        person=range(10), base_weight=[200, 100, 300, 200, 100, 100, 350, 350, 60, 30]
-    )
-    stage = weighting.weigh(data, recipe.with_unit_sizes())["all"]
-    assert stage.replicates.sum(axis=0) == pytest.approx(1790)
 
 
 def test_a_capped_release_factor_is_applied_and_reported(drawn):
@@ -220,12 +167,12 @@ def test_a_capped_release_factor_is_applied_and_reported(drawn):
     )
     assert set(tables(drawn)["dwellings"]["base_weight"]) == {16}
     # Four dwellings of 32 are held to 16.
-    assert "capped in L04, which dropped a base weight of 64.0" in weight(drawn).summary["notes"][0]
+    assert "capped in L04, which dropped a base weight of 64.0" in weigh(drawn).summary["notes"][0]
 
 
 def test_the_weights_page_counts_the_log_once_however_many_runs(finished, client):
     client.force_login(finished.administrator)
-    page, run = finished.study.url("weights"), weight(finished)
+    page, run = finished.study.url("weights"), weigh(finished)
     before = query_counts(client, [page])
     for number in (2, 3):
         run.pk, run.number, run.revision = None, number, run.revision - 1

@@ -9,7 +9,7 @@ from tests.studies import design
 def test_numbers_are_typed_as_in_any_other_form():
     typed = {"version": 1, "method": "fay", "rho": "0,3", "replicates": "1,000"}
     form = VarianceForm(typed, initial={}, frame_kind="areas", kept=[])
-    form.is_valid()
+    assert form.is_valid()
     assert (form.cleaned_data["rho"], form.cleaned_data["replicates"]) == (0.3, 1000)
     assert StageForm.base_fields["fraction"].clean("1 in 4") == 0.25
 

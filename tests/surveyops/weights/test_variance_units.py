@@ -1,10 +1,13 @@
-"""Pairing the locations of a design with one PSU a stratum, periods and large certainty PSUs."""
+"""Pairing locations, and halving those that are certain."""
 
 import pandas as pd
 import pytest
 
+import weighting
+from surveyops.studies.study_recipe import StudyRecipe
+from surveyops.weights.snapshot import take_snapshot
 from surveyops.weights.variance_units import variance_units
-from tests.studies import design
+from tests.studies import FRAME, Team, design
 
 
 def strata_of(rows, *, every_period):
@@ -37,3 +40,63 @@ def test_pairs_stay_in_their_major_stratum(every_period, certain):
 def test_in_one_year_the_major_strata_are_paired():
     year = [(code, code, code, 0.1) for code in "abcd"]
     assert strata_of(year, every_period=False) == {"ab": 2, "cd": 2}
+
+
+@pytest.mark.parametrize(
+    ("probabilities", "expected"),
+    [
+        ([0.5, 1, 0.5], [(1, 1), (1, 1), (2, 1), (2, 2), (1, 2), (1, 2)]),
+        ([1, 1], [(1, 1), (1, 2), (2, 1), (2, 2)]),
+        ([1, 0.5], [(1, 1), (1, 2), (1, 3), (1, 3)]),
+    ],
+)
+def test_only_a_certainty_psu_is_split_into_halves(probabilities, expected):
+    locations = pd.DataFrame(
+        {
+            "location": range(len(probabilities)),
+            "stratum": "s",
+            "psu_probability": probabilities,
+            "psu": range(len(probabilities)),
+            "major": "s",
+            "stands_for": 10,
+            "segments": 4,
+        }
+    )
+    units = variance_units(locations, design().weighting)
+    assert list(zip(units["variance_stratum"], units["variance_unit"], strict=True)) == expected
+
+
+@pytest.mark.django_db
+def test_a_certainty_psu_of_one_segment_has_its_dwellings_halved():
+    frame = FRAME.replace("011,01,north,50", "011,01,north,550")
+    team = Team(frame=frame, segments={"per_location": 1}, dwellings={"take": 8})
+    team.draw_areas()
+    team.finish()
+    dwellings = take_snapshot(team.study, interim=True).tables["dwellings"]
+    assert sorted(dwellings.loc[dwellings["location"] == "L01", "variance_unit"]) == [1, 1, 2, 2]
+
+
+@pytest.mark.parametrize("method", ["brr", "jk2", "jkn", "bootstrap"])
+def test_unequal_partners_add_no_false_variance(method):
+    """Each half holds exactly its share of the frame, so every replicate must give the total."""
+    locations = pd.DataFrame(
+        {
+            "location": list("abcde"),
+            "stratum": list("sstuv"),
+            "psu_probability": [1, 1, 0.5, 0.1, 1],
+            "psu": list("abcde"),
+            "major": list("sstuv"),
+            "stands_for": [300, 500, 200, 700, 90],
+            "segments": [3, 5, 4, 4, 3],
+        }
+    )
+    document = design().weighting.to_dict() | {"certainty_strata": 2, "stage": [{"name": "all"}]}
+    document["variance"] = {"method": method, "strata": "variance_stratum", "psu": "variance_unit"}
+    recipe = StudyRecipe.from_dict(document)
+    units = variance_units(locations, recipe)
+    assert units["variance_stratum"].nunique() == 3
+    data = units.assign(
+        person=range(10), base_weight=[200, 100, 300, 200, 100, 100, 350, 350, 60, 30]
+    )
+    stage = weighting.weigh(data, recipe.with_unit_sizes())["all"]
+    assert stage.replicates.sum(axis=0) == pytest.approx(1790)

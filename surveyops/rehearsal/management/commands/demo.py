@@ -50,9 +50,9 @@ class Command(commands.Command):
                 "  {name:<16} {respondent:>6,} respondents   weights sum to {total:,.0f}   "
                 "design effect of weighting {design_effect:.2f}".format(**stage)
             )
-        self.stdout.write(
-            "{replicates} replicates ({method}), {df} degrees of freedom.".format(**run.summary)
-        )
+        method = "{replicates} replicates ({method})".format(**run.summary)
+        method = method if run.summary["replicates"] else "Taylor linearisation"
+        self.stdout.write(f"{method}, {run.summary['df']} degrees of freedom.")
         if study.design.rehearsal.masking:
             public, cycles = study.releases.latest("number"), study.runs.count() - 1
             pooled = f" It pools {cycles} cycles, each weighted alone." if cycles else ""

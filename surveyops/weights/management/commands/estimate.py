@@ -93,12 +93,11 @@ class Command(commands.Command):
         kind, settings = _design_settings(given)
         # Held back, so that a refusal is the only message.
         notes: list[str] = []
-        if kind == "weights" and not given["join"]:
-            settings["id"], given["on"] = settings["id"] or given["on"], None
         options = options_by_file(given["read"] or [], [*(given["join"] or []), standardize])
         options.setdefault(data, reading_options(given))
         if (given["join"] is None) != (given["on"] is None):
-            raise Refusal("--join and --on go together.")
+            hint = " To join DATA to the weights, use --id." if kind == "weights" else ""
+            raise Refusal(f"--join and --on go together.{hint}")
         with collected_warnings() as left_out:
             table = own = _read(data, options)
             others = {str(path): _read(path, options) for path in given["join"] or []}

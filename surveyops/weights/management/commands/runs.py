@@ -18,7 +18,7 @@ class Command(StudyCommand):
         )
         start.add_argument("--periods", type=int, nargs="+", default=[], metavar="N")
         download = self.action("download", self.download)
-        download.add_argument("--run", type=int, required=True, metavar="N")
+        download.add_argument("run", type=int)
         download.add_argument("--out", type=Path, required=True, metavar="DIR")
 
     def start(self, given: Namespace) -> None:
