@@ -20,10 +20,8 @@ from tabular.values import (
 )
 from weighting.cases import Cases
 from weighting.cells import Cells, cross
-from weighting.control_layouts import tables_on
 from weighting.errors import WeightingError
 from weighting.ranges import in_ranges, ranges_among
-from weighting.sources import Sources
 
 # A total row holds half of its table's sum, give or take rounding.
 SHARE_OF_A_TOTAL_ROW = 0.499
@@ -47,14 +45,6 @@ def read_controls(table: pd.DataFrame, first: Sequence[str] = ()) -> Controls:
         rows = some(dict.fromkeys(table.index[cells.of_row == repeated[0]]))
         raise WeightingError(f"The control for {cells.name(repeated[0])} stands in rows {rows}.")
     return Controls(cells, totals[np.argsort(cells.of_row)])
-
-
-def controls_in(
-    cases: Cases, sources: Sources, name: str, within: Sequence[str]
-) -> dict[str, Controls]:
-    """The controls of each table on a page, by a name for it."""
-    tables = tables_on(sources.table(name), cases.table, name)
-    return {label: controls_for(cases, table, label, within) for label, table in tables.items()}
 
 
 def controls_for(cases: Cases, table: pd.DataFrame, name: str, within: Sequence[str]) -> Controls:

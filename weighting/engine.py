@@ -29,6 +29,7 @@ from weighting.results import BASE, Result, StageWeights
 from weighting.scope import divide_by_probability, family_representatives
 from weighting.sources import Sources
 from weighting.steps.base import Adjustment
+from weighting.steps.to_controls import ToControls
 from weighting.variance.replicates import build_replicates
 from weighting.variance.thin_cells import with_thin_cells_named
 from weighting.variance.units import read_units
@@ -111,7 +112,8 @@ def base_weights(table: pd.DataFrame, given: str | float) -> Floats:
 
 def _steps_to_controls(recipe: Recipe, weighed: StageWeights) -> list[Adjustment]:
     steps = next((stage.steps for stage in recipe.stages if stage.name == weighed.name), [])
-    return [done for step, done in zip(steps, weighed.steps, strict=True) if step.meets_controls]
+    pairs = zip(steps, weighed.steps, strict=True)
+    return [done for step, done in pairs if isinstance(step, ToControls)]
 
 
 def _carry(parent: StageWeights, table: pd.DataFrame) -> tuple[Cases, Integers | None]:
@@ -169,9 +171,10 @@ def _run_steps(
     for number, step in enumerate(stage.steps, start=1):
         notes = []
         with located(f"step {number} ({step.kind})"):
-            if step.meets_controls and (left := int(cases.having(Status.NONRESPONDENT).sum())):
+            left = int(cases.having(Status.NONRESPONDENT).sum())
+            if left and isinstance(step, ToControls):
                 notes = [f"This step alone makes up for {left:,} nonrespondents."]
-                cases = _respondents_of_every_part(cases, step.kept_apart())
+                cases = _respondents_of_every_part(cases, step.within)
             adjustment = step.apply(cases, sources)
         done.append(replace(adjustment, notes=[*notes, *adjustment.notes]))
         cases = adjustment.cases
@@ -189,7 +192,8 @@ def _respondents_of_every_part(cases: Cases, variables: list[str]) -> Cases:
 def _with_controls_undone(stage: Stage, done: list[Adjustment]) -> list[Adjustment]:
     """Warn where trimming moves weight between the cells that last met controls."""
     last = max(
-        (at for at, step in enumerate(stage.steps) if step.meets_controls), default=len(done)
+        (at for at, step in enumerate(stage.steps) if isinstance(step, ToControls)),
+        default=len(done),
     )
     warned = list(done)
     for at in range(last + 1, len(done)):

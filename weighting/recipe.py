@@ -16,6 +16,7 @@ from weighting.errors import WeightingError
 from weighting.scope import Subsample
 from weighting.steps import AnyStep
 from weighting.steps.base import Values
+from weighting.steps.to_controls import ToControls
 from weighting.variance.settings import Variance
 
 # Stages name files and columns beside these.
@@ -78,7 +79,7 @@ class Stage(Document):
             if step.adjusts_for_nonresponse and settled:
                 raise ValueError("A stage has one nonresponse step, before any use of controls.")
             screened = screened or step.kind == "eligibility"
-            settled = settled or step.adjusts_for_nonresponse or step.meets_controls
+            settled = settled or step.adjusts_for_nonresponse or isinstance(step, ToControls)
         return self
 
 
@@ -117,6 +118,22 @@ class Recipe(Document):
         used = [*self.control_tables(), *(stage.table for stage in self.stages if stage.table)]
         for name in self.read.keys() - set(used):
             raise ValueError(f"read: the recipe uses no table '{name}'. {suggest(name, used)}")
+        return self
+
+    @pydantic.model_validator(mode="after")
+    def _periods_are_divided_once(self) -> Self:
+        averaged: dict[str | None, list[str]] = {}
+        for stage in self.stages:
+            parts = averaged.get(stage.parent, [])
+            for step in stage.steps:
+                if isinstance(step, ToControls):
+                    parts = step.within if step.average else []
+                elif step.kind == "pool" and fold(step.by) in map(fold, parts):
+                    raise ValueError(
+                        f"Stage '{stage.name}' pools by {step.by}, whose parts 'average' has "
+                        "already given their shares. Keep one of the two."
+                    )
+            averaged[stage.name] = parts
         return self
 
     @pydantic.model_validator(mode="after")

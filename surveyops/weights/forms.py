@@ -44,8 +44,8 @@ STEPS = {
         "poststratify",
         ("totals", "within", "average", "min_factor", *LIMITS),
     ),
-    "rake": (_("Raking"), "rake", ("totals", "rescale")),
-    "calibrate": (_("Calibration"), "calibrate", ("totals", "method", "bounds", "rescale")),
+    "rake": (_("Raking"), "rake", ("totals", "within", "average", "rescale")),
+    "calibrate": (_("Calibration"), "calibrate", ("totals", "within", "average", "method", "bounds", "rescale")),
     "factor": (_("A plain factor"), "factor", ("multiply_by", "divide_by")),
 }
 LABELS = {

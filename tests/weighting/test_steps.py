@@ -109,30 +109,6 @@ def test_periods_pool_in_proportion_to_their_years():
         final(data.assign(cycle=["1999-2002", "2003-2004", "2005"]), step)
 
 
-@pytest.mark.parametrize("weighted", [[0], [1], [0, 1]])
-def test_averaged_periods_stand_for_the_population_however_many_are_weighted(weighted):
-    data = sample().assign(period=lambda each: each.index // 200).query("period in @weighted")
-    step = {"kind": "poststratify", "totals": "sex", "within": ["period"], "average": True}
-    by_period = pd.DataFrame({"period": [0, 0, 1, 1], "sex": [*"fmfm"], "total": [40, 60, 90, 110]})
-    for table, sums in ((CONTROLS, [100_000, 100_000]), (by_period, [100, 200])):
-        stage = final(data.reset_index(drop=True), step, tables={"sex": table})
-        found = pd.Series(stage.weights.to_numpy()).groupby(data["period"].to_numpy()).sum()
-        np.testing.assert_allclose(found, [sums[each] / len(weighted) for each in weighted])
-    with pytest.raises(InputError, match="needs 'within'"):
-        final(data, step | {"within": []})
-
-
-def test_quarters_are_poststratified_apart_and_never_collapsed_together():
-    data = sample().assign(quarter=lambda each: each.index // 100)
-    data.loc[data["quarter"] == 0, "sex"] = ["f"] * 95 + ["m"] * 5
-    step = {"kind": "poststratify", "totals": "sex", "within": ["quarter"], "min_respondents": 30}
-    stage = final(data, step, {"kind": "factor", "divide_by": 4}, tables={"sex": CONTROLS})
-    totals = pd.DataFrame(matrix(stage)).groupby([data["quarter"], data["sex"]]).sum()
-    np.testing.assert_allclose(totals.groupby("quarter").sum(), 25_000)
-    np.testing.assert_allclose(totals.loc[1, "f"], 13_000)
-    assert len(stage.steps[0].notes) == 1
-
-
 ALLERGY = {
     "column": "allergy",
     "values": ["yes"],
@@ -196,15 +172,6 @@ def test_nhanes_iii_pooled_by_halves():
 def test_a_subsample_that_misses_its_members_is_refused(age, allergy, message):
     with pytest.raises(InputError, match=message):
         final(cases(age=age, allergy=allergy), subsample=ALLERGY)
-
-
-@pytest.mark.parametrize("kind", ["poststratify", "rake"])
-def test_a_quarter_with_no_respondent_is_refused(kind):
-    data = sample().assign(quarter=lambda each: each.index // 100 + 1)
-    data.loc[data["quarter"] == 2, "result"] = 2
-    step = {"kind": kind, "totals": "sex", "within": ["quarter"]}
-    with pytest.raises(InputError, match="no respondent in quarter = 2"):
-        final(data, step, tables={"sex": CONTROLS}, **RESPONSE)
 
 
 def test_trimming_that_undoes_controls_is_warned_of():

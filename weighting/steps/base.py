@@ -36,8 +36,6 @@ class Adjustment:
 
 
 class Step(Document):
-    # A step that meets controls works on respondents alone, and makes up for the others.
-    meets_controls: ClassVar[bool] = False
     adjusts_for_nonresponse: ClassVar[bool] = False
 
     kind: str
@@ -47,8 +45,4 @@ class Step(Document):
 
     def tables(self) -> list[str]:
         """The names of the tables that the step reads."""
-        return []
-
-    def kept_apart(self) -> list[str]:
-        """The variables in each level of which the step meets its controls anew."""
         return []

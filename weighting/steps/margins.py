@@ -13,11 +13,12 @@ from tabular.errors import some
 from tabular.values import Floats, fold
 from weighting.cases import Cases
 from weighting.collapsing import sample_name
-from weighting.controls import Controls, controls_in
+from weighting.controls import Controls
 from weighting.covariates import Covariates, covariates
 from weighting.errors import WeightingError
 from weighting.sources import Sources
-from weighting.steps.base import Adjustment, Step
+from weighting.steps.base import Adjustment
+from weighting.steps.to_controls import ToControls
 
 
 @dataclass(frozen=True)
@@ -38,12 +39,10 @@ class Problem:
         return np.asarray(abs(gaps) / np.where(size, size, 1)[:, None])
 
 
-class MarginStep(Step):
-    meets_controls: ClassVar[bool] = True
+class MarginStep(ToControls):
     title: ClassVar[str]
 
     totals: list[str] = pydantic.Field(min_length=1)
-    within: list[str] = pydantic.Field(default_factory=list)
     rescale: bool = False
     tolerance: float = pydantic.Field(1e-8, ge=1e-13, le=0.01)
     max_iterations: int = pydantic.Field(500, ge=1)
@@ -52,12 +51,6 @@ class MarginStep(Step):
     @classmethod
     def _one_table_will_do(cls, given: object) -> object:
         return [given] if isinstance(given, str) else given
-
-    def tables(self) -> list[str]:
-        return self.totals
-
-    def kept_apart(self) -> list[str]:
-        return self.within
 
     def amounts(self) -> dict[str, float]:
         """The known totals of continuous variables."""
@@ -72,17 +65,17 @@ class MarginStep(Step):
         """What to say if the controls were not met."""
 
     def apply(self, cases: Cases, sources: Sources) -> Adjustment:
-        pages = (controls_in(cases, sources, name, self.within) for name in self.totals)
-        named = [each for page in pages for each in page.items()]
+        named = self.controls(cases, sources)
         margins = [margin for _, margin in named]
         totals, warnings = self._agreed_totals(named)
+        parts, shared = self.divisor(margins[0])
         found = covariates(cases, [margin.cells for margin in margins], list(self.amounts()))
         names = [each.cells.name(cell) for each in margins for cell in range(len(each.cells))]
         problem = Problem(
             found,
             found.matrix(),
             cases.weights.totals(found.of_row, found.count),
-            np.concatenate([*totals, list(self.amounts().values())]),
+            np.r_[np.concatenate(totals) / parts, list(self.amounts().values())],
             [*names, *(f"the sum of {name}" for name in self.amounts())],
         )
         before = problem.matrix.T @ problem.weights
@@ -123,9 +116,9 @@ class MarginStep(Step):
             factors[:, 0],
             found.name,
             f"{self.title} to {', '.join(self.totals)}",
-            f"Every control is met to within {self.tolerance:g} of itself, in the full sample and "
-            f"in every replicate. The factors run from {factors[:, 0].min():.4f} to "
-            f"{factors[:, 0].max():.4f}.",
+            f"Each cell was given its control total{shared}. That is met to within "
+            f"{self.tolerance:g} of itself, in the full sample and in every replicate. The factors "
+            f"run from {factors[:, 0].min():.4f} to {factors[:, 0].max():.4f}.",
             table,
             warnings=warnings,
         )
