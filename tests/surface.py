@@ -31,11 +31,11 @@ MEMBERS = {
     "Survey": [
         name
         for name, _ in inspect.getmembers(weighting.Survey, inspect.isroutine)
-        if name[0] != "_" and name != "warn"
+        if name[0] != "_"
     ],
 }
 # What the application passes to public functions for its own ends.
-INTERNAL_ARGUMENTS = {"self", "warn", "on_stage", "checksums", "notes", "interim", "labels"}
+INTERNAL_ARGUMENTS = {"self", "on_stage", "checksums", "notes", "interim", "labels"}
 
 
 def arguments(function):

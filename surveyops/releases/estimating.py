@@ -13,6 +13,7 @@ from surveyops.releases.models import Format, Measurements, Release
 from surveyops.releases.queries import require_open
 from surveyops.weights.archives import open_archive
 from tabular import ReadOptions, read_table
+from tabular.errors import collected_warnings
 from weighting import Survey
 from weighting.estimation.folders import WeightsFolder
 from weighting.estimation.question import Question
@@ -48,14 +49,12 @@ def estimate(
 ) -> tuple[pd.DataFrame, list[str]]:
     """The table of estimates, and the warnings about it."""
     require_open(actor, release)
-    warnings: list[str] = []
-    with open_folder(release) as folder:
+    with collected_warnings() as warnings, open_folder(release) as folder:
         survey = Survey.from_folder(
             own.table if own else None,
             weights=folder,
             stage=stage,
             on=own.id_column if own else None,
             name=own.name if own else "",
-            warn=warnings.append,
         )
-    return question.answer(survey, standard), warnings
+        return question.answer(survey, standard), warnings

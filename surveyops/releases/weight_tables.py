@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from surveyops.releases.sources import Source
+from tabular.errors import collected_warnings
 from weighting.estimation.domains import form_domains
 from weighting.estimation.folders import stage_design
 from weighting.estimation.ratios import Estimator
@@ -57,14 +58,12 @@ class WeightTables:
 
     def means(self, stage: str, values: pd.DataFrame) -> dict[str, pd.Series]:
         """The `estimate` and `se` of each column that the stage has. `values` are indexed by id."""
-
-        def ignore(warning: str) -> None: ...
-
         table, found = self.tables[stage], {}
-        design = stage_design(self.description, table, self.tables.get(UNITS), ignore)
-        for name, own in values.loc[table.iloc[:, 0]].items():
-            if (known := own.notna().to_numpy()).any():
-                estimator = Estimator(design, form_domains(table, known, by=()), ignore)
-                y = own.to_numpy()[known]
-                found[str(name)] = estimator.estimate(y, np.ones(len(y))).iloc[0]
+        with collected_warnings():  # Nobody asked for these estimates, so nobody is warned.
+            design = stage_design(self.description, table, self.tables.get(UNITS))
+            for name, own in values.loc[table.iloc[:, 0]].items():
+                if (known := own.notna().to_numpy()).any():
+                    estimator = Estimator(design, form_domains(table, known, by=()))
+                    y = own.to_numpy()[known]
+                    found[str(name)] = estimator.estimate(y, np.ones(len(y))).iloc[0]
         return found

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from tabular import InputError
-from tabular.errors import some, suggest
+from tabular.errors import some, suggest, warn
 from tabular.numbers import numbers
 from tabular.values import Floats, column
 from weighting.estimation.designs import Replicated, Taylor, Units
 from weighting.estimation.replicate_weights import ReplicateWeights
-from weighting.estimation.variables import Warn, amounts, known
+from weighting.estimation.variables import amounts, known
 from weighting.variance.settings import Lonely, Method, Variance
 from weighting.variance.units import VarianceUnits, read_units
 
@@ -25,7 +25,7 @@ RANK_TOLERANCE = 1e-5
 BLOCK = 2000
 
 
-def read_weights(data: pd.DataFrame, name: str, warn: Warn) -> Floats:
+def read_weights(data: pd.DataFrame, name: str) -> Floats:
     weights = amounts(column(data, name))
     if blank := int(np.isnan(weights).sum()):
         warn(f"'{name}' is blank in {blank:,} rows, which count as having no weight.")
@@ -60,7 +60,6 @@ def taylor_design(
     psu: str | None,
     fpc: str | None,
     lonely: str | None,
-    warn: Warn,
     sampled: pd.DataFrame | None = None,
 ) -> Taylor:
     if lonely not in (None, *TREATMENTS):
@@ -141,7 +140,6 @@ def replicated_design(
     scale: float | None,
     rscales: Sequence[float] | None,
     df: int | None,
-    warn: Warn,
 ) -> Replicated:
     multipliers = _multipliers(len(names), method, rho, scale, rscales)
     replicates = ReplicateWeights(data, names, weights)

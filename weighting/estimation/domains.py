@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from tabular import InputError
-from tabular.errors import collected_warnings, located, some
+from tabular.errors import located, some
 from tabular.values import Floats, Integers, Mask, categories, column, fold, texts
 from weighting.cases import Cases
 from weighting.cells import cross
 from weighting.control_layouts import tables_on
 from weighting.controls import controls_for
-from weighting.estimation.variables import Warn, equal_to, known
+from weighting.estimation.variables import equal_to, known
 from weighting.ranges import in_ranges
 from weighting.weights import Weights
 
@@ -89,14 +89,11 @@ def _sides(data: pd.DataFrame, usable: Mask, difference: Difference) -> tuple[In
     return second.astype(np.intp), first | second
 
 
-def standard_table(page: pd.DataFrame, data: pd.DataFrame, warn: Warn) -> pd.DataFrame:
+def standard_table(page: pd.DataFrame, data: pd.DataFrame) -> pd.DataFrame:
     """A standard population, laid out in any way that one table of control totals may be."""
-    with collected_warnings() as notes:
-        [table, *others] = tables_on(page, data, STANDARD).values()
+    [table, *others] = tables_on(page, data, STANDARD).values()
     if others:
         raise InputError(f"{STANDARD} needs the totals of cells, not of several margins.")
-    for note in notes:
-        warn(note)
     return table
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from tabular import InputError, read_table
-from tabular.errors import suggest
+from tabular.errors import suggest, warn
 from tabular.numbers import numbers
 from tabular.text import read_bytes
 from tabular.values import column, find_column, texts
@@ -18,7 +18,6 @@ from weighting.estimation.declaring import taylor_design, units_of
 from weighting.estimation.designs import Design, Replicated
 from weighting.estimation.joining import beside, rows_for, set_apart
 from weighting.estimation.replicate_weights import ReplicateWeights
-from weighting.estimation.variables import Warn
 
 STRATUM, UNIT = "variance_stratum", "variance_unit"
 NEEDED = {"method", "replicates", "scale", "rscales", "df", "stages"}
@@ -62,7 +61,7 @@ class WeightsFolder:
         return table
 
     def open_stage(
-        self, stage: str, data: pd.DataFrame | None, *, on: str | None, name: str, warn: Warn
+        self, stage: str, data: pd.DataFrame | None, *, on: str | None, name: str
     ) -> tuple[pd.DataFrame, Design]:
         """The stage's respondents, with the columns of `data` beside the folder's variables."""
         if stage not in self.description["stages"] and not (stage == "base" and self.has(stage)):
@@ -81,19 +80,17 @@ class WeightsFolder:
                 raise InputError(
                     f"{name} needs the id column '{on}'. {suggest(on, map(str, data.columns))}"
                 )
-            own = rows_for(ids, data, on, names=(f"stage '{stage}'", name), warn=warn)
+            own = rows_for(ids, data, on, names=(f"stage '{stage}'", name))
             if find_column(own, on) == find_column(own, str(ids.name)):
                 own = own.drop(columns=[column(own, on).name])
-            respondents = beside(set_apart(own, respondents, name=name, warn=warn), respondents)
+            respondents = beside(set_apart(own, respondents, name=name), respondents)
         if self.description.get("interim"):
             warn(self.description["notes"][0])
         units = None if self.description["replicates"] else self.table("units")
-        return respondents, stage_design(self.description, table, units, warn)
+        return respondents, stage_design(self.description, table, units)
 
 
-def stage_design(
-    facts: dict[str, Any], table: pd.DataFrame, units: pd.DataFrame | None, warn: Warn
-) -> Design:
+def stage_design(facts: dict[str, Any], table: pd.DataFrame, units: pd.DataFrame | None) -> Design:
     """From a folder's description, a stage's table and, without replicates, the units drawn."""
     weights = numbers(column(table, "weight"))
     if not facts["replicates"]:
@@ -105,7 +102,6 @@ def stage_design(
             fpc="fpc" if "fpc" in table else None,
             lonely=facts.get("lonely"),
             sampled=units,
-            warn=warn,
         )
     if facts["method"] == "jk1":
         # JK1 takes no account of strata.

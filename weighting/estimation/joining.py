@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tabular import InputError
-from tabular.errors import located, some
+from tabular.errors import located, some, warn
 from tabular.options import hand_on_joined
 from tabular.problems import FaultyRows
 from tabular.values import (
@@ -19,7 +19,6 @@ from tabular.values import (
     refuse_rows,
     texts,
 )
-from weighting.estimation.variables import Warn
 
 
 def _keys(ids: pd.Series) -> pd.Index:
@@ -30,7 +29,7 @@ def _keys(ids: pd.Series) -> pd.Index:
 
 
 def rows_for(
-    ids: pd.Series, table: pd.DataFrame, on: str, *, names: tuple[str, str], warn: Warn
+    ids: pd.Series, table: pd.DataFrame, on: str, *, names: tuple[str, str]
 ) -> pd.DataFrame:
     """The row of `table` for each id, empty where it has none. `names` name the two sides."""
     ours, theirs = names
@@ -83,7 +82,7 @@ def both_kept(renamed: dict[str, str], name: str) -> str:
     )
 
 
-def set_apart(own: pd.DataFrame, released: pd.DataFrame, *, name: str, warn: Warn) -> pd.DataFrame:
+def set_apart(own: pd.DataFrame, released: pd.DataFrame, *, name: str) -> pd.DataFrame:
     """`own` with no column named like a released one. Warn where that changes what a name gives."""
     renamed = own_names(map(str, own.columns), map(str, released.columns))
 
@@ -101,12 +100,12 @@ def set_apart(own: pd.DataFrame, released: pd.DataFrame, *, name: str, warn: War
 
 
 def join(
-    data: pd.DataFrame, other: pd.DataFrame, on: str, *, names: tuple[str, str], warn: Warn
+    data: pd.DataFrame, other: pd.DataFrame, on: str, *, names: tuple[str, str]
 ) -> pd.DataFrame:
     """Every row of `data`, with the columns of `other`."""
     with located(names[0]):
         ids = column(data, on)
-    found = rows_for(ids, other, on, names=names, warn=warn)
+    found = rows_for(ids, other, on, names=names)
     if shared := [name for name in other if name in data.columns and name != ids.name]:
         warn(f"Both files have {some(shared)}. Those of {names[0]} are used.")
     return beside(data, found)

@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from tabular.errors import warn
 from tabular.values import Floats, Integers
 from weighting.estimation.designs import Design, Meetings, Taylor, degrees_of_freedom, in_one_psu
 from weighting.estimation.domains import Domains
-from weighting.estimation.variables import Warn
 
 # A relative variance below this is rounding error about zero.
 NO_VARIANCE = 1e-18
@@ -19,7 +19,6 @@ NO_VARIANCE = 1e-18
 class Estimator:
     design: Design
     domains: Domains
-    warn: Warn
 
     @cached_property
     def weights(self) -> Floats:
@@ -92,7 +91,7 @@ class Estimator:
             "c,dcr->dr", coefficients, totals.reshape(len(domains), len(coefficients), -1)
         )
         if (gaps := (~np.isfinite(replicated)).any(axis=1) & np.isfinite(estimates)).any():
-            self.warn(
+            warn(
                 f"Some replicates have no weight in {domains.names(gaps)}. They are left out, "
                 "which can understate the standard error."
             )
@@ -113,7 +112,7 @@ class Estimator:
 
     def _warn_of_gaps(self, estimates: Floats) -> None:
         if (gaps := np.isnan(estimates)).any():
-            self.warn(
+            warn(
                 f"There is no estimate for {self.domains.names(gaps)}: a denominator is zero, or "
                 "a group to be standardised or compared has no row."
             )

@@ -10,9 +10,10 @@ import pandas as pd
 from scipy import special
 
 from tabular import InputError
+from tabular.errors import warn
 from tabular.values import Floats, Integers, categories, column
 from weighting.estimation.designs import Design, Taylor, degrees_of_freedom, in_one_psu
-from weighting.estimation.variables import Warn, amounts_if_numeric, is_condition, measure
+from weighting.estimation.variables import amounts_if_numeric, is_condition, measure
 
 MOST_TERMS, MOST_ITERATIONS = 200, 40
 COLLINEAR, CONVERGED = 1e-7, 1e-10
@@ -43,7 +44,7 @@ def model_terms(
 
 
 def regress(
-    design: Design, rows: Integers, y: Floats, terms: dict[str, Floats], logistic: bool, warn: Warn
+    design: Design, rows: Integers, y: Floats, terms: dict[str, Floats], logistic: bool
 ) -> pd.DataFrame:
     weights, given = design.weights[rows], np.column_stack(list(terms.values()))
     if len(rows) <= len(terms):

@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tabular import InputError
-from tabular.errors import located, some, suggest
-from tabular.errors import warn as warn_caller
+from tabular.errors import collected_warnings, located, some, suggest, warn
 from tabular.values import Floats, Mask, as_text, categories, column
 from weighting.estimation import declaring, intervals, smoothing
 from weighting.estimation.designs import Design, Replicated
@@ -19,7 +18,7 @@ from weighting.estimation.folders import WeightsFolder
 from weighting.estimation.quantiles import quantiles
 from weighting.estimation.ratios import Estimator
 from weighting.estimation.regression import model_terms, regress
-from weighting.estimation.variables import Condition, Warn, is_condition, known, measure
+from weighting.estimation.variables import Condition, is_condition, known, measure
 from weighting.variance.settings import Columns, listed
 
 COLUMNS = ("estimate", "se", "ci_low", "ci_high", "df", "n", "deff")
@@ -52,7 +51,6 @@ class Survey:
 
     data: pd.DataFrame
     design: Design
-    warn: Warn = warn_caller
     within: Mask | None = None
 
     @classmethod
@@ -65,14 +63,13 @@ class Survey:
         psu: str | None = None,
         fpc: str | None = None,
         lonely: str | None = None,
-        warn: Warn = warn_caller,
     ) -> Self:
         """Variances by linearisation. With no `psu`, each row is one."""
-        weights = declaring.read_weights(data, weight, warn)
+        weights = declaring.read_weights(data, weight)
         design = declaring.taylor_design(
-            data, weights, strata=strata, psu=psu, fpc=fpc, lonely=lonely, warn=warn
+            data, weights, strata=strata, psu=psu, fpc=fpc, lonely=lonely
         )
-        return cls(data, design, warn)
+        return cls(data, design)
 
     @classmethod
     def replicated(
@@ -86,21 +83,19 @@ class Survey:
         scale: float | None = None,
         rscales: Sequence[float] | None = None,
         df: int | None = None,
-        warn: Warn = warn_caller,
     ) -> Self:
         """Variances from the columns whose names match the regular expression `replicates`."""
         design = declaring.replicated_design(
             data,
-            declaring.read_weights(data, weight, warn),
+            declaring.read_weights(data, weight),
             names=declaring.replicate_columns(data, replicates, weight),
             method=method,
             rho=rho,
             scale=scale,
             rscales=rscales,
             df=df,
-            warn=warn,
         )
-        return cls(data, design, warn)
+        return cls(data, design)
 
     @classmethod
     def from_folder(
@@ -111,11 +106,10 @@ class Survey:
         stage: str,
         on: str | None = None,
         name: str = "the data",
-        warn: Warn = warn_caller,
     ) -> Self:
         """A stage of a weights folder, joined to `data` by the folder's id or the column `on`."""
         folder = weights if isinstance(weights, WeightsFolder) else WeightsFolder.at(weights)
-        return cls(*folder.open_stage(stage, data, on=on, name=name, warn=warn), warn)
+        return cls(*folder.open_stage(stage, data, on=on, name=name))
 
     def where(self, *conditions: str | pd.Series | Mask) -> Self:
         """The domain that meets every condition, within the whole design."""
@@ -133,7 +127,7 @@ class Survey:
             if condition.sign == "!=":
                 blank = within & (self.design.weights != 0)
                 if count := int((blank & ~known(column(self.data, condition.name))).sum()):
-                    self.warn(f"'{given}' keeps {count:,} rows that have no {condition.name}.")
+                    warn(f"'{given}' keeps {count:,} rows that have no {condition.name}.")
         return replace(self, within=within)
 
     def total(self, variable: str, **breakdown: Unpack[Breakdown]) -> pd.DataFrame:
@@ -171,14 +165,14 @@ class Survey:
                 f"'{variable}' has {len(levels):,} different values. Ask for its mean, or for the "
                 f"proportion that meets a condition such as '{variable} >= {levels[-1]}'."
             )
-        ones, said = np.ones(len(codes)), dict[str, None]()
-        estimator = replace(estimator, warn=said.setdefault)
-        parts = [
-            estimator.estimate((codes == code).astype(float), ones).assign(level=level)
-            for code, level in enumerate(levels)
-        ]
-        for message in said:
-            self.warn(message)
+        ones = np.ones(len(codes))
+        with collected_warnings() as said:
+            parts = [
+                estimator.estimate((codes == code).astype(float), ones).assign(level=level)
+                for code, level in enumerate(levels)
+            ]
+        for message in dict.fromkeys(said):
+            warn(message)
         table = pd.concat(parts).sort_index(kind="stable")
         return self._finish(estimator, table, "proportion", breakdown)
 
@@ -212,7 +206,7 @@ class Survey:
             rows = domains.rows[domains.domain == number]
             with located(f"The model for {domains.names(np.arange(len(domains)) == number)}"):
                 terms = model_terms(self.data.iloc[rows], names, listed(categorical))
-                part = regress(self.design, rows, y[rows], terms, logistic, self.warn)
+                part = regress(self.design, rows, y[rows], terms, logistic)
             parts.append(part.set_axis([number] * len(part)))
         table = intervals.with_p_value(intervals.with_t_interval(pd.concat(parts)))
         return _labelled(domains.labels, table)
@@ -234,7 +228,7 @@ class Survey:
         for name, has in present.items():
             usable = usable & has
             if (lacking := int((respondents & ~has).sum())) > count / 2:
-                self.warn(
+                warn(
                     f"'{name}' is missing for {lacking:,} of this weight's {count:,} respondents. "
                     "If it was measured on a subsample, it needs that subsample's weight."
                 )
@@ -246,10 +240,10 @@ class Survey:
             self.data,
             usable,
             by=listed(breakdown.get("by")),
-            standard=None if page is None else standard_table(page, self.data, self.warn),
+            standard=None if page is None else standard_table(page, self.data),
             difference=breakdown.get("difference"),
         )
-        return Estimator(self.design, domains, self.warn)
+        return Estimator(self.design, domains)
 
     def _prepare(self, names: list[str], breakdown: Breakdown) -> tuple[Estimator, list[Floats]]:
         values = [measure(self.data, name) for name in names]

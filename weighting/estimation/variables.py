@@ -13,8 +13,6 @@ from tabular import InputError
 from tabular.numbers import numbers
 from tabular.values import Floats, Mask, column, find_column, fold, texts
 
-Warn = Callable[[str], None]
-
 # How R, pandas, SAS and Stata write a missing number. Among words, they are words.
 MISSING_NUMBERS = ("NA", "NaN", "nan", ".")
 COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {

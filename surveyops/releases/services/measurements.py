@@ -40,8 +40,9 @@ def attach(
     kind = next(each for each in (id_column, release.summary["id"], *kinds) if each in kinds)
     with open_folder(release) as folder:
         ids = pd.concat([folder.table(each["name"])[kind] for each in stages if each["id"] == kind])
-    sides = ("the release", name)
-    rows_for(ids.drop_duplicates(), table, id_column, names=sides, warn=notes.append)
+    with collected_warnings() as unmatched:
+        rows_for(ids.drop_duplicates(), table, id_column, names=("the release", name))
+    notes += unmatched
     columns = [str(each) for each in table if each != id_column]
     variables = release.summary["variables"] if kind == release.summary["id"] else []
     if renamed := own_names(columns, [kind, *(each["name"] for each in variables)]):

@@ -6,6 +6,7 @@ import pytest
 
 import weighting
 from tabular import read_table
+from tabular.errors import collected_warnings
 from tests import tools
 from tests.weighting import samples
 from tests.weighting.estimation.comparison import compare
@@ -38,7 +39,8 @@ def test_linearisation_agrees_with_r_under_each_treatment_of_lone_psus(tmp_path)
     data.to_csv(tmp_path / "data.csv", index=False)
 
     def taylor(strata, **settings):
-        return Survey.taylor(data, weight="w", strata=strata, psu="psu", **settings, warn=len)
+        with collected_warnings():
+            return Survey.taylor(data, weight="w", strata=strata, psu="psu", **settings)
 
     designs = {
         "plain": (taylor("stratum"), TAYLOR.format("stratum", "")),
@@ -111,9 +113,9 @@ def test_empty_replicates_rank_intervals_and_the_variance_function_agree_with_r(
         tmp_path,
     ).iloc[0]
 
-    said = []
-    survey = Survey.replicated(data, weight="w", replicates="^rep_", method="brr", warn=said.append)
-    rare = survey.where("rare = 1").mean("y").iloc[0]
+    with collected_warnings() as said:
+        survey = Survey.replicated(data, weight="w", replicates="^rep_", method="brr")
+        rare = survey.where("rare = 1").mean("y").iloc[0]
     assert (rare["df"], rare["se"]) == pytest.approx((theirs["df"], theirs["se"]), rel=1e-8)
     assert "rank of the replicates" in said[0]
     assert "Some replicates have no weight in the sample" in said[1]

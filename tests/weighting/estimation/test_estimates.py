@@ -63,6 +63,7 @@ def test_a_domain_in_one_psu_has_no_interval(tmp_path):
     assert (total["se"], np.isnan(total["ci_low"])) == (40, True)
 
 
+@pytest.mark.filterwarnings("ignore:Some replicates have no weight", "ignore:The model cannot")
 def test_replicate_columns_alone_tell_one_psu_from_a_calibrated_margin():
     data = pd.DataFrame({"psu": np.arange(48) // 8, "w": 1.0 + np.arange(48) % 5})
     data = data.assign(sex=list("ffm") * 16, x=np.arange(48) % 7, y=np.arange(48) ** 2 % 11)
@@ -70,7 +71,7 @@ def test_replicate_columns_alone_tell_one_psu_from_a_calibrated_margin():
     for psu in range(6):
         kept = data["w"] * (data["psu"] != psu)
         data[f"rep_{psu}"] = kept * controls / kept.groupby(data["sex"]).transform("sum")
-    survey = Survey.replicated(data, weight="w", replicates="rep_", method="jk1", df=5, warn=print)
+    survey = Survey.replicated(data, weight="w", replicates="rep_", method="jk1", df=5)
     margin = survey.proportion("sex = f").iloc[0]
     assert list(margin[["se", "df"]]) == pytest.approx([0, 5])
 
@@ -145,7 +146,8 @@ def test_a_lone_psu_needs_a_treatment():
         "collapse": 80**2 + 240**2,
     }
     for lonely, variance in expected.items():
-        se = taylor(data, lonely=lonely, warn=len).total("y")["se"][0]
+        with collected_warnings():
+            se = taylor(data, lonely=lonely).total("y")["se"][0]
         assert se**2 == pytest.approx(variance)
 
 
@@ -179,8 +181,8 @@ def test_a_domain_that_lacks_a_standard_group_has_no_estimate():
 
 def test_a_standard_population_may_have_remarks_and_its_own_name_for_the_totals():
     standard = pd.DataFrame({"y": ["0-4", "5+"], "people": [3, 1], "remarks": ["census", ""]})
-    said = []
-    table = taylor(warn=said.append).mean("y", standardize=standard)
+    with collected_warnings() as said:
+        table = taylor().mean("y", standardize=standard)
     assert table.loc[0, "estimate"] == pytest.approx(0.75 * 160 / 60 + 0.25 * 480 / 60)
     assert said[0].endswith("were not read: remarks.")
 
@@ -215,12 +217,6 @@ def test_a_variable_that_most_respondents_lack_prompts_a_warning():
 def test_refusals_name_their_cause(ask, message):
     with pytest.raises(InputError, match=message):
         ask(taylor())
-
-
-def test_warnings_are_collected_like_any_others():
-    with collected_warnings() as said:
-        taylor(SMALL.assign(glucose=SMALL["y"].where(SMALL.index < 2))).mean("glucose")
-    assert "missing for 6 of this weight's 8" in said[0]
 
 
 def half_samples(rows=6000):

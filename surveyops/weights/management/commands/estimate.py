@@ -91,31 +91,26 @@ class Command(commands.Command):
             | {name: given[name] for name in ASKED if given[name] is not None}
         )
         kind, settings = _design_settings(given)
-        # Held back, so that a refusal is the only message.
-        notes: list[str] = []
         options = options_by_file(given["read"] or [], [*(given["join"] or []), standardize])
         options.setdefault(data, reading_options(given))
         if (given["join"] is None) != (given["on"] is None):
             hint = " To join DATA to the weights, use --id." if kind == "weights" else ""
             raise Refusal(f"--join and --on go together.{hint}")
-        with collected_warnings() as left_out:
+        # Held back, so that a refusal is the only message.
+        with collected_warnings() as notes:
             table = own = _read(data, options)
             others = {str(path): _read(path, options) for path in given["join"] or []}
             for path, other in others.items():
-                names = (data.name, Path(path).name)
-                table = join(table, other, given["on"], names=names, warn=notes.append)
+                table = join(table, other, given["on"], names=(data.name, Path(path).name))
             standard = _read(standardize, options) if standardize else None
-        notes[:0] = left_out
-        if kind == "weights":
-            on = settings.pop("id")
-            survey = Survey.from_folder(table, **settings, on=on, name=data.name, warn=notes.append)
-        with traced_to_files(own, others, given["on"]), located(data.name):
-            if kind != "weights":
-                declare = Survey.taylor if kind == "weight" else Survey.replicated
-                survey = declare(
-                    table, **{"weight": given["weight"], **settings}, warn=notes.append
-                )
-            estimates = question.answer(survey, standard)
+            if kind == "weights":
+                on = settings.pop("id")
+                survey = Survey.from_folder(table, **settings, on=on, name=data.name)
+            with traced_to_files(own, others, given["on"]), located(data.name):
+                if kind != "weights":
+                    declare = Survey.taylor if kind == "weight" else Survey.replicated
+                    survey = declare(table, **{"weight": given["weight"], **settings})
+                estimates = question.answer(survey, standard)
         for note in notes:
             self.stderr.write(f"Warning: {note}")
         self.print_text(table_bytes(estimates).decode())
