@@ -92,14 +92,12 @@ def coverage(
     return benchmarks.assign(addresses=found, coverage=found / expected, source=source)
 
 
-def apply_updates(
-    frame: pd.DataFrame, *, updates: pd.DataFrame, id: str, action: str = "action"
-) -> Updated:
+def apply_updates(frame: pd.DataFrame, *, updates: pd.DataFrame, id: str) -> Updated:
     """Add, change and delete rows, all or none. A changed row is replaced as a whole."""
     own = texts(identifiers(column(frame, id)))
     with located("The updates"):
         ids = texts(identifiers(column(updates, id)))
-        actions = column(updates, action).map(fold)
+        actions = column(updates, "action").map(fold)
         refuse_rows(actions, ~actions.isin(ACTIONS), f"is not one of {some(ACTIONS)}")
         known = ids.isin(own)
         refuse_rows(ids, known & (actions == "add"), "adds an id that is in the frame already")

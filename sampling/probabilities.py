@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sampling.checks import LARGEST_SIZE
+from sampling.checks import LARGEST_SIZE, require_counts
 from sampling.errors import SamplingError
 from tabular.values import Floats
 
@@ -22,10 +22,11 @@ def inclusion_probabilities(sizes: ArrayLike, n: int, *, certainty: float = 1.0)
     size = np.asarray(sizes, dtype=np.float64)
     if not ((size >= 0) & (size <= LARGEST_SIZE)).all():
         raise SamplingError(f"Sizes must be numbers of zero or more, up to {LARGEST_SIZE:g}.")
+    require_counts(n=n)
     if not 0 < certainty <= 1:
         raise SamplingError(f"The certainty share must be above 0 and at most 1, not {certainty}.")
     available = int((size > 0).sum())
-    if not 1 <= n <= available:
+    if n > available:
         raise SamplingError(f"{n} units were asked for, and {available} have a size above zero.")
     if n == available:
         return (size > 0).astype(np.float64)

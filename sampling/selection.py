@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from sampling.allocation import allocate
-from sampling.checks import measures_of_size as measures_of_size
 from sampling.checks import (
+    measures_of_size,
     require_counts,
     require_each,
     require_known,
@@ -23,7 +23,7 @@ from sampling.probabilities import inclusion_probabilities
 from sampling.randomness import Stream
 from sampling.systematic import systematic
 from tabular.errors import located, some
-from tabular.values import Floats, Integers, Mask, column, fold
+from tabular.values import Floats, Integers, Mask, column, fold, plain
 
 METHODS = ("systematic", "srs", "sampford", "lahiri", "controlled")
 
@@ -140,7 +140,6 @@ def draw_sample(
     method: str = "systematic",
     controls: Sequence[str] = (),
     certainty: float = 1.0,
-    minimum_per_stratum: int = 1,
 ) -> Sample:
     """As `select`, with the record of the draw, and with warnings returned and not raised."""
     require_new_columns(frame, "probability", "selected")
@@ -157,7 +156,6 @@ def draw_sample(
         serpentine=serpentine,
         method=method,
         certainty=certainty,
-        minimum_per_stratum=minimum_per_stratum,
     )
     rows = [stratum.rows for stratum in plan]
     probability, selected = np.zeros(len(frame)), np.zeros(len(frame), dtype=np.int64)
@@ -165,7 +163,7 @@ def draw_sample(
         probability[stratum.rows] = stratum.probabilities
         if not controls:
             selected[stratum.rows[stratum.draw(seed)]] = 1
-    controlled, notes = None, plan_warnings(frame, plan)
+    controlled, notes = None, _warnings(frame, plan)
     if controls:
         controlled = draw_controlled(
             frame, strata=rows, probabilities=probability, controls=controls, seed=seed
@@ -215,15 +213,13 @@ def plan_sample(
     return plan
 
 
-def plan_warnings(frame: pd.DataFrame, plan: Sequence[Stratum]) -> tuple[str, ...]:
+def _warnings(frame: pd.DataFrame, plan: Sequence[Stratum]) -> tuple[str, ...]:
     """What part of the frame has no chance of selection, and strata that may be misspelt."""
     notes = []
     empty = np.sort(np.concatenate([stratum.rows[stratum.sizes == 0] for stratum in plan]))
     if len(empty):
         rows = some(frame.index[empty])
         notes.append(f"A size of zero gives no chance of selection to row {rows}.")
-    if skipped := [stratum.name for stratum in plan if not stratum.n and stratum.sizes.any()]:
-        notes.append(f"No sample is allocated to stratum {some(skipped)}.")
     names = pd.Index([stratum.name for stratum in plan])
     if (alike := names.map(lambda name: fold(name).rstrip(".")).duplicated(keep=False)).any():
         notes.append(f"These are separate strata, though spelt nearly alike: {some(names[alike])}.")
@@ -243,7 +239,10 @@ def _counts(
         return [int(count) for count in allocate(n, totals, available=available, minimum=minimum)]
     if per_stratum is None or n is not None:
         raise SamplingError("Give either n or per_stratum.")
-    counts = per_stratum if isinstance(per_stratum, Mapping) else dict.fromkeys(sizes, per_stratum)
+    if isinstance(per_stratum, Mapping):
+        counts = {plain(name): count for name, count in per_stratum.items()}
+    else:
+        counts = dict.fromkeys(sizes, per_stratum)
     require_each("stratum", counts, sizes)
     for count in counts.values():
         require_counts(per_stratum=count)

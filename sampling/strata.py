@@ -21,14 +21,13 @@ def nested_strata(
     takes: Sequence[Sequence[int]],
     major_sort: Sequence[str] = (),
     minor_sort: Sequence[str] = (),
-    tolerance: float = LEVEL_WITHIN,
 ) -> pd.DataFrame:
     """Each row's `major` and `minor` stratum, numbered from 1, with sizes in step with `takes`.
 
     `takes` lists, for each major stratum, the units to be drawn in each of its minor strata:
     `[[1] * 6] * 12` gives 12 × 6 of equal size. Major strata are cut along `major_sort`
     (serpentine), and each again along `minor_sort`. Where a cut would miss its size by more than
-    `tolerance`, the large unit at the cut moves on and the next ones that fit take its place.
+    2%, the large unit at the cut moves on and the next ones that fit take its place.
     """
     if not takes or not all(takes):
         raise SamplingError("Give at least one major stratum, and a minor stratum in each.")
@@ -37,11 +36,11 @@ def nested_strata(
     order = ordered_strata(frame, id=id, sort=major_sort, serpentine=True)["all"]
     place = np.argsort(sort_order(frame, id=id, sort=minor_sort) if minor_sort else order)
     major, minor = np.zeros((2, len(frame)), dtype=np.intp)
-    major[order] = cut(sizes[order], [sum(own) for own in takes], tolerance)
+    major[order] = cut(sizes[order], [sum(own) for own in takes], LEVEL_WITHIN)
     for number, own in enumerate(takes):
         rows = np.flatnonzero(major == number)
         rows = rows[np.argsort(place[rows])]
-        minor[rows] = cut(sizes[rows], own, tolerance)
+        minor[rows] = cut(sizes[rows], own, LEVEL_WITHIN)
     return pd.DataFrame({"major": major + 1, "minor": minor + 1}, index=frame.index)
 
 

@@ -9,8 +9,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from tabular.numbers import look_like_numbers
+
 FORMULA_START = r"[=+\-@\t\r]"
-SIGNED_NUMBER = r"[-+]\d+(?:\.\d+)?"
+WITH_PLUS = r"\+\d+(?:\.\d+)?"
 CELLS_AT_A_TIME = 50_000
 BYTES = pa.large_binary()
 COMMA, NEWLINE, NOTHING = (pa.scalar(each, BYTES) for each in (b",", b"\n", b""))
@@ -51,7 +53,11 @@ def _float_rows(block: np.ndarray) -> pa.Array:
 def _text_cells(values: pd.Series) -> pa.Array:
     text = values.astype("str").fillna("")
     if (risky := text.str.match(FORMULA_START)).any():
-        text = text.mask(risky & ~text.str.fullmatch(SIGNED_NUMBER), "'" + text)
+        # After a plus sign, digits in groups are more often a telephone number.
+        number = text.str.fullmatch(WITH_PLUS) | (
+            text.str.startswith("-") & look_like_numbers(text)
+        )
+        text = text.mask(risky & ~number, "'" + text)
     if (special := text.str.contains('[",\r\n]')).any():
         text = text.mask(special, '"' + text.str.replace('"', '""') + '"')
     return pa.table({"text": text})["text"].combine_chunks().cast(BYTES)

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from tabular.errors import InputError
-from tabular.options import DateOrder, handed_on
+from tabular.options import handed_on
 from tabular.problems import FaultyRows, stopping_at_first
 from tabular.values import fold, refuse_rows, texts
 
@@ -66,12 +66,9 @@ def dates(values: pd.Series, *, allow_blank: bool = False) -> NDArray[np.datetim
     return days[best]
 
 
-def parse_date(
-    typed: str, *, order: DateOrder | None = None, first_year: int | None = None
-) -> date:
-    """A date typed into a form. With no `order` given, 01/02/2024 is refused as doubtful."""
+def parse_date(typed: str) -> date:
+    """A date typed into a form. 01/02/2024 is refused as doubtful."""
     value = pd.Series([typed], dtype="str")
-    value.attrs = {"date_order": order, "first_year": first_year}
     try:
         with stopping_at_first():
             day: date = dates(value)[0].item()

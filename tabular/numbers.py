@@ -13,7 +13,6 @@ from tabular.problems import FaultyRows, stopping_at_first
 from tabular.values import MINUS, Floats, Mask, refuse_rows, texts
 
 SPACES = "[ '\u2019]"
-IN_DOUBT = "could have a decimal mark or a thousands separator"
 
 
 def _spelling(decimal: str, thousands: str) -> str:
@@ -57,13 +56,13 @@ def probabilities(values: pd.Series) -> Floats:
     return found
 
 
-def parse_number(typed: str, *, decimal: str | None = None, percent: bool = False) -> float:
-    """A number typed into a form. With no `decimal` mark given, "1,234" is refused as doubtful."""
+def parse_number(typed: str) -> float:
+    """A number typed into a form. "1,234" is refused as doubtful."""
     value = pd.Series([typed], dtype="str")
-    value.attrs = {"decimal": decimal, "doubtful_marks": ","}
+    value.attrs = {"doubtful_marks": ","}
     try:
         with stopping_at_first():
-            return float(numbers(value, percent=percent)[0])
+            return float(numbers(value)[0])
     except FaultyRows as error:
         raise InputError(f"'{typed}' {error.problems[0].fault.partition(' (')[0]}.") from None
 
@@ -126,7 +125,10 @@ def _decimal_mark(
         doubtful = text.str.contains(f"[{marks}]")
         if cells := file.get("doubtful_cells"):
             doubtful |= text.isin(cells.split("\n"))
-        fault = f"{IN_DOUBT} (set the option 'decimal' to point or comma)"
+        fault = (
+            "could have a decimal mark or a thousands separator "
+            "(set the option 'decimal' to point or comma)"
+        )
         refuse_rows(text, point & doubtful, fault)
     return "," if only_comma.sum() > only_point.sum() else "."
 

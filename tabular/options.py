@@ -20,7 +20,6 @@ DELIMITER_NAMES = {
 DECIMAL_NAMES = {"point": ".", "comma": ","}
 NOT_FOR_FILES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined")
 
-DateOrder = Literal["dmy", "mdy", "ymd"]
 RowNumber = Annotated[int, pydantic.Field(ge=1)]
 
 
@@ -42,7 +41,9 @@ class ReadOptions(Document):
     last_row: RowNumber | None = pydantic.Field(None, description="the last row of the table")
     skip_rows: list[RowNumber] = pydantic.Field([], description="rows to leave out")
     decimal: Literal[".", ","] | None = pydantic.Field(None, description="point or comma")
-    date_order: DateOrder | None = pydantic.Field(None, description="dmy, mdy or ymd")
+    date_order: Literal["dmy", "mdy", "ymd"] | None = pydantic.Field(
+        None, description="dmy, mdy or ymd"
+    )
     first_year: int | None = pydantic.Field(
         None, ge=1800, le=2200, description="the earliest year that two digits can stand for"
     )

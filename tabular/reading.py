@@ -11,10 +11,9 @@ from tabular.delimited import parse_delimited
 from tabular.errors import InputError, NeedsOption, located, some, warn
 from tabular.layout import Skipped, table_in
 from tabular.options import ReadOptions, hand_on
-from tabular.statistical import statistical_reader
 from tabular.text import as_utf8, read_bytes
 from tabular.totals import TotalRow, find_total_rows
-from tabular.typed_files import FORMATS, read_package_file, read_parquet
+from tabular.typed_files import package_format, read_package_file, read_parquet
 from tabular.values import column, texts
 from tabular.workbooks import read_workbook
 
@@ -130,9 +129,8 @@ def _read_typed(
 ) -> tuple[pd.DataFrame, Detected] | None:
     if content.startswith(b"PAR1"):
         table, format = read_parquet(content, packed=packed), "parquet"
-    elif reader := statistical_reader(content):
-        table = read_package_file(content, reader, encoding=options.encoding, packed=packed)
-        format = FORMATS[reader]
+    elif format := package_format(content):
+        table = read_package_file(content, format, encoding=options.encoding, packed=packed)
     else:
         return None
     table = table.iloc[: options.last_row]
@@ -174,4 +172,4 @@ def _doubtful_marks(table: pd.DataFrame, detected: Detected) -> str:
         return ".,"
     # Commas between cells show that the decimal mark is a point, unless the cells say otherwise.
     sample = pd.Series(table.iloc[:1000, :100].to_numpy().ravel(), dtype="str")
-    return "," if sample.str.fullmatch(DECIMAL_COMMA).any() else ""
+    return ".," if sample.str.fullmatch(DECIMAL_COMMA).any() else ""

@@ -1,6 +1,7 @@
 """Files whose columns have types: Parquet, SAS, Stata and SPSS."""
 
 import io
+import re
 from typing import Any
 
 import pandas as pd
@@ -12,7 +13,17 @@ import pyreadstat
 from tabular import limits
 from tabular.errors import InputError, NeedsOption
 
-FORMATS = {"read_xport": "xpt", "read_sas7bdat": "sas7bdat", "read_dta": "dta", "read_sav": "sav"}
+FIRST_BYTES = {
+    "xpt": rb"HEADER RECORD\*{7}LIB",
+    "sas7bdat": rb"\x00{12}\xc2\xea\x81\x60",
+    "dta": rb"<stata_dta>|[\x71-\x73][\x01\x02]\x01",
+    "sav": rb"\$FL[23]",
+}
+
+
+def package_format(content: bytes) -> str:
+    """Empty unless this is a file of SAS, Stata or SPSS."""
+    return next((format for format, start in FIRST_BYTES.items() if re.match(start, content)), "")
 
 
 def read_parquet(content: bytes, *, packed: int) -> pd.DataFrame:
@@ -47,15 +58,17 @@ def _check_parquet(content: bytes, packed: int) -> None:
 
 
 def read_package_file(
-    content: bytes, reader: str, *, encoding: str | None, packed: int
+    content: bytes, format: str, *, encoding: str | None, packed: int
 ) -> pd.DataFrame:
     """A file of SAS, Stata or SPSS: values as stored, not their labels."""
 
+    reader = getattr(pyreadstat, "read_xport" if format == "xpt" else f"read_{format}")
+
     def read(**options: Any) -> Any:
-        return getattr(pyreadstat, reader)(io.BytesIO(content), **options)
+        return reader(io.BytesIO(content), **options)
 
     # SAS transport does not record its encoding.
-    guesses = [None, "cp1252"] if reader == "read_xport" else [None]
+    guesses = [None, "cp1252"] if format == "xpt" else [None]
     for each in [encoding] if encoding else guesses:
         try:
             about = read(metadataonly=True, encoding=each)[1]

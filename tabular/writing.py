@@ -14,7 +14,8 @@ import pyreadstat
 import xlsxwriter
 
 from tabular.csv_writing import write_csv
-from tabular.errors import InputError, suggest
+from tabular.errors import InputError, some, suggest, warn
+from tabular.workbook_process import EXACT_BELOW
 
 FORMATS = ("csv", "parquet", "xlsx", "dta", "sav", "xpt")
 LONGEST_NAME = {"dta": 32, "sav": 64, "xpt": 8}
@@ -71,8 +72,8 @@ def write_table(
 
     With no `format`, a path's extension gives it, and a stream gets CSV.
     In CSV, text that a spreadsheet would run as a formula gets an apostrophe in front. Stata, SPSS
-    and SAS files need a path, and names that have been through `names_for`. They carry the columns'
-    `labels`; in Stata and SPSS, a categorical column is numbered from 1 with value labels.
+    and SAS files need a path, and a name that they forbid is changed, with a warning. They carry
+    the columns' `labels`; in Stata and SPSS, categories are numbered from 1 with value labels.
     """
     target = Path(target) if isinstance(target, str) else target
     if format is None:
@@ -90,9 +91,10 @@ def write_table(
         coded = [name for name, dtype in table.dtypes.items() if dtype == "category"]
         table.to_parquet(target, index=False, use_dictionary=coded or False)
     elif format == "xlsx":
-        _write_workbook(table, target)
+        _write_workbook(_long_integers_as_text(table), target)
     elif isinstance(target, Path):
-        _write_statistical(table, target, format, labels or {})
+        allowed = _with_allowed_names(_long_integers_as_text(table), format)
+        _write_statistical(allowed, target, format, labels or {})
     else:
         raise InputError(f"The format '{format}' is written to a path, and not to a stream.")
 
@@ -122,8 +124,30 @@ def names_for(format: str, names: Iterable[str], short: Mapping[str, str]) -> di
     return allowed
 
 
+def _with_allowed_names(table: pd.DataFrame, format: str) -> pd.DataFrame:
+    table = table.rename(columns=str)
+    names = names_for(format, table.columns, {})
+    if changed := [f"{name} as {new}" for name, new in names.items() if name != new]:
+        warn(f"To suit the format, these columns are named anew: {some(changed)}.")
+    return table.rename(columns=names)
+
+
+def _long_integers_as_text(table: pd.DataFrame) -> pd.DataFrame:
+    """For the formats that hold numbers only as floats, which would round a long identifier."""
+    whole = table.select_dtypes("integer")
+    long = [name for name, values in whole.items() if (values.abs() >= EXACT_BELOW).any()]
+    return table.astype(dict.fromkeys(long, "str"))
+
+
 def _write_workbook(table: pd.DataFrame, target: Path | IO[bytes]) -> None:
-    options = {"constant_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+    options = {
+        "constant_memory": True,
+        "strings_to_formulas": False,
+        "strings_to_urls": False,
+        "nan_inf_to_errors": True,
+        "default_date_format": "yyyy-mm-dd",
+        "remove_timezone": True,
+    }
     with xlsxwriter.Workbook(target, options) as workbook:
         # A fixed date, so that the same table gives the same bytes.
         workbook.set_properties({"created": datetime(2000, 1, 1, tzinfo=UTC)})

@@ -35,7 +35,10 @@ MEMBERS = {
     ],
 }
 # What the application passes to public functions for its own ends.
-INTERNAL_ARGUMENTS = {"self", "on_stage", "checksums", "notes", "interim", "labels"}
+INTERNAL_ARGUMENTS = {
+    *("self", "name", "on_stage", "sampled_units", "labels"),
+    *("checksums", "notes", "interim", "title", "variables"),
+}
 
 
 def arguments(function):

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from tabular.errors import InputError, located, some, warn
-from tabular.numbers import numbers
-from tabular.values import column, find_column, fold, texts
+from tabular.likeness import NO_VALUE
+from tabular.numbers import look_like_numbers, numbers
+from tabular.values import Mask, column, find_column, fold, refuse_rows, texts
 from weighting.errors import WeightingError
 
 
@@ -38,11 +39,10 @@ def _strangers(table: pd.DataFrame, data: pd.DataFrame) -> list[str]:
 
 
 def _holds_numbers(values: pd.Series) -> bool:
-    try:
-        numbers(values)
-    except InputError:
-        return False
-    return True
+    """Mostly. A column of totals with a gap or a slip must be refused, not taken for remarks."""
+    cells = texts(values)
+    cells = cells[~cells.str.fullmatch(f"(?:{NO_VALUE.pattern})?", case=False)]
+    return bool(len(cells)) and bool(look_like_numbers(cells).mean() >= 0.5)
 
 
 def _margins(page: pd.DataFrame, data: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -67,12 +67,18 @@ def _with_total(page: pd.DataFrame, data: pd.DataFrame) -> pd.DataFrame:
         return page.rename(columns={counts[0]: "total"})
     if len(counts) < 2:
         return page
+    readings = _variables_across(counts, data)
     if total is not None:
-        # Each published count may have been rounded.
-        across = np.sum([numbers(page[own]) for own in counts], axis=0)
-        if not np.allclose(across, numbers(page[total]), rtol=0, atol=len(counts) / 2):
+        if not readings and not _may_add_up(page, counts, total):
             return page
-    variable, levels = _variable_across(counts, data)
+        refuse_rows(page[total], _off(page, counts, total), f"is not the sum of {some(counts)}")
+    if len(readings) != 1:
+        raise WeightingError(
+            f"The headings {some(counts)} are levels of {some(readings) or 'no column'} in the "
+            f"data. If this is a cross table, write each like 'sex = {counts[0]}', with your "
+            "column and its value. If not, keep one column of totals, and name it 'total'."
+        )
+    [(variable, levels)] = readings.items()
     cells = page.drop(columns=[*counts, *filter(None, [total])])
     return pd.concat(
         cells.assign(**{variable: level}).assign(total=numbers(page[own]))
@@ -80,17 +86,26 @@ def _with_total(page: pd.DataFrame, data: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _variable_across(headings: list[str], data: pd.DataFrame) -> tuple[str, list[str]]:
-    """The column of the data whose levels head a cross table, as `Male` or as `sex = 1`."""
+def _off(page: pd.DataFrame, counts: list[str], total: str) -> Mask:
+    """The rows whose counts miss their total by more than the rounding of each."""
+    across = np.sum([numbers(page[own]) for own in counts], axis=0)
+    return np.asarray(abs(across - numbers(page[total])) > len(counts) / 2)
+
+
+def _may_add_up(page: pd.DataFrame, counts: list[str], total: str) -> bool:
+    """False of columns beside the totals, such as margins of error."""
+    try:
+        return not _off(page, counts, total).all()
+    except InputError:
+        return False
+
+
+def _variables_across(headings: list[str], data: pd.DataFrame) -> dict[str, list[str]]:
+    """The data's columns whose levels may head a cross table, as `Male` or as `sex = 1`."""
     names, signs, levels = zip(*(each.partition("=") for each in headings), strict=True)
     if all(signs) and len(set(map(fold, names))) == 1:
-        return str(column(data, names[0].strip()).name), [level.strip() for level in levels]
+        return {str(column(data, names[0].strip()).name): [level.strip() for level in levels]}
     wanted = set(map(fold, headings))
-    fitting = [str(own) for own, values in data.items() if wanted <= set(map(fold, set(values)))]
-    if len(fitting) != 1:
-        raise WeightingError(
-            f"The headings {some(headings)} are levels of {some(fitting) or 'no column'} in the "
-            f"data. If this is a cross table, write each like 'sex = {headings[0]}', with your "
-            "column and its value. If not, keep one column of totals, and name it 'total'."
-        )
-    return fitting[0], headings
+    return {
+        str(own): headings for own, values in data.items() if wanted <= set(map(fold, set(values)))
+    }

@@ -45,7 +45,11 @@ STEPS = {
         ("totals", "within", "average", "min_factor", *LIMITS),
     ),
     "rake": (_("Raking"), "rake", ("totals", "within", "average", "rescale")),
-    "calibrate": (_("Calibration"), "calibrate", ("totals", "within", "average", "method", "bounds", "rescale")),
+    "calibrate": (
+        _("Calibration"),
+        "calibrate",
+        ("totals", "within", "average", "method", "bounds", "rescale"),
+    ),
     "factor": (_("A plain factor"), "factor", ("multiply_by", "divide_by")),
 }
 LABELS = {

@@ -171,6 +171,12 @@ def test_each_stratum_can_have_its_own_count():
     assert drawn["probability"].tolist() == [3 / 9] * 9 + [1 / 7] * 7
 
 
+def test_strata_that_are_numbers_may_be_given_as_numbers():
+    frame = pd.DataFrame({"stratum": [1.0, 1, 2, 2]})
+    drawn = sampling.select(frame, per_stratum={1: 1, 2.0: 2}, strata="stratum", rng=1)
+    assert drawn["probability"].tolist() == [0.5, 0.5, 1, 1]
+
+
 def test_a_stratums_name_may_be_in_any_case_and_codes_nearly_alike_are_reported():
     frame = pd.DataFrame({"region": ["Far North", "far\u00a0north", "A", "a"]})
     sample = draw_sample(frame, per_stratum=1, strata=["region"], seed=1)
@@ -179,10 +185,10 @@ def test_a_stratums_name_may_be_in_any_case_and_codes_nearly_alike_are_reported(
     assert warning.endswith("nearly alike: A, a.")
 
 
-def test_a_stratum_that_gets_no_sample_is_reported():
-    options = {"size": "size", "strata": ["stratum"], "minimum_per_stratum": 0}
-    sample = draw_sample(SKEWED, n=1, seed=1, method="lahiri", **options)
-    assert sample.warnings[1] == "No sample is allocated to stratum b."
+def test_a_stratum_with_no_size_gets_no_sample():
+    frame = pd.DataFrame({"size": [0, 0, 3, 1], "stratum": list("aabb")})
+    sample = draw_sample(frame, n=1, size="size", strata=["stratum"], method="lahiri", seed=1)
+    assert sample.table["probability"].tolist() == [0, 0, 0.75, 0.25]
     assert sample.table["selected"].sum() == 1
 
 

@@ -45,6 +45,7 @@ def test_spellings_of_numbers(texts, expected):
         (cells("12%", "12"), "percent sign .* row 3"),
         (cells("1.5", decimal=","), "with the decimal mark ','"),
         (cells("1,5", "1,234").iloc[1:], "option 'decimal'"),
+        (cells("1,5", "1.234").iloc[1:], "option 'decimal'"),
         (cells("1.5", "2.5", "3,5"), r"mixes .* row 4"),
         (cells("1.234", "987", delimiter=";"), "decimal mark or a thousands separator"),
     ],
@@ -142,9 +143,7 @@ def test_doubtful_dates_are_refused(values, message):
 
 def test_what_is_typed_into_a_form():
     assert parse_number(" 1.234,5 ") == 1234.5
-    assert parse_number("1,234", decimal=".") == 1234
-    assert parse_number("12%", percent=True) == 12
-    assert parse_date("Sept. 1st, 2024") == parse_date("1/9/2024", order="dmy") == date(2024, 9, 1)
+    assert parse_date("Sept. 1st, 2024") == date(2024, 9, 1)
     with pytest.raises(InputError, match="'1,234' could have a decimal mark"):
         parse_number("1,234")
     with pytest.raises(InputError, match="'1/9/2024' could have the day or the month first"):

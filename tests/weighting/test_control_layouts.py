@@ -5,6 +5,7 @@ import pytest
 
 import weighting
 from tabular import InputError, read_table
+from tabular.errors import InputWarning
 from tests.weighting.samples import recipe
 
 DATA = pd.DataFrame({"sex": list("fmfm"), "code": [1, 2, 1, 2], "age": [17.9, 3, 18, 80]})
@@ -44,6 +45,12 @@ def test_margins_under_each_other_are_raked():
         (MARGINS.replace("Age", "Ages"), "rake", "no column 'Ages'. Did you mean 'age'"),
         ("age,1,2\n0-17,10,20\n18+,30,45\n", "rake", "levels of code, id, psu in the data"),
         ("sex,2019,2020\nf,10,20\nm,30,45\n", "rake", "levels of no column"),
+        ("age,f,m\n0-17,10,\n18+,30,45\n", "rake", "'m' is blank in row 2"),
+        ("age,f,m\n0-17,10,-\n18+,30,45\n", "rake", "'m' is not a number in row 2"),
+        ("age,f,m\n0-17,10,20\n18+,30,4S\n", "rake", "'m' is not a number in row 3"),
+        ("age,f,m,total\n0-17,10,20,30\n18+,30,54,75\n", "rake", "sum of f, m in row 3"),
+        ("age,women,men,total\n0-17,10,20,30\n18+,30,54,75\n", "rake", "sum of women, men"),
+        ("sex;people\nf;52.000\nm;48.000\n", "rake", "set the option 'decimal'"),
         ("age,total\n0-18,10\n18+,30\n", "rake", r"range 18\+ overlaps"),
         ("age,total\n5-17,10\n18+,30\n", "rake", "no control total for age = 3"),
     ],
@@ -51,6 +58,11 @@ def test_margins_under_each_other_are_raked():
 def test_a_page_that_leaves_a_doubt_is_refused(page, kind, message):
     with pytest.raises(InputError, match=message):
         weights(page, kind)
+
+
+def test_figures_beside_the_totals_are_passed_over_with_a_warning():
+    with pytest.warns(InputWarning, match="were not read: error, percent"):
+        assert weights("sex,total,error,percent\nf,30,,30\nm,70,4,70\n") == [15, 35, 15, 35]
 
 
 def test_codes_of_groups_are_not_taken_for_ages():

@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from tabular import InputError, read_table
+from tabular import InputError, ReadOptions, read_table
 from tabular.errors import suggest, warn
 from tabular.numbers import numbers
 from tabular.text import read_bytes
@@ -21,6 +21,10 @@ from weighting.estimation.replicate_weights import ReplicateWeights
 
 STRATUM, UNIT = "variance_stratum", "variance_unit"
 NEEDED = {"method", "replicates", "scale", "rscales", "df", "stages"}
+# A folder's tables have no titles, units or totals, so none are to be guessed at.
+AS_WRITTEN = ReadOptions(
+    delimiter=",", decimal=".", header_row=1, header_rows=1, total_rows="keep", short_ids="keep"
+)
 
 
 @dataclass(frozen=True)
@@ -49,10 +53,10 @@ class WeightsFolder:
     def table(self, name: str) -> pd.DataFrame:
         """With the full names of its columns, and labels in place of a package's codes."""
         file = self.file_of(name)
-        table = read_table(self.read(file), name=file)
+        table = read_table(self.read(file), name=file, options=AS_WRITTEN)
         if self.description.get("format") not in ("dta", "sav", "xpt"):
             return table
-        codebook = read_table(self.read("codebook.csv"), name="codebook.csv")
+        codebook = read_table(self.read("codebook.csv"), name="codebook.csv", options=AS_WRITTEN)
         own = codebook[codebook["file"] == file]
         table = table.rename(columns=dict(zip(own["column"], own["full_name"], strict=True)))
         for coded, labels in self.description.get("value_labels", {}).items():

@@ -20,6 +20,9 @@ from tabular.values import (
     texts,
 )
 
+# In an index, for an id that a table lacks.
+NO_ROW = -1
+
 
 def _keys(ids: pd.Series) -> pd.Index:
     text = texts(identifiers(ids, unique=False))
@@ -52,7 +55,7 @@ def rows_for(
         warn(f"Ids in {theirs} but not in {ours}, left out: {len(unused):,} ({some(unused)}).")
     # Rows keep their numbers in their own file, which is what a refusal quotes.
     found = table.reset_index(drop=True).reindex(places)
-    return found.set_axis(np.where(places < 0, 0, table.index[places]))
+    return found.set_axis(np.where(places < 0, NO_ROW, table.index[places]))
 
 
 def beside(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:

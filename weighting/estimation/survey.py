@@ -15,6 +15,7 @@ from weighting.estimation import declaring, intervals, smoothing
 from weighting.estimation.designs import Design, Replicated
 from weighting.estimation.domains import Difference, form_domains, standard_table
 from weighting.estimation.folders import WeightsFolder
+from weighting.estimation.joining import NO_ROW
 from weighting.estimation.quantiles import quantiles
 from weighting.estimation.ratios import Estimator
 from weighting.estimation.regression import model_terms, regress
@@ -116,9 +117,7 @@ class Survey:
         within = np.ones(len(self.data), dtype=bool) if self.within is None else self.within
         for given in conditions:
             if not isinstance(given, str):
-                if np.shape(given) != within.shape or not pd.api.types.is_bool_dtype(given):
-                    raise InputError("A condition is text, or true or false for each row.")
-                within = within & pd.Series(given).fillna(False).to_numpy(dtype=bool)
+                within = within & self._marked(given)
                 continue
             condition = Condition.parse(given)
             within = within & condition.holds(self.data)
@@ -210,6 +209,19 @@ class Survey:
             parts.append(part.set_axis([number] * len(part)))
         table = intervals.with_p_value(intervals.with_t_interval(pd.concat(parts)))
         return _labelled(domains.labels, table)
+
+    def _marked(self, given: pd.Series | Mask) -> Mask:
+        """A Series is matched by its index, since a weights folder has its own order of rows."""
+        if not pd.api.types.is_bool_dtype(given):
+            raise InputError("A condition is text, or true or false for each row.")
+        rows = self.data.index
+        if isinstance(given, pd.Series) and not given.index.equals(rows):
+            if not given.index.is_unique or not (rows.isin(given.index) | (rows == NO_ROW)).all():
+                raise InputError("A Series of true and false needs the index of the data.")
+            given = given.astype("boolean").reindex(rows)
+        if np.shape(given) != rows.shape:
+            raise InputError(f"The condition has {len(given):,} rows, and the data {len(rows):,}.")
+        return pd.Series(given).fillna(False).to_numpy(dtype=bool)
 
     def _known(self, name: str) -> Mask:
         if is_condition(self.data, name):

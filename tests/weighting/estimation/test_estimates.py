@@ -63,6 +63,29 @@ def test_a_domain_in_one_psu_has_no_interval(tmp_path):
     assert (total["se"], np.isnan(total["ci_low"])) == (40, True)
 
 
+def test_a_series_marks_the_same_rows_in_whatever_order_the_folder_has_them(tmp_path):
+    data = SMALL.assign(id=range(8), base=SMALL["w"])
+    weighting.write_folder(weighting.weigh(data, samples.recipe()), tmp_path)
+    mine = data[::-1].reset_index(drop=True)
+    survey = Survey.from_folder(mine, weights=tmp_path, stage="final")
+    assert survey.where(mine["group"] == "a").total("y")["estimate"][0] == 10 * (1 + 3)
+    with pytest.raises(InputError, match="needs the index of the data"):
+        survey.where((mine["group"] == "a")[1:])
+
+    # The respondent whom the data lack is in no domain.
+    with pytest.warns(InputWarning, match="but not in the data: 1"):
+        survey = Survey.from_folder(mine[:7], weights=tmp_path, stage="final")
+    assert survey.where(mine["y"][:7] > 10).total("id")["n"][0] == 1
+
+
+def test_a_folders_own_tables_are_read_as_they_were_written(tmp_path):
+    data = SMALL.assign(id=range(8), base=SMALL["w"], answer=["Total", "Partial"] * 4)
+    variables = data[["id", "answer"]]
+    weighting.write_folder(weighting.weigh(data, samples.recipe()), tmp_path, variables=variables)
+    survey = Survey.from_folder(None, weights=tmp_path, stage="final")
+    assert survey.total("answer = Total")["estimate"][0] == 60
+
+
 @pytest.mark.filterwarnings("ignore:Some replicates have no weight", "ignore:The model cannot")
 def test_replicate_columns_alone_tell_one_psu_from_a_calibrated_margin():
     data = pd.DataFrame({"psu": np.arange(48) // 8, "w": 1.0 + np.arange(48) % 5})
