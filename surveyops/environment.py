@@ -3,10 +3,27 @@
 import math
 import os
 import sys
+from zoneinfo import ZoneInfo
+
+
+def text_from(name: str, default: str = "") -> str:
+    """django-environ would take a value that starts with $, as a key may, for another's name."""
+    return os.environ.get(name) or default
+
+
+def list_from(name: str, *default: str) -> list[str]:
+    return [each.strip() for each in text_from(name).split(",") if each.strip()] or [*default]
+
+
+def zone_from(name: str, default: str) -> str:
+    try:
+        return ZoneInfo(given := text_from(name, default)).key
+    except (KeyError, OSError, ValueError):
+        sys.exit(f"{name} must be a time zone such as Africa/Monrovia, not '{given}'.")
 
 
 def choice_from(name: str, default: str, *others: str) -> str:
-    given = os.environ.get(name) or default
+    given = text_from(name, default)
     if given.lower() not in (default, *others):
         sys.exit(f"{name} must be {' or '.join([default, *others])}, not '{given}'.")
     return given.lower()
@@ -14,14 +31,14 @@ def choice_from(name: str, default: str, *others: str) -> str:
 
 def url_from(name: str, *schemes: str) -> str:
     """Empty if it is not set. A wrong one is not quoted, since it may hold a password."""
-    given = os.environ.get(name, "")
+    given = text_from(name)
     if given and not given.startswith(tuple(f"{scheme}://" for scheme in schemes)):
         sys.exit(f"{name} must start with {' or '.join(f'{scheme}://' for scheme in schemes)}")
     return given
 
 
 def number_from(name: str, *, default: float, least: float) -> float:
-    given = os.environ.get(name) or default
+    given = text_from(name, str(default))
     try:
         number = float(given)
     except ValueError:

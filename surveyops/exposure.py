@@ -35,16 +35,3 @@ def mail_server(given: str, *, address: str) -> dict[str, Any]:
         raise SystemExit("SURVEYOPS_MAIL_URL needs SURVEYOPS_URL, for the links that it sends.")
     config = environ.Env.email_url_config(given)
     return {name: value for name, value in config.items() if value}
-
-
-def idle_minutes(given: str) -> int:
-    if not re.fullmatch("[1-9][0-9]{0,4}", given):
-        raise SystemExit("SURVEYOPS_IDLE_MINUTES must be a whole number from 1 to 99999.")
-    return int(given)
-
-
-def two_factor_required(given: str) -> bool:
-    """A misspelt value must not be taken for 'optional'."""
-    if given not in ("optional", "required"):
-        raise SystemExit("SURVEYOPS_TWO_FACTOR must be 'optional' or 'required'.")
-    return given == "required"

@@ -10,20 +10,27 @@ import django_stubs_ext
 import environ
 
 from surveyops import exposure
-from surveyops.environment import choice_from, number_from, url_from
-from surveyops.home import prepare
+from surveyops.environment import (
+    choice_from,
+    list_from,
+    number_from,
+    text_from,
+    url_from,
+    zone_from,
+)
+from surveyops.home import prepare, reserve_private
 
 django_stubs_ext.monkeypatch()
 env = environ.Env()
 
 PACKAGE = Path(__file__).resolve().parent
-HOME = Path(env.str("SURVEYOPS_HOME", default="") or "~/.surveyops").expanduser().resolve()
+HOME = Path(text_from("SURVEYOPS_HOME", "~/.surveyops")).expanduser().resolve()
 
-SECRET_KEY = prepare(HOME, secret=env.str("SURVEYOPS_SECRET_KEY", default=""), arguments=sys.argv)
-SECRET_KEY_FALLBACKS = env.list("SURVEYOPS_OLD_SECRET_KEYS", default=[])
+SECRET_KEY = prepare(HOME, secret=text_from("SURVEYOPS_SECRET_KEY"), arguments=sys.argv)
+SECRET_KEY_FALLBACKS = list_from("SURVEYOPS_OLD_SECRET_KEYS")
 DEBUG = env.bool("SURVEYOPS_DEBUG", default=False)
-ALLOWED_HOSTS = env.list("SURVEYOPS_ALLOWED_HOSTS", default=["localhost", "127.0.0.1", "[::1]"])
-TIME_ZONE = env.str("SURVEYOPS_TIME_ZONE", default="UTC")
+ALLOWED_HOSTS = list_from("SURVEYOPS_ALLOWED_HOSTS", "localhost", "127.0.0.1", "[::1]")
+TIME_ZONE = zone_from("SURVEYOPS_TIME_ZONE", "UTC")
 LANGUAGE_CODE = "en"
 
 INSTALLED_APPS = [
@@ -92,21 +99,8 @@ FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
 # A listing of several hundred dwellings is one form in the admin.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 30_000
 
-if database_url := url_from("DATABASE_URL", "postgres", "postgresql", "sqlite"):
+if database_url := url_from("DATABASE_URL", "postgres", "postgresql"):
     DATABASES = {"default": env.db_url_config(database_url)}
-else:
-    DATABASES = {
-        "default": {"ENGINE": "django.db.backends.sqlite3", "NAME": HOME / "surveyops.sqlite3"}
-    }
-if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
-    # Writers must queue for the lock as they begin, or those that read first will fail.
-    DATABASES["default"]["OPTIONS"] = {
-        "transaction_mode": "IMMEDIATE",
-        "timeout": 60,
-        # Some builds do not sync each commit under WAL, and macOS needs asking twice.
-        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA fullfsync=ON",
-    }
-else:
     DATABASES["default"]["OPTIONS"] = {
         # Left to the system, either side takes two hours to see that the other's host is gone,
         # and until then the server keeps its locks.
@@ -121,19 +115,30 @@ else:
         "-c jit=off",
         **DATABASES["default"].get("OPTIONS", {}),
     }
+else:
+    reserve_private(_file := HOME / "surveyops.sqlite3")
+    DATABASES = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": _file}}
+    # Writers must queue for the lock as they begin, or those that read first will fail.
+    DATABASES["default"]["OPTIONS"] = {
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 60,
+        # Some builds do not sync each commit under WAL, and macOS needs asking twice.
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA fullfsync=ON",
+    }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 MEDIA_ROOT = HOME / "files"
+FILE_UPLOAD_PERMISSIONS = 0o600
 STORAGES: dict[str, dict[str, object]] = {
     "default": {"BACKEND": "surveyops.files.folder.Folder"},
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
-if bucket := env.str("SURVEYOPS_S3_BUCKET", default=""):
+if bucket := text_from("SURVEYOPS_S3_BUCKET"):
     if not find_spec("storages"):
         sys.exit("SURVEYOPS_S3_BUCKET needs the extra 's3'. In a clone: pip install '.[s3]'")
-    if not env.str("SURVEYOPS_SECRET_KEY", default=""):
+    if not text_from("SURVEYOPS_SECRET_KEY"):
         sys.exit("With SURVEYOPS_S3_BUCKET, set SURVEYOPS_SECRET_KEY, or each host makes its own.")
-    endpoint = env.str("SURVEYOPS_S3_ENDPOINT", default="") or None
+    endpoint = text_from("SURVEYOPS_S3_ENDPOINT") or None
     STORAGES["default"] = {
         "BACKEND": "surveyops.files.bucket.Bucket",
         "OPTIONS": {"bucket_name": bucket, "endpoint_url": endpoint},
@@ -146,20 +151,16 @@ AUTH_USER_MODEL = "accounts.User"
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
-] + [{"NAME": "surveyops.api.passwords.RevokeTokens"}]
+]
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "login"
 CSRF_FAILURE_VIEW = "surveyops.accounts.views.csrf_failure"
 
 # See docs/security.md.
-IDLE_MINUTES = exposure.idle_minutes(env.str("SURVEYOPS_IDLE_MINUTES", default="") or "60")
-REQUIRE_TWO_FACTOR = exposure.two_factor_required(
-    env.str("SURVEYOPS_TWO_FACTOR", default="") or "optional"
-)
-SITE_URL = exposure.public_address(
-    env.str("SURVEYOPS_URL", default=""), debug=DEBUG, secret_key=SECRET_KEY
-)
+IDLE_MINUTES: float = number_from("SURVEYOPS_IDLE_MINUTES", default=60, least=1)
+REQUIRE_TWO_FACTOR = choice_from("SURVEYOPS_TWO_FACTOR", "optional", "required") == "required"
+SITE_URL = exposure.public_address(text_from("SURVEYOPS_URL"), debug=DEBUG, secret_key=SECRET_KEY)
 if SITE_URL:
     ALLOWED_HOSTS = [*ALLOWED_HOSTS, urlsplit(SITE_URL).hostname]
     CSRF_TRUSTED_ORIGINS = [SITE_URL]
@@ -169,16 +170,14 @@ if SITE_URL:
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
-_mail = exposure.mail_server(env.str("SURVEYOPS_MAIL_URL", default=""), address=SITE_URL)
+_mail = exposure.mail_server(text_from("SURVEYOPS_MAIL_URL"), address=SITE_URL)
 globals().update(_mail)
 SENDS_MAIL = bool(_mail)
 EMAIL_TIMEOUT = 10
-DEFAULT_FROM_EMAIL = (
-    env.str("SURVEYOPS_MAIL_FROM", default="") or f"surveyops@{urlsplit(SITE_URL).hostname}"
-)
+DEFAULT_FROM_EMAIL = text_from("SURVEYOPS_MAIL_FROM") or f"surveyops@{urlsplit(SITE_URL).hostname}"
 
-MAP_TILES = env.str("SURVEYOPS_MAP_TILES", default="")
-MAP_CREDIT = env.str("SURVEYOPS_MAP_CREDIT", default="")
+MAP_TILES = text_from("SURVEYOPS_MAP_TILES")
+MAP_CREDIT = text_from("SURVEYOPS_MAP_CREDIT")
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": ["'self'"],
@@ -223,7 +222,7 @@ CELERY_BROKER_TRANSPORT_OPTIONS = (
     else {"polling_interval": 0.05}
 )
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
-CELERY_TASK_DEFAULT_QUEUE = env.str("SURVEYOPS_QUEUE", default="surveyops")
+CELERY_TASK_DEFAULT_QUEUE = text_from("SURVEYOPS_QUEUE", "surveyops")
 CELERY_TASK_IGNORE_RESULT = True
 # A worker must not hold back jobs that an idle one could run; in one process it makes no odds.
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1 if REDIS_URL else 0

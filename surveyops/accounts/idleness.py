@@ -41,7 +41,7 @@ def note_activity(request: HttpRequest, response: HttpResponseBase) -> None:
             COOKIE,
             str(timezone.now().timestamp()),
             salt=_salt(request),
-            max_age=60 * settings.IDLE_MINUTES,
+            max_age=settings.SESSION_COOKIE_AGE,
             secure=settings.SESSION_COOKIE_SECURE,
             httponly=True,
             samesite="Lax",

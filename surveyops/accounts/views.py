@@ -11,7 +11,7 @@ def resend(request: HttpRequest, template: str = "accounts/resend.html") -> Http
         for value in values
         if name != "csrfmiddlewaretoken" and "password" not in name
     ]
-    return render(request, template, {"kept": kept}, status=403)
+    return render(request, template, {"kept": kept, "had_file": bool(request.FILES)}, status=403)
 
 
 def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:

@@ -35,17 +35,12 @@ class Input(serializers.Serializer[Any]):
 class StudyEndpoint(GenericAPIView[Any]):
     # No docstring: the schema would give it to every endpoint that lacks its own.
 
-    # Who may read, and who may write if they are fewer. To outsiders the study is not there.
+    # To outsiders the study is not there.
     roles: ClassVar[tuple[Role, ...]] = ()
-    write_roles: ClassVar[tuple[Role, ...] | None] = None
 
     actor: User
     study: Study
     role: Role
-
-    @classmethod
-    def roles_for(cls, method: str) -> tuple[Role, ...]:
-        return cls.roles if method in SAFE_METHODS or cls.write_roles is None else cls.write_roles
 
     def initial(self, request: Request, *arguments: Any, **named: Any) -> None:
         super().initial(request, *arguments, **named)
@@ -53,7 +48,7 @@ class StudyEndpoint(GenericAPIView[Any]):
         method = str(request.method)
         self.actor = request.user
         self.study = get_object_or_404(studies_for(self.actor, *Role), code=named["code"])
-        self.role = require_role(self.actor, self.study, *self.roles_for(method))
+        self.role = require_role(self.actor, self.study, *self.roles)
         is_write = method in self.allowed_methods and method not in SAFE_METHODS
         if is_write and idempotency.HEADER in request.headers:
             handler = getattr(self, method.lower())

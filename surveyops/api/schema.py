@@ -13,8 +13,8 @@ from surveyops.api.idempotency import HEADER
 class Schema(AutoSchema):
     def get_description(self) -> str:  # type: ignore[override]
         text = super().get_description()
-        if roles_for := getattr(self.view, "roles_for", None):
-            text += f"\n\nRoles: {', '.join(roles_for(self.method))}."
+        if roles := getattr(self.view, "roles", None):
+            text += f"\n\nRoles: {', '.join(roles)}."
         return text.strip()
 
     def get_override_parameters(self) -> list[Any]:

@@ -28,7 +28,7 @@ def make_token(*, actor: User, name: str, days: int) -> str:
         name=name, digest=checksum(secret), expires_at=timezone.now() + timedelta(days=days)
     )
     after = {"days": days}
-    audit.log("token.make", token, actor=actor, study=None, after=after, affects_weights=False)
+    audit.log("make token", token, actor=actor, study=None, after=after, affects_weights=False)
     return secret
 
 
@@ -37,7 +37,7 @@ def revoke_token(*, actor: User, token: Token, reason: str = "") -> None:
     if Token.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now()):
         after = {"reason": reason} if reason else None
         audit.log(
-            "token.revoke", token, actor=actor, study=None, after=after, affects_weights=False
+            "revoke token", token, actor=actor, study=None, after=after, affects_weights=False
         )
 
 

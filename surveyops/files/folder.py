@@ -15,14 +15,19 @@ class Folder(FileSystemStorage):
             name = super()._save(name, content)  # type: ignore[misc]
             path = Path(self.path(name))
             _sync(path, os.O_RDWR)
-            if os.name == "posix":
-                # A name is kept by its folder, and each of these folders may be new.
-                for folder in path.parents[: len(Path(name).parts) + 1]:
-                    _sync(folder, os.O_RDONLY)
+            # Each of these folders may be new.
+            for folder in path.parents[: len(Path(name).parts) + 1]:
+                sync_folder(folder)
         except OSError:
             self.delete(name)
             raise
         return name
+
+
+def sync_folder(folder: Path) -> None:
+    """A file's name is kept by its folder."""
+    if os.name == "posix":
+        _sync(folder, os.O_RDONLY)
 
 
 def _sync(path: Path, flags: int) -> None:

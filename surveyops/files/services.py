@@ -1,4 +1,3 @@
-import hashlib
 import io
 import uuid
 from collections.abc import Callable, Iterator
@@ -7,13 +6,12 @@ from contextvars import ContextVar
 from typing import IO
 
 import pandas as pd
-from django.core.files import File
-from django.core.files.storage import default_storage
 from django.db import transaction
 from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
 from surveyops.common.outages import StorageFailure
+from surveyops.files import storage
 from surveyops.files.models import StoredFile
 from surveyops.studies.models import Study
 from tabular import ReadOptions, read_table
@@ -35,35 +33,43 @@ def trial() -> Iterator[None]:
 
 
 def store(*, study: Study, name: str, content: bytes | IO[bytes]) -> StoredFile:
-    """Keep a file. The same name and content again give the same record."""
+    """Keep a file. The same name and content again give the same record, and mend its file."""
     stream = io.BytesIO(content) if isinstance(content, bytes) else content
     stream.seek(0)
-    sha256, name = _digest(stream), name[-255:]
+    sha256, name = storage.sha256_of(stream), name[-255:]
     size = stream.seek(0, io.SEEK_END)
     if existing := study.files.filter(sha256=sha256, name=name).first():
+        if not _ON_TRIAL.get() and fault_of(existing):
+            storage.delete(existing.path)
+            storage.save(existing.path, stream)
         return existing
     path = f"{study.pk}/{uuid.uuid4().hex}"
     if not _ON_TRIAL.get():
-        with _reaching_storage():
-            path = default_storage.save(path, File(stream))
+        path = storage.save(path, stream)
     return study.files.create(name=name, path=path, sha256=sha256, size=size)
 
 
 def open_stored(stored: StoredFile) -> IO[bytes]:
     """Open a file, having checked that it is what was stored."""
+    if (stream := storage.open_if_there(stored.path)) is None:
+        raise Refusal(_("The stored file %(name)s is missing.") % {"name": stored})
     with ExitStack() as unless_whole:
-        with _reaching_storage():
-            try:
-                stream: IO[bytes] = unless_whole.enter_context(default_storage.open(stored.path))
-            except FileNotFoundError:
-                message = _("The stored file %(name)s is missing.")
-                raise Refusal(message % {"name": stored}) from None
-            found = _digest(stream)
+        unless_whole.enter_context(stream)
+        with storage.reaching_storage():
+            found = storage.sha256_of(stream)
         if found != stored.sha256:
             raise Refusal(_("The stored file %(name)s fails its checksum.") % {"name": stored})
         stream.seek(0)
         unless_whole.pop_all()
     return stream
+
+
+def fault_of(stored: StoredFile) -> str | None:
+    try:
+        open_stored(stored).close()
+    except Refusal as fault:
+        return str(fault)
+    return None
 
 
 def read_stored(stored: StoredFile) -> bytes:
@@ -97,39 +103,20 @@ def read_stored_table(stored: StoredFile) -> pd.DataFrame:
 
 def try_storage() -> None:
     """Write, read and remove a small file."""
-    with _reaching_storage():
-        path = default_storage.save(f"health-{uuid.uuid4().hex}", File(io.BytesIO(b"ok")))
-        try:
-            with default_storage.open(path) as stream:
-                stream.read()
-        finally:
-            default_storage.delete(path)
+    path = storage.save(f"health-{uuid.uuid4().hex}", io.BytesIO(b"ok"))
+    try:
+        if (stream := storage.open_if_there(path)) is None:
+            raise StorageFailure("A file that was just written is not there.")
+        stream.close()
+    finally:
+        storage.delete(path)
 
 
 def require_same_storage() -> None:
     """A worker with a folder of its own would record files that no one else can open."""
     paths = StoredFile.objects.order_by("-id").values_list("path", flat=True)[:100]
-    with _reaching_storage():
-        if paths and not any(map(default_storage.exists, paths)):
-            raise Refusal(
-                "The stored files that the database names are not here. Give the worker the "
-                "server's SURVEYOPS_S3_BUCKET, or share its SURVEYOPS_HOME."
-            )
-
-
-@contextmanager
-def _reaching_storage() -> Iterator[None]:
-    """Each kind of storage has errors of its own."""
-    try:
-        yield
-    except (Refusal, MemoryError):
-        raise
-    except Exception as error:
-        raise StorageFailure(str(error)) from error
-
-
-def _digest(stream: IO[bytes]) -> str:
-    digest = hashlib.sha256()
-    while block := stream.read(1 << 20):
-        digest.update(block)
-    return digest.hexdigest()
+    if paths and not any(map(storage.exists, paths)):
+        raise Refusal(
+            "The stored files that the database names are not here. Give the worker the "
+            "server's SURVEYOPS_S3_BUCKET, or share its SURVEYOPS_HOME."
+        )

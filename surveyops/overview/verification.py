@@ -1,24 +1,27 @@
-"""Checking a study's log and releases, and making its draws and weighting runs again."""
+"""Checking a study's log and files, and making its draws and weighting runs again."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
+from typing import TypeVar
 
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
-from surveyops.files.services import open_stored
+from surveyops.files.services import fault_of
 from surveyops.jobs.running import Progress
 from surveyops.records import sealing
 from surveyops.records.log_check import log_faults
-from surveyops.releases.models import Release
 from surveyops.selection import draws
 from surveyops.studies.access import require_role
 from surveyops.studies.models import Role, Study
 from surveyops.weights.replaying import replay_run
-from tabular.errors import some
+from tabular.errors import InputError, some
 
+Record = TypeVar("Record")
 DRAWS_A_REPORT = 200
+# A forger could find a seal that starts with fewer.
+SHORTEST_SEAL = 16
 
 
 def verify(
@@ -29,6 +32,8 @@ def verify(
     `seal` is the fingerprint of a seal that was noted down, which the log must still hold.
     """
     require_role(actor, study, Role.ADMINISTRATOR)
+    if seal and len(seal.strip()) < SHORTEST_SEAL:
+        raise Refusal(_("Give %s characters of the seal or more.") % SHORTEST_SEAL)
     made = study.draws.filter(pk=only) if only else study.draws.all()
     weighted = study.runs.none() if only else study.runs.all()
     faults = [] if only else _check_logs(actor, study, seal)
@@ -38,11 +43,12 @@ def verify(
     for done in range(0, count, DRAWS_A_REPORT):
         progress(done / count, _("Draw %(number)s") % {"number": numbers[done]})
         for draw in made.filter(pk__in=numbers[done : done + DRAWS_A_REPORT]):
-            if fault := draws.replay(draw):
+            if fault := _fault_in(draws.replay, draw):
                 faults.append(f"Draw {draw.pk} ({draw}): {fault}.")
-    faults += [f"Run {run.number}: {fault}." for run in weighted if (fault := replay_run(run))]
-    releases = study.releases.none() if only else study.releases.all()
-    faults += [fault for release in releases for fault in _damaged_files(release)]
+    for run in weighted:
+        if fault := _fault_in(replay_run, run):
+            faults.append(f"Run {run.number}: {fault}.")
+    faults += [] if only else _damaged_files(study)
     if faults:
         raise Refusal(some(faults, separator=" "))
     if only:
@@ -50,24 +56,29 @@ def verify(
     draws_made = ngettext("%s draw", "%s draws", count) % f"{count:,}"
     runs_made = ngettext("%s run", "%s runs", len(weighted)) % len(weighted)
     said = _("%(draws)s and %(runs)s replay exactly.") % {"draws": draws_made, "runs": runs_made}
-    if releases:
+    if releases := study.releases.count():
         checked = ngettext(
             "The files of %s release match their checksums.",
             "The files of %s releases match their checksums.",
-            len(releases),
+            releases,
         )
-        said += " " + checked % len(releases)
+        said += " " + checked % releases
     return said
 
 
-def _damaged_files(release: Release) -> Iterator[str]:
-    archives = [export.archive for export in release.exports.select_related("archive")]
-    for stored in filter(None, [*archives, release.link]):
-        try:
-            open_stored(stored).close()
-        except Refusal as fault:
-            name = f"Release {release.number}" if release.number else f"Draft {release.pk}"
-            yield f"{name}: {fault}"
+def _fault_in(replay: Callable[[Record], str | None], record: Record) -> str | None:
+    """One that cannot be replayed must not hide the other faults."""
+    try:
+        return replay(record)
+    except InputError as refusal:
+        return str(refusal).removesuffix(".")
+
+
+def _damaged_files(study: Study) -> list[str]:
+    """An erased file has no checksum, and someone may remove one meanwhile."""
+    kept = study.files.exclude(sha256="")
+    faults = {stored.pk: fault_of(stored) for stored in kept.all()}
+    return [fault for pk, fault in faults.items() if fault and kept.filter(pk=pk).exists()]
 
 
 def _check_logs(actor: User, study: Study, seal: str) -> list[str]:

@@ -1,19 +1,22 @@
 from django.contrib import messages
 from django.core.paginator import Paginator
+from django.db.models import QuerySet
 from django.http import HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import redirect, render
 from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 
+from surveyops.common.errors import Forbidden
 from surveyops.common.forms import refusals_on
 from surveyops.common.pages import posted, refusals_as_messages
 from surveyops.records import sealing
 from surveyops.records.erasure.preview import preview
 from surveyops.records.forms import ErasureForm, LogFilters
+from surveyops.records.log_check import entries_of
 from surveyops.records.log_export import as_json, csv_blocks
 from surveyops.records.tasks import start_erasure
 from surveyops.studies.access import StudyRequest, study_page
-from surveyops.studies.models import Role
+from surveyops.studies.models import AuditEntry, Role
 
 ENTRIES_A_PAGE = 50
 
@@ -28,12 +31,7 @@ def log(request: StudyRequest) -> HttpResponseBase:
         return redirect(study.url("log"))
     filters = LogFilters(request.GET, study=study)
     if "download" in request.GET and filters.is_valid():
-        disposition = content_disposition_header(True, f"{study.code}-log.csv")
-        return StreamingHttpResponse(
-            csv_blocks(filters.entries()),
-            content_type="text/csv; charset=utf-8",
-            headers={"Content-Disposition": disposition},
-        )
+        return _download(filters.entries(), f"{study.code}-log.csv")
     pages = Paginator(filters.entries().select_related("actor"), ENTRIES_A_PAGE)
     page = pages.get_page(request.GET.get("page"))
     context = {
@@ -44,6 +42,21 @@ def log(request: StudyRequest) -> HttpResponseBase:
         "unsealed": study.log.filter(seal=None).count(),
     }
     return render(request, "records/log.html", context)
+
+
+@study_page(Role.ADMINISTRATOR)
+def accounts_log(request: StudyRequest) -> HttpResponseBase:
+    if not request.user.is_superuser:
+        raise Forbidden(_("Only a superuser can read the accounts' log."))
+    return _download(entries_of(None), "accounts-log.csv")
+
+
+def _download(entries: QuerySet[AuditEntry], name: str) -> StreamingHttpResponse:
+    return StreamingHttpResponse(
+        csv_blocks(entries),
+        content_type="text/csv; charset=utf-8",
+        headers={"Content-Disposition": content_disposition_header(True, name)},
+    )
 
 
 @study_page(Role.ADMINISTRATOR)

@@ -3,23 +3,16 @@
 A log that has lost its newest entries together with their seals looks whole from the inside.
 """
 
+import io
 import re
-from contextlib import suppress
 
-from django.core.files.base import ContentFile
-from django.core.files.storage import default_storage
-
+from surveyops.files import storage
+from surveyops.files.storage import names_in
 from surveyops.records.models import Seal
 from surveyops.studies.models import AuditEntry
 
 FOLDER = "seals"
 NAME = re.compile(r"(\d+)-([0-9a-f]{64})")
-
-
-def names_in(folder: str) -> list[str]:
-    with suppress(FileNotFoundError):
-        return default_storage.listdir(folder)[1]
-    return []
 
 
 def _folder(study: int | None) -> str:
@@ -38,7 +31,7 @@ def note(seal: Seal, *, alone: bool) -> None:
     """Note a seal in place of the earlier ones or, `alone`, of all others."""
     folder = _folder(seal.study_id)
     others = names_in(folder)
-    default_storage.save(f"{folder}/{seal.number}-{seal}", ContentFile(seal.fingerprint.encode()))
+    storage.save(f"{folder}/{seal.number}-{seal}", io.BytesIO(seal.fingerprint.encode()))
     for name in others:
         if (found := NAME.match(name)) and (alone or int(found[1]) < seal.number):
-            default_storage.delete(f"{folder}/{name}")
+            storage.delete(f"{folder}/{name}")

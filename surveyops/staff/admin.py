@@ -47,7 +47,7 @@ class AccountAdmin(Acting[User], UserAdmin[User]):
 
     def log_change(self, request: HttpRequest, obj: Any, message: Any) -> Any:
         if request.path.endswith("/password/"):
-            accounts.record("change password", obj, actor=actor_of(request))
+            accounts.finish_password_change(actor=actor_of(request), user=obj)
         return super().log_change(request, obj, message)
 
     @admin.display(description=_("two-factor"), boolean=True)

@@ -1,6 +1,7 @@
 import re
 import secrets
 import subprocess
+import sys
 from contextlib import closing
 from http.client import HTTPConnection
 from urllib.parse import urlencode
@@ -47,11 +48,57 @@ def test_settings_are_read_or_refused_by_name():
             lambda: exposure.mail_server("smtp://mail.example.org", address=""),
             "needs SURVEYOPS_URL",
         ),
-        (lambda: exposure.idle_minutes("0"), "IDLE_MINUTES"),
-        (lambda: exposure.two_factor_required("requierd"), "TWO_FACTOR"),
     ]:
         with pytest.raises(SystemExit, match=named):
             read()
+
+
+def read_setting(name, **variables):
+    command = [sys.executable, "-c", f"from surveyops import settings; print(settings.{name})"]
+    env = tools.environment(**variables)
+    done = subprocess.run(command, env=env, cwd=tools.ROOT, capture_output=True, text=True)
+    return done.stdout + done.stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "said"),
+    [
+        ("SURVEYOPS_TWO_FACTOR", "requierd", "must be optional or required"),
+        ("SURVEYOPS_IDLE_MINUTES", "0", "must be a number, at least 1"),
+        ("SURVEYOPS_TIME_ZONE", "Monrovia", "must be a time zone"),
+        # Which would be a database in memory.
+        ("DATABASE_URL", "sqlite://", "must start with postgres://"),
+    ],
+)
+def test_a_wrong_variable_stops_the_program_with_its_name(name, value, said):
+    assert read_setting("DEBUG", **{name: value}).startswith(f"{name} {said}")
+
+
+def test_a_key_that_starts_with_a_dollar_sign_is_used():
+    keys = {"SURVEYOPS_SECRET_KEY": "$new", "SURVEYOPS_OLD_SECRET_KEYS": "$old, older"}
+    said = read_setting("SECRET_KEY, *settings.SECRET_KEY_FALLBACKS", **keys)
+    assert said == "$new $old older\n"
+
+
+def test_a_home_that_cannot_be_made_is_named(tmp_path):
+    (tmp_path / "file").touch()
+    with pytest.raises(SystemExit, match=r"Not a directory.*SURVEYOPS_HOME"):
+        prepare(tmp_path / "file" / "home", secret="", arguments=[])
+
+
+@pytest.mark.slow
+def test_in_a_home_that_others_can_enter_they_can_read_nothing(tmp_path):
+    (home := tmp_path / "home").mkdir(0o755)
+    env = tools.environment(SURVEYOPS_HOME=home)
+    for line in (
+        "createsuperuser --noinput --username ana --email a@example.org",
+        "study create s --name S --template two-stage",
+        "log seal s",
+    ):
+        subprocess.run([*tools.SURVEYOPS, *line.split()], env=env, check=True, umask=0o022)
+    modes = [path.stat().st_mode & 0o777 for path in home.rglob("*") if path.is_file()]
+    # The key, the database, and the seal in the storage.
+    assert modes == [0o600] * 3
 
 
 def test_the_demo_is_not_served_in_public(settings, capsys):

@@ -6,16 +6,15 @@ import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO
 
 import pydantic
 from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
+from surveyops.files.storage import sha256_of
 
 FORMAT = 1
 MANIFEST = "manifest.json"
-BLOCK = 1 << 20
 
 
 class Table(pydantic.BaseModel):
@@ -64,18 +63,6 @@ def table_member(table: str) -> str:
 
 def file_member(path: str) -> str:
     return f"files/{path}"
-
-
-def blocks_of(stream: IO[bytes]) -> Iterator[bytes]:
-    while block := stream.read(BLOCK):
-        yield block
-
-
-def sha256_of(stream: IO[bytes]) -> str:
-    digest = hashlib.sha256()
-    for block in blocks_of(stream):
-        digest.update(block)
-    return digest.hexdigest()
 
 
 def write_member(archive: zipfile.ZipFile, name: str, blocks: Iterable[bytes]) -> str:

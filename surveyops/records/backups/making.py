@@ -6,14 +6,14 @@ The tables are read at one moment. A stored file never changes, so the files can
 import os
 import tempfile
 import zipfile
-from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 from django.apps import apps
 from django.contrib.sessions.models import Session
-from django.core.files.storage import default_storage
 from django.db import connection, models
 from django.db.migrations.loader import MigrationLoader
 from django.utils import timezone
@@ -22,6 +22,8 @@ from django.utils.translation import gettext as _
 from surveyops import __version__
 from surveyops.common.database import one_moment
 from surveyops.common.errors import Refusal
+from surveyops.files import storage
+from surveyops.files.folder import sync_folder
 from surveyops.files.models import StoredFile
 from surveyops.records import witness
 from surveyops.records.backups import archive as layout
@@ -32,6 +34,7 @@ from surveyops.records.log_check import trust_faults
 from surveyops.studies.models import Study
 
 ATTEMPTS = 3
+BLOCK = 1 << 20
 
 
 class FileRemoved(Exception):
@@ -40,8 +43,7 @@ class FileRemoved(Exception):
 
 def back_up(path: Path) -> Manifest:
     """The file appears only once it is whole, and only its owner can read it."""
-    if path.exists():
-        raise Refusal(_("%(name)s exists already. Choose another name.") % {"name": path})
+    _require_unused(path)
     if not holds_data():
         raise Refusal(_("There is no study or account to back up. Is this the right database?"))
     try:
@@ -49,11 +51,19 @@ def back_up(path: Path) -> Manifest:
             draft = Path(folder, "draft")
             draft.touch(0o600)
             manifest = _write_undisturbed(draft)
+            _require_unused(path)
             draft.rename(path)
     except OSError as error:
         message = _("%(name)s cannot be written: %(cause)s.")
         raise Refusal(message % {"name": path, "cause": error.strerror or error}) from None
+    with suppress(OSError):  # Some network shares cannot.
+        sync_folder(path.parent)
     return manifest
+
+
+def _require_unused(path: Path) -> None:
+    if path.exists():
+        raise Refusal(_("%(name)s exists already. Choose another name.") % {"name": path})
 
 
 def _write_undisturbed(draft: Path) -> Manifest:
@@ -85,7 +95,7 @@ def _write(stream: IO[bytes]) -> Manifest:
                 log_faults={pk or 0: [*trust_faults(pk, witnessed.get(pk, {}))] for pk in _logs()},
                 warnings=[],
             )
-            files = dict(_files())
+            files = dict(_files().values_list("path", "sha256"))
         for path, sha256 in files.items():
             _write_file(archive, manifest, path, sha256)
         archive.writestr(layout.MANIFEST, manifest.model_dump_json(indent=1))
@@ -106,29 +116,20 @@ def _write_table(archive: zipfile.ZipFile, model: type[models.Model]) -> layout.
     return layout.Table(columns=columns, rows=rows.count(), sha256=sha256)
 
 
-def _files() -> Iterator[tuple[str, str | None]]:
-    """Each path, with its checksum if that is known."""
-    yield from StoredFile.objects.exclude(sha256="").values_list("path", "sha256")
-    for model in tables.models_by_table(apps).values():
-        for field in tables.fields_by_column(model).values():
-            if isinstance(field, models.FileField):
-                paths: Any = model._base_manager.values_list(field.name, flat=True)
-                yield from ((path, None) for path in paths if path)
+def _files() -> models.QuerySet[StoredFile]:
+    """An erased file has no checksum."""
+    return StoredFile.objects.exclude(sha256="")
 
 
-def _write_file(
-    archive: zipfile.ZipFile, manifest: Manifest, path: str, sha256: str | None
-) -> None:
+def _write_file(archive: zipfile.ZipFile, manifest: Manifest, path: str, sha256: str) -> None:
     """A file that is lost or damaged is no reason to save nothing else."""
-    try:
-        stream = default_storage.open(path)
-    except FileNotFoundError:
-        if path not in dict(_files()):
-            raise FileRemoved from None
+    if (stream := storage.open_if_there(path)) is None:
+        if not _files().filter(path=path).exists():
+            raise FileRemoved
         manifest.warnings.append(_("The stored file %s was missing at the backup.") % path)
         return
     with stream:
-        found = layout.write_member(archive, layout.file_member(path), layout.blocks_of(stream))
-    manifest.files[path] = found
-    if sha256 not in (None, found):
+        blocks = iter(partial(stream.read, BLOCK), b"")
+        manifest.files[path] = layout.write_member(archive, layout.file_member(path), blocks)
+    if manifest.files[path] != sha256:
         manifest.warnings.append(_("The stored file %s failed its checksum at the backup.") % path)

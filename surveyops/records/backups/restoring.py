@@ -3,17 +3,19 @@
 import io
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from django.contrib.contenttypes.models import ContentType
 from django.core.files import File
-from django.core.files.storage import default_storage
 from django.db import DataError, IntegrityError, connection, transaction
 from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
+from surveyops.common.commands import refuse_later_database
 from surveyops.common.errors import Refusal
+from surveyops.common.outages import StorageFailure
+from surveyops.files import storage
 from surveyops.files.models import StoredFile
 from surveyops.records import sealing
 from surveyops.records.backups import archive as layout
@@ -29,6 +31,7 @@ def restore(path: Path, *, replace: bool = False) -> Manifest:
     with layout.open_checked(path) as (archive, manifest):
         if schema.unknown(manifest.migrations):
             raise layout.too_new(path, manifest)
+        refuse_later_database()
         with _all_or_nothing() as written:
             schema.keep_writers_out()
             if schema.holds_data() and not replace:
@@ -41,10 +44,10 @@ def restore(path: Path, *, replace: bool = False) -> Manifest:
             _log(manifest)
             # Last, since this cannot be taken back. Such a file is damaged, as no path is reused.
             for name in differing:
-                default_storage.delete(name)
+                storage.delete(name)
                 _save(archive, name)
     for name in {*map(str, replaced)} - manifest.files.keys():
-        default_storage.delete(name)
+        storage.delete(name)
     return manifest
 
 
@@ -61,9 +64,10 @@ def _all_or_nothing() -> Iterator[list[str]]:
         with connection.constraint_checks_disabled(), transaction.atomic():
             yield written
     except BaseException as error:
-        for name in written:
-            default_storage.delete(name)
-        if isinstance(error, OSError | DataError | IntegrityError):
+        with suppress(StorageFailure):
+            for name in written:
+                storage.delete(name)
+        if isinstance(error, OSError | StorageFailure | DataError | IntegrityError):
             cause = str(error).partition("\n")[0]
             raise Refusal(_("Nothing is restored: %(cause)s") % {"cause": cause}) from None
         raise
@@ -75,9 +79,9 @@ def _add_files(archive: zipfile.ZipFile, manifest: Manifest, written: list[str])
     """Return the paths at which the storage already has something else."""
     differing = []
     for name, sha256 in manifest.files.items():
-        if default_storage.exists(name):
-            with default_storage.open(name) as stream:
-                differing += [name] if layout.sha256_of(stream) != sha256 else []
+        if (stream := storage.open_if_there(name)) is not None:
+            with stream:
+                differing += [name] if storage.sha256_of(stream) != sha256 else []
         else:
             written.append(name)
             _save(archive, name)
@@ -89,8 +93,8 @@ def _save(archive: zipfile.ZipFile, name: str) -> None:
     with archive.open(described) as member:
         content = File(member)
         content.size = described.file_size
-        if (saved := default_storage.save(name, content)) != name:
-            default_storage.delete(saved)
+        if (saved := storage.save(name, content)) != name:
+            storage.delete(saved)
             raise Refusal(_("The storage will not keep a file at %s.") % name)
 
 

@@ -14,7 +14,7 @@ from django.db.models.functions import Cast
 ROWS_AT_A_TIME = 200
 # JSON holds these as they are. A JSON field travels as its text, to keep null apart from NULL.
 PLAIN = (
-    *(models.BooleanField, models.CharField, models.FileField, models.IntegerField),
+    *(models.BooleanField, models.CharField, models.IntegerField),
     *(models.JSONField, models.TextField),
 )
 Convert = Callable[[Any], Any]

@@ -2,12 +2,11 @@
 
 from collections.abc import Collection
 
-from django.core.files.storage import default_storage
 from django.db.models import QuerySet
 
+from surveyops.files import storage
 from surveyops.files.models import StoredFile
 from surveyops.records.erasure.fields import ERASED, UPLOADS
-from surveyops.records.witness import names_in
 from surveyops.registers.columns import ListUse
 from surveyops.studies.models import Study
 
@@ -32,11 +31,11 @@ def mark_destroyed(files: QuerySet[StoredFile]) -> int:
 
 
 def paths_in_storage(study: Study) -> list[str]:
-    return [f"{study.pk}/{name}" for name in names_in(str(study.pk))]
+    return [f"{study.pk}/{name}" for name in storage.names_in(str(study.pk))]
 
 
 def destroy(study: Study, paths: Collection[str]) -> None:
     """Those that are marked, or that have no row because a crash or a refusal left them behind."""
     wanted = set(study.files.exclude(sha256="").values_list("path", flat=True))
     for path in {*paths, *study.files.filter(sha256="").values_list("path", flat=True)} - wanted:
-        default_storage.delete(path)
+        storage.delete(path)

@@ -6,6 +6,7 @@ from django.db import transaction
 from django.db.models import F
 
 from surveyops.accounts.models import User
+from surveyops.api.services import revoke_tokens
 from surveyops.studies import audit
 from surveyops.studies.models import Study
 
@@ -32,7 +33,14 @@ def change_password(*, user: User, password: str) -> None:
     """This also ends the account's sessions, tokens and reset links."""
     user.set_password(password)
     user.save(update_fields=["password"])
-    record("change password", user, actor=user)
+    finish_password_change(actor=user, user=user)
+
+
+@transaction.atomic
+def finish_password_change(*, actor: User, user: User) -> None:
+    """Whoever knew the old password may have made a token with it."""
+    record("change password", user, actor=actor)
+    revoke_tokens(actor=actor, user=user, reason="password changed")
 
 
 @transaction.atomic

@@ -1,3 +1,4 @@
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 
 from tests.studies import PASSWORD
@@ -36,3 +37,12 @@ def test_a_form_from_another_site_is_not_offered_again(drawn):
     )
     assert answer.status_code == 403
     assert b"Brien" not in answer.content
+
+
+def test_a_form_is_not_offered_again_without_its_file(db, client):
+    """Without its file, this one would start a study from the template."""
+    typed = {"name": "New", "code": "new", "template": "two-stage"}
+    assert "Send it again" in client.post("/new-study/", typed).text
+    page = client.post("/new-study/", typed | {"study_file": SimpleUploadedFile("a.toml", b"a")})
+    assert "Send it again" not in page.text
+    assert "a file cannot be kept" in page.text

@@ -13,8 +13,11 @@ import pytest
 from django.apps import apps
 from django.core.files.storage import default_storage
 from django.db import IntegrityError, connection, models, transaction
+from django.db.migrations.recorder import MigrationRecorder
 from django.test.utils import isolate_apps
 
+from surveyops.common import commands
+from surveyops.common.errors import Refusal
 from surveyops.files.services import read_stored
 from surveyops.records import sealing
 from surveyops.records.backups import making, tables
@@ -213,6 +216,33 @@ def test_a_backup_starts_again_if_a_file_is_removed_meanwhile(
     manifest = making.back_up(tmp_path / "backup.zip")
     assert (manifest.warnings, manifest.tables["files_storedfile"].rows) == ([], 0)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["backup.zip", "files"]
+
+
+def test_a_later_versions_database_is_neither_backed_up_in_part_nor_used(team, tmp_path):
+    MigrationRecorder(connection).record_applied("fieldwork", "9999_a_new_column")
+    for command in (
+        ["backup", tmp_path / "backup.zip"],
+        ["restore", STORED[0], "--replace"],
+        ["verify", "small"],
+    ):
+        assert run(*command).startswith("refused: The database is from a later version")
+    with pytest.raises(Refusal, match="later version"):
+        commands.migrate()
+
+
+def test_a_storage_that_is_out_of_reach_is_named_and_nothing_is_written(team, settings, tmp_path):
+    settings.MEDIA_ROOT = tmp_path / "not a folder"
+    settings.MEDIA_ROOT.touch()
+    for command in (["backup", tmp_path / "backup.zip"], ["log", "seal", "small"]):
+        assert run(*command).startswith("refused: The server cannot reach its stored files.")
+    assert list(tmp_path.iterdir()) == [settings.MEDIA_ROOT]
+
+
+def test_a_backup_does_not_replace_one_that_appears_meanwhile(team, tmp_path, monkeypatch):
+    archive = tmp_path / "backup.zip"
+    monkeypatch.setattr(making, "_write_file", lambda *_: archive.write_text("Another"))
+    assert "exists already" in run("backup", archive)
+    assert archive.read_text() == "Another"
 
 
 @isolate_apps("surveyops.records")

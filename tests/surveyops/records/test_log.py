@@ -10,13 +10,15 @@ from types import SimpleNamespace
 import pytest
 from django.db import IntegrityError, connection, transaction
 
+from surveyops.api.services import make_token
+from surveyops.jobs.chores import do_chores
 from surveyops.jobs.running import execute
 from surveyops.records import log_export, sealing
 from surveyops.records.log_check import log_faults
 from surveyops.studies import audit, signing
 from surveyops.studies.models import AuditEntry
 from tests.records import run, triggers_off
-from tests.studies import Team
+from tests.studies import Team, make_user
 
 
 @transaction.atomic
@@ -88,7 +90,9 @@ def test_tampering_is_found_before_and_after_sealing(team, tamper, unsealed, sea
         with transaction.atomic():
             with triggers_off():
                 tamper(entry)
-            assert expected in faults(team)
+            found = faults(team)
+            # The removal of an entry that is not yet sealed leaves no trace.
+            assert expected in found if expected else not found
             # Sealing makes nothing good.
             sealing.seal(team.study.pk)
             assert expected in faults(team)
@@ -125,7 +129,7 @@ def test_removing_the_newest_entries_with_their_seal_is_found(committed, own_fil
         newest.delete()
     team.study.seals.last().delete()
     note(team)
-    sealing.seal_every_log()
+    do_chores()
     assert "once reached seal 2" in run("verify", "small")
     with triggers_off():
         team.study.log.filter(action="create study").delete()
@@ -234,3 +238,18 @@ def test_the_export_obeys_the_filters_and_keeps_text_as_text(team, client, monke
     shown = client.get(page, given)
     assert (len(shown.context["entries"]), "<b>" in shown.text) == (4, False)
     assert "Enter a valid date" in client.get(page, {"since": "soon", "download": 1}).text
+
+
+def test_the_servers_housekeeping_seals_every_log(team):
+    make_token(actor=team.analyst, name="a", days=1)
+    do_chores()
+    assert set(AuditEntry.objects.values_list("study", "seal")) == {(None, 1), (team.study.pk, 1)}
+
+
+def test_a_superuser_downloads_the_accounts_log(team, client):
+    make_token(actor=team.analyst, name="tablets", days=1)
+    client.force_login(make_user("root", is_superuser=True))
+    page = team.study.url("accounts_log")
+    assert page in client.get(team.study.url("log")).text
+    rows = csv.DictReader(io.StringIO(client.get(page).getvalue().decode()))
+    assert [(row["action"], row["subject"]) for row in rows] == [("make token", "tablets")]

@@ -116,8 +116,14 @@ def test_a_command_lets_the_only_administrator_back_in(db, capsys):
 def test_djangos_own_account_commands_are_logged(db, monkeypatch):
     call_command("createsuperuser", username="root", email="", interactive=False, verbosity=0)
     monkeypatch.setattr("getpass.getpass", lambda prompt: NEW)
+    program = client_for(User.objects.get(username="root"))
     call_command("changepassword", "root", stdout=io.StringIO())
+    assert program.get("/api/v1/").status_code == 401
+    with pytest.raises(SystemExit):
+        call_command("changepassword", "command line", stdout=io.StringIO())
     assert list(AuditEntry.objects.values_list("action", "subject", "actor__username")) == [
+        ("revoke token", "test 0", "command line"),
         ("change password", "root", "command line"),
+        ("make token", "test 0", "root"),
         ("save account", "root", "command line"),
     ]

@@ -6,7 +6,7 @@ from surveyops.studies.command import StudyCommand, add_study_arguments
 
 
 class Command(StudyCommand):
-    help = "Check a study's log and releases, replay its draws and runs, and fail if any differs."
+    help = "Check a study's log and files, replay its draws and runs, and fail if any differs."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         add_study_arguments(parser)

@@ -4,20 +4,20 @@ import getpass
 from typing import Any
 
 from django.contrib.auth.management.commands import changepassword
-from django.core.management import CommandError
-from django.db import transaction
 
-from surveyops.accounts.models import COMMAND_LINE, User
-from surveyops.staff.services.accounts import record
+from surveyops.accounts.models import User
+from surveyops.common import commands
+from surveyops.common.lookup import find
+from surveyops.staff.queries import people
+from surveyops.staff.services.accounts import finish_password_change
 
 
-class Command(changepassword.Command):
+class Command(commands.Command, changepassword.Command):
+    requires_migrations_checks = False
+
     def handle(self, *args: Any, **options: Any) -> str:
-        username = options["username"] or getpass.getuser()
-        if username == COMMAND_LINE:
-            raise CommandError(f"'{COMMAND_LINE}' is a name in the log, and cannot log in.")
+        commands.require_current_database()
+        user = find(people(), "user", username=options["username"] or getpass.getuser())
         said = super().handle(*args, **options)
-        with transaction.atomic():
-            user = User.objects.get(username=username)
-            record("change password", user, actor=User.command_line())
+        finish_password_change(actor=User.command_line(), user=user)
         return str(said)
