@@ -1,11 +1,13 @@
 import os
 import shutil
+from functools import partial
 from urllib.parse import quote
 
 import pytest
 from django.conf import settings
 from django.db import connection
 
+from surveyops.celery import app
 from surveyops.jobs.workers import start_embedded_worker
 from surveyops.records import witness
 from tests import studies, tools
@@ -37,8 +39,12 @@ def _no_noted_seals():
 
 
 @pytest.fixture
-def committed(transactional_db):
+def committed(transactional_db, request, monkeypatch):
     """A database whose writes other threads and processes can see."""
+    if "worker" not in request.fixturenames:
+        # An earlier test's embedded worker lives on, and would race this test for its jobs.
+        unheard = f"{settings.CELERY_TASK_DEFAULT_QUEUE}-unheard"
+        monkeypatch.setattr(app, "send_task", partial(app.send_task, queue=unheard))
     yield
     if connection.vendor == "sqlite":
         # Emptying the database deletes the log. The triggers come back when that is done.
