@@ -101,6 +101,8 @@ DATA_UPLOAD_MAX_NUMBER_FIELDS = 30_000
 
 if database_url := url_from("DATABASE_URL", "postgres", "postgresql"):
     DATABASES = {"default": env.db_url_config(database_url)}
+    # A new connection costs more than a field page's queries. One that has broken is replaced.
+    DATABASES["default"] |= {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
     DATABASES["default"]["OPTIONS"] = {
         # Left to the system, either side takes two hours to see that the other's host is gone,
         # and until then the server keeps its locks.

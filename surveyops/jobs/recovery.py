@@ -6,6 +6,7 @@ from datetime import timedelta
 
 from django.conf import settings
 from django.db.models import QuerySet
+from django.db.models.expressions import Combinable
 from django.db.models.functions import Now
 from django.utils.translation import gettext as _
 
@@ -15,11 +16,14 @@ from surveyops.jobs.models import ACTIVE, MOST_ATTEMPTS, Job, State
 logger = logging.getLogger(__name__)
 
 
+def silent_since() -> Combinable:
+    """By the database's clock, since those of the hosts may differ."""
+    return Now() - timedelta(seconds=settings.SILENCE_SECONDS)
+
+
 def recover(jobs: QuerySet[Job]) -> None:
     """Queue again each job whose worker went silent, or whose message was lost."""
-    # The database's clock, since those of the hosts may differ.
-    limit = Now() - timedelta(seconds=settings.SILENCE_SECONDS)
-    silent = jobs.filter(state__in=ACTIVE, seen_at__lt=limit)
+    silent = jobs.filter(state__in=ACTIVE, seen_at__lt=silent_since())
     for job in silent:
         still_silent = silent.filter(pk=job.pk, attempts=job.attempts)
         if job.attempts >= MOST_ATTEMPTS:

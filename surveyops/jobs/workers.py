@@ -8,13 +8,13 @@ from functools import cache
 
 from celery import signals
 from django.conf import settings
-from django.db import connection
+from django.db import Error, connection
 
 from surveyops.celery import app
 from surveyops.jobs import broker
 from surveyops.jobs.chores import keep_house
-from surveyops.jobs.models import Job
-from surveyops.jobs.recovery import Watch
+from surveyops.jobs.models import Job, State
+from surveyops.jobs.recovery import Watch, silent_since
 from surveyops.jobs.running import heartbeat_seconds
 
 logger = logging.getLogger(__name__)
@@ -60,11 +60,22 @@ def serve_jobs() -> None:
     keep_house()
 
 
+@app.task(name="answer_roll_call", shared=False)  # type: ignore[untyped-decorator]
+def answer_roll_call() -> None:
+    """It comes through the queue, so only a worker that takes jobs can answer."""
+    broker.mark(broker.WORKER_SEEN, seconds=settings.SILENCE_SECONDS)
+
+
 def workers_alive() -> bool | None:
-    """None if the broker does not answer."""
-    if settings.REDIS_URL:
-        return broker.is_marked(broker.WORKER_SEEN)
-    return all(thread.is_alive() for thread in _embedded)
+    """Whether some worker takes jobs, or is busy with one. None if the broker does not answer."""
+    if not settings.REDIS_URL:
+        return all(thread.is_alive() for thread in _embedded)
+    if (answered := broker.is_marked(broker.WORKER_SEEN)) is not False:
+        return answered
+    try:
+        return Job.objects.filter(state=State.RUNNING, seen_at__gte=silent_since()).exists()
+    except Error:
+        return False
 
 
 def _keep_watch(*, as_worker: bool) -> None:
@@ -75,7 +86,7 @@ def _keep_watch(*, as_worker: bool) -> None:
                 try:
                     watch.look()
                     if as_worker:
-                        broker.mark(broker.WORKER_SEEN, seconds=settings.SILENCE_SECONDS)
+                        broker.send(answer_roll_call.name)
                 except Exception as error:  # Nothing would start this thread again.
                     logger.warning("Could not look for lost jobs: %s", error)
                 finally:

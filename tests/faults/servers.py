@@ -4,6 +4,7 @@ import errno
 import os
 import resource
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -112,7 +113,7 @@ class S3(Process):
 
     def __init__(self, folder):
         port = free_port()
-        command = [sys.executable, "-m", "moto.server", "--host", HOST, "--port", str(port)]
+        command = [sys.executable, Path(__file__).with_name("s3_server.py"), HOST, str(port)]
         super().__init__(command, folder / "s3.log", port=port)
         self.url = f"http://{HOST}:{port}"
 
@@ -120,6 +121,16 @@ class S3(Process):
         super().start()
         self.make_bucket(self.bucket)
         return self
+
+    @contextmanager
+    def out_of_reach(self):
+        self.running.send_signal(signal.SIGUSR1)
+        until(lambda: not self._listens())
+        try:
+            yield
+        finally:
+            self.running.send_signal(signal.SIGUSR1)
+            until(self._listens)
 
     def make_bucket(self, name):
         boto3.Session().client("s3", endpoint_url=self.url).create_bucket(Bucket=name)
@@ -130,6 +141,7 @@ class Postgres:
         # It will not run as root, and another user cannot enter pytest's folders.
         self.folder, self.port = Path(tempfile.mkdtemp(prefix="surveyops-pg-")), free_port()
         self.user = "nobody" if os.geteuid() == 0 else None
+        self.disk = Disk(self.folder / "disk", megabytes=512).__enter__()
         if self.user:
             shutil.chown(self.folder, self.user)
         self._run("initdb", "--no-sync", "--auth=trust", "-Utests", "-EUTF8", "--locale=C")
@@ -140,6 +152,7 @@ class Postgres:
 
     def __exit__(self, *_):
         self.crash()
+        self.disk.__exit__()
         shutil.rmtree(self.folder)
 
     def start(self):
@@ -158,7 +171,7 @@ class Postgres:
                 connection.execute(statement)
 
     def _run(self, program, *arguments):
-        command = [POSTGRES_PROGRAMS / program, "--pgdata=data", *arguments]
+        command = [POSTGRES_PROGRAMS / program, "--pgdata=disk/data", *arguments]
         subprocess.run(
             command, cwd=self.folder, user=self.user, check=True, stdout=subprocess.DEVNULL
         )
@@ -167,12 +180,12 @@ class Postgres:
 class Disk:
     """A small tmpfs. Where none can be mounted, a limit on file size stands in for filling it."""
 
-    def __init__(self, path):
-        self.path = path
+    def __init__(self, path, megabytes=32):
+        self.path, self.megabytes = path, megabytes
 
     def __enter__(self):
         self.path.mkdir()
-        mount = ["mount", "-t", "tmpfs", "-o", "size=32m", "tmpfs", self.path]
+        mount = ["mount", "-t", "tmpfs", "-o", f"size={self.megabytes}m", "tmpfs", self.path]
         self.mounted = subprocess.run(mount, capture_output=True).returncode == 0
         return self
 

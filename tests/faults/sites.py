@@ -5,6 +5,7 @@ import sqlite3
 from contextlib import ExitStack, closing, contextmanager, suppress
 
 import environ
+import pytest
 import requests
 from django.conf import settings
 from django.contrib.contenttypes.models import ContentType
@@ -247,6 +248,15 @@ class OnPostgres(Site):
             # Until one, the copy's sequences do not log their next values, and a crash repeats ids.
             "CHECKPOINT",
         )
+
+    def full_database(self):
+        if not self.postgres.disk.mounted:
+            pytest.skip("needs the right to mount a tmpfs")
+        # Or the next writes might fit in the log's last page, or fall at the end of a WAL file.
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_switch_wal()")
+            cursor.execute("ALTER TABLE studies_auditentry SET (fillfactor = 10)")
+        return self.postgres.disk.full(None)
 
     def full_disk(self, pid):
         return self.disk.full(pid)

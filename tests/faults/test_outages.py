@@ -1,3 +1,4 @@
+import os
 import signal
 
 import pytest
@@ -5,13 +6,15 @@ from django.conf import settings
 from django.db import connection
 
 from surveyops.api.services import make_token
+from surveyops.jobs.broker import WORKER_SEEN
 from surveyops.jobs.models import State
 from tests.faults.servers import until
 from tests.faults.work import BEFORE_FILES, DRAW, IMPORT, RUN, Roster, ended, outcome, undisturbed
 from tests.pages import fields_of
+from tests.studies import FRAME
 
 pytestmark = [pytest.mark.slow, pytest.mark.faults]
-FULL = "A disk of the server is full"
+FULL, UNREACHED = "A disk of the server is full", "cannot reach its stored files"
 
 
 def kept_on(answer, cause):
@@ -118,6 +121,67 @@ def test_a_job_that_fills_its_worker_s_disk_says_so_and_can_be_tried_again(on_po
     assert FULL in visitor.get(job.get_absolute_url()).text
     assert not RUN.result(site)
     assert outcome(site, RUN, visitor.start(job.study.url("retry_job", job.pk))) == expected
+
+
+def test_when_postgresql_s_disk_is_full_a_form_is_kept_and_a_job_ends_later(on_postgres):
+    site, expected = on_postgres, undisturbed(on_postgres, RUN)
+    roster, visitor = Roster(site), site.visitor(site.field)
+    site.pause_after(*BEFORE_FILES)
+    job = RUN.start(site)
+    site.paused()
+    with site.full_database():
+        kept = kept_on(roster.send(), FULL)
+        site.resume()
+        assert ended(job).state == State.FAILED
+        assert (roster.saved(), RUN.result(site)) == ([], [])
+    assert FULL in visitor.get(job.get_absolute_url()).text
+    assert outcome(site, RUN, visitor.start(job.study.url("retry_job", job.pk))) == expected
+    assert roster.send(kept).status_code == 302
+    assert roster.saved() == ["Child", "Elder"]
+
+
+def test_while_the_bucket_is_out_of_reach_fieldwork_goes_on_and_a_job_waits(on_postgres):
+    site, expected = on_postgres, undisturbed(on_postgres, RUN)
+    visitor, release = site.visitor(site.field), site.field.study.releases.get()
+    download = site.field.study.url("release_file", 1, release.exports.first().name)
+    site.pause_after(*BEFORE_FILES)
+    job = RUN.start(site)
+    site.paused()
+    with site.s3.out_of_reach():
+        # Held once it has failed, so that its attempts do not run out.
+        site.pause_after('UPDATE "jobs_job"', UNREACHED)
+        site.resume()
+        site.paused()
+        assert not RUN.result(site)
+        until(lambda: "storage" in site.health())
+        kept_on(visitor.get(download), UNREACHED)
+        upload = {"file": ("frame.csv", FRAME)}
+        page = site.new.study.url("import_frame")
+        kept_on(site.visitor(site.new).post(page, files=upload), UNREACHED)
+        assert not site.new.study.files.exists()
+        assert visitor.get(site.field.study.url("cases")).status_code == 200
+    site.resume()
+    assert outcome(site, RUN, job) == expected
+    assert job.attempts == 2
+    assert visitor.get(download).status_code == 200
+
+
+def test_health_tells_a_busy_worker_from_one_that_is_alive_but_takes_no_jobs(on_postgres):
+    site = on_postgres
+    site.pause_after(*BEFORE_FILES)
+    job = RUN.start(site)
+    child = site.paused()
+    until(lambda: not site.redis.ask("KEYS", f"*{WORKER_SEEN}"))
+    until(lambda: not site.health())
+    site.resume()
+    assert ended(job).state == State.DONE
+    os.kill(child, signal.SIGSTOP)
+    try:
+        until(lambda: site.health() == {"worker"})
+        assert site.worker.exit_code() is None
+    finally:
+        os.kill(child, signal.SIGCONT)
+    until(lambda: not site.health())
 
 
 def test_a_worker_that_cannot_see_the_server_s_files_does_not_start(on_postgres):
