@@ -50,14 +50,26 @@ def _float_rows(block: np.ndarray) -> pa.Array:
     return pc.binary_slice(rows, 1, -2)
 
 
+def like_formulas(text: pd.Series) -> pd.Series:
+    """The cells that a spreadsheet would run, and that therefore get an apostrophe in front."""
+    if not (risky := text.str.match(FORMULA_START)).any():
+        return risky
+    # After a plus sign, digits in groups are more often a telephone number.
+    number = text.str.fullmatch(WITH_PLUS) | (text.str.startswith("-") & look_like_numbers(text))
+    return risky & ~number
+
+
+def without_apostrophes(text: pd.Series) -> pd.Series:
+    """A column that `write_csv` wrote, as it was given."""
+    if not (marked := text.str.startswith("'")).any():
+        return text
+    return text.mask(marked & like_formulas(rest := text.str[1:]), rest)
+
+
 def _text_cells(values: pd.Series) -> pa.Array:
     text = values.astype("str").fillna("")
-    if (risky := text.str.match(FORMULA_START)).any():
-        # After a plus sign, digits in groups are more often a telephone number.
-        number = text.str.fullmatch(WITH_PLUS) | (
-            text.str.startswith("-") & look_like_numbers(text)
-        )
-        text = text.mask(risky & ~number, "'" + text)
+    if (formulas := like_formulas(text)).any():
+        text = text.mask(formulas, "'" + text)
     if (special := text.str.contains('[",\r\n]')).any():
         text = text.mask(special, '"' + text.str.replace('"', '""') + '"')
     return pa.table({"text": text})["text"].combine_chunks().cast(BYTES)

@@ -78,6 +78,8 @@ def write_table(
     target = Path(target) if isinstance(target, str) else target
     if format is None:
         format = (target.suffix[1:].lower() if isinstance(target, Path) else "") or "csv"
+    if format != "csv" and (twice := table.columns[table.columns.duplicated()].unique()).size:
+        raise InputError(f"More than one column is named {some(twice)}.")
     longest = _longest_text(table) if format in LIMITS else 0
     require_room(format, rows=len(table), columns=table.shape[1], text_bytes=longest)
     if format == "csv" and isinstance(target, Path):
@@ -93,7 +95,8 @@ def write_table(
     elif format == "xlsx":
         _write_workbook(_long_integers_as_text(table), target)
     elif isinstance(target, Path):
-        allowed = _with_allowed_names(_long_integers_as_text(table), format)
+        named = table.rename(columns=str)
+        allowed = renamed(_long_integers_as_text(named), names_for(format, named.columns, {}))
         _write_statistical(allowed, target, format, labels or {})
     else:
         raise InputError(f"The format '{format}' is written to a path, and not to a stream.")
@@ -114,7 +117,8 @@ def names_for(format: str, names: Iterable[str], short: Mapping[str, str]) -> di
         if longest:
             stem = short.get(name, name) if len(name) > longest else name
             stem = re.sub(r"\W", "_", stem, flags=re.ASCII)
-            stem = stem if stem[:1].isalpha() and not KEYWORDS.fullmatch(stem) else f"v{stem}"
+            if not stem[:1].isalpha() or KEYWORDS.fullmatch(stem[:longest]):
+                stem = f"v{stem}"
         chosen, copies = stem[:longest], 1
         while longest and chosen.lower() in taken:
             copies += 1
@@ -124,9 +128,8 @@ def names_for(format: str, names: Iterable[str], short: Mapping[str, str]) -> di
     return allowed
 
 
-def _with_allowed_names(table: pd.DataFrame, format: str) -> pd.DataFrame:
-    table = table.rename(columns=str)
-    names = names_for(format, table.columns, {})
+def renamed(table: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
+    """With the names that `names_for` chose, and a warning of those that changed."""
     if changed := [f"{name} as {new}" for name, new in names.items() if name != new]:
         warn(f"To suit the format, these columns are named anew: {some(changed)}.")
     return table.rename(columns=names)
@@ -134,9 +137,14 @@ def _with_allowed_names(table: pd.DataFrame, format: str) -> pd.DataFrame:
 
 def _long_integers_as_text(table: pd.DataFrame) -> pd.DataFrame:
     """For the formats that hold numbers only as floats, which would round a long identifier."""
-    whole = table.select_dtypes("integer")
-    long = [name for name, values in whole.items() if (values.abs() >= EXACT_BELOW).any()]
-    return table.astype(dict.fromkeys(long, "str"))
+    long = [name for name, values in table.items() if _has_long_integers(values)]
+    return table.astype(dict.fromkeys(long, object)).astype(dict.fromkeys(long, "str"))
+
+
+def _has_long_integers(values: pd.Series) -> bool:
+    if values.dtype in (object, "category"):
+        return any(pd.api.types.is_integer(n) and abs(n) >= EXACT_BELOW for n in values.tolist())
+    return values.dtype.kind in "iu" and bool((values.astype(float).abs() >= EXACT_BELOW).any())
 
 
 def _write_workbook(table: pd.DataFrame, target: Path | IO[bytes]) -> None:

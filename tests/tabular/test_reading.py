@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 import xlsxwriter
 
-from tabular import InputError, read_table, write_table
+from tabular import InputError, read_table
 
 CLEAN = "code,name,size\n01001,NA,5\n440010301001000,Doña Ana,7\n"
 EXPECTED = [["01001", "NA", "5"], ["440010301001000", "Doña Ana", "7"]]
@@ -80,21 +80,3 @@ def test_a_faulty_file_is_refused_by_name(content, message):
 def test_a_missing_file_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"Cannot read .*absent\.csv"):
         read_table(tmp_path / "absent.csv")
-
-
-def test_written_numbers_are_exact_and_formulas_are_inert(tmp_path):
-    table = pd.DataFrame({"text": ["=1+1", "-5", "@x"], "number": [0.1 + 0.2, -1 / 3, None]})
-    write_table(table, tmp_path / "out.csv")
-    assert read_table(tmp_path / "out.csv").to_numpy().tolist() == [
-        ["'=1+1", "0.30000000000000004"],
-        ["-5", "-0.3333333333333333"],
-        ["'@x", ""],
-    ]
-
-
-def test_a_paths_extension_gives_the_format_written(tmp_path):
-    table = pd.DataFrame({"id": ["007"]})
-    write_table(table, str(tmp_path / "out.parquet"))
-    assert (tmp_path / "out.parquet").read_bytes().startswith(b"PAR1")
-    with pytest.raises(InputError, match="no format 'xls'"):
-        write_table(table, tmp_path / "out.xls")

@@ -1,20 +1,18 @@
 import shutil
 import tempfile
-import warnings
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from sampling import SamplingWarning
 from sampling.selection import METHODS, draw_sample
 from surveyops.common import commands
 from surveyops.common.errors import Refusal
 from surveyops.common.reading import add_reading_options, read_given
 from tabular import write_table
-from tabular.errors import located, some
-from tabular.writing import FORMATS, names_for
+from tabular.errors import located, some, warn
+from tabular.writing import FORMATS, names_for, renamed
 
 ONLY_READ = ("xls", "xlsb", "xlsm", "ods", "sas7bdat", "tsv", "gz", "zip")
 SHORT_NAMES = {"probability": "prob"}
@@ -68,7 +66,7 @@ class Command(commands.Command):
         except OSError as error:
             raise Refusal(f"Cannot write {out}: {error.strerror or error}.") from None
         for message in sample.warnings:
-            warnings.warn(f"{frame.name}: {message}", SamplingWarning, stacklevel=1)
+            warn(f"{frame.name}: {message}")
         self.print_text(sample.strata.to_csv(index=False, lineterminator="\n"))
 
 
@@ -76,7 +74,7 @@ def _write_whole(table: pd.DataFrame, out: Path, format: str) -> None:
     """The file appears complete or not at all. A pipe or device is written to, not replaced."""
     # The result's own columns choose their names first.
     names = names_for(format, [*table.columns[-2:], *table.columns], SHORT_NAMES)
-    table = table.rename(columns=names)
+    table = renamed(table, names)
     table.attrs = {}
     is_stream = out.exists() and not out.is_file()
     beside = None if is_stream else out.resolve().parent
@@ -89,6 +87,3 @@ def _write_whole(table: pd.DataFrame, out: Path, format: str) -> None:
                 shutil.copyfileobj(written, stream)
         else:
             partial.replace(out.resolve())
-    if changed := [f"{name} as {new}" for name, new in names.items() if name != new]:
-        message = f"{out.name}: To suit the format, these columns are named anew: {some(changed)}."
-        warnings.warn(message, SamplingWarning, stacklevel=1)
