@@ -11,6 +11,9 @@ from tabular.numbers import look_like_numbers, numbers
 from tabular.values import Mask, column, find_column, fold, refuse_rows, texts
 from weighting.errors import WeightingError
 
+# No cross table is this wide, and folding every id and measurement would take long.
+MOST_LEVELS = 1000
+
 
 def tables_on(page: pd.DataFrame, data: pd.DataFrame, name: str) -> dict[str, pd.DataFrame]:
     """One table or, where a page lists margins under each other, one for each."""
@@ -63,6 +66,12 @@ def _margins(page: pd.DataFrame, data: pd.DataFrame) -> dict[str, pd.DataFrame]:
 def _with_total(page: pd.DataFrame, data: pd.DataFrame) -> pd.DataFrame:
     total, strangers = find_column(page, "total"), _strangers(page, data)
     counts = [own for own in strangers if _holds_numbers(page[own])]
+    # A level's column belongs to its cross table, even if no figure in it can be read.
+    counts = [
+        own
+        for own in strangers
+        if own in counts or (counts and _variables_across([*counts, own], data))
+    ]
     if total is None and len(counts) == 1:
         return page.rename(columns={counts[0]: "total"})
     if len(counts) < 2:
@@ -107,5 +116,7 @@ def _variables_across(headings: list[str], data: pd.DataFrame) -> dict[str, list
         return {str(column(data, names[0].strip()).name): [level.strip() for level in levels]}
     wanted = set(map(fold, headings))
     return {
-        str(own): headings for own, values in data.items() if wanted <= set(map(fold, set(values)))
+        str(own): headings
+        for own, values in data.items()
+        if len(found := values.unique()) <= MOST_LEVELS and wanted <= set(map(fold, found))
     }

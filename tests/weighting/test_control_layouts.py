@@ -48,6 +48,8 @@ def test_margins_under_each_other_are_raked():
         ("age,f,m\n0-17,10,\n18+,30,45\n", "rake", "'m' is blank in row 2"),
         ("age,f,m\n0-17,10,-\n18+,30,45\n", "rake", "'m' is not a number in row 2"),
         ("age,f,m\n0-17,10,20\n18+,30,4S\n", "rake", "'m' is not a number in row 3"),
+        ("age,f,m\n0-17,10,\n18+,30,\n", "rake", "'m' is blank in row 2, 3"),
+        ("age,f,m\n0-17,10,20*\n18+,30,45*\n", "rake", "'m' is not a number in row 2"),
         ("age,f,m,total\n0-17,10,20,30\n18+,30,54,75\n", "rake", "sum of f, m in row 3"),
         ("age,women,men,total\n0-17,10,20,30\n18+,30,54,75\n", "rake", "sum of women, men"),
         ("sex;people\nf;52.000\nm;48.000\n", "rake", "set the option 'decimal'"),
