@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from sampling import patterns
-from sampling.randomness import Stream
+from sampling.randomness import Stream, derive_seed
 from tests.sampling.flows import carrying
 from tests.tools import ROOT
 from weighting.masking.secrecy import secret_order
@@ -33,6 +33,8 @@ def test_no_source_uses_a_generator_that_may_change():
 def test_streams_are_the_raw_bits_of_pcg64():
     raw = np.random.PCG64(0xDEADBEAF).random_raw(2)
     assert raw.tolist() == [0x60D24054E17A0698, 0xD5E79D89856E4F12]
+    assert derive_seed(7, "psus") == int(hashlib.sha256(b'[7, "psus"]').hexdigest()[:32], 16)
+    assert Stream(7, "psus").uniforms(2).tolist() == [0.06569032984583012, 0.20668380298057776]
     assert Stream(7, "psus").permutation(8).tolist() == [2, 0, 4, 7, 1, 3, 5, 6]
     assert uniforms(7, "stratum 1", 2).tolist() == [0.6778107082606273, 0.006462653383628614]
 

@@ -1,4 +1,3 @@
-import hashlib
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +6,6 @@ import pytest
 
 import sampling
 from sampling.allocation import allocate
-from sampling.randomness import Stream, derive_seed
 from sampling.selection import plan_sample
 from tabular import InputError, read_table
 from tests import tools
@@ -82,12 +80,6 @@ def test_refusals_name_the_cause(frame, options, message):
 def test_allocation_is_proportional_within_its_limits(available, expected):
     counts = allocate(20, np.array([1.0, 33.0, 66.0]), available=np.array(available), minimum=2)
     assert counts.tolist() == expected
-
-
-def test_random_numbers_are_pinned():
-    """Stored draws replay only while these hold."""
-    assert derive_seed(7, "psus") == int(hashlib.sha256(b'[7, "psus"]').hexdigest()[:32], 16)
-    assert Stream(7, "psus").uniforms(2).tolist() == [0.06569032984583012, 0.20668380298057776]
 
 
 @pytest.mark.real_data
