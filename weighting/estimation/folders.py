@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from tabular import InputError, ReadOptions, read_table
+from tabular.csv_writing import without_apostrophes
 from tabular.errors import suggest, warn
 from tabular.numbers import numbers
 from tabular.text import read_bytes
@@ -54,7 +55,9 @@ class WeightsFolder:
         """With the full names of its columns, and labels in place of a package's codes."""
         file = self.file_of(name)
         table = read_table(self.read(file), name=file, options=AS_WRITTEN)
-        if self.description.get("format") not in ("dta", "sav", "xpt"):
+        if file.endswith(".csv"):
+            return table.assign(**{own: without_apostrophes(table[own]) for own in table.columns})
+        if self.description["format"] not in ("dta", "sav", "xpt"):
             return table
         codebook = read_table(self.read("codebook.csv"), name="codebook.csv", options=AS_WRITTEN)
         own = codebook[codebook["file"] == file]

@@ -112,7 +112,7 @@ class Survey:
         folder = weights if isinstance(weights, WeightsFolder) else WeightsFolder.at(weights)
         return cls(*folder.open_stage(stage, data, on=on, name=name))
 
-    def where(self, *conditions: str | pd.Series | Mask) -> Self:
+    def where(self, *conditions: str | pd.Series) -> Self:
         """The domain that meets every condition, within the whole design."""
         within = np.ones(len(self.data), dtype=bool) if self.within is None else self.within
         for given in conditions:
@@ -210,18 +210,16 @@ class Survey:
         table = intervals.with_p_value(intervals.with_t_interval(pd.concat(parts)))
         return _labelled(domains.labels, table)
 
-    def _marked(self, given: pd.Series | Mask) -> Mask:
+    def _marked(self, given: pd.Series) -> Mask:
         """A Series is matched by its index, since a weights folder has its own order of rows."""
-        if not pd.api.types.is_bool_dtype(given):
-            raise InputError("A condition is text, or true or false for each row.")
+        if not isinstance(given, pd.Series) or not pd.api.types.is_bool_dtype(given):
+            raise InputError("A condition is text, or a Series of true and false.")
         rows = self.data.index
-        if isinstance(given, pd.Series) and not given.index.equals(rows):
+        if not given.index.equals(rows):
             if not given.index.is_unique or not (rows.isin(given.index) | (rows == NO_ROW)).all():
                 raise InputError("A Series of true and false needs the index of the data.")
             given = given.astype("boolean").reindex(rows)
-        if np.shape(given) != rows.shape:
-            raise InputError(f"The condition has {len(given):,} rows, and the data {len(rows):,}.")
-        return pd.Series(given).fillna(False).to_numpy(dtype=bool)
+        return given.fillna(False).to_numpy(dtype=bool)
 
     def _known(self, name: str) -> Mask:
         if is_condition(self.data, name):

@@ -11,7 +11,8 @@ from typing import Any
 import pandas as pd
 
 from tabular import write_table
-from tabular.errors import located
+from tabular.csv_writing import like_formulas
+from tabular.errors import located, some, warn
 from tabular.writing import LONGEST_VALUE_LABEL, names_for
 from weighting.errors import WeightingError
 from weighting.output.destination import written_whole
@@ -53,6 +54,18 @@ def write_folder(
             chain(weight_tables(result, with_base=with_base), extra),
             meaning_of=partial(meaning, result),
             pages={"report.html": render_report(result, title, description)},
+        )
+    if format == "csv":
+        _warn_of_changed_ids(result)
+
+
+def _warn_of_changed_ids(result: Result) -> None:
+    """Joined to the data in another program, these rows would drop out unseen."""
+    ids = (stage.ids.astype("str") for stage in result.final_stages)
+    if changed := dict.fromkeys(id for each in ids for id in each[like_formulas(each)]):
+        warn(
+            f"Ids that a spreadsheet would run as formulas got an apostrophe: {some(changed)}. "
+            "Outside surveyops they will not match your data's. Any other format keeps them."
         )
 
 

@@ -71,6 +71,8 @@ def test_a_series_marks_the_same_rows_in_whatever_order_the_folder_has_them(tmp_
     assert survey.where(mine["group"] == "a").total("y")["estimate"][0] == 10 * (1 + 3)
     with pytest.raises(InputError, match="needs the index of the data"):
         survey.where((mine["group"] == "a")[1:])
+    with pytest.raises(InputError, match="text, or a Series"):
+        survey.where((mine["group"] == "a").to_numpy())
 
     # The respondent whom the data lack is in no domain.
     with pytest.warns(InputWarning, match="but not in the data: 1"):
@@ -84,6 +86,17 @@ def test_a_folders_own_tables_are_read_as_they_were_written(tmp_path):
     weighting.write_folder(weighting.weigh(data, samples.recipe()), tmp_path, variables=variables)
     survey = Survey.from_folder(None, weights=tmp_path, stage="final")
     assert survey.total("answer = Total")["estimate"][0] == 60
+
+
+def test_ids_and_labels_that_csv_guards_as_formulas_come_back_whole(tmp_path):
+    ids = ["-Mx3", "=a", "+1 555 0100", "@b", "-5", "'c", "'-6", "d"]
+    data = SMALL.assign(id=ids, base=SMALL["w"], change=["-5 to 0", "1 to 5"] * 4)
+    result = weighting.weigh(data, samples.recipe())
+    with pytest.warns(InputWarning, match=r"apostrophe: -Mx3, =a, \+1 555 0100, @b\. "):
+        weighting.write_folder(result, tmp_path, variables=data[["id", "change"]])
+    survey = Survey.from_folder(data[["id", "y"]], weights=tmp_path, stage="final")
+    found = survey.total("y", by="change").set_index("change")["estimate"]
+    assert found.to_dict() == {"-5 to 0": 10 * (1 + 5) + 20 * (2 + 6), "1 to 5": 100 + 320}
 
 
 @pytest.mark.filterwarnings("ignore:Some replicates have no weight", "ignore:The model cannot")
