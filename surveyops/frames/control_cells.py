@@ -1,7 +1,7 @@
 """Which cells a study's table of control totals should have, and which it must not."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from itertools import product
 
 import pandas as pd
@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
 from surveyops.frames.queries import current_controls
-from surveyops.studies.design import Design
+from surveyops.studies.design import Design, coverage
 from surveyops.studies.design.attributes import Condition, Group, Range
 from surveyops.studies.models import Study
 from surveyops.studies.study_file import StudyFile
@@ -53,14 +53,64 @@ def check_cells(design: StudyFile, name: str, table: pd.DataFrame) -> None:
     if name in design.cell_variables and own.isdisjoint(table.columns) and others:
         message = _("These totals are by %(other)s and not by %(name)s. Name them '%(other)s'.")
         raise Refusal(message % {"name": name, "other": others[0]})
-    cells = table[table["total"] > 0].drop(columns="total")
-    rows = (dict(zip(cells.columns, row, strict=True)) for row in cells.to_numpy().tolist())
-    if outside := [" ".join(row.values()) for row in rows if not _in_scope(design, row)]:
+    if outside := [" ".join(row.values()) for row in _counted(table) if not _in_scope(design, row)]:
         message = _("The study samples nobody in %(cells)s. Leave those people out of the totals.")
         raise Refusal(message % {"cells": some(outside)})
 
 
+def scope_doubts(design: Design, tables: Collection[pd.DataFrame]) -> list[str]:
+    """A census's total for 15 to 19 would inflate the weights of a study that starts at 18."""
+    cells = (cell for table in tables for cell in _counted(table))
+    wider = dict.fromkeys(name for cell in cells for name in _ranges_beyond_scope(design, cell))
+    message = _(
+        "The study samples only part of %(ranges)s. Those totals must count just that part."
+    )
+    return [message % {"ranges": some(wider)}] if wider else []
+
+
+def misfits(design: Design, table: pd.DataFrame) -> Iterator[str]:
+    """The variables and labels in which a table and the design differ."""
+    known = design.cell_variables
+    for name in table.columns.drop("total"):
+        if name not in known:
+            yield _("there is no variable %(name)s") % {"name": name}
+        elif known[name]:
+            given = {fold(label): label for label in table[name]}
+            labels = {fold(label): label for label in known[name]}
+            if gone := [label for key, label in given.items() if key not in labels]:
+                yield _("%(name)s has no %(labels)s") % {"name": name, "labels": some(gone)}
+            absent = (label for key, label in labels.items() if key not in given)
+            if needed := [label for label in absent if _in_scope(design, {name: label})]:
+                yield _("%(name)s %(labels)s has no total") % {"name": name, "labels": some(needed)}
+
+
+def _counted(table: pd.DataFrame) -> list[dict[str, str]]:
+    cells = table[table["total"] > 0].drop(columns="total")
+    return [dict(zip(cells.columns, row, strict=True)) for row in cells.to_numpy().tolist()]
+
+
+def _ranges_beyond_scope(design: Design, cell: Mapping[str, str]) -> Iterator[str]:
+    """Those of a cell that start or end among people who are not sampled."""
+    people = _people_in(design, cell)
+    for attribute in design.attributes:
+        values = coverage.extent(people, attribute)
+        if attribute.name in people.where and isinstance(values, range) and values:
+            ends = ({attribute.name: Range(min=end, max=end)} for end in (values[0], values[-1]))
+            if not all(_sampled(design, Group(where={**people.where, **end})) for end in ends):
+                bands = (band.name for band in design.bands if band.of == attribute.name)
+                yield from (f"{n} {cell[n]}" for n in (attribute.name, *bands) if n in cell)
+
+
 def _in_scope(design: Design, cell: Mapping[str, str]) -> bool:
+    return _sampled(design, _people_in(design, cell))
+
+
+def _sampled(design: Design, people: Group) -> bool:
+    """Whether any of them can be."""
+    return any(map(people.overlaps, design.domains))
+
+
+def _people_in(design: Design, cell: Mapping[str, str]) -> Group:
     where: dict[str, Condition] = {}
     for attribute in design.attributes:
         given = fold(cell.get(attribute.name, ""))
@@ -73,8 +123,7 @@ def _in_scope(design: Design, cell: Mapping[str, str]) -> bool:
         for label, start, end in zip(band.labels, band.starts, ends, strict=True):
             if fold(label) == fold(cell.get(band.name, "")):
                 where[band.of] = Range(min=start, max=end)
-    people = Group(where=where)
-    return any(map(people.overlaps, [*design.domains, *design.persons.supplements]))
+    return Group(where=where)
 
 
 def _span(label: str) -> Range | None:

@@ -62,6 +62,22 @@ def test_a_number_out_of_scope_cannot_have_a_total_either(study, client):
     assert "samples nobody in 17, under 17." in words(file.page)
 
 
+def test_a_range_that_is_only_partly_sampled_is_warned_of(study, client):
+    ages = "age,sex,total\n{0}-19,female,9\n{0}-19,male,9\n20+,female,50\n20+,male,50\n"
+    page = Importing(client, study.url("controls"), ages.format(15)).page
+    assert "The study samples only part of age 15-19. Those" in words(page)
+    page = Importing(client, study.url("controls"), ages.format(18)).page
+    assert page.context["result"].notes == []
+
+
+def test_the_design_page_asks_for_no_total_that_is_out_of_scope(study, client):
+    ages = "age_group,total\n18 to 29,400\n30 to 44,300\n45 to 64,200\n"
+    Importing(client, study.url("controls"), ages).confirm()
+    assert "design: age_group 65+ has no total." in words(client.get(study.url("design")))
+    Importing(client, study.url("controls"), ages + "65+,100\n").confirm(name="age_group")
+    assert "do not fit the design" not in words(client.get(study.url("design")))
+
+
 @pytest.mark.parametrize("left_out", [[], ["Total"]])
 def test_a_cross_table_in_a_workbook_is_shown_cell_by_cell(study, client, left_out):
     table, book = pd.read_csv(io.StringIO(CROSSED)).drop(columns=left_out), io.BytesIO()
