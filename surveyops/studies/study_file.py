@@ -7,6 +7,7 @@ import pydantic
 
 from surveyops.common.errors import Refusal
 from surveyops.studies.design import Design
+from surveyops.studies.design.field import NOT_SELECTED, Subsample
 from surveyops.studies.design.names import FAMILY_ID, RESERVED_NAMES
 from surveyops.studies.design.rehearsal import RehearsalPlan
 from surveyops.studies.study_recipe import StudyRecipe
@@ -14,6 +15,7 @@ from surveyops.studies.study_toml import write_study
 from tabular.documents import parse_toml
 from tabular.errors import located, suggest
 from tabular.values import fold
+from weighting.cases import Status
 
 TEMPLATES = Path(__file__).parent / "designs"
 DEFAULT_TEMPLATE = "health-exam"
@@ -113,6 +115,28 @@ class StudyFile(Design):
                     'recipe starts with table = "dwellings" and id = "dwelling"; the first stage '
                     'of persons from there, and no other, has probability = "person_probability".'
                 )
+        return self
+
+    @pydantic.model_validator(mode="after")
+    def _subsamples_are_made_up_for_once(self) -> Self:
+        subsamples = {each.name: each for each in self.subsamples}
+        passed: dict[str | None, list[Subsample]] = {None: []}
+        for stage in self.weighting.stages:
+            earlier = passed[stage.name] = passed[stage.parent]
+            if (own := subsamples.get(stage.status or "")) is None:
+                continue
+            if stage.statuses().get(fold(NOT_SELECTED), Status.INELIGIBLE) != Status.INELIGIBLE:
+                raise ValueError(
+                    f"Stage '{stage.name}' must list '{NOT_SELECTED}' as ineligible: the "
+                    "subsample's probability already makes up for those people."
+                )
+            for other in filter(own.shares_a_draw_with, earlier):
+                raise ValueError(
+                    f"Stage '{stage.name}' comes from the subsample '{other.name}', which was "
+                    f"chosen by the same draw as '{own.name}', so that draw would count twice. "
+                    "Start it from a stage before that subsample."
+                )
+            passed[stage.name] = [*earlier, own]
         return self
 
     @pydantic.model_validator(mode="after")

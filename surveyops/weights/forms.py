@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from surveyops.common.forms import VersionedForm
 from surveyops.common.number_fields import NumberField, RateField, WholeNumberField
+from surveyops.studies.design.field import NOT_SELECTED
 from surveyops.studies.design.names import FAMILY_ID
 from surveyops.studies.design.stages import STATUS_OF_CLASS
 from surveyops.studies.study_file import DWELLINGS, StudyFile
@@ -175,23 +176,28 @@ class StepForm(VersionedForm):
 class StageForm(VersionedForm):
     name = forms.SlugField(label=_("Name of the weight"), max_length=60)
     parent = forms.ChoiceField(label=_("Starts from the respondents of"))
-    status = forms.ChoiceField(label=_("Respondents are those who completed"), required=False)
+    status = forms.ChoiceField(
+        label=_("Respondents are those who completed"),
+        required=False,
+        help_text=_("A stage, or a subsample of the design, whose recorded probability is used."),
+    )
     family = forms.ChoiceField(
         label=_("One weight for each"),
         required=False,
         help_text=_("A group takes the weight of its member with the smallest control factor."),
     )
     column = forms.ChoiceField(
-        label=_("For a subsample, the variable that marks it"), required=False
+        label=_("For another subsample, the variable that marks it"), required=False
     )
     values = forms.CharField(label=_("Its values for members, with commas between"), required=False)
     fraction = RateField(label=_("The fraction that was subsampled"), required=False)
 
     def __init__(self, data: Any, *, design: StudyFile, version: int) -> None:
         super().__init__(data, initial={"version": version})
+        self.subsamples = {each.name: each for each in design.subsamples}
         names = {
             "parent": [stage.name for stage in design.weighting.stages if stage.table is None],
-            "status": ["", *(stage.name for stage in design.person_stages)],
+            "status": ["", *(stage.name for stage in design.person_stages), *self.subsamples],
             "column": ["", *design.cell_variables],
         }
         for key, choices in names.items():
@@ -201,12 +207,19 @@ class StageForm(VersionedForm):
         groups += [(FAMILY_ID, _("Family"))] if design.persons.families else []
         self.fields["family"].choices = groups  # type: ignore[attr-defined]
 
+    def clean(self) -> None:
+        if self.cleaned_data.get("status") in self.subsamples and self.cleaned_data.get("fraction"):
+            self.add_error("fraction", _("Leave this empty: the design's subsample has its own."))
+
     def settings(self) -> dict[str, Any]:
         given = self.cleaned_data
         stage = {"name": given["name"], "from": given["parent"], "status": given["status"]}
         stage["family"] = given["family"]
         if given["status"]:
             stage |= {status: [status] for status in STATUS_OF_CLASS.values()}
+        if subsample := self.subsamples.get(given["status"]):
+            stage["probability"] = subsample.probability_column
+            stage["ineligible"].append(NOT_SELECTED)
         if given["column"] or given["values"] or given["fraction"]:
             values = [value.strip() for value in given["values"].split(",") if value.strip()]
             parts = {"column": given["column"], "values": values, "fraction": given["fraction"]}

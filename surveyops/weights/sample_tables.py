@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 import weighting
 from surveyops.common.errors import Refusal
 from surveyops.studies.design import SCREENER, Design, Stage
+from surveyops.studies.design.field import NOT_SELECTED
 from surveyops.studies.design.names import FAMILY, FAMILY_ID, HOUSEHOLD_SIZE
 from surveyops.studies.study_file import DWELLINGS, StudyFile
 from surveyops.studies.study_recipe import StudyRecipe
@@ -22,7 +23,6 @@ from surveyops.weights.base_weights import with_base_weights
 from surveyops.weights.variance_units import variance_units
 
 PERSONS, UNITS = "persons", "variance units"
-NOT_SELECTED = "not_selected"
 WITHIN_A_HOUSEHOLD = ["dwelling", "session", HOUSEHOLD_SIZE]
 
 

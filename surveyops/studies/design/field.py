@@ -1,5 +1,6 @@
 """How fieldwork is run: who counts, how a visit can end, and who is in which subsample."""
 
+from itertools import product
 from typing import Literal, Self
 
 import pydantic
@@ -12,6 +13,8 @@ from tabular.documents import Document
 from tabular.errors import suggest
 
 RANDOM_GROUPS = 12
+# The status, in a subsample's column, of those who are not in it.
+NOT_SELECTED = "not_selected"
 
 
 class ContactResult(Coded):
@@ -100,6 +103,14 @@ class Subsample(Document):
         if self.in_each_family and not self.one_per_household:
             raise ValueError("'in_each_family' needs one_per_household = true.")
         return self
+
+    def shares_a_draw_with(self, other: "Subsample") -> bool:
+        """If so, the chance of being in both is not the product of their probabilities."""
+        by_groups = any(
+            one.overlaps(two) and max(len(one.groups), len(two.groups)) < RANDOM_GROUPS
+            for one, two in product(self.parts, other.parts)
+        )
+        return self.name == other.name or bool(self.session and other.session) or by_groups
 
     def chance_for(self, values: Values) -> float:
         return next((part.chance for part in self.parts if part.holds(values)), 0)

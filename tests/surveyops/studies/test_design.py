@@ -95,6 +95,31 @@ def test_a_faulty_study_file_is_refused(old, new, message):
         StudyFile.parse(TEXT.replace(old, new), name="study.toml")
 
 
+def with_subsample_stages(first, second, **statuses):
+    """A stage for the subsample `one`, and from it a stage for `two`."""
+    document, parent = design().to_dict(), "examination"
+    for name, rule in {"one": first, "two": second}.items():
+        document["subsample"].append({"name": name, "label": name, "stage": "examination", **rule})
+        stage = {"name": name, "from": parent, "status": name, "respondent": ["respondent"]}
+        stage |= {"probability": f"{name}_probability", **statuses}
+        document["weighting"]["stage"].append(stage)
+        parent = name
+    return StudyFile.from_dict(document)
+
+
+MORNING, HALF = {"session": "morning"}, {"parts": [{"groups": [1, 2, 3, 4, 5, 6]}]}
+
+
+def test_no_draw_of_a_subsample_counts_twice():
+    assert with_subsample_stages(MORNING, HALF).weighting.stages[-1].parent == "one"
+    # A quarter are in both of these, and their probabilities multiply to an eighth.
+    for first, second in ((HALF, {"parts": [{"groups": [1, 2, 3]}]}), (MORNING, MORNING | HALF)):
+        with pytest.raises(InputError, match="'two' comes from the subsample 'one'"):
+            with_subsample_stages(first, second)
+    with pytest.raises(InputError, match="must list 'not_selected' as ineligible"):
+        with_subsample_stages(MORNING, HALF, nonrespondent=["not_selected"])
+
+
 def test_values_are_read_as_typed_and_checked():
     clean = design().clean_values
     assert clean("screener", {"age": " 7.0", "sex": "Female"}) == {"age": 7, "sex": "female"}

@@ -169,6 +169,24 @@ def test_a_subsample_of_a_list_of_people_is_explained():
     assert (line.title, line.probability, weight) == ("In the subsample", 0.5, pytest.approx(8))
 
 
+@pytest.mark.django_db
+def test_a_subsample_of_the_design_gets_its_weight_from_the_form(client):
+    third = {"name": "third", "label": "Third", "stage": "interview"}
+    team = WaveTeam(subsamples=[third | {"parts": [{"groups": [1, 2, 3, 4]}]}])
+    persons = team.draw(1, 10)
+    for person in persons:
+        team.record(person, "interview", "complete")
+    client.force_login(team.administrator)
+    page = team.study.url("add_stage")
+    typed = fields_of(client.get(page)) | {"name": "some", "parent": "interview", "status": "third"}
+    assert "has its own" in client.post(page, typed | {"fraction": "1/3"}).text
+    assert client.post(page, typed).status_code == 302
+    # Ten of 40 people were drawn, and then a third of the random groups.
+    members = {person.code: pytest.approx(12) for person in persons if person.random_group <= 4}
+    assert members
+    assert weights_of(weigh(team, interim=True), "some").to_dict() == members
+
+
 def test_two_runs_are_compared(finished, client, send):
     weigh(finished)
     assert "the only run" in client.get(finished.study.url("compare", 1)).text
