@@ -43,7 +43,7 @@ def describe_variables(
     }
 
     def weight_for(variable: Variable) -> str:
-        needed = _up_to(design, variable.stage)
+        needed = design.stages_up_to(variable.stage)
         return min(passed, key=lambda n: (len(needed - passed[n]), len(passed[n])), default="")
 
     return [{"name": v.name, "label": v.label, "weight": weight_for(v)} for v in variables]
@@ -57,13 +57,7 @@ def _hurdles(design: Design, recipe: Recipe, name: str) -> set[str]:
     found = {SCREENER}
     for stage in lineage(recipe, name):
         if stage.status:
-            found |= {stage.status, *_up_to(design, stage_of.get(stage.status, SCREENER))}
+            found |= {stage.status, *design.stages_up_to(stage_of.get(stage.status, SCREENER))}
         if stage.subsample:
             found.add(f"subsample {stage.name}")
     return found
-
-
-def _up_to(design: Design, stage: str) -> set[str]:
-    """A stage of the design, and those that must be completed before it."""
-    after = {each.name: each.after for each in design.person_stages}
-    return {stage} | (_up_to(design, after[stage]) if stage in after else {SCREENER})

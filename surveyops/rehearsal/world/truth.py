@@ -50,7 +50,8 @@ class Truth:
                 inside = inside * np.any([holds(part, pool.members) for part in subsample.parts], 0)
                 stages.add(subsample.stage)
             stages |= {s.name for s in design.stages if stage.status in (s.name, s.outcome_column)}
-        for each in stages:
+        # Someone who is ineligible at a stage that the recipe passes over is not stood for either.
+        for each in sorted({earlier for one in stages for earlier in design.stages_up_to(one)}):
             eligible = self.response.odds[each].eligible
             inside = inside * (
                 eligible[pool.heads][pool.household_of] if each == SCREENER else eligible

@@ -59,6 +59,16 @@ def test_controls_count_every_adult_whether_covered_or_not(world):
         assert totals.to_dict() == adults.groupby(cells, observed=True).size().to_dict()
 
 
+def test_the_truth_leaves_out_the_ineligible_of_a_stage_that_the_recipe_passes_over():
+    gone = {"stage": "interview", "code": "not_eligible", "chance": 0.25}
+    document = changed("health-exam", outcome=[gone]).to_dict()
+    households, screener, _interview, examination = document["weighting"]["stage"]
+    examination |= {"from": "screener", "ineligible": ["ineligible"]}
+    document["weighting"]["stage"] = [households, screener, examination]
+    truth = World.invent(StudyFile.from_dict(document), seed=3).truth
+    assert truth.scope("examination") == pytest.approx(0.75 * truth.scope("screener"))
+
+
 def test_what_happens_at_a_dwelling_depends_on_the_seed_and_the_dwelling_alone(world):
     every = np.arange(20_000)
     endings = np.array(world.response.at_dwellings(every, 5))
