@@ -99,7 +99,7 @@ def test_a_cross_table_in_a_workbook_is_shown_cell_by_cell(study, client, left_o
 def test_the_rows_of_a_cross_table_can_be_matched_to_their_variable(study, client):
     file = Importing(client, study.url("controls"), CROSSED.replace("Age group", "Cohort"))
     assert "'Cohort' is no variable of this study" in words(file.confirm())
-    file.confirm(column_age_group="Cohort")
+    file.confirm(column_age_group="Cohort", name="age_group")
     assert len(kept(study)["age_group"]) == 6
 
 

@@ -10,6 +10,7 @@ from tests.releases import release_of, weigh
 from tests.studies import Team, design
 
 STAGES = ["screener", "interview", "examination"]
+BANDS = ["age_group", "size_group"]
 ALWAYS = {
     *(f"{name}.csv" for name in (*STAGES, "weights", "variables", "codebook")),
     *("load.R", "load.py", "load.do", "load.sas", "design.json", "SHA256SUMS", "which-weight.html"),
@@ -30,7 +31,7 @@ def test_the_files_columns_and_keys_that_are_promised(
         "examination": ["variance_stratum", "variance_unit", "weight"]
         + [f"rep_{number + 1}" for number in range(replicates)],
         "weights": STAGES,
-        "variables": ["age", "sex", "insured", "household_size", "age_group", "domain"],
+        "variables": ["age", "sex", "insured", "household_size", *BANDS, "domain"],
     }.items():
         assert list(tools.read_weights(tmp_path, name)) == ["person", *columns]
     assert json.loads((tmp_path / "design.json").read_text()).keys() == {

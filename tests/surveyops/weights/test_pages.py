@@ -163,7 +163,7 @@ def test_a_subsample_of_a_list_of_people_is_explained():
     team = WaveTeam(weighting=recipe, subsamples=[half])
     for person in team.draw(1, 10):
         team.record(person, "interview", "complete")
-    run = weigh(team, interim=True)
+    run = weigh(team, "jkn", interim=True)
     line, weight = explain(run, person=weights_of(run, "some").index[0], stage="some")[-1]
     # Ten of 40 people were drawn, and then half of the random groups.
     assert (line.title, line.probability, weight) == ("In the subsample", 0.5, pytest.approx(8))
@@ -184,7 +184,7 @@ def test_a_subsample_of_the_design_gets_its_weight_from_the_form(client):
     # Ten of 40 people were drawn, and then a third of the random groups.
     members = {person.code: pytest.approx(12) for person in persons if person.random_group <= 4}
     assert members
-    assert weights_of(weigh(team, interim=True), "some").to_dict() == members
+    assert weights_of(weigh(team, "jkn", interim=True), "some").to_dict() == members
 
 
 def test_two_runs_are_compared(finished, client, send):
