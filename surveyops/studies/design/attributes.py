@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
 from surveyops.common.number_fields import LARGEST, SMALLEST
-from surveyops.studies.design.stages import NAME, SCREENER
+from surveyops.studies.design.stages import NAME, SCREENER, Label
 from tabular.documents import Document
 from tabular.errors import InputError, suggest
 from tabular.numbers import parse_number
@@ -38,7 +38,7 @@ class Attribute(Document):
     """One of `choices`, or else a whole number from `min` to `max`."""
 
     name: str = pydantic.Field(pattern=NAME)
-    label: str
+    label: Label
     stage: str = SCREENER
     choices: list[str] = pydantic.Field(default_factory=list)
     min: int = 0

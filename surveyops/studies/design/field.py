@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
 from surveyops.studies.design.attributes import Condition, Group, Values
-from surveyops.studies.design.stages import NAME, Coded, named
+from surveyops.studies.design.stages import NAME, Coded, Label, named
 from tabular.documents import Document
 from tabular.errors import suggest
 
@@ -54,7 +54,7 @@ class FieldPlan(Document):
 class Exclusion(Group):
     """People who go on the roster and are never selected. Only a `member` counts in its size."""
 
-    label: str
+    label: Label
     member: bool = True
     where: dict[str, Condition] = pydantic.Field(min_length=1)
 
@@ -82,7 +82,7 @@ class Subsample(Document):
     """
 
     name: str = pydantic.Field(pattern=NAME)
-    label: str
+    label: Label
     stage: str
     session: str | None = None
     one_per_household: bool = False

@@ -1,7 +1,7 @@
 """Stages of response, and how a case can end at each."""
 
 from collections.abc import Sequence
-from typing import Literal, Self, TypeVar
+from typing import Annotated, Literal, Self, TypeVar
 
 import pydantic
 from django.utils.translation import gettext as _
@@ -26,9 +26,18 @@ STATUS_OF_CLASS = {
 }
 
 
+def _not_blank(label: str) -> str:
+    if not label.strip():
+        raise ValueError("It cannot be blank.")
+    return label
+
+
+Label = Annotated[str, pydantic.AfterValidator(_not_blank)]
+
+
 class Coded(Document):
     code: str = pydantic.Field(pattern=NAME)
-    label: str
+    label: Label
 
 
 C = TypeVar("C", bound=Coded)
@@ -61,7 +70,7 @@ class Stage(Document):
     """The screener, of dwellings, or a stage of persons who responded at the one it is `after`."""
 
     name: str = pydantic.Field(pattern=NAME)
-    label: str
+    label: Label
     after: str = SCREENER
     dispositions: list[Disposition]
 

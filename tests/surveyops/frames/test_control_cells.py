@@ -103,6 +103,12 @@ def test_the_rows_of_a_cross_table_can_be_matched_to_their_variable(study, clien
     assert len(kept(study)["age_group"]) == 6
 
 
+def test_one_column_of_a_cross_table_does_not_pass_for_everyone_in_silence(study, client):
+    page = Importing(client, study.url("controls"), "Age group,Female\n18 to 29,40\n65+,10\n").page
+    assert "'Female' is a level of sex, but these totals are not read by sex." in words(page)
+    assert Importing(client, study.url("controls"), CROSSED).page.context["result"].notes == []
+
+
 def test_margins_fill_each_table_that_is_named_for_their_variable(study, client):
     Importing(client, study.url("controls"), MARGINS).confirm()
     assert kept(study) == {

@@ -86,6 +86,7 @@ def test_gaps_are_just_the_people_in_no_group():
         ('base_weight = "base_weight"', 'base_weight = "release_factor"', "base_weight must be"),
         ('"Over 60"', '"Adults  TO 60"', "The name adults to 60 is used twice"),
         ("sessions = [", 'sessions = ["Morning", ', "The name morning is used twice"),
+        ('label = "Refused"', 'label = " "', "dispositions 2, label: It cannot be blank"),
         ("[psus]", "[psus", "not valid TOML"),
     ],
 )
