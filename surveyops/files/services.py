@@ -49,6 +49,13 @@ def store(*, study: Study, name: str, content: bytes | IO[bytes]) -> StoredFile:
     return study.files.create(name=name, path=path, sha256=sha256, size=size)
 
 
+def discard(stored: StoredFile) -> None:
+    """Delete the row, and then the file. One that cannot be deleted stays until an erasure."""
+    stored.delete()
+    # Not a `partial`, whose lack of a name fails Django as it logs the failure.
+    transaction.on_commit(lambda: storage.delete(stored.path), robust=True)
+
+
 def open_stored(stored: StoredFile) -> IO[bytes]:
     """Open a file, having checked that it is what was stored."""
     if (stream := storage.open_if_there(stored.path)) is None:
@@ -114,7 +121,7 @@ def try_storage() -> None:
 
 def require_same_storage() -> None:
     """A worker with a folder of its own would record files that no one else can open."""
-    paths = StoredFile.objects.order_by("-id").values_list("path", flat=True)[:100]
+    paths = StoredFile.objects.kept().order_by("-id").values_list("path", flat=True)[:100]
     if paths and not any(map(storage.exists, paths)):
         raise Refusal(
             "The stored files that the database names are not here. Give the worker the "

@@ -2,17 +2,15 @@ from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from dataclasses import replace
 from datetime import timedelta
-from functools import partial
 from typing import IO, Any
 
-from django.core.files.storage import default_storage
 from django.db import transaction
 from django.db.models import ProtectedError
 from django.utils import timezone
 
 from surveyops.common.checksums import checksum
 from surveyops.files.models import StoredFile
-from surveyops.files.services import store
+from surveyops.files.services import discard, store
 from surveyops.imports.kinds import Choices, ImportKind, Result, Source
 from surveyops.imports.models import Upload
 from surveyops.jobs.models import ACTIVE
@@ -47,8 +45,7 @@ def discard_abandoned() -> None:
             if waiting.exists() or not old.filter(pk=upload.pk).delete()[0]:
                 continue
             with suppress(ProtectedError):
-                file.delete()
-                transaction.on_commit(partial(default_storage.delete, file.path), robust=True)
+                discard(file)
 
 
 def check(*, kind: ImportKind, source: Source, choices: Choices) -> Result:

@@ -75,8 +75,8 @@ def _fault_in(replay: Callable[[Record], str | None], record: Record) -> str | N
 
 
 def _damaged_files(study: Study) -> list[str]:
-    """An erased file has no checksum, and someone may remove one meanwhile."""
-    kept = study.files.exclude(sha256="")
+    """Someone may remove or erase one meanwhile."""
+    kept = study.files.kept()
     faults = {stored.pk: fault_of(stored) for stored in kept.all()}
     return [fault for pk, fault in faults.items() if fault and kept.filter(pk=pk).exists()]
 

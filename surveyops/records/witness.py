@@ -7,7 +7,6 @@ import io
 import re
 
 from surveyops.files import storage
-from surveyops.files.storage import names_in
 from surveyops.records.models import Seal
 from surveyops.studies.models import AuditEntry
 
@@ -23,14 +22,14 @@ def _folder(study: int | None) -> str:
 
 def noted(study: int | None) -> dict[int, str]:
     """Fingerprints by number. Read these before the seals, which are committed first."""
-    found = filter(None, map(NAME.match, names_in(_folder(study))))
+    found = filter(None, map(NAME.match, storage.names_in(_folder(study))))
     return {int(each[1]): each[2] for each in found}
 
 
 def note(seal: Seal, *, alone: bool) -> None:
     """Note a seal in place of the earlier ones or, `alone`, of all others."""
     folder = _folder(seal.study_id)
-    others = names_in(folder)
+    others = storage.names_in(folder)
     storage.save(f"{folder}/{seal.number}-{seal}", io.BytesIO(seal.fingerprint.encode()))
     for name in others:
         if (found := NAME.match(name)) and (alone or int(found[1]) < seal.number):

@@ -15,6 +15,7 @@ from django.db import connection, connections, transaction
 from django.db.utils import ConnectionHandler
 from django.test import Client, override_settings
 
+from surveyops.files.storage import names_in
 from surveyops.jobs.models import Job
 from surveyops.records import witness
 from tests import releases, tools
@@ -93,7 +94,7 @@ class Site:
         # The storage remembers later seals, and would rightly report a log cut short.
         with suppress(FileNotFoundError):
             for log in default_storage.listdir(witness.FOLDER)[0]:
-                for name in witness.names_in(f"{witness.FOLDER}/{log}"):
+                for name in names_in(f"{witness.FOLDER}/{log}"):
                     default_storage.delete(f"{witness.FOLDER}/{log}/{name}")
 
     @contextmanager

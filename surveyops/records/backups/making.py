@@ -95,7 +95,7 @@ def _write(stream: IO[bytes]) -> Manifest:
                 log_faults={pk or 0: [*trust_faults(pk, witnessed.get(pk, {}))] for pk in _logs()},
                 warnings=[],
             )
-            files = dict(_files().values_list("path", "sha256"))
+            files = dict(StoredFile.objects.kept().values_list("path", "sha256"))
         for path, sha256 in files.items():
             _write_file(archive, manifest, path, sha256)
         archive.writestr(layout.MANIFEST, manifest.model_dump_json(indent=1))
@@ -116,15 +116,10 @@ def _write_table(archive: zipfile.ZipFile, model: type[models.Model]) -> layout.
     return layout.Table(columns=columns, rows=rows.count(), sha256=sha256)
 
 
-def _files() -> models.QuerySet[StoredFile]:
-    """An erased file has no checksum."""
-    return StoredFile.objects.exclude(sha256="")
-
-
 def _write_file(archive: zipfile.ZipFile, manifest: Manifest, path: str, sha256: str) -> None:
     """A file that is lost or damaged is no reason to save nothing else."""
     if (stream := storage.open_if_there(path)) is None:
-        if not _files().filter(path=path).exists():
+        if not StoredFile.objects.kept().filter(path=path).exists():
             raise FileRemoved
         manifest.warnings.append(_("The stored file %s was missing at the backup.") % path)
         return

@@ -13,7 +13,7 @@ from surveyops.studies.models import Study
 
 def to_destroy(study: Study) -> QuerySet[StoredFile]:
     """Uploads, lists, and whatever no record refers to."""
-    files = study.files.exclude(sha256="")
+    files: QuerySet[StoredFile] = study.files.kept()
     lists = study.frames.filter(use__in=[ListUse.ADDRESSES, ListUse.PEOPLE])
     doomed = files.filter(pk__in=lists.values("table"))
     for relation in StoredFile._meta.get_fields(include_hidden=True):
@@ -36,6 +36,6 @@ def paths_in_storage(study: Study) -> list[str]:
 
 def destroy(study: Study, paths: Collection[str]) -> None:
     """Those that are marked, or that have no row because a crash or a refusal left them behind."""
-    wanted = set(study.files.exclude(sha256="").values_list("path", flat=True))
+    wanted = set(study.files.kept().values_list("path", flat=True))
     for path in {*paths, *study.files.filter(sha256="").values_list("path", flat=True)} - wanted:
         storage.delete(path)

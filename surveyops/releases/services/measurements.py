@@ -1,14 +1,12 @@
 """An analyst's own measurements, kept beside a release."""
 
 import uuid
-from functools import partial
 
 import pandas as pd
-from django.core.files.storage import default_storage
 from django.db import transaction
 
 from surveyops.accounts.models import User
-from surveyops.files.services import store
+from surveyops.files.services import discard, store
 from surveyops.releases.estimating import open_folder
 from surveyops.releases.models import Release
 from surveyops.releases.queries import require_open
@@ -69,8 +67,6 @@ def attach(
 def detach(*, actor: User, release: Release) -> None:
     """Delete the actor's own file."""
     for own in release.measurements.filter(owner=actor):
-        file = own.file
         own.delete()
-        file.delete()
-        transaction.on_commit(partial(default_storage.delete, file.path))
+        discard(own.file)
         log("remove measurements", release, actor)

@@ -72,7 +72,7 @@ def test_each_stored_backup_is_restored_migrated_and_verified(restorable, archiv
         counts = f"{study.draws.count()} draws and {study.runs.count()} runs?"
         assert re.match(f"{counts} replay exactly", run("verify", study.code))
         assert study.runs.exists()
-        for file in study.files.exclude(sha256=""):
+        for file in study.files.kept():
             assert len(read_stored(file)) == file.size
 
 
