@@ -96,7 +96,7 @@ def against_pyarrow(rows):
     os.environ["DJANGO_SETTINGS_MODULE"] = "surveyops.settings"
     django.setup()
     from surveyops.accounts.models import User
-    from surveyops.common.commands import migrate
+    from surveyops.common.migrating import migrate
     from surveyops.frames.uploads import FrameImport
     from surveyops.imports import services
     from surveyops.imports.kinds import Source

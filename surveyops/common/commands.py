@@ -3,14 +3,9 @@
 import warnings
 from typing import Any
 
-from django.core.management import BaseCommand, call_command
-from django.db import OperationalError, connection
-from django.db.migrations.executor import MigrationExecutor
-from django.db.migrations.loader import MigrationLoader
-from django.db.migrations.recorder import MigrationRecorder
+from django.core.management import BaseCommand
+from django.db import OperationalError
 
-from surveyops.common.database import migrating_alone
-from surveyops.common.errors import Refusal
 from surveyops.common.outages import outage_behind
 from tabular.errors import InputError, InputWarning
 
@@ -48,33 +43,3 @@ class Command(BaseCommand):
         """A name that the terminal cannot show must not fail a run whose work is done."""
         encoding = getattr(self.stdout, "encoding", None) or "utf-8"
         self.stdout.write(text.encode(encoding, "backslashreplace").decode(encoding))
-
-
-def refuse_later_database() -> None:
-    """This version would not see a later one's columns, and would leave them out of a backup."""
-    loader = MigrationLoader(connection)
-    if loader.applied_migrations.keys() - loader.disk_migrations.keys():
-        raise Refusal(
-            "The database is from a later version of surveyops. Install that version, or restore "
-            "an earlier backup into a new, empty database."
-        )
-
-
-def migrate() -> None:
-    refuse_later_database()
-    with migrating_alone():
-        call_command("migrate", verbosity=0, interactive=False)
-
-
-def migrations_pending() -> bool:
-    refuse_later_database()
-    executor = MigrationExecutor(connection)
-    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
-
-
-def require_current_database() -> None:
-    """Set up an empty database, but leave an upgrade to be asked for."""
-    if not MigrationRecorder(connection).applied_migrations():
-        migrate()
-    elif migrations_pending():
-        raise Refusal("The database is from an earlier version. Run: surveyops migrate")

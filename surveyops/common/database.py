@@ -8,7 +8,6 @@ from django.db import connection, transaction
 
 # SQLite takes 32,766 parameters in a statement, and Django does not split a list for `__in`.
 ROWS_A_QUERY = 2_000
-MIGRATION_LOCK = 0x5355525645594F50
 
 
 @contextmanager
@@ -33,17 +32,3 @@ def one_moment() -> Iterator[None]:
             finally:
                 sqlite.transaction_mode = usual
         yield
-
-
-@contextmanager
-def migrating_alone() -> Iterator[None]:
-    """Django takes no lock, and servers on several hosts may start together."""
-    if connection.vendor != "postgresql":
-        yield
-        return
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_lock(%s)", [MIGRATION_LOCK])
-        try:
-            yield
-        finally:
-            cursor.execute("SELECT pg_advisory_unlock(%s)", [MIGRATION_LOCK])

@@ -7,8 +7,9 @@ from typing import Any
 import pandas as pd
 
 from surveyops.accounts.models import User
-from surveyops.common.commands import Command, require_current_database
+from surveyops.common.commands import Command
 from surveyops.common.lookup import find
+from surveyops.common.migrating import require_current_database
 from surveyops.studies.access import studies_for
 from surveyops.studies.models import Role, Study
 from tabular.writing import table_bytes

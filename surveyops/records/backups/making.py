@@ -14,14 +14,14 @@ from typing import IO
 
 from django.apps import apps
 from django.contrib.sessions.models import Session
-from django.db import connection, models
-from django.db.migrations.loader import MigrationLoader
+from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from surveyops import __version__
 from surveyops.common.database import one_moment
 from surveyops.common.errors import Refusal
+from surveyops.common.migrating import applied_migrations
 from surveyops.files import storage
 from surveyops.files.folder import sync_folder
 from surveyops.files.models import StoredFile
@@ -83,12 +83,12 @@ def _write(stream: IO[bytes]) -> Manifest:
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         witnessed = {pk: witness.noted(pk) for pk in _logs()}
         with one_moment():
-            loader, found = MigrationLoader(connection), tables.models_by_table(apps)
+            found = tables.models_by_table(apps)
             manifest = Manifest(
                 format=layout.FORMAT,
                 software=__version__,
                 made_at=timezone.now().isoformat(),
-                migrations=sorted(loader.applied_migrations.keys() & loader.graph.nodes.keys()),
+                migrations=applied_migrations(),
                 tables={name: _write_table(archive, model) for name, model in found.items()},
                 files={},
                 # The key stays out of the archive, so what only it can tell is settled here.

@@ -12,8 +12,8 @@ from django.db import DataError, IntegrityError, connection, transaction
 from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
-from surveyops.common.commands import refuse_later_database
 from surveyops.common.errors import Refusal
+from surveyops.common.migrating import is_later, refuse_later_database
 from surveyops.common.outages import StorageFailure
 from surveyops.files import storage
 from surveyops.files.models import StoredFile
@@ -29,7 +29,7 @@ from tabular.errors import located
 
 def restore(path: Path, *, replace: bool = False) -> Manifest:
     with layout.open_checked(path) as (archive, manifest):
-        if schema.unknown(manifest.migrations):
+        if is_later(manifest.migrations):
             raise layout.too_new(path, manifest)
         refuse_later_database()
         with _all_or_nothing() as written:
@@ -99,7 +99,7 @@ def _save(archive: zipfile.ZipFile, name: str) -> None:
 
 
 def _load(archive: zipfile.ZipFile, manifest: Manifest) -> None:
-    registry = schema.rebuild(set(manifest.migrations))
+    registry = schema.rebuild(manifest.migrations)
     models = tables.models_by_table(registry)
     shapes = {name: set(tables.fields_by_column(model)) for name, model in models.items()}
     if shapes != {name: set(each.columns) for name, each in manifest.tables.items()}:

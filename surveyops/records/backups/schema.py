@@ -8,13 +8,13 @@ from django.core.management.color import no_style
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
+from django.db.migrations.recorder import MigrationRecorder
+from django.db.migrations.state import ProjectState
 
 from surveyops.accounts.models import COMMAND_LINE, User
-from surveyops.common.commands import migrate
+from surveyops.common.migrating import Key, migrate
 from surveyops.records.backups.tables import models_by_table
 from surveyops.studies.models import Study
-
-Key = tuple[str, str]
 
 
 def values_in(table: str, column: str) -> list[object]:
@@ -40,10 +40,6 @@ def keep_writers_out() -> None:
                 cursor.execute(f"LOCK TABLE {table} IN EXCLUSIVE MODE")
 
 
-def unknown(migrations: Collection[Key]) -> list[Key]:
-    return sorted(set(migrations) - MigrationLoader(None).graph.nodes.keys())
-
-
 def _executor() -> MigrationExecutor:
     def settle(action: str, *details: object) -> None:
         # PostgreSQL alters no table while checks of its rows are put off.
@@ -56,10 +52,21 @@ def _executor() -> MigrationExecutor:
 def rebuild(migrations: Collection[Key]) -> Apps:
     """Replace the application's tables by empty ones as some migrations left them."""
     _drop_tables()
+    # Django chooses between a squash and what it replaces by the record, so it is shown theirs.
+    recorder = MigrationRecorder(connection)
+    recorder.ensure_schema()
+    recorder.migration_qs.bulk_create(
+        recorder.Migration(app=app, name=name) for app, name in migrations
+    )
     executor = _executor()
-    every = executor.migration_plan(executor.loader.graph.leaf_nodes(), clean_start=True)
-    plan = [step for step in every if (step[0].app_label, step[0].name) in migrations]
-    registry = executor.migrate(None, plan=plan).apps
+    recorder.flush()
+    loader = executor.loader
+    every = executor.migration_plan(loader.graph.leaf_nodes(), clean_start=True)
+    plan = [
+        step for step in every if (step[0].app_label, step[0].name) in loader.applied_migrations
+    ]
+    empty = ProjectState(real_apps=loader.unmigrated_apps)
+    registry = executor.migrate(None, plan=plan, state=empty).apps
     with connection.cursor() as cursor:
         # A migration may have put rows in, which the archive has too.
         for statement in connection.ops.sql_flush(no_style(), list(models_by_table(registry))):

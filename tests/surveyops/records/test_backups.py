@@ -16,9 +16,10 @@ from django.db import IntegrityError, connection, models, transaction
 from django.db.migrations.recorder import MigrationRecorder
 from django.test.utils import isolate_apps
 
-from surveyops.common import commands
+from surveyops.common import migrating
 from surveyops.common.errors import Refusal
 from surveyops.files.services import read_stored
+from surveyops.imports import migrations as imports_migrations
 from surveyops.records import sealing
 from surveyops.records.backups import making, tables
 from surveyops.studies.models import AuditEntry, Study
@@ -90,6 +91,52 @@ def test_an_archive_of_an_earlier_schema_is_migrated_on(restorable, tmp_path):
     first = STORED[0].with_name("0.1.0.zip")
     assert "Restored" in run("restore", edited(first, tmp_path / "old.zip", before_signing))
     assert "replay exactly" in run("verify", "address-list")
+
+
+SQUASH = """
+from importlib import import_module
+from django.db import migrations
+
+names = ["0001_initial", "0002_upload_touched_at"]
+parts = [import_module(f"surveyops.imports.migrations.{name}").Migration for name in names]
+
+class Migration(migrations.Migration):
+    replaces = [("imports", name) for name in names]
+    dependencies = parts[0].dependencies
+    operations = parts[0].operations + parts[1].operations
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("archived", ["both", "the first"])
+def test_a_later_squash_strands_no_database_or_archive(
+    restorable, tmp_path, settings, monkeypatch, archived
+):
+    def leave_out_the_second(manifest, members):
+        manifest["migrations"].remove(["imports", "0002_upload_touched_at"])
+        assert not members["tables/imports_upload.jsonl"]
+        manifest["tables"]["imports_upload"]["columns"].remove("touched_at")
+
+    Team()
+    archive, package = tmp_path / "before.zip", tmp_path / f"squashed_{len(archived)}"
+    run("backup", archive)
+    shutil.copytree(Path(imports_migrations.__file__).parent, package)
+    (package / "0001_squashed.py").write_text(SQUASH)
+    if archived == "both":
+        for replaced in ("0001_initial.py", "0002_upload_touched_at.py"):
+            (package / replaced).unlink()
+    else:
+        archive = edited(archive, tmp_path / "earlier.zip", leave_out_the_second)
+    monkeypatch.syspath_prepend(tmp_path)
+    settings.MIGRATION_MODULES = {"imports": package.name}
+    try:
+        assert "replay exactly" in run("verify", "small")
+        assert run("restore", archive, "--replace").startswith("Restored")
+        assert run("backup", tmp_path / "after.zip").startswith("Wrote")
+        assert run("restore", tmp_path / "after.zip", "--replace").startswith("Restored")
+        assert "replay exactly" in run("verify", "small")
+    finally:
+        MigrationRecorder(connection).record_unapplied("imports", "0001_squashed")
 
 
 @pytest.mark.slow
@@ -227,7 +274,7 @@ def test_a_later_versions_database_is_neither_backed_up_in_part_nor_used(team, t
     ):
         assert run(*command).startswith("refused: The database is from a later version")
     with pytest.raises(Refusal, match="later version"):
-        commands.migrate()
+        migrating.migrate()
 
 
 def test_a_storage_that_is_out_of_reach_is_named_and_nothing_is_written(team, settings, tmp_path):

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.conf import settings
 
-from surveyops.common import commands
+from surveyops.common import commands, migrating
 from surveyops.common.errors import Refusal
 from surveyops.files.services import require_same_storage
 from surveyops.jobs.workers import run_worker
@@ -20,7 +20,7 @@ class Command(commands.Command):
             raise Refusal("REDIS_URL is not set. Without it, `surveyops serve` runs the jobs.")
         if (options["concurrency"] or 0) < 0:
             raise Refusal("--concurrency cannot be negative.")
-        if commands.migrations_pending():
+        if migrating.migrations_pending():
             raise Refusal(
                 "The database is empty, or from an earlier version. Give the worker the server's "
                 "DATABASE_URL, and run `surveyops migrate` or `surveyops serve` first."

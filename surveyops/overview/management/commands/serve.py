@@ -7,7 +7,7 @@ from django.conf import settings
 from django.core.servers.basehttp import get_internal_wsgi_application
 from waitress.server import create_server
 
-from surveyops.common import commands
+from surveyops.common import commands, migrating
 from surveyops.common.errors import Refusal
 from surveyops.rehearsal.showcase import build_showcase, showcase_logins
 from surveyops.staff.links import address_of
@@ -29,7 +29,7 @@ class Command(commands.Command):
         if options["demo"] and settings.SITE_URL:
             raise Refusal("--demo prints passwords, so it is not for a site with SURVEYOPS_URL.")
         listener = _bind(options["host"], options["port"])
-        commands.migrate()
+        migrating.migrate()
         if options["demo"]:
             self._offer_demo()
         server = create_server(

@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from surveyops.common import commands
+from surveyops.common import commands, migrating
 from surveyops.records.backups.making import back_up
 from tabular.errors import warn
 
@@ -14,7 +14,7 @@ class Command(commands.Command):
         parser.add_argument("file", type=Path, help="a zip file, which must not exist yet")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        commands.require_current_database()
+        migrating.require_current_database()
         manifest = back_up(options["file"])
         for warning in manifest.warnings:
             warn(warning)

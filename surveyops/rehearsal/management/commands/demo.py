@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from surveyops.common import commands
+from surveyops.common import commands, migrating
 from surveyops.fieldwork.models import SampledPerson
 from surveyops.rehearsal.demo import Demo
 from surveyops.studies.study_file import DEFAULT_TEMPLATE, StudyFile
@@ -22,7 +22,7 @@ class Command(commands.Command):
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        commands.migrate()
+        migrating.migrate()
         demo = Demo.start(
             code=f"demo-{options['design']}",
             name=f"Synthetic {options['design']} survey",

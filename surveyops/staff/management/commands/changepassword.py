@@ -6,7 +6,7 @@ from typing import Any
 from django.contrib.auth.management.commands import changepassword
 
 from surveyops.accounts.models import User
-from surveyops.common import commands
+from surveyops.common import commands, migrating
 from surveyops.common.lookup import find
 from surveyops.staff.queries import people
 from surveyops.staff.services.accounts import finish_password_change
@@ -16,7 +16,7 @@ class Command(commands.Command, changepassword.Command):
     requires_migrations_checks = False
 
     def handle(self, *args: Any, **options: Any) -> str:
-        commands.require_current_database()
+        migrating.require_current_database()
         user = find(people(), "user", username=options["username"] or getpass.getuser())
         said = super().handle(*args, **options)
         finish_password_change(actor=User.command_line(), user=user)

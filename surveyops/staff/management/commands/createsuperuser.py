@@ -6,7 +6,7 @@ from django.contrib.auth.management.commands import createsuperuser
 from django.db import transaction
 
 from surveyops.accounts.models import User
-from surveyops.common import commands
+from surveyops.common import commands, migrating
 from surveyops.staff.queries import people
 from surveyops.staff.services.accounts import details_of, record
 
@@ -15,7 +15,7 @@ class Command(commands.Command, createsuperuser.Command):
     requires_migrations_checks = False
 
     def handle(self, *args: Any, **options: Any) -> None:
-        commands.require_current_database()
+        migrating.require_current_database()
         known = list(people().filter(is_superuser=True).values_list("pk", flat=True))
         # Outside the transaction, which on SQLite would stop all work while the prompts wait.
         super().handle(*args, **options)

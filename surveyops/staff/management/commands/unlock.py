@@ -4,7 +4,7 @@ from typing import Any
 from django.db import transaction
 
 from surveyops.accounts.models import User
-from surveyops.common import commands
+from surveyops.common import commands, migrating
 from surveyops.common.errors import Refusal
 from surveyops.common.lookup import find
 from surveyops.staff import links
@@ -22,7 +22,7 @@ class Command(commands.Command):
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        commands.require_current_database()
+        migrating.require_current_database()
         actor, user = User.command_line(), find(people(), "user", username=options["username"])
         if not user.is_active:
             raise Refusal(f"The account {user} is switched off. A superuser can switch it on.")
