@@ -2,7 +2,9 @@
 
 import math
 import os
+import re
 import sys
+from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo
 
 
@@ -34,6 +36,14 @@ def url_from(name: str, *schemes: str) -> str:
     given = text_from(name)
     if given and not given.startswith(tuple(f"{scheme}://" for scheme in schemes)):
         sys.exit(f"{name} must start with {' or '.join(f'{scheme}://' for scheme in schemes)}")
+    login, _, place = given.partition("://")[2].rpartition("@")
+    if re.search(r"[/?#\[\]]", login):
+        sys.exit(f"In {name}, write a password's / ? # [ ] as %2F %3F %23 %5B %5D.")
+    for host in re.split("[/?]", place)[0].split(","):
+        try:
+            _port = urlsplit(f"//{host}").port
+        except ValueError:
+            sys.exit(f"{name} has a host or port that cannot be read.")
     return given
 
 

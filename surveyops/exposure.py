@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 
 import environ
 
+# Django's other backends would print or store the links.
 MAIL_SCHEMES = ("smtp", "smtp+tls", "smtp+ssl")
 # What `check --deploy` asks of a key.
 SHORTEST_KEY, FEWEST_CHARACTERS = 50, 5
@@ -26,10 +27,10 @@ def public_address(given: str, *, debug: bool, secret_key: str) -> str:
 
 
 def mail_server(given: str, *, address: str) -> dict[str, Any]:
-    """Django's e-mail settings. Its other backends would print or store the links."""
+    """Django's e-mail settings."""
     if not given:
         return {}
-    if urlsplit(given).scheme not in MAIL_SCHEMES or not urlsplit(given).hostname:
+    if not urlsplit(given).hostname:
         raise SystemExit("SURVEYOPS_MAIL_URL must be like smtp+tls://user:password@host:587.")
     if not address:
         raise SystemExit("SURVEYOPS_MAIL_URL needs SURVEYOPS_URL, for the links that it sends.")

@@ -4,7 +4,7 @@ import ssl
 import sys
 from importlib.util import find_spec
 from pathlib import Path
-from urllib.parse import urlsplit
+from urllib.parse import parse_qs, urlsplit
 
 import django_stubs_ext
 import environ
@@ -110,13 +110,19 @@ if database_url := url_from("DATABASE_URL", "postgres", "postgresql"):
         "keepalives_idle": 30,
         "keepalives_interval": 10,
         "keepalives_count": 3,
-        # A service must see what was committed while it waited for its lock.
-        "options": r"-c default_transaction_isolation=read\ committed -c tcp_keepalives_idle=30 "
-        "-c tcp_keepalives_interval=10 -c tcp_keepalives_count=3 "
-        # Compiling a worklist's many subqueries takes seconds, and running them far less.
-        "-c jit=off",
         **DATABASES["default"].get("OPTIONS", {}),
     }
+    # The address's own options add to these. Empty ones leave all out, for a pooler.
+    _given = parse_qs(urlsplit(database_url).query, keep_blank_values=True).get("options", [])
+    _options = [
+        # A service must see what was committed while it waited for its lock.
+        r"-c default_transaction_isolation=read\ committed",
+        "-c tcp_keepalives_idle=30 -c tcp_keepalives_interval=10 -c tcp_keepalives_count=3",
+        # Compiling a worklist's many subqueries takes seconds, and running them far less.
+        "-c jit=off",
+        *_given,
+    ]
+    DATABASES["default"]["OPTIONS"]["options"] = "" if "" in _given else " ".join(_options)
 else:
     reserve_private(_file := HOME / "surveyops.sqlite3")
     DATABASES = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": _file}}
@@ -172,7 +178,8 @@ if SITE_URL:
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
-_mail = exposure.mail_server(text_from("SURVEYOPS_MAIL_URL"), address=SITE_URL)
+_mail_url = url_from("SURVEYOPS_MAIL_URL", *exposure.MAIL_SCHEMES)
+_mail = exposure.mail_server(_mail_url, address=SITE_URL)
 globals().update(_mail)
 SENDS_MAIL = bool(_mail)
 EMAIL_TIMEOUT = 10

@@ -43,7 +43,7 @@ def test_settings_are_read_or_refused_by_name():
     mail = exposure.mail_server("smtp+tls://me%40example.org:pw@mail.example.org:587", address=SITE)
     assert (mail["EMAIL_HOST_USER"], mail["EMAIL_USE_TLS"]) == ("me@example.org", True)
     for read, named in [
-        (lambda: exposure.mail_server("consolemail://", address=SITE), "MAIL_URL must"),
+        (lambda: exposure.mail_server("smtp://", address=SITE), "MAIL_URL must"),
         (
             lambda: exposure.mail_server("smtp://mail.example.org", address=""),
             "needs SURVEYOPS_URL",
@@ -68,10 +68,38 @@ def read_setting(name, **variables):
         ("SURVEYOPS_TIME_ZONE", "Monrovia", "must be a time zone"),
         # Which would be a database in memory.
         ("DATABASE_URL", "sqlite://", "must start with postgres://"),
+        ("DATABASE_URL", "postgres://localhost:port/name", "has a host or port that cannot"),
+        ("SURVEYOPS_MAIL_URL", "consolemail://", "must start with smtp://"),
     ],
 )
 def test_a_wrong_variable_stops_the_program_with_its_name(name, value, said):
     assert read_setting("DEBUG", **{name: value}).startswith(f"{name} {said}")
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("DATABASE_URL", "postgres://ana:Zqxj/1@localhost/name"),
+        ("REDIS_URL", "redis://:Zqxj#1@localhost/0"),
+        ("SURVEYOPS_MAIL_URL", "smtp://ana:Zqxj?1@localhost"),
+    ],
+)
+def test_a_password_that_breaks_its_address_is_not_quoted(name, value):
+    said = read_setting("DEBUG", **{name: value})
+    assert said == f"In {name}, write a password's / ? # [ ] as %2F %3F %23 %5B %5D.\n"
+
+
+def test_options_in_the_databases_address_add_to_ours_and_empty_ones_drop_them():
+    """Nothing is connected to."""
+
+    def options(query):
+        address = f"postgres://ana:a%2Fb@localhost:1,[::1]:2/name?{query}"
+        return read_setting("DATABASES['default']['OPTIONS']['options']", DATABASE_URL=address)
+
+    usual = options("sslmode=require").strip()
+    assert r"isolation=read\ committed" in usual
+    assert options("options=-c%20search_path=a") == f"{usual} -c search_path=a\n"
+    assert options("sslmode=require&options=") == "\n"
 
 
 def test_a_key_that_starts_with_a_dollar_sign_is_used():
