@@ -6,6 +6,7 @@ The tables are read at one moment. A stored file never changes, so the files can
 import os
 import tempfile
 import zipfile
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import islice
@@ -95,6 +96,7 @@ def _write(stream: IO[bytes]) -> Manifest:
                 log_faults={pk or 0: [*trust_faults(pk, witnessed.get(pk, {}))] for pk in _logs()},
                 warnings=[],
             )
+            manifest.warnings += _log_warnings(manifest)
             files = dict(StoredFile.objects.kept().values_list("path", "sha256"))
         for path, sha256 in files.items():
             _write_file(archive, manifest, path, sha256)
@@ -104,6 +106,13 @@ def _write(stream: IO[bytes]) -> Manifest:
 
 def _logs() -> list[int | None]:
     return [None, *Study.objects.values_list("pk", flat=True)]
+
+
+def _log_warnings(manifest: Manifest) -> Iterator[str]:
+    names = {0: _("accounts"), **dict(Study.objects.values_list("pk", "code"))}
+    for pk, faults in manifest.log_faults.items():
+        for fault in faults:
+            yield _("The log of %(name)s: %(fault)s") % {"name": names[pk], "fault": fault}
 
 
 def _write_table(archive: zipfile.ZipFile, model: type[models.Model]) -> layout.Table:

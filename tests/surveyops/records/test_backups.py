@@ -247,6 +247,24 @@ def test_a_restore_hides_no_fault_that_the_backup_found(restorable, own_files, t
     assert "was not written with this installation's" in run("verify", "small")
 
 
+@pytest.mark.parametrize(
+    ("setting", "warned"),
+    [
+        ("MEDIA_ROOT", "was missing at the backup"),
+        ("SECRET_KEY", "The log of small: Entry"),
+    ],
+)
+def test_a_backup_without_the_servers_settings_is_written_but_fails(
+    team, settings, tmp_path, setting, warned
+):
+    assert run("backup", tmp_path / "sound.zip").startswith("Wrote")
+    setattr(settings, setting, str(tmp_path / "another"))
+    said = run("backup", tmp_path / "backup.zip")
+    assert said.startswith("refused: Warning")
+    assert warned in said
+    assert zipfile.is_zipfile(tmp_path / "backup.zip")
+
+
 def test_a_backup_starts_again_if_a_file_is_removed_meanwhile(
     committed, own_files, tmp_path, monkeypatch
 ):

@@ -3,6 +3,7 @@ from pathlib import Path
 from typing import Any
 
 from surveyops.common import commands, migrating
+from surveyops.common.errors import Refusal
 from surveyops.records.backups.making import back_up
 from tabular.errors import warn
 
@@ -19,3 +20,9 @@ class Command(commands.Command):
         for warning in manifest.warnings:
             warn(warning)
         self.print_text(f"Wrote {options['file']}. {manifest.summary}")
+        if manifest.warnings:
+            # Nobody reads a nightly backup's warnings unless it fails.
+            raise Refusal(
+                "The archive has the faults above. If the server does not, run this with the "
+                "server's SURVEYOPS_HOME, bucket and secret key."
+            )
