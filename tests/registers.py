@@ -111,11 +111,12 @@ class WaveTeam(ListTeam):
 
 
 def open_every_page(team, client):
-    """Each of the study's pages that takes no argument, or only a location or a run."""
+    """Each of the administrator's pages that takes no argument, or only a location or a run."""
     known = {"location": team.study.locations.first().code, "number": 1}
     for route in routes():
         names = route.parameters[1:]
-        if route.template.startswith("/studies/") and set(names) <= known.keys():
+        is_own = route.template.startswith("/studies/") and "administrator" in route.admitted()
+        if is_own and set(names) <= known.keys():
             answer = client.get(team.study.url(route.name, *map(known.get, names)), follow=True)
             if answer.streaming:
                 answer.getvalue()
