@@ -18,7 +18,7 @@ MOST_LEVELS = 1000
 def tables_on(page: pd.DataFrame, data: pd.DataFrame, name: str) -> dict[str, pd.DataFrame]:
     """One table or, where a page lists margins under each other, one for each."""
     with located(name):
-        if margins := _margins(page, data):
+        if margins := _margins(page, data, name):
             return {f"{name} ({variable})": table for variable, table in margins.items()}
         table = _with_total(page, data)
     return {name: without_remarks(table, data, name)}
@@ -48,19 +48,41 @@ def _holds_numbers(values: pd.Series) -> bool:
     return bool(len(cells)) and bool(look_like_numbers(cells).mean() >= 0.5)
 
 
-def _margins(page: pd.DataFrame, data: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def _margins(page: pd.DataFrame, data: pd.DataFrame, name: str) -> dict[str, pd.DataFrame]:
     """From columns of variables, levels and totals. A variable need be named only once."""
-    if page.shape[1] < 3 or page.columns[0] not in _strangers(page, data):
+    if page.shape[1] < 3 or find_column(data, page.columns[0]) is not None:
         return {}
     first = texts(page.iloc[:, 0])
     if not first.iloc[0] or all(find_column(data, each) is None for each in first.unique()):
+        if later := [own for own in _strangers(page, data) if _names_variables(page[own], data)]:
+            raise WeightingError(
+                f"Column '{later[0]}' names variables. Put it first, then their levels, and then "
+                "the totals."
+            )
         return {}
-    total = page.iloc[:, 2] if page.shape[1] == 3 else column(page, "total")
+    total = _totals_among(rest := page.iloc[:, 2:])
+    if unread := [own for own in rest.columns if own != total]:
+        warn(f"{name}: These columns were not read: {some(unread)}.")
     variables = first.mask(first == "").ffill().map(lambda each: column(data, each).name)
     return {
-        str(variable): rows[[page.columns[1], total.name]].set_axis([variable, "total"], axis=1)
+        str(variable): rows[[page.columns[1], total]].set_axis([variable, "total"], axis=1)
         for variable, rows in page.groupby(variables, sort=False)
     }
+
+
+def _names_variables(values: pd.Series, data: pd.DataFrame) -> bool:
+    named = set(texts(values)) - {""}
+    return bool(named) and all(find_column(data, each) is not None for each in named)
+
+
+def _totals_among(rest: pd.DataFrame) -> str:
+    """Of the columns that follow the margins' levels."""
+    if total := find_column(rest, "total"):
+        return total
+    counts = [own for own in rest.columns if rest.shape[1] == 1 or _holds_numbers(rest[own])]
+    if len(counts) != 1:
+        raise WeightingError(f"Which of {some(rest.columns)} holds the totals? Name it 'total'.")
+    return counts[0]
 
 
 def _with_total(page: pd.DataFrame, data: pd.DataFrame) -> pd.DataFrame:

@@ -37,12 +37,20 @@ def test_margins_under_each_other_are_raked():
     assert weights(MARGINS, "rake") == pytest.approx([12, 28, 18, 42])
 
 
+def test_remarks_beside_margins_are_passed_over_with_a_warning():
+    with pytest.warns(InputWarning, match="were not read: census"):
+        found = weights(MARGINS.replace("\n", ",census\n"), "rake")
+    assert found == pytest.approx([12, 28, 18, 42])
+
+
 @pytest.mark.parametrize(
     ("page", "kind", "message"),
     [
         (MARGINS, "poststratify", "holds several margins"),
         (MARGINS.replace("60", "61"), "rake", r"page \(age\) adds up to 101, but page \(sex\) to"),
         (MARGINS.replace("Age", "Ages"), "rake", "no column 'Ages'. Did you mean 'age'"),
+        ("variable,level,percent,n\nsex,f,30,3\n,m,70,7\n", "rake", "Which of percent, n holds"),
+        ("n,level,variable\n30,f,sex\n70,m,\n", "rake", "'variable' names variables. Put it first"),
         ("age,1,2\n0-17,10,20\n18+,30,45\n", "rake", "levels of code, id, psu in the data"),
         ("sex,2019,2020\nf,10,20\nm,30,45\n", "rake", "levels of no column"),
         ("age,f,m\n0-17,10,\n18+,30,45\n", "rake", "'m' is blank in row 2"),
