@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
 from itertools import chain
 from math import inf
+from numbers import Integral
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -143,7 +144,7 @@ def _long_integers_as_text(table: pd.DataFrame) -> pd.DataFrame:
 
 def _has_long_integers(values: pd.Series) -> bool:
     if values.dtype in (object, "category"):
-        return any(pd.api.types.is_integer(n) and abs(n) >= EXACT_BELOW for n in values.tolist())
+        return any(isinstance(n, Integral) and abs(int(n)) >= EXACT_BELOW for n in values.tolist())
     return values.dtype.kind in "iu" and bool((values.astype(float).abs() >= EXACT_BELOW).any())
 
 
