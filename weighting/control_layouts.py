@@ -20,7 +20,7 @@ def tables_on(page: pd.DataFrame, data: pd.DataFrame, name: str) -> dict[str, pd
     with located(name):
         if margins := _margins(page, data, name):
             return {f"{name} ({variable})": table for variable, table in margins.items()}
-        table = _with_total(page, data)
+        table = _with_total(page, data, name)
     return {name: without_remarks(table, data, name)}
 
 
@@ -85,7 +85,7 @@ def _totals_among(rest: pd.DataFrame) -> str:
     return counts[0]
 
 
-def _with_total(page: pd.DataFrame, data: pd.DataFrame) -> pd.DataFrame:
+def _with_total(page: pd.DataFrame, data: pd.DataFrame, name: str) -> pd.DataFrame:
     total, strangers = find_column(page, "total"), _strangers(page, data)
     counts = [own for own in strangers if _holds_numbers(page[own])]
     # A level's column belongs to its cross table, even if no figure in it can be read.
@@ -95,6 +95,12 @@ def _with_total(page: pd.DataFrame, data: pd.DataFrame) -> pd.DataFrame:
         if own in counts or (counts and _variables_across([*counts, own], data))
     ]
     if total is None and len(counts) == 1:
+        # N heads counts far more often than it stands for no.
+        if fold(counts[0]) != "n" and (owners := _columns_with_levels(counts, data)):
+            warn(
+                f"{name}: '{counts[0]}' is a level of {some(owners)}, but its figures are read as "
+                "everyone's totals. If that is right, name the column 'total'."
+            )
         return page.rename(columns={counts[0]: "total"})
     if len(counts) < 2:
         return page
@@ -136,9 +142,13 @@ def _variables_across(headings: list[str], data: pd.DataFrame) -> dict[str, list
     names, signs, levels = zip(*(each.partition("=") for each in headings), strict=True)
     if all(signs) and len(set(map(fold, names))) == 1:
         return {str(column(data, names[0].strip()).name): [level.strip() for level in levels]}
-    wanted = set(map(fold, headings))
-    return {
-        str(own): headings
+    return dict.fromkeys(_columns_with_levels(headings, data), headings)
+
+
+def _columns_with_levels(levels: list[str], data: pd.DataFrame) -> list[str]:
+    wanted = set(map(fold, levels))
+    return [
+        str(own)
         for own, values in data.items()
         if len(found := values.unique()) <= MOST_LEVELS and wanted <= set(map(fold, found))
-    }
+    ]

@@ -75,6 +75,11 @@ def test_figures_beside_the_totals_are_passed_over_with_a_warning():
         assert weights("sex,total,error,percent\nf,30,,30\nm,70,4,70\n") == [15, 35, 15, 35]
 
 
+def test_one_column_of_a_cross_table_is_warned_of():
+    with pytest.warns(InputWarning, match="'F' is a level of sex, but .* everyone's totals"):
+        weights("age,F\n0-17,10\n18+,30\n")
+
+
 def test_codes_of_groups_are_not_taken_for_ages():
     with pytest.raises(InputError, match=r"No code is in 18\+"):
         weights("code,total\n0-17,10\n18+,30\n", min_respondents=1)
