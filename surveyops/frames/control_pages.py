@@ -74,7 +74,8 @@ def read_control_page(
         for table in tables:
             for margin in table.margins:
                 check_cells(design, table.name, margin)
-    _warn_of_lost_levels(headings, margins, design)
+    # `tables_on` has warned of the columns that kept their names.
+    _warn_of_lost_levels([own for own in headings if own not in page], margins, design)
     return tables
 
 

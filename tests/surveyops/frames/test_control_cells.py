@@ -105,7 +105,8 @@ def test_the_rows_of_a_cross_table_can_be_matched_to_their_variable(study, clien
 
 def test_one_column_of_a_cross_table_does_not_pass_for_everyone_in_silence(study, client):
     page = Importing(client, study.url("controls"), "Age group,Female\n18 to 29,40\n65+,10\n").page
-    assert "'Female' is a level of sex, but these totals are not read by sex." in words(page)
+    [note] = page.context["result"].notes
+    assert "'Female' is a level of sex, but" in note
     assert Importing(client, study.url("controls"), CROSSED).page.context["result"].notes == []
 
 
