@@ -49,6 +49,11 @@ document.querySelector("[data-locate]")?.addEventListener("click", ({ target }) 
   );
 });
 
+// On a phone, a refused form would otherwise open at its top, with the fault out of sight.
+const firstFault = document.querySelector(":is(input, select, textarea).is-invalid");
+firstFault?.focus({ preventScroll: true });
+firstFault?.scrollIntoView({ block: "center", behavior: "instant" });
+
 // A finished job leads on by itself, and leaves no page for Back to bounce off.
 function goOn() {
   const link = document.querySelector("[data-go-on]");
