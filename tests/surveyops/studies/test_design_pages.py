@@ -109,6 +109,11 @@ def test_every_part_can_be_added_edited_moved_and_removed(designer):
     assert designer.open(*edit("bands", 3)).status_code == 404
 
 
+def test_choices_typed_on_one_line_do_not_pass_for_several(designer):
+    typed = {"label": "Can read", "name": "reads", "choices": "yes, no"}
+    designer.refused(add("attributes"), typed, "each on a line of its own")
+
+
 def test_a_change_that_breaks_another_part_is_refused(designer):
     designer.refused(remove("bands", 1), {}, "The recipe's stage 'interview' uses 'age_group'.")
     designer.refused(edit("attributes", 1), {"name": "years"}, "Band 'age_group' is of 'age'")

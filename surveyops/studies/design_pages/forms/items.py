@@ -130,6 +130,13 @@ class AttributeForm(ItemForm):
     def offered(self) -> dict[str, Iterable[tuple[str, Any]]]:
         return {"stage": [(stage.name, stage.label) for stage in self.design.stages]}
 
+    def clean_choices(self) -> list[str]:
+        """Else "yes, no" would pass for two choices until the draw had locked it."""
+        choices: list[str] = self.cleaned_data["choices"]
+        if len(choices) == 1:
+            raise forms.ValidationError(_("Give at least two choices, each on a line of its own."))
+        return choices
+
 
 class BandForm(ItemForm):
     name = _short_name(_("Short name"))
