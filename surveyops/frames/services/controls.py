@@ -9,7 +9,7 @@ from surveyops.files.models import StoredFile
 from surveyops.files.services import read_original, store_table
 from surveyops.frames.control_pages import ControlTable, read_control_page
 from surveyops.frames.models import AS_DETECTED
-from surveyops.frames.queries import holds
+from surveyops.frames.queries import current_controls, holds
 from surveyops.studies import audit
 from surveyops.studies.models import Study
 from surveyops.studies.services.locks import lock_study
@@ -31,9 +31,24 @@ def import_controls(
     tables = read_control_page(
         page, study.design, file=original.name, name=name, columns=columns or {}
     )
+    if len(tables) == 1:
+        tables += _also_filled(study, tables[0])
     for table in tables:
         _keep(actor, study, original, options, table)
     return tables
+
+
+def _also_filled(study: Study, table: ControlTable) -> list[ControlTable]:
+    """A table by age and sex serves for both, but displaces none that came in another file."""
+    variables, wanted = table.margins[0].columns, study.design.weighting.control_tables()
+    if table.name not in variables:
+        return []
+    files = {name: each.original_id for name, each in current_controls(study).items()}
+    return [
+        ControlTable(name, table.margins)
+        for name in wanted
+        if name in variables.drop(table.name) and files.get(name) in (None, files.get(table.name))
+    ]
 
 
 def _keep(

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from surveyops.files.services import read_stored_table
+from surveyops.frames.queries import current_controls
 from surveyops.studies.services.designs import change_design, create_study
 from surveyops.studies.study_file import StudyFile
 from surveyops.weights.archives import open_archive
@@ -92,8 +93,19 @@ def test_a_cross_table_in_a_workbook_is_shown_cell_by_cell(study, client, left_o
     assert not kept(study)
     file.confirm()
     assert kept(study)["age_group"][-2:] == [["65+", "Female", 10], ["65+", "Male", 9]]
-    again = Importing(client, study.url("controls"), book.getvalue(), "adults.xlsx")
-    assert fields_of(again.page)["name"] == "sex"
+    assert kept(study)["sex"] == kept(study)["age_group"]
+
+
+def test_a_mended_cross_table_replaces_its_own_totals_and_no_others(study, client):
+    def after(content, name):
+        Importing(client, study.url("controls"), content).confirm(name=name)
+        return {name: each.total for name, each in current_controls(study).items()}
+
+    assert after(CROSSED, "age_group") == {"age_group": 161, "sex": 161}
+    mended = CROSSED.replace("10,9,19", "20,9,29")
+    assert after(mended, "age_group") == {"age_group": 171, "sex": 171}
+    assert after(SEXES, "sex") == {"age_group": 171, "sex": 1600}
+    assert after(CROSSED, "age_group") == {"age_group": 161, "sex": 1600}
 
 
 def test_the_rows_of_a_cross_table_can_be_matched_to_their_variable(study, client):
