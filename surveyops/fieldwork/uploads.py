@@ -30,10 +30,15 @@ class RowsImport(FieldImport):
     """Each row is entered through the services that the forms call."""
 
     back_route, quick_rows = "cases", 500
+    # The template's column that only helps to tell its rows apart.
+    reminder = ""
 
     def commit(self, source: Source, choices: Choices) -> Result:
         """A command matches no columns: they go by their names."""
         table = source.table
+        read = {*self.columns(), *choices.get("columns", {}).values()}
+        if self.reminder in table and self.reminder not in read:
+            table = table.drop(columns=self.reminder)
         if "columns" in choices:
             table = self._filled_in(matched(table, choices["columns"]))
         with located(source.original.name):
@@ -135,7 +140,7 @@ class ListingsImport(RowsImport):
 
 
 class ScreenersImport(RowsImport):
-    route, title = "import_screeners", _("Import screeners")
+    route, title, reminder = "import_screeners", _("Import screeners"), "address"
     help_template = "fieldwork/outcome_codes.html"
     lead = _("A row for each member of a screened household, or one row with another outcome.")
 
@@ -152,7 +157,7 @@ class ScreenersImport(RowsImport):
     def awaiting(self) -> pd.DataFrame:
         cases = queries.cases_for(self.actor, self.study).filter(disposition="")
         rows = [(each.code, each.address) for each in cases.select_related(None).order_by("code")]
-        return pd.DataFrame(rows, columns=["dwelling", "address"])
+        return pd.DataFrame(rows, columns=["dwelling", self.reminder])
 
     def stages(self) -> list[Stage]:
         return [self.study.design.screener]
@@ -167,7 +172,7 @@ class ScreenersImport(RowsImport):
 
 
 class OutcomesImport(RowsImport):
-    route, title = "import_outcomes", _("Import outcomes")
+    route, title, reminder = "import_outcomes", _("Import outcomes"), "name"
     help_template = "fieldwork/outcome_codes.html"
     lead = _("One row for each person, for one stage. No recorded outcome is replaced.")
 
@@ -185,7 +190,9 @@ class OutcomesImport(RowsImport):
     def awaiting(self) -> pd.DataFrame:
         due = queries.due_at_any_stage(self.study.design)
         persons = queries.persons_for(self.actor, self.study).filter(due).order_by("code")
-        return pd.DataFrame(persons.values_list("code", "member__name"), columns=["person", "name"])
+        return pd.DataFrame(
+            persons.values_list("code", "member__name"), columns=["person", self.reminder]
+        )
 
     def stages(self) -> list[Stage]:
         return self.study.design.person_stages

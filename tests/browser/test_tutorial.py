@@ -176,7 +176,7 @@ def key_in_a_screener(office, case):
     office.fill({"A screener: the case's code or street": case})
     office.inspect("office", accessibility=False)
     office.press("Find")
-    office.follow(case)
+    office.sees("Key in the roster")
     office.inspect("office-case", accessibility=False)
     office.press("Key in the roster")
     office.fill({"Informant:": "An adult who lives here", "Unlisted dwellings here:": "No"})

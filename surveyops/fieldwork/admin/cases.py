@@ -90,6 +90,15 @@ class DwellingUnitAdmin(EditingAdmin[DwellingUnit]):
     def lookup_allowed(self, lookup: str, value: str, request: Any = None) -> bool:
         return "selection_number" not in lookup and super().lookup_allowed(lookup, value, request)
 
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        """A search among the cases, as from the first page, opens the case if it finds just one."""
+        response = super().changelist_view(request, extra_context)
+        listed = getattr(response, "context_data", {}).get("cl")
+        among_cases = request.method == "GET" and request.GET.get("released_at__isempty") == "0"
+        if among_cases and listed and listed.query and listed.result_count == 1:
+            return redirect("admin:fieldwork_dwellingunit_change", listed.result_list[0].pk)
+        return response
+
     def editable(self, record: DwellingUnit) -> bool:
         confirmed = Household.objects.filter(dwelling=record, confirmed_at__isnull=False)
         return record.is_case and not confirmed.exists()

@@ -37,7 +37,10 @@ def cases(request: StudyRequest) -> HttpResponse:
                         _("Cases assigned to %(name)s: %(count)s.")
                         % {"name": interviewer, "count": len(chosen)},
                     )
-                return redirect(request.get_full_path())
+                query = request.GET.copy()
+                if query.get("show") == "unassigned" and not filters.cases().exists():
+                    del query["show"]
+                return redirect(f"{request.path}?{query.urlencode()}".removesuffix("?"))
     page = Paginator(shown, CASES_A_PRINTOUT if printing else CASES_A_PAGE).get_page(
         request.GET.get("page")
     )

@@ -72,6 +72,16 @@ def test_selection_numbers_cannot_be_filtered_on(fielded, office):
         assert office.get(f"/admin/{page}").status_code == 400
 
 
+def test_finding_one_case_opens_it(fielded, office):
+    def find(text):
+        cases = reverse("admin:fieldwork_dwellingunit_changelist")
+        return office.get(cases, {"released_at__isempty": 0, "q": text})
+
+    case = fielded.cases().first()
+    assert find(case.code.lower()).url == page_of(case)
+    assert find("L01").context["cl"].result_count == fielded.cases().count()
+
+
 def test_a_refusal_keeps_what_was_typed(drawn, office):
     page = page_of(drawn.segment)
     form = fields_of(office.get(page)) | {"dwellings-0-street": "Elm"}

@@ -46,6 +46,8 @@ def test_a_template_lists_the_open_cases_and_may_come_back_partly_filled(fielded
     sheet.loc[0, "outcome"] = "refused"
     file = Importing(client, page, sheet.to_csv(index=False))
     assert "nothing is filled in for them" in file.page.text
+    assert "were not read" not in file.page.text
+    assert "female · male" in client.get(page).text
     file.confirm()
     assert list(fielded.cases(disposition="refused")) == [refusing]
     assert set(fielded.cases(disposition="")) == set(others)
@@ -57,6 +59,16 @@ def test_a_blank_member_of_a_roster_is_not_passed_over(fielded, client):
     sheet = f"dwelling,age,sex\n{code},40,male\n{code},,\n"
     file = Importing(client, fielded.study.url("import_screeners"), sheet)
     assert file.page.context["review"].refusal
+
+
+def test_assigning_the_last_cases_shows_them_and_not_an_empty_list(fielded, client):
+    client.force_login(fielded.supervisor)
+    page = f"{fielded.study.url('cases')}?location=L01&show=unassigned"
+    first, *others = fielded.cases()
+    typed = {"interviewer": fielded.member(fielded.interviewer).pk}
+    assert client.post(page, {**typed, "cases": [first.pk]}).url == page
+    after = client.post(page, {**typed, "everything": ""}, follow=True)
+    assert set(after.context["page"]) == {first, *others}
 
 
 def test_a_finished_case_leads_onward_and_then_round_again(fielded, client):
