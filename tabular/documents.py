@@ -20,6 +20,7 @@ HINTS = {
     "[“”„‘’]": "Use straight quotation marks.",
     r"\\": "Write a path with / in place of \\.",
     r"=\s*\d+,\d": "Write a number with a decimal point and no separators.",
+    r"^\s*\w+\s*=[\s\[]*(?!true\b|false\b)[^\W\d]": 'Put text in quotation marks: "like this".',
 }
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from django import forms
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from surveyops.common.errors import Forbidden, StaleEdit
 from tabular import InputError
@@ -31,6 +32,16 @@ class VersionedForm(Form):
     """A form that names the version of the record that it replaces."""
 
     version = forms.IntegerField(widget=forms.HiddenInput)
+
+
+class CodeField(forms.SlugField):
+    """Django's own refusal speaks of a "slug"."""
+
+    default_error_messages = {  # noqa: RUF012
+        "invalid": gettext_lazy(
+            "Use only letters, digits, hyphens and underscores, with no spaces."
+        )
+    }
 
 
 class LinesField(forms.CharField):

@@ -205,7 +205,7 @@ def level_of(table: pd.DataFrame, source: str) -> pd.Series:
     refuse_rows(
         codes,
         lengths != usual,
-        f"has {usual} characters in most rows, but not (were leading zeros lost?)",
+        f"lacks the usual length of {usual} characters (were leading zeros lost?)",
     )
     if int(prefix[2]) > usual:
         raise Refusal(f"Column '{prefix[1]}' has {usual} characters, fewer than {prefix[2]}.")

@@ -1,7 +1,7 @@
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from surveyops.common.forms import Form, VersionedForm
+from surveyops.common.forms import CodeField, Form, VersionedForm
 from surveyops.studies.study_file import DEFAULT_TEMPLATE, StudyFile
 from tabular.errors import located
 from tabular.text import decode
@@ -21,7 +21,7 @@ TEMPLATES = {
 
 class NewStudyForm(Form):
     name = forms.CharField(label=_("Name"), max_length=200)
-    code = forms.SlugField(
+    code = CodeField(
         label=_("Short code"),
         max_length=40,
         help_text=_("Names the study in addresses, files and commands, such as health-2027."),

@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from surveyops.common.forms import VersionedForm
+from surveyops.common.forms import CodeField, VersionedForm
 from surveyops.common.number_fields import NumberField, RateField, WholeNumberField
 from surveyops.studies.design.field import NOT_SELECTED
 from surveyops.studies.design.names import FAMILY_ID
@@ -174,7 +174,7 @@ class StepForm(VersionedForm):
 
 
 class StageForm(VersionedForm):
-    name = forms.SlugField(label=_("Name of the weight"), max_length=60)
+    name = CodeField(label=_("Name of the weight"), max_length=60)
     parent = forms.ChoiceField(label=_("Starts from the respondents of"))
     status = forms.ChoiceField(
         label=_("Respondents are those who completed"),

@@ -182,3 +182,13 @@ def test_toml_from_notepad(encoding):
     assert parse_toml(text.encode(encoding)) == {"name": "Süd\u00a0Ost"}
     with pytest.raises(InputError, match="straight quotation marks"):
         parse_toml("name = “x”\r\n".encode(encoding))
+
+
+@pytest.mark.parametrize(
+    ("line", "bare"),
+    [("strata = Region", True), ("respondent = [Done]", True), ("pair = true x", False)],
+)
+def test_bare_text_in_toml_is_told_to_be_quoted(line, bare):
+    with pytest.raises(InputError) as refusal:
+        parse_toml(f"{line}\n")
+    assert ("Put text in quotation marks" in str(refusal.value)) == bare

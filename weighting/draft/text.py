@@ -142,7 +142,7 @@ def _stage(data: pd.DataFrame, variables: list[str], *, taken: list[str]) -> Lin
     if status := _only(candidates):
         counts = guesses.levels(data[status]).items()
         listed = ", ".join(f"{level or 'blank'} ({count:,} rows)" for level, count in counts)
-        yield from _comment(f"Each of its values goes in one list: {listed}.")
+        yield from _comment(f"Each of its values goes in one list, text in quotes: {listed}.")
         meanings = guesses.meanings(data, status)
     for each in Status:
         values = [level for level, meant in meanings.items() if meant == each]
