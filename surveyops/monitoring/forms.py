@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from surveyops.common.forms import Form
 from surveyops.fieldwork.visit_forms import choice_filter
-from surveyops.monitoring.records import stage_records
+from surveyops.monitoring.records import interviewers_of, stage_records
 from surveyops.selection.models import Location
 from surveyops.selection.queries import locations_for
 from surveyops.studies.access import StudyRequest
@@ -44,17 +44,16 @@ class RecordFilter(PlaceFilter):
     def __init__(self, request: StudyRequest) -> None:
         super().__init__(request)
         design = self.study.design
-        self.every_record = stage_records(self.study, self.own)
-        names = sorted(set(self.every_record["interviewer"]) - {""})
+        names = interviewers_of(self.study, self.own)
         self.fields["interviewer"] = choice_filter(_("Interviewer"), ((n, n) for n in names))
         domains = ((each.name, each.name) for each in design.domains)
         self.fields["domain"] = choice_filter(_("Domain"), domains)
         stages = ((each.name, each.label) for each in design.stages)
         self.fields["stage"] = choice_filter(_("Stage"), stages)
 
-    def records(self) -> pd.DataFrame:
+    def records(self, *, weighted: bool = False) -> pd.DataFrame:
         """Of every stage, since cumulated rates need the earlier ones. Screeners have no domain."""
-        records = self.every_record if self.is_valid() else self.every_record.iloc[:0]
+        records = stage_records(self.study, self.locations(), weighted=weighted)
         for name in GROUPINGS:
             if value := self.given(name):
                 shared = (records["stage"] == SCREENER) & (name == "domain")

@@ -1,12 +1,14 @@
 """Fieldwork as one table: a row for each case at each stage that it has reached."""
 
 import math
+from functools import cache
 from typing import Any
 
 import pandas as pd
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from surveyops.accounts.models import User
 from surveyops.fieldwork.models import (
     IS_CASE,
     ContactAttempt,
@@ -16,7 +18,7 @@ from surveyops.fieldwork.models import (
 )
 from surveyops.fieldwork.queries import current_assignments, samples_from_list
 from surveyops.selection.models import Location
-from surveyops.studies.design import SCREENER, Stage
+from surveyops.studies.design import SCREENER
 from surveyops.studies.models import Study
 from surveyops.weights import list_tables
 from surveyops.weights.records import weighted_dwellings
@@ -38,11 +40,26 @@ def _pooling_of_waves(study: Study) -> float:
     return list_tables.pooling_factor(waves) if samples_from_list(study) and waves.exists() else 1
 
 
-def stage_records(study: Study, locations: QuerySet[Location]) -> pd.DataFrame:
+def interviewers_of(study: Study, locations: QuerySet[Location]) -> list[str]:
+    """The usernames that `stage_records` can hold."""
+    current = current_assignments(study)
+    sources = (
+        (DwellingUnit.objects.filter(segment__location__in=locations), "screened_by"),
+        (Outcome.objects.filter(person__location__in=locations), "interviewer"),
+        (current.filter(dwelling__segment__location__in=locations), "interviewer"),
+        (current.filter(person__location__in=locations), "interviewer"),
+    )
+    ids = {
+        pk for rows, who in sources for pk in rows.order_by().values_list(who, flat=True).distinct()
+    }
+    return sorted(User.objects.filter(pk__in=ids - {None}).values_list("username", flat=True))
+
+
+def stage_records(study: Study, locations: QuerySet[Location], *, weighted: bool) -> pd.DataFrame:
     """An unfinished stage has no `ended_on`, and the class that it would have if it ended now.
 
     That is the class of its last attempt. With none it is NC for someone whom an earlier stage
-    showed to be eligible, and otherwise U.
+    showed to be eligible, and otherwise U. Weights take long, so they are read only if asked for.
     """
     design = study.design
     dwellings = list(
@@ -61,38 +78,44 @@ def stage_records(study: Study, locations: QuerySet[Location]) -> pd.DataFrame:
         )
     )
     # Read after the cases, so that none released meanwhile is without its weight.
-    weights, pooling = dwelling_weights(study, locations), _pooling_of_waves(study)
+    weights = dwelling_weights(study, locations) if weighted else {}
+    pooling = _pooling_of_waves(study)
     outcomes, interim, holders = (
         _outcomes(locations),
         _interim(locations),
         _holders(study, locations),
     )
 
-    def state(stage: Stage, code: str, case: str, ended: Any, unworked: str) -> tuple[Any, ...]:
+    zone = timezone.get_current_timezone()
+    endings = {stage.name: cache(stage.disposition) for stage in design.stages}
+    later = [(stage.name, stage.after, stage.responses) for stage in design.person_stages]
+
+    def state(stage: str, code: str, case: str, ended: Any, unworked: str) -> tuple[Any, ...]:
         if ended:
             disposition, interviewer, at = ended
-            return interviewer, stage.disposition(disposition).aapor, timezone.localdate(at)
-        result = interim.get((code, stage.name))
+            return interviewer, endings[stage](disposition).aapor, at.astimezone(zone).date()
+        result = interim.get((code, stage))
         aapor = design.fieldwork.contact_result(result).aapor if result else unworked
         return holders.get(case, ""), aapor, None
 
     rows = []
     for code, place, *ended in dwellings:
-        who, *rest = state(design.screener, code, code, ended[0] and ended, "U")
+        who, *rest = state(SCREENER, code, code, ended[0] and ended, "U")
         rows.append((SCREENER, place, who, "", weights.get(code, 0), *rest))
     for code, place, domain, dwelling, probability, retention in persons:
         weight = weights.get(dwelling, 0) if dwelling else pooling
         weight /= probability * math.prod(retention.values())
         responded = {SCREENER}
-        for stage in design.person_stages:
-            if stage.after in responded:
-                found = outcomes.get((code, stage.name))
-                unworked = "NC" if dwelling or stage.after != SCREENER else "U"
+        for stage, after, responses in later:
+            if after in responded:
+                found = outcomes.get((code, stage))
+                unworked = "NC" if dwelling or after != SCREENER else "U"
                 who, *rest = state(stage, code, dwelling or code, found, unworked)
-                rows.append((stage.name, place, who, domain, weight, *rest))
-                if found and found[0] in stage.responses:
-                    responded.add(stage.name)
-    return pd.DataFrame(rows, columns=COLUMNS).astype({"weight": float})
+                rows.append((stage, place, who, domain, weight, *rest))
+                if found and found[0] in responses:
+                    responded.add(stage)
+    records = pd.DataFrame(rows, columns=COLUMNS).astype({"weight": float})
+    return records if weighted else records.drop(columns="weight")
 
 
 def _outcomes(locations: QuerySet[Location]) -> dict[tuple[str, str], list[Any]]:

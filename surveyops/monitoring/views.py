@@ -69,8 +69,9 @@ def progress(request: StudyRequest) -> HttpResponseBase:
 @supervisors_page
 def rates(request: StudyRequest) -> HttpResponseBase:
     filters = RateFilter(request)
-    records, by, show = filters.records(), filters.given("by"), filters.given("show")
+    by, show = filters.given("by"), filters.given("show")
     basis = {"weighted": bool(filters.given("weights")), "cumulated": bool(filters.given("span"))}
+    records = filters.records(weighted=basis["weighted"])
     if filters.given("unfinished"):
         records = records[records["ended_on"].notna()]
     design, screened = request.study.design, not samples_from_list(request.study)

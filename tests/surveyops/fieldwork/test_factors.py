@@ -188,7 +188,8 @@ def test_every_factor_together_in_the_weights_and_in_monitoring(fielded):
     persons[f"{early}-P2"] = expected[early.code]
 
     found = tables(fielded)
-    records = stage_records(fielded.study, fielded.study.locations.all()).groupby("stage")["weight"]
+    every = stage_records(fielded.study, fielded.study.locations.all(), weighted=True)
+    records = every.groupby("stage")["weight"]
     for name, stage, by_hand in (
         ("dwelling", "screener", expected),
         ("person", "interview", persons),
