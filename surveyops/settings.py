@@ -170,7 +170,7 @@ IDLE_MINUTES: float = number_from("SURVEYOPS_IDLE_MINUTES", default=60, least=1)
 REQUIRE_TWO_FACTOR = choice_from("SURVEYOPS_TWO_FACTOR", "optional", "required") == "required"
 SITE_URL = exposure.public_address(text_from("SURVEYOPS_URL"), debug=DEBUG, secret_key=SECRET_KEY)
 if SITE_URL:
-    ALLOWED_HOSTS = [*ALLOWED_HOSTS, urlsplit(SITE_URL).hostname]
+    ALLOWED_HOSTS = [*ALLOWED_HOSTS, str(urlsplit(SITE_URL).hostname)]
     CSRF_TRUSTED_ORIGINS = [SITE_URL]
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_HOST = urlsplit(SITE_URL).netloc

@@ -60,7 +60,7 @@ def serve_jobs() -> None:
     keep_house()
 
 
-@app.task(name="answer_roll_call", shared=False)  # type: ignore[untyped-decorator]
+@app.task(name="answer_roll_call", shared=False)
 def answer_roll_call() -> None:
     """It comes through the queue, so only a worker that takes jobs can answer."""
     broker.mark(broker.WORKER_SEEN, seconds=settings.SILENCE_SECONDS)

@@ -48,7 +48,10 @@ def test_a_backup_during_a_save_moves_the_study_whole(site, installation, tmp_pa
         assert answer.status_code == 200
         return answer.content
 
-    paths = [f"{API}/releases/1/files/csv.zip", f"{API}/cases/{roster.case.code}/roster/"]
+    exports = site.field.study.releases.get().exports.all()
+    names = [name for each in exports for name in (each.name, *each.files)]
+    paths = [f"{API}/releases/1/files/{name}" for name in dict.fromkeys(names)]
+    paths.append(f"{API}/cases/{roster.case.code}/roster/")
     before = [fetch(path) for path in paths]
     with ThreadPoolExecutor() as pool:
         sending = pool.submit(roster.send)
