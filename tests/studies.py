@@ -160,4 +160,5 @@ class Team:
             for person in self.screen(case, CHILD, ELDER):
                 self.record(person, "interview", "complete")
                 self.record(person, "examination", "complete")
-        self.load_controls()
+        if self.study.design.weighting.control_tables():
+            self.load_controls()

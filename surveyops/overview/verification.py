@@ -78,7 +78,18 @@ def _damaged_files(study: Study) -> list[str]:
     """Someone may remove or erase one meanwhile."""
     kept = study.files.kept()
     faults = {stored.pk: fault_of(stored) for stored in kept.all()}
-    return [fault for pk, fault in faults.items() if fault and kept.filter(pk=pk).exists()]
+    # Every release has files of the same names. One that several share is named for the latest.
+    releases = study.releases.order_by("pk").values_list("pk", "number", "link", "exports__archive")
+    owners = {
+        file: f"Release {number}: " if number else f"Draft {draft}: "
+        for draft, number, *files in releases
+        for file in files
+    }
+    return [
+        owners.get(pk, "") + fault
+        for pk, fault in faults.items()
+        if fault and kept.filter(pk=pk).exists()
+    ]
 
 
 def _check_logs(actor: User, study: Study, seal: str) -> list[str]:
