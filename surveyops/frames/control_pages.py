@@ -1,6 +1,6 @@
 """From a user's page of control totals, in any layout, to the tables that a recipe names."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,9 +13,10 @@ from surveyops.studies.design import Design
 from surveyops.studies.study_file import StudyFile
 from tabular.errors import located, some, suggest, warn
 from tabular.problems import collecting
-from tabular.values import column, find_column, fold, match_labels
+from tabular.values import column, find_column, fold, match_labels, texts
 from weighting.control_layouts import tables_on
 from weighting.controls import read_controls
+from weighting.ranges import ranges_among
 
 # Heads the variables' names in a stored table of several margins. No variable can be so named.
 MARGIN = "(variable)"
@@ -111,6 +112,7 @@ def _cells(table: pd.DataFrame, design: Design) -> pd.DataFrame:
         if own not in names:
             raise Refusal(f"Column '{own}' is no variable of this study. {suggest(own, known)}")
         if labels := known[names[own]]:
+            table = table.assign(**{own: _respelt(table[own], labels)})
             match_labels(table[own], labels)
     controls = read_controls(table.rename(columns=names))
     cells = controls.cells
@@ -119,6 +121,16 @@ def _cells(table: pd.DataFrame, design: Design) -> pd.DataFrame:
         index=table.index[np.argsort(cells.of_row)],
         columns=list(cells.variables),
     ).assign(total=controls.totals)
+
+
+def _respelt(values: pd.Series, labels: Sequence[str]) -> pd.Series:
+    """A range such as 18-29 as the design spells it, if it has one with the same ends."""
+    ours = {ends: label for label, ends in ranges_among(labels).items()}
+    if not ours:
+        return values
+    given = texts(values)
+    theirs = ranges_among(given.unique())
+    return given.replace({label: ours[ends] for label, ends in theirs.items() if ends in ours})
 
 
 def _tables(margins: list[pd.DataFrame], design: StudyFile, name: str) -> list[ControlTable]:

@@ -58,6 +58,16 @@ def kept(study):
     }
 
 
+def test_a_band_may_be_spelt_in_other_ways_but_not_cut_elsewhere(study, client):
+    ages = "age_group,total\n18-29,4\n30 - 44,3\n45-{},2\n65 and over,1\n"
+    refused = Importing(client, study.url("controls"), ages.format(65)).confirm()
+    assert "matches nothing" in words(refused)
+    Importing(client, study.url("controls"), ages.format(64)).confirm()
+    assert kept(study) == {
+        "age_group": [["18 to 29", 4], ["30 to 44", 3], ["45 to 64", 2], ["65+", 1]]
+    }
+
+
 def test_a_number_out_of_scope_cannot_have_a_total_either(study, client):
     file = Importing(client, study.url("controls"), "age,total\nunder 17,9\n17,1\n18+,50\n")
     assert "samples nobody in 17, under 17." in words(file.page)
