@@ -61,7 +61,7 @@ class Frame(UploadedTable):
         return [
             (role, ", ".join(map(str, source)) if isinstance(source, list) else source)
             for role, source in named.items()
-            if source and role != "use"
+            if source and role not in ("use", "blanks")
         ]
 
     @property

@@ -168,6 +168,7 @@ class Migration(migrations.Migration):
                 ),
             ],
             options={
+                "verbose_name": "dwelling",
                 "ordering": ("segment_id", "line", "serial"),
             },
         ),

@@ -87,6 +87,7 @@ class DwellingUnit(models.Model):
     version = models.PositiveIntegerField(default=1)
 
     class Meta:
+        verbose_name = _("dwelling")
         ordering = ("segment_id", "line", "serial")
         constraints = (
             models.UniqueConstraint(fields=["segment", "serial"], name="dwelling_serial"),

@@ -88,7 +88,7 @@ def test_an_archive_of_an_earlier_schema_is_migrated_on(restorable, tmp_path):
         rows = (json.loads(line)[:-5] for line in members[name].splitlines())
         members[name] = "".join(f"{json.dumps(row)}\n" for row in rows).encode()
 
-    first = STORED[0].with_name("0.1.0.zip")
+    first = STORED[0].with_name("0.1.0.dev0.zip")
     assert "Restored" in run("restore", edited(first, tmp_path / "old.zip", before_signing))
     assert "replay exactly" in run("verify", "address-list")
 
