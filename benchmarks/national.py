@@ -12,8 +12,9 @@ import multiprocessing
 import os
 import sys
 import tempfile
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -37,6 +38,19 @@ def call(environment, name, *arguments):
     """A function of `jobs`, in a new process."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(in_django, environment, name, *arguments).result()
+
+
+def side_by_side(small, large):
+    """The smaller job's mean figures over the time that the larger one runs, and the larger's.
+
+    The speed of a shared core drifts by a third within minutes, and so both meet the same drift.
+    """
+    with ThreadPoolExecutor(1) as pool:
+        running, repeats = pool.submit(large), [small()]
+        while not running.done():
+            repeats.append(small())
+    means = {name: np.mean([each[name] for each in repeats]) for name in repeats[0]}
+    return means | {"Runs": len(repeats)}, running.result() | {"Runs": 1}
 
 
 def compare(title, small, large, digits=2):
@@ -66,7 +80,18 @@ def screenings(environment, port, teams):
     }
 
 
-def measure(environments, options):
+def weigh_a_copy(server, environment):
+    """The same fieldwork is not weighted and released twice in one database."""
+    name = environment["DATABASE_URL"].rpartition("/")[2].partition("?")[0]
+    url = environment["DATABASE_URL"].replace(name, f"{name}_copy")
+    server.execute(f"CREATE DATABASE {name}_copy TEMPLATE {name}")
+    try:
+        return call(environment | {"DATABASE_URL": url}, "weigh_and_export")
+    finally:
+        server.execute(f"DROP DATABASE {name}_copy WITH (FORCE)")
+
+
+def measure(server, environments, options):
     compare("The surveys", *(call(each, "describe") for each in environments), digits=0)
     with ExitStack() as stack:
         ports = [stack.enter_context(pages.serving(each)) for each in environments]
@@ -85,9 +110,15 @@ def measure(environments, options):
             times = pages.time_pages(ports, teams, pages.OFFICE_PAGES, 1)
             compare_pages("Pages of the whole study, once", times, 50)
     if "jobs" in options.only:
-        times, memory = zip(*(call(each, "weigh_and_export") for each in environments), strict=True)
-        compare("Jobs, seconds of processor", *times)
-        compare("Memory, GB", *({"The most that those jobs held": each} for each in memory))
+        small, large = environments
+        jobs = partial(weigh_a_copy, server, small), partial(call, large, "weigh_and_export")
+        compare("Jobs, seconds of processor", *side_by_side(*jobs))
+
+
+def draw_anew(server, name, environment, count):
+    server.execute(f"DROP DATABASE {name} WITH (FORCE)")
+    server.execute(f"CREATE DATABASE {name}")
+    return call(environment, "draw", count)
 
 
 def main():
@@ -101,7 +132,7 @@ def main():
     with ExitStack() as stack:
         server = stack.enter_context(psycopg.connect(options.url, autocommit=True))
         folder = options.keep or Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        environments, built = [], []
+        environments, draws = [], []
         for count in (options.locations, 10 * options.locations):
             name = f"surveyops_national_{count}"
             own = {
@@ -115,10 +146,13 @@ def main():
                 server.execute(f"CREATE DATABASE {name}")
                 if not options.keep:
                     stack.callback(server.execute, f"DROP DATABASE {name} WITH (FORCE)")
-                built.append(call(environments[-1], "build", count))
-        if len(built) == len(environments):
-            compare("Selection, seconds of processor", *built)
-        measure(environments, options)
+                draws.append(partial(draw_anew, server, name, environments[-1], count))
+        if len(draws) == len(environments):
+            compare("Selection, seconds of processor", *side_by_side(*draws))
+            compare("In the full database", *(call(each, "field") for each in environments))
+        elif draws:
+            sys.exit(f"{folder} holds only one of the two surveys. Choose another folder.")
+        measure(server, environments, options)
 
 
 if __name__ == "__main__":

@@ -56,15 +56,19 @@ def run(job):
     return seconds
 
 
-def build(count):
+def draw(count):
     call_command("migrate", verbosity=0)
     actor = User.objects.create(username="administrator", is_superuser=True, password="!")
     study, frame = national.create(actor, count)
     run(start_frame_import(actor=actor, original=frame, columns=national.COLUMNS))
-    times = {
+    return {
         "Draw the PSUs": run(start_psu_draw(actor=actor, study=study, plan=plan_in_force(study))),
         "Draw all segments": run(start_segment_draw(actor=actor, study=study)),
     }
+
+
+def field():
+    actor, study = User.objects.get(username="administrator"), Study.objects.get()
     national.hire(study)
     *others, last = study.locations.all()
     for location in others[:ORIGINALS]:
@@ -74,7 +78,7 @@ def build(count):
     _vacuum()
     void_draw(actor=actor, draw=SEGMENTS.current(study, last.code), reason="To draw it late.")
     again = run(start_segment_draw(actor=actor, study=study, location=last))
-    return times | {"Draw the last location's segments and dwellings": again + _field(last)}
+    return {"Draw the last location's segments and dwellings": again + _field(last)}
 
 
 def _vacuum():
@@ -119,7 +123,9 @@ def weigh_and_export():
     times["Release as CSV and Parquet"] = run(start_preparing(actor=actor, study=study, plan=plan))
     release = publish(actor=actor, draft=study.releases.get(number=None))
     times["Export for Stata"] = run(start_export(actor=actor, release=release, format="dta"))
-    return times, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    return times | {
+        "Most memory held, GB": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    }
 
 
 def teams(count):
