@@ -10,7 +10,7 @@ from surveyops.fieldwork.models import IS_CASE, DwellingUnit, Outcome, SampledPe
 from surveyops.fieldwork.projection import Outlook, Projection, Step
 from surveyops.fieldwork.queries import due_at, samples_from_list
 from surveyops.selection.models import Location, ReleaseGroup
-from surveyops.studies.design import SCREENER, Design, Stage
+from surveyops.studies.design import Design, Stage
 
 # With fewer finished screeners than this, a location is projected from the pool's.
 OWN_RECORD = 20
@@ -46,10 +46,8 @@ class DomainYield:
 
 
 def path_to_last_stage(design: Design) -> list[Stage]:
-    path = design.person_stages[-1:]
-    while path and path[0].after != SCREENER:
-        path.insert(0, design.person_stage(path[0].after))
-    return path
+    _screener, *later = design.stages_up_to(design.stages[-1].name)
+    return [design.person_stage(name) for name in later]
 
 
 def completed_last_stage(design: Design) -> Q:

@@ -43,7 +43,7 @@ def describe_variables(
     }
 
     def weight_for(variable: Variable) -> str:
-        needed = design.stages_up_to(variable.stage)
+        needed = set(design.stages_up_to(variable.stage))
         return min(passed, key=lambda n: (len(needed - passed[n]), len(passed[n])), default="")
 
     return [{"name": v.name, "label": v.label, "weight": weight_for(v)} for v in variables]

@@ -159,11 +159,11 @@ class Design(Document):
         hint = suggest(name, (stage.name for stage in self.person_stages))
         raise Refusal(f"{_('There is no stage %(name)r.') % {'name': name}} {hint}")
 
-    def stages_up_to(self, name: str) -> set[str]:
-        """A stage, and those that must be completed before it."""
+    def stages_up_to(self, name: str) -> list[str]:
+        """From the screener to a stage, by way of those that must be completed before it."""
         if name == SCREENER:
-            return {name}
-        return {name, *self.stages_up_to(self.person_stage(name).after)}
+            return [name]
+        return [*self.stages_up_to(self.person_stage(name).after), name]
 
     def attributes_of(self, stage: str) -> list[Attribute]:
         return [attribute for attribute in self.attributes if attribute.stage == stage]
