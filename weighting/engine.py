@@ -171,8 +171,9 @@ def _run_steps(
     for number, step in enumerate(stage.steps, start=1):
         notes = []
         with located(f"step {number} ({step.kind})"):
-            left = int(cases.having(Status.NONRESPONDENT).sum())
-            if left and isinstance(step, ToControls):
+            if isinstance(step, ToControls) and (
+                left := int(cases.having(Status.NONRESPONDENT).sum())
+            ):
                 notes = [f"This step alone makes up for {left:,} nonrespondents."]
                 cases = _respondents_of_every_part(cases, step.within)
             adjustment = step.apply(cases, sources)

@@ -126,10 +126,9 @@ class ControlsImport(ImportKind):
         tables = import_controls(actor=self.actor, **vars(source), **choices)
         margins = [(table.name, each) for table in tables for each in table.margins]
         rows = dict.fromkeys(row for _name, each in margins for row in _cells_by_row(each))
-        doubts = scope_doubts(self.study.design, [each for _name, each in margins])
         return Result(
             " ".join(_summary(name, each) for name, each in margins),
-            notes=list(dict.fromkeys(doubts)),
+            notes=scope_doubts(self.study.design, [each for _name, each in margins]),
             rows=sorted(rows, key=lambda row: row[0]),
         )
 

@@ -79,7 +79,7 @@ def stage_records(study: Study, locations: QuerySet[Location], *, weighted: bool
     )
     # Read after the cases, so that none released meanwhile is without its weight.
     weights = dwelling_weights(study, locations) if weighted else {}
-    pooling = _pooling_of_waves(study)
+    pooling = _pooling_of_waves(study) if weighted else 1
     outcomes, interim, holders = (
         _outcomes(locations),
         _interim(locations),
@@ -88,6 +88,7 @@ def stage_records(study: Study, locations: QuerySet[Location], *, weighted: bool
 
     zone = timezone.get_current_timezone()
     endings = {stage.name: cache(stage.disposition) for stage in design.stages}
+    results = cache(design.fieldwork.contact_result)
     later = [(stage.name, stage.after, stage.responses) for stage in design.person_stages]
 
     def state(stage: str, code: str, case: str, ended: Any, unworked: str) -> tuple[Any, ...]:
@@ -95,7 +96,7 @@ def stage_records(study: Study, locations: QuerySet[Location], *, weighted: bool
             disposition, interviewer, at = ended
             return interviewer, endings[stage](disposition).aapor, at.astimezone(zone).date()
         result = interim.get((code, stage))
-        aapor = design.fieldwork.contact_result(result).aapor if result else unworked
+        aapor = results(result).aapor if result else unworked
         return holders.get(case, ""), aapor, None
 
     rows = []

@@ -130,7 +130,7 @@ class StudyFile(Design):
                     f"Stage '{stage.name}' must list '{NOT_SELECTED}' as ineligible: the "
                     "subsample's probability already makes up for those people."
                 )
-            for other in filter(own.shares_a_draw_with, earlier):
+            if other := next(filter(own.shares_a_draw_with, earlier), None):
                 raise ValueError(
                     f"Stage '{stage.name}' comes from the subsample '{other.name}', which was "
                     f"chosen by the same draw as '{own.name}', so that draw would count twice. "
