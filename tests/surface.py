@@ -36,8 +36,11 @@ MEMBERS = {
 }
 # What the application passes to public functions for its own ends.
 INTERNAL_ARGUMENTS = {
-    *("self", "name", "on_stage", "sampled_units", "labels"),
-    *("checksums", "notes", "interim", "title", "variables"),
+    "from_folder": ["name"],
+    "read_table": ["name"],
+    "weigh": ["on_stage", "sampled_units"],
+    "write_folder": ["checksums", "interim", "notes", "title", "variables"],
+    "write_table": ["labels"],
 }
 
 
@@ -46,7 +49,7 @@ def arguments(function):
         if each.kind == each.VAR_KEYWORD:
             [keywords] = typing.get_args(each.annotation)
             yield from (f"{name}=" for name in keywords.__annotations__)
-        elif each.name not in INTERNAL_ARGUMENTS:
+        elif each.name not in ("self", *INTERNAL_ARGUMENTS.get(function.__name__, ())):
             default = "" if each.default is each.empty else f"={each.default!r}"
             yield "*" * (each.kind == each.VAR_POSITIONAL) + each.name + default.replace(" ", "_")
 
