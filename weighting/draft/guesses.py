@@ -5,9 +5,10 @@ import re
 import pandas as pd
 
 from tabular.errors import InputError
-from tabular.numbers import numbers
+from tabular.numbers import look_like_numbers
 from tabular.values import ANSWERS, fold, plain, texts
 from weighting.cases import Status
+from weighting.engine import base_weights
 
 MOST_LEVELS = 20
 ID = r"\b(id|seqn|serial|serialno|key)\b|id$"
@@ -48,22 +49,23 @@ def ids(data: pd.DataFrame) -> list[str]:
     ]
 
 
-def _above_zero(values: pd.Series, at_most: float = float("inf")) -> bool:
-    try:
-        found = numbers(values)
-    except InputError:
-        return False
-    return bool(((found > 0) & (found <= at_most)).all())
-
-
-def base_weights(data: pd.DataFrame) -> list[str]:
-    """Columns of weights, and then one over each column of probabilities."""
+def weights(data: pd.DataFrame) -> tuple[list[str], list[str]]:
+    """Columns of weights, or one over a column of probabilities. Then why others will not do."""
     others = named(data, f"{OF_THE_BODY}|{ADJUSTED}")
     if named(data, "height"):
         others += named(data, "^weight$")
-    weights = [own for own in named(data, WEIGHT) if own not in others and _above_zero(data[own])]
-    chances = [own for own in named(data, r"\bprob") if _above_zero(data[own], at_most=1)]
-    return [*weights, *(f"1 / {name}" for name in chances)]
+    written = {own: own for own in named(data, WEIGHT) if own not in others}
+    written |= {f"1 / {own}": own for own in named(data, r"\bprob")}
+    usable, faults = [], []
+    for text, own in written.items():
+        try:
+            base_weights(data, text)
+        except InputError as fault:
+            if look_like_numbers(texts(data[own])).mean() >= 0.5:
+                faults.append(f'"{text}" cannot be the base weight. {fault}')
+        else:
+            usable.append(text)
+    return usable, faults
 
 
 def statuses(data: pd.DataFrame) -> list[str]:

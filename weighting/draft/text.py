@@ -36,7 +36,7 @@ def draft_recipe(
         for label, table in tables_on(page, data, name).items()
     }
     variables = _variables(data, controls)
-    ids, weights = guesses.ids(data), guesses.base_weights(data)
+    ids, (weights, faults) = guesses.ids(data), guesses.weights(data)
     strata, psus = guesses.named(data, guesses.STRATA), guesses.named(data, guesses.PSU)
     parts = [
         _comment(
@@ -45,7 +45,7 @@ def draft_recipe(
             f"{', '.join(data.columns[:100])}{' and more' if data.shape[1] > 100 else ''}."
         ),
         _ask("id", ids, "The column that tells the rows apart. If there is none, add one."),
-        _base_weight(data, weights),
+        _base_weight(data, weights, faults),
         _variance(data, strata, psus),
         _stage(data, variables, taken=[*ids, *weights, *psus]),
         _controls(data, list(pages), controls, weights),
@@ -88,7 +88,10 @@ def _variables(data: pd.DataFrame, controls: Mapping[str, pd.DataFrame]) -> list
     return list(dict.fromkeys(found))
 
 
-def _base_weight(data: pd.DataFrame, candidates: list[str]) -> Lines:
+def _base_weight(data: pd.DataFrame, candidates: list[str], faults: list[str]) -> Lines:
+    for fault in faults:
+        warn(fault)
+        yield from _comment(fault)
     about = (
         'One over the chance of selection: a column, "1 / COLUMN" for a column of probabilities, '
         "or a number if every row had the same chance."

@@ -68,6 +68,21 @@ def test_a_draft_with_a_question_does_not_run(draft, capsys):
     assert re.fullmatch(r"recipe.toml: Answer the \? on line \d+ \(psu\).\n", said)
 
 
+@pytest.mark.parametrize(
+    ("name", "good", "bad"), [("base_wt", 4, "n/a"), ("base_wt", 4, 0), ("probability", 0.25, 25)]
+)
+def test_a_bad_cell_among_the_weights_is_named_by_its_row(draft, capsys, name, good, bad):
+    values = [good] * 5 + [bad] + [good] * 54
+    assert draft(plain(**{"base_wt": None, name: values}))["base_weight"] == "?"
+    said = capsys.readouterr().err
+    assert re.search(f"cannot be the base weight. Column '{name}' .* in row 7 ", said)
+
+
+def test_words_in_a_column_named_like_a_weight_are_no_fault(draft, capsys):
+    assert draft(plain(weight_class="normal"))["base_weight"] == "base_wt"
+    assert "cannot be" not in capsys.readouterr().err
+
+
 def test_probabilities_give_the_base_weights(draft):
     draft(plain(base_wt=None, probability=0.25))
     assert weigh().sum() == pytest.approx(240)
