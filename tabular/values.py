@@ -114,6 +114,8 @@ def refuse_rows(values: pd.Series, faulty: Mask | pd.Series, fault: str) -> None
     """
     if faulty.any():
         found = values[np.asarray(faulty)]
+        if not found.index.is_unique:  # A row of a cross table stands once for each heading.
+            found = found[~pd.MultiIndex.from_arrays([found.index, texts(found)]).duplicated()]
         cells = list(texts(found.iloc[:MOST_KEPT]).items())
         rows = ", ".join(
             f"{row} ('{text:.80}')" if text else f"{row}" for row, text in cells[:LISTED]

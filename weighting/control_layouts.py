@@ -36,6 +36,17 @@ def without_remarks(table: pd.DataFrame, data: pd.DataFrame, name: str) -> pd.Da
     return table.drop(columns=remarks)
 
 
+def warn_if_one_level(heading: str, page: pd.DataFrame, data: pd.DataFrame, name: str) -> None:
+    """Of the column read as the totals: one of a cross table, such as Female, is not everyone."""
+    owners = [own for own in _columns_with_levels([heading], data) if not find_column(page, own)]
+    # N heads counts far more often than it stands for no.
+    if owners and fold(heading) != "n":
+        warn(
+            f"{name}: '{heading}' is a level of {some(owners)}, but its figures are read as "
+            "everyone's totals. If that is right, name the column 'total'."
+        )
+
+
 def _strangers(table: pd.DataFrame, data: pd.DataFrame) -> list[str]:
     total = find_column(table, "total")
     return [own for own in table.columns if own != total and find_column(data, own) is None]
@@ -95,15 +106,12 @@ def _with_total(page: pd.DataFrame, data: pd.DataFrame, name: str) -> pd.DataFra
         if own in counts or (counts and _variables_across([*counts, own], data))
     ]
     if total is None and len(counts) == 1:
-        # N heads counts far more often than it stands for no.
-        if fold(counts[0]) != "n" and (owners := _columns_with_levels(counts, data)):
-            warn(
-                f"{name}: '{counts[0]}' is a level of {some(owners)}, but its figures are read as "
-                "everyone's totals. If that is right, name the column 'total'."
-            )
+        warn_if_one_level(counts[0], page, data, name)
         return page.rename(columns={counts[0]: "total"})
     if len(counts) < 2:
         return page
+    if total is None and (total := _sum_among(page, counts, data)):
+        counts.remove(total)
     readings = _variables_across(counts, data)
     if total is not None:
         if not readings and not _may_add_up(page, counts, total):
@@ -121,6 +129,17 @@ def _with_total(page: pd.DataFrame, data: pd.DataFrame, name: str) -> pd.DataFra
         cells.assign(**{variable: level}).assign(total=numbers(page[own]))
         for own, level in zip(counts, levels, strict=True)
     )
+
+
+def _sum_among(page: pd.DataFrame, counts: list[str], data: pd.DataFrame) -> str | None:
+    """A cross table's column of sums under any heading, such as Both sexes."""
+    if len(counts) < 3 or _variables_across(counts, data):
+        return None
+    for own in (counts[0], counts[-1]):
+        others = [each for each in counts if each != own]
+        if _variables_across(others, data) and _may_add_up(page, others, own):
+            return own
+    return None
 
 
 def _off(page: pd.DataFrame, counts: list[str], total: str) -> Mask:

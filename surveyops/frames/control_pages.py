@@ -13,8 +13,8 @@ from surveyops.studies.design import Design
 from surveyops.studies.study_file import StudyFile
 from tabular.errors import located, some, suggest, warn
 from tabular.problems import collecting
-from tabular.values import column, find_column, fold, match_labels, texts
-from weighting.control_layouts import tables_on
+from tabular.values import column, find_column, match_labels, texts
+from weighting.control_layouts import tables_on, warn_if_one_level
 from weighting.controls import read_controls
 from weighting.ranges import ranges_among
 
@@ -64,9 +64,10 @@ def read_control_page(
     labels = pd.DataFrame(
         {key: pd.Series(own, dtype="str") for key, own in design.cell_variables.items()}
     )
-    headings = list(page.columns)
     with located(file):
         page = _as_matched(page, columns, design) if columns else page
+    if "total" in columns:
+        warn_if_one_level(columns["total"], page, labels, file)
     laid_out = tables_on(page, labels, file)
     with located(file):
         with collecting():
@@ -75,20 +76,7 @@ def read_control_page(
         for table in tables:
             for margin in table.margins:
                 check_cells(design, table.name, margin)
-    # `tables_on` has warned of the columns that kept their names.
-    _warn_of_lost_levels([own for own in headings if own not in page], margins, design)
     return tables
-
-
-def _warn_of_lost_levels(headings: list[str], margins: list[pd.DataFrame], design: Design) -> None:
-    """One column of a cross table, such as Female, would otherwise pass for everyone's totals."""
-    read = {name for margin in margins for name in margin.columns}
-    levels = {name: set(map(fold, labels)) for name, labels in design.cell_variables.items()}
-    message = _("'%(heading)s' is a level of %(name)s, but these totals are not read by %(name)s.")
-    for heading in headings:
-        owners = [name for name, own in levels.items() if fold(heading) in own]
-        if owners and read.isdisjoint(owners):
-            warn(message % {"heading": heading, "name": owners[0]})
 
 
 def _as_matched(page: pd.DataFrame, columns: Mapping[str, str], design: Design) -> pd.DataFrame:
