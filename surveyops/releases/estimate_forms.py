@@ -54,7 +54,9 @@ class MeasurementsForm(Form):
 
 class QuestionForm(Form):
     stage = forms.ChoiceField(label=_("Weight"))
-    statistic = forms.ChoiceField(label=_("Statistic"), choices=STATISTICS)
+    statistic = forms.ChoiceField(
+        label=_("Statistic"), choices=STATISTICS | {"mean": _("Mean, or categories' proportions")}
+    )
     variable = forms.CharField(
         label=_("Variable"),
         help_text=_("A column, or a condition such as bmi >= 30."),
@@ -101,7 +103,6 @@ class QuestionForm(Form):
     def question(self) -> tuple[Question, pd.DataFrame | None]:
         """With its standard population. Fields that the statistic hides are passed over."""
         typed = self.cleaned_data
-        # The form opens on the mean, which for categories is their proportions.
         if typed["statistic"] == "mean" and typed["variable"] in self.worded:
             typed["statistic"] = "proportion"
         takes = TAKES[typed["statistic"]]
