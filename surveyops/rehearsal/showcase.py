@@ -10,7 +10,7 @@ from surveyops.home import write_private
 from surveyops.rehearsal.demo import Demo
 from surveyops.releases.plans import Plan
 from surveyops.studies.models import Role
-from surveyops.studies.study_file import DEFAULT_TEMPLATE, StudyFile
+from surveyops.studies.study_file import DEMO_TEMPLATE, StudyFile
 
 LOGINS = "demo-logins.json"
 
@@ -29,7 +29,7 @@ def build_showcase() -> dict[str, str]:
         user.set_password(password)
         user.save()
 
-    design = StudyFile.template(DEFAULT_TEMPLATE)
+    design = StudyFile.template(DEMO_TEMPLATE)
     finished = Demo.start(
         code="demo-finished", name="Synthetic survey, finished", design=design, seed=1
     )

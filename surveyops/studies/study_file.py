@@ -18,7 +18,8 @@ from tabular.values import fold
 from weighting.cases import Status
 
 TEMPLATES = Path(__file__).parent / "designs"
-DEFAULT_TEMPLATE = "health-exam"
+DEFAULT_TEMPLATE = "two-stage"
+DEMO_TEMPLATE = "health-exam"
 DWELLINGS = "dwellings"
 # Columns that a segment's variables meet on their way into the tables.
 FRAME_WORKINGS = ("size", "half", "release_order", "variance_size")

@@ -5,7 +5,7 @@ from typing import Any
 from surveyops.common import commands, migrating
 from surveyops.fieldwork.models import SampledPerson
 from surveyops.rehearsal.demo import Demo
-from surveyops.studies.study_file import DEFAULT_TEMPLATE, StudyFile
+from surveyops.studies.study_file import DEMO_TEMPLATE, StudyFile
 from surveyops.weights.readiness import released_dwellings
 from surveyops.weights.services.downloads import unpack
 
@@ -14,7 +14,7 @@ class Command(commands.Command):
     help = "Run a template from frame to replicate weights on a synthetic population."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("--design", default=DEFAULT_TEMPLATE, metavar="NAME")
+        parser.add_argument("--design", default=DEMO_TEMPLATE, metavar="NAME")
         parser.add_argument("--full", action="store_true", help="at the template's own size")
         parser.add_argument("--seed", type=int, default=1, metavar="N")
         parser.add_argument(
