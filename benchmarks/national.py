@@ -81,7 +81,7 @@ def screenings(environment, port, teams):
 
 
 def weigh_a_copy(server, environment):
-    """The same fieldwork is not weighted and released twice in one database."""
+    """The same fieldwork is not weighted and published twice in one database."""
     name = environment["DATABASE_URL"].rpartition("/")[2].partition("?")[0]
     url = environment["DATABASE_URL"].replace(name, f"{name}_copy")
     server.execute(f"CREATE DATABASE {name}_copy TEMPLATE {name}")

@@ -15,7 +15,7 @@ def deal(count: int, shares: Sequence[float], stream: Stream) -> Integers:
     Group sizes are the shares rounded at random. Each group is spread evenly around a circle,
     which is then turned by a random step. So, given the sizes, every dwelling falls in a group
     with probability exactly size / count, and the share of dwellings really released is the
-    true probability of release.
+    true probability of being released.
     """
     if count == 0:
         return np.zeros(0, dtype=np.intp)

@@ -120,7 +120,9 @@ def weigh_and_export():
         seconds = run(start_weighting(actor=actor, study=study, interim=True))
     times = {"Weighting run": seconds, "  of which the snapshot": snapshots[0]}
     plan = Plan(runs=[study.runs.latest("number").number])
-    times["Release as CSV and Parquet"] = run(start_preparing(actor=actor, study=study, plan=plan))
+    times["Data release as CSV and Parquet"] = run(
+        start_preparing(actor=actor, study=study, plan=plan)
+    )
     release = publish(actor=actor, draft=study.releases.get(number=None))
     times["Export for Stata"] = run(start_export(actor=actor, release=release, format="dta"))
     return times | {

@@ -1,1 +1,1 @@
-"""Listing, release, screening and outcomes."""
+"""Listing, releasing, screening and outcomes."""

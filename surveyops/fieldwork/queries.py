@@ -155,7 +155,7 @@ def progress_of(person: SampledPerson, design: Design) -> dict[str, StageProgres
     return progress
 
 
-def describe_release(group: ReleaseGroup, up_to: int | None = None) -> str:
+def effect_of_releasing(group: ReleaseGroup, up_to: int | None = None) -> str:
     sampled = DwellingUnit.objects.filter(release_group__location=group.location, found_at=None)
     chosen = Q(release_group=group) & (Q() if up_to is None else Q(release_order__lt=up_to))
     counts = sampled.aggregate(

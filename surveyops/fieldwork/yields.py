@@ -155,10 +155,10 @@ def group_states(location: Location) -> list[GroupState]:
 
 @dataclass(frozen=True)
 class Advice:
-    """`release` pairs each group with how many of it should be out, to meet every target."""
+    """`to_release` pairs each group with how many of it should be out, to meet every target."""
 
     domain: str
-    release: list[tuple[GroupState, int]]
+    to_release: list[tuple[GroupState, int]]
     reachable: bool
     spare: int
     tentative: bool
@@ -171,11 +171,11 @@ def advise(yields: list[DomainYield], groups: list[GroupState]) -> Advice | None
         return None
     short, hardest = max(known, key=lambda pair: pair[0])
     held_back = sum(group.waiting for group in groups)
-    needed, release = math.ceil(min(max(short, 0), held_back)), []
+    needed, to_release = math.ceil(min(max(short, 0), held_back)), []
     for group in groups:
         if taken := min(needed, group.waiting):
-            release.append((group, group.released + taken))
+            to_release.append((group, group.released + taken))
             needed -= taken
     spare = math.floor(min(max(-short, 0), hardest.unscreened))
     tentative = hardest.outlook is None or hardest.outlook.screeners < OWN_RECORD
-    return Advice(hardest.name, release, short <= held_back, spare, tentative)
+    return Advice(hardest.name, to_release, short <= held_back, spare, tentative)

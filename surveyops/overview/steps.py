@@ -75,12 +75,12 @@ def steps_of(study: Study, user: User) -> list[Step]:
             _("See the runs") if weighted else _("Make weights"),
         ),
         Step(
-            _("Release"),
+            _("Data release"),
             "releases" if run else "weights",
             published,
-            (_("Release %(release)s is published.") if release else _("Nothing published."))
+            (_("Data release %(release)s is published.") if release else _("Nothing published."))
             % facts,
-            _("See the releases") if release else _("Publish the weights"),
+            _("See the data releases") if release else _("Publish the weights"),
         ),
     ]
 

@@ -58,8 +58,8 @@ def verify(
     said = _("%(draws)s and %(runs)s replay exactly.") % {"draws": draws_made, "runs": runs_made}
     if releases := study.releases.count():
         checked = ngettext(
-            "The files of %s release match their checksums.",
-            "The files of %s releases match their checksums.",
+            "The files of %s data release match their checksums.",
+            "The files of %s data releases match their checksums.",
             releases,
         )
         said += " " + checked % releases
@@ -78,10 +78,10 @@ def _damaged_files(study: Study) -> list[str]:
     """Someone may remove or erase one meanwhile."""
     kept = study.files.kept()
     faults = {stored.pk: fault_of(stored) for stored in kept.all()}
-    # Every release has files of the same names. One that several share is named for the latest.
+    # Data releases have files of the same names. One that several share is named for the latest.
     releases = study.releases.order_by("pk").values_list("pk", "number", "link", "exports__archive")
     owners = {
-        file: f"Release {number}: " if number else f"Draft {draft}: "
+        file: f"Data release {number}: " if number else f"Draft {draft}: "
         for draft, number, *files in releases
         for file in files
     }

@@ -81,7 +81,7 @@ class Demo:
         return self.study.runs.latest("number")
 
     def publish_masked(self, run: WeightingRun) -> None:
-        """A public release of the run or, if the design has cycles, of those, pooled."""
+        """A public data release of the run or, if the design has cycles, of those, pooled."""
         plan, periods = self.study.design.rehearsal, policy.periods_fielded(self.study.design)
         runs = [run]
         if plan.cycle and plan.cycle < len(periods):

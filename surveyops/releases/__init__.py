@@ -1,1 +1,1 @@
-"""What analysts get: releases, their files, and estimates from them."""
+"""What analysts get: data releases, their files, and estimates from them."""

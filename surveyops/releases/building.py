@@ -1,4 +1,4 @@
-"""From runs and a plan to all that a release holds."""
+"""From runs and a plan to all that a data release holds."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -60,7 +60,9 @@ def build(
     if plan.public:
         progress(0.3, _("Masking"))
         if not true.stages_of(first.recipe.id):
-            raise Refusal(_("A public release needs weights of persons, to check its masking by."))
+            raise Refusal(
+                _("A public data release needs weights of persons, to check its masking by.")
+            )
         offered = offered_variables(study.design, list(persons.columns))
         analytic = {name: each for name, each in offered.items() if each.is_analytic}
         kept = pick(analytic, plan.keep_variances) or list(analytic.values())

@@ -1,4 +1,4 @@
-"""Estimates from a release, and from an analyst's own measurements beside it."""
+"""Estimates from a data release, and from an analyst's own measurements beside it."""
 
 import json
 from collections.abc import Iterator

@@ -149,10 +149,10 @@ class PublishForm(AudienceForm):
     def __init__(self, data: Any, *, study: Study) -> None:
         super().__init__(data, study=study)
         older = study.releases.filter(superseded_by=None).exclude(number=None)
-        if choices := [(each.number, _("Release %s") % each.number) for each in older]:
+        if choices := [(each.number, _("Data release %s") % each.number) for each in older]:
             self.fields["supersedes"] = forms.TypedChoiceField(
                 label=_("It supersedes"),
-                choices=[("", _("No earlier release")), *choices],
+                choices=[("", _("No earlier data release")), *choices],
                 coerce=int,
                 empty_value=None,
                 required=False,

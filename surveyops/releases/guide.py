@@ -1,4 +1,4 @@
-"""What a release tells analysts of its weights, and of which goes with each variable."""
+"""What a data release tells analysts of its weights, and of which goes with each variable."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -13,11 +13,13 @@ from weighting.output.summaries import spread
 
 
 def describe_stages(recipe: Recipe, tables: Mapping[str, pd.DataFrame]) -> list[dict[str, Any]]:
-    """`later` are the released weights of persons that come next after a stage."""
-    released = {stage.name: stage for stage in recipe.stages if not stage.intermediate}
+    """`later` are the published weights of persons that come next after a stage."""
+    published = {stage.name: stage for stage in recipe.stages if not stage.intermediate}
     before = {
-        name: next((each.name for each in lineage(recipe, name)[1:] if each.name in released), None)
-        for name in released
+        name: next(
+            (each.name for each in lineage(recipe, name)[1:] if each.name in published), None
+        )
+        for name in published
         if tables[name].columns[0] == recipe.id
     }
     return [
@@ -28,7 +30,7 @@ def describe_stages(recipe: Recipe, tables: Mapping[str, pd.DataFrame]) -> list[
             "later": [each for each in before if before[each] == name],
             **spread(tables[name]["weight"].to_numpy()),
         }
-        for name, stage in released.items()
+        for name, stage in published.items()
     ]
 
 

@@ -1,4 +1,4 @@
-"""A public release's variance units."""
+"""A public data release's variance units."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

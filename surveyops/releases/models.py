@@ -46,6 +46,8 @@ class Release(models.Model):
     withdrawn_because = models.CharField(_("reason"), max_length=LONGEST_REASON, blank=True)
 
     class Meta:
+        verbose_name = _("data release")
+        verbose_name_plural = _("data releases")
         ordering = ("-number", "-id")
         constraints = (
             models.UniqueConstraint(fields=["study", "number"], name="release_number"),
@@ -79,7 +81,7 @@ class Release(models.Model):
 
 
 class Export(models.Model):
-    """A release in one format, as a zip file. The others are written from the Parquet one."""
+    """A data release in one format, as a zip file. The others are written from the Parquet one."""
 
     release = models.ForeignKey(Release, models.CASCADE, related_name="exports")
     format = models.CharField(max_length=10, choices=Format)
@@ -99,7 +101,7 @@ class Export(models.Model):
 
 
 class Measurements(models.Model):
-    """An analyst's own file, joined to a release for their estimates. Nobody else sees it."""
+    """An analyst's own file, joined to a data release for their estimates. Nobody else sees it."""
 
     release = models.ForeignKey(Release, models.PROTECT, related_name="measurements")
     owner = models.ForeignKey(User, models.PROTECT, related_name="+")

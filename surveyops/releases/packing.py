@@ -1,4 +1,4 @@
-"""A release's files in one format."""
+"""A data release's files in one format."""
 
 import io
 import json

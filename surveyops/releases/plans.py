@@ -1,4 +1,4 @@
-"""What an administrator chooses for a release."""
+"""What an administrator chooses for a data release."""
 
 from typing import Literal, Self
 
@@ -7,7 +7,7 @@ import pydantic
 from tabular.documents import Document
 
 FOR_SWAPPING = ("swap_share", "keep_variances")
-FOR_PUBLIC_RELEASES = ("masking", "top_codes", "at_risk", *FOR_SWAPPING)
+ONLY_IF_PUBLIC = ("masking", "top_codes", "at_risk", *FOR_SWAPPING)
 
 
 class Plan(Document):
@@ -32,8 +32,8 @@ class Plan(Document):
         if len(self.years) != len(self.runs) and (self.years or len(self.runs) > 1):
             raise ValueError("Give the years that each pooled run covers.")
         for name in self.model_dump(exclude_defaults=True):
-            if name in FOR_PUBLIC_RELEASES and not self.public:
-                raise ValueError(f"'{name}' is for a public release.")
+            if name in ONLY_IF_PUBLIC and not self.public:
+                raise ValueError(f"'{name}' is for a public data release.")
             if name in FOR_SWAPPING and self.masking == "mix":
                 raise ValueError(f"'{name}' is for swapping.")
         return self

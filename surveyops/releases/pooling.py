@@ -1,4 +1,4 @@
-"""The true variance units of the runs behind a release."""
+"""The true variance units of the runs behind a data release."""
 
 from collections.abc import Sequence
 

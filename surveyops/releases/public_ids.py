@@ -1,4 +1,4 @@
-"""A public release's ids and order of rows."""
+"""A public data release's ids and order of rows."""
 
 from collections.abc import Sequence
 

@@ -9,7 +9,7 @@ from surveyops.studies.models import Role, Study
 
 
 def releases_for(user: User, study: Study) -> QuerySet[Release]:
-    """The published releases that a user may see: for an analyst, those granted."""
+    """The published data releases that a user may see: for an analyst, those granted."""
     published, role = study.releases.exclude(number=None), role_of(user, study)
     if role == Role.ADMINISTRATOR:
         return published
@@ -25,12 +25,12 @@ def drafts_for(user: User, study: Study) -> QuerySet[Release]:
 
 
 def require_open(actor: User, release: Release) -> None:
-    """An administrator may open any release or draft; an analyst, one granted and not withdrawn."""
+    """An administrator may open any, even a draft; an analyst, one granted and not withdrawn."""
     if require_role(actor, release.study, Role.ADMINISTRATOR, Role.ANALYST) == Role.ADMINISTRATOR:
         return
     found = releases_for(actor, release.study).filter(pk=release.pk).first()
     if found is None:
-        raise Forbidden(_("This release has not been granted to you."))
+        raise Forbidden(_("This data release has not been granted to you."))
     if found.withdrawn_at:
-        message = _("Release %(number)s was withdrawn: %(withdrawn_because)s")
+        message = _("Data release %(number)s was withdrawn: %(withdrawn_because)s")
         raise Forbidden(message % vars(found))

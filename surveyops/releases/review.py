@@ -1,4 +1,4 @@
-"""The administrator's report on a release: what masking moved, and what it leaves at risk."""
+"""The administrator's report on a data release: what masking moved, and what it leaves at risk."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -50,7 +50,7 @@ def bare_places(masked: Masked, tables: WeightTables, persons: pd.DataFrame) -> 
             facts = {"stage": name, "places": some(sorted(found))}
             message = _("At the stage '%(stage)s', %(places)s still each make up a variance unit.")
             if name == by_size[0]:
-                advice = _("Try the other masking, or make the release restricted.")
+                advice = _("Try the other masking, or make the data release restricted.")
                 raise Refusal(f"{message % facts} {advice}")
             yield message % facts
 
@@ -91,7 +91,7 @@ def singled_out(sources: Sequence[Source], masked: Masked) -> Iterator[str]:
 
     if own := with_their_own(PLACE_FACTORS):
         yield _(
-            "%(places)s: a release or deselection factor that no other place has is in the "
+            "%(places)s: a release factor or deselection factor that no other place has is in the "
             "weights, and could single out the respondents there."
         ) % {"places": some(own)}
     if own := with_their_own(PLACE_RATES):

@@ -1,4 +1,4 @@
-"""The runs behind a release, weighted again from their frozen inputs."""
+"""The runs behind a data release, weighted again from their frozen inputs."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

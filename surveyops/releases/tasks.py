@@ -17,7 +17,7 @@ def prepare_release(job: Job, progress: Progress) -> str:
     made = publishing.prepare(actor=job.created_by, study=job.study, plan=plan, progress=progress)
     job.study.jobs.filter(pk=job.pk).update(next_url=made.get_absolute_url())
     if made.number:
-        return _("These settings are already published, as release %s.") % made.number
+        return _("These settings are already published, as data release %s.") % made.number
     return _("Draft %s is ready to be reviewed. Analysts cannot see it yet.") % made.pk
 
 
@@ -28,7 +28,7 @@ def start_preparing(*, actor: User, study: Study, plan: Plan) -> Job:
         prepare_release,
         actor=actor,
         study=study,
-        title=_("Prepare a release"),
+        title=_("Prepare a data release"),
         next_url=f"{study.url('new_release')}?run={plan.runs[0]}",
         plan=plan.to_dict(),
     )
@@ -49,7 +49,7 @@ def start_export(*, actor: User, release: Release, format: str) -> Job:
         export_release,
         actor=actor,
         study=release.study,
-        title=_("Write release %(number)s for %(format)s") % facts,
+        title=_("Write data release %(number)s for %(format)s") % facts,
         next_url=release.get_absolute_url(),
         release=release.number,
         format=format,

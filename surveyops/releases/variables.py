@@ -1,4 +1,4 @@
-"""The variables that can go with a release."""
+"""The variables that can go with a data release."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -71,6 +71,15 @@ class Membership(models.Model):
         return self.user.username
 
 
+def worded_action(action: str) -> str:
+    """An action as pages show it. Its stored code is signed, so cannot be reworded."""
+    reworded = {
+        "prepare release": _("prepare data release"),
+        "grant release": _("grant data release"),
+    }
+    return str(reworded.get(action, action))
+
+
 class AuditEntry(models.Model):
     """One change. Triggers in the database let it be sealed or erased, and nothing else."""
 
@@ -112,4 +121,8 @@ class AuditEntry(models.Model):
         )
 
     def __str__(self) -> str:
-        return f"{self.action} {self.subject}"
+        return f"{self.worded_action} {self.subject}"
+
+    @property
+    def worded_action(self) -> str:
+        return worded_action(self.action)

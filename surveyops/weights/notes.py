@@ -21,11 +21,11 @@ def run_notes(study: Study, periods: Periods, tables: Mapping[str, pd.DataFrame]
         yield f"{kind}: {len(codes):,}."
     yield from _omissions(study, periods)
     yield from _family_doubts(study.design)
-    yield from capped_releases(study.design, tables)
+    yield from capped_release_factors(study.design, tables)
 
 
 def scope_notes(study: Study, periods: Periods) -> Iterator[str]:
-    """The notes that name no place, so can go with a public release."""
+    """The notes that name no place, so can go with a public data release."""
     if study.synthetic:
         yield _("Synthetic data: these weights describe no real population.")
     if periods:
@@ -33,7 +33,7 @@ def scope_notes(study: Study, periods: Periods) -> Iterator[str]:
         yield _("Periods weighted: %(periods)s, of the design's %(count)s.") % facts
 
 
-def capped_releases(design: StudyFile, tables: Mapping[str, pd.DataFrame]) -> list[str]:
+def capped_release_factors(design: StudyFile, tables: Mapping[str, pd.DataFrame]) -> list[str]:
     if design.people:
         return []
     dwellings = tables[DWELLINGS]

@@ -88,7 +88,7 @@ def test_a_study_from_frame_to_download(run, tmp_path):
     assert tools.read_weights("w", "examination")["weight"].sum() == pytest.approx(1600)
 
     assert run("verify walk") == (
-        "38 draws and 1 run replay exactly. The files of 1 release match their checksums.\n"
+        "38 draws and 1 run replay exactly. The files of 1 data release match their checksums.\n"
     )
     SampledPerson.objects.update(probability=0.5)
     assert "do not hold the probabilities" in run("verify walk", refused=True)

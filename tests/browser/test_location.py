@@ -109,7 +109,7 @@ def test_a_location_from_listing_to_close_out(visitor, tmp_path):
     visitor.follow("Locations")
     visitor.inspect("f-home")
     visitor.follow("L01")
-    visitor.follow("Yield and release")
+    visitor.follow("Yield and release groups")
     visitor.inspect("f-yield")
     visitor.follow("Deselect unworked cases")
     visitor.fill({"How many to drop": 1})

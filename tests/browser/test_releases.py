@@ -1,4 +1,4 @@
-"""An administrator publishes a public release, and an analyst uses it."""
+"""An administrator publishes a public data release, and an analyst uses it."""
 
 import io
 import re
@@ -40,8 +40,8 @@ def test_a_public_release_from_draft_to_chart(visitor, tmp_path):
     releases.weigh(team)
     visitor.log_in(team.administrator.username)
     visitor.follow("Small")
-    visitor.follow("Releases")
-    visitor.follow("Prepare a release")
+    visitor.follow("Data data releases")
+    visitor.follow("Prepare a data release")
     assert not visitor.page.get_by_label("Top code for age").evaluate("f => f.checkVisibility()")
     visitor.page.get_by_label("Public: masked").check()
     visitor.fill({"Title": "Public-use file", "Top code for age": 80})
@@ -57,7 +57,7 @@ def test_a_public_release_from_draft_to_chart(visitor, tmp_path):
 
     visitor.log_in(team.analyst.username)
     visitor.follow("Small")
-    visitor.follow("Release 1")
+    visitor.follow("Data release 1")
     visitor.press("Prepare Excel")
     visitor.await_job()
     inspect("release")
@@ -70,7 +70,7 @@ def test_a_public_release_from_draft_to_chart(visitor, tmp_path):
 
     visitor.follow("Make estimates")
     visitor.fill({"File": tmp_path / "pulse.csv"})
-    visitor.press("Join to the release")
+    visitor.press("Join to the data release")
     visitor.sees("but not in pulse.csv: 1")
     visitor.fill({"Variable": "pulse", "By": "sex", "And by": "insured"})
     visitor.press("Estimate")

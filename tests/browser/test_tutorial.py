@@ -270,7 +270,7 @@ def weight_and_publish(admin, folder):
     expect(row.filter(has_text="households")).to_contain_text(HOUSEHOLDS_IN_THE_CENSUS)
     expect(row.filter(has_text="interview")).to_contain_text("400,000")
     keep("run", shot(admin, 720))
-    admin.follow("Prepare a release")
+    admin.follow("Prepare a data release")
     admin.press("Prepare the draft")
     admin.await_job()
     admin.page.get_by_label("Every analyst").check()

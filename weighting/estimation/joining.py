@@ -66,9 +66,9 @@ def beside(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
     return both.set_axis(first.index)
 
 
-def own_names(own: Iterable[str], released: Iterable[str]) -> dict[str, str]:
-    """A new name for each of someone's columns that would hide a released one."""
-    own, taken, renamed = list(own), pd.DataFrame(columns=list(released)), dict[str, str]()
+def own_names(own: Iterable[str], published: Iterable[str]) -> dict[str, str]:
+    """A new name for each of someone's columns that would hide a published one."""
+    own, taken, renamed = list(own), pd.DataFrame(columns=list(published)), dict[str, str]()
     for name in own:
         if find_column(taken, name) is not None:
             used = pd.DataFrame(columns=[*own, *taken.columns, *renamed.values()])
@@ -80,14 +80,14 @@ def own_names(own: Iterable[str], released: Iterable[str]) -> dict[str, str]:
 
 def both_kept(renamed: dict[str, str], name: str) -> str:
     return (
-        f"The released variables and {name} both have {some(repr(each) for each in renamed)}. "
-        f"That means the released values; for yours, use {some(map(repr, renamed.values()))}."
+        f"The published variables and {name} both have {some(repr(each) for each in renamed)}. "
+        f"That means the published values; for yours, use {some(map(repr, renamed.values()))}."
     )
 
 
-def set_apart(own: pd.DataFrame, released: pd.DataFrame, *, name: str) -> pd.DataFrame:
-    """`own` with no column named like a released one. Warn where that changes what a name gives."""
-    renamed = own_names(map(str, own.columns), map(str, released.columns))
+def set_apart(own: pd.DataFrame, published: pd.DataFrame, *, name: str) -> pd.DataFrame:
+    """`own` with no column named like a published one. Warn if that changes what a name gives."""
+    renamed = own_names(map(str, own.columns), map(str, published.columns))
 
     def written(values: pd.Series) -> list[str]:
         return [plain(value) for value in values.tolist()]
@@ -95,7 +95,7 @@ def set_apart(own: pd.DataFrame, released: pd.DataFrame, *, name: str) -> pd.Dat
     differing = {
         old: new
         for old, new in renamed.items()
-        if written(column(own, old)) != written(column(released, old))
+        if written(column(own, old)) != written(column(published, old))
     }
     if differing:
         warn(both_kept(differing, name))

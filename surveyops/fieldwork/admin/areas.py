@@ -14,7 +14,7 @@ from surveyops.common.number_fields import WholeNumberField
 from surveyops.fieldwork.forms import supervisors_field
 from surveyops.fieldwork.listing_checks import warnings_on
 from surveyops.fieldwork.models import ADDRESS_FIELDS, DwellingUnit
-from surveyops.fieldwork.queries import describe_release
+from surveyops.fieldwork.queries import effect_of_releasing
 from surveyops.fieldwork.services import dwellings, listing
 from surveyops.fieldwork.tasks import start_dwelling_draw
 from surveyops.jobs.models import Job
@@ -166,11 +166,11 @@ class ReleaseGroupAdmin(ScopedAdmin[ReleaseGroup]):
         listed = reverse("admin:fieldwork_dwellingunit_changelist")
         return format_html('<a href="{}?release_group={}">{}</a>', listed, group.pk, group.size)
 
-    @admin.action(description=_("Release"))
+    @admin.action(description=_("Release to the field"))
     def release(self, request: HttpRequest, groups: QuerySet[ReleaseGroup]) -> HttpResponse | None:
         return self.act_once_confirmed(
             request,
             groups,
             lambda group: dwellings.release_group(actor=actor_of(request), group=group),
-            describe=describe_release,
+            describe=effect_of_releasing,
         )

@@ -74,6 +74,6 @@ def release(request: StudyRequest) -> HttpResponse:
         ready,
         DwellingUnit.objects.filter(release_group__name=first.name),
         title=_("Release group %(name)s") % {"name": first.name},
-        lead=_("Its dwellings become cases, and all must be worked. A release cannot be undone."),
+        lead=_("Its dwellings become cases, and all must be worked. Releasing cannot be undone."),
         counted=_("Cases added"),
     )

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from surveyops.common.forms import refusals_on
 from surveyops.common.pages import posted, refusals_as_messages
-from surveyops.fieldwork.queries import describe_release, samples_from_list
+from surveyops.fieldwork.queries import effect_of_releasing, samples_from_list
 from surveyops.fieldwork.services import deselection, dwellings
 from surveyops.fieldwork.views.base import location_of, supervisors_page
 from surveyops.fieldwork.visit_forms import DropForm, PartForm
@@ -52,7 +52,7 @@ def group(request: StudyRequest, location: str, group: str) -> HttpResponse:
         "group": chosen,
         "form": form,
         "part": up_to not in (None, size),
-        "effect": describe_release(chosen, up_to),
+        "effect": effect_of_releasing(chosen, up_to),
         "yields": [(each, each.after((up_to or size) - released)) for each in domain_yields(place)],
     }
     return render(request, "fieldwork/release.html", context)

@@ -17,7 +17,7 @@ Records = list[dict[str, str | bool | int | float | None]]
 
 
 class EstimateInput(Question):
-    """`measurements` are joined by the release's id, or by `id_column`. They are not kept."""
+    """`measurements` are joined by the data release's id, or by `id_column`. They are not kept."""
 
     stage: str
     measurements: Records | None = pydantic.Field(None, min_length=1)
@@ -42,7 +42,7 @@ def _table(records: Records) -> pd.DataFrame:
 
 
 class Estimates(ReleaseEndpoint):
-    """Estimate from a release and, if you send them, your own measurements."""
+    """Estimate from a data release and, if you send them, your own measurements."""
 
     @extend_schema(request=EstimateInput, responses=AnswerSerializer)
     def post(self, request: Request, **place: Any) -> Response:

@@ -37,7 +37,7 @@ class DraftSerializer(serializers.ModelSerializer[Release]):
 
 
 class Drafts(StudyEndpoint, generics.ListAPIView[Any]):
-    """Releases that are prepared and not yet published. Posting starts a job that prepares one."""
+    """Drafts: data releases that are not yet published. Posting starts a job that prepares one."""
 
     roles = (Role.ADMINISTRATOR,)
     serializer_class = DraftSerializer
@@ -63,7 +63,7 @@ class PublishInput(AudienceInput):
 
 
 class Publish(ReleaseEndpoint):
-    """Publish a draft as the next release, for good."""
+    """Publish a draft as the next data release, for good."""
 
     roles = (Role.ADMINISTRATOR,)
 
@@ -79,7 +79,7 @@ class GrantsInput(AudienceInput):
 
 
 class Grants(ReleaseEndpoint):
-    """Who has a release."""
+    """Who has a data release."""
 
     roles = (Role.ADMINISTRATOR,)
 
@@ -99,7 +99,7 @@ class WithdrawInput(Input):
 
 
 class Withdraw(ReleaseEndpoint):
-    """Stop analysts from using a release."""
+    """Stop analysts from using a data release."""
 
     roles = (Role.ADMINISTRATOR,)
 

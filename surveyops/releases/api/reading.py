@@ -61,11 +61,11 @@ class ReleaseEndpoint(StudyEndpoint):
 
 
 class Releases(ReleaseEndpoint, generics.ListAPIView[Any]):
-    """The releases granted to you, newest first."""
+    """The data releases granted to you, newest first."""
 
 
 class ReleaseDetail(ReleaseEndpoint, generics.RetrieveAPIView[Any]):
-    """A release, with the formats that have been written."""
+    """A data release, with the formats that have been written."""
 
 
 class ExportInput(Input):
@@ -73,7 +73,7 @@ class ExportInput(Input):
 
 
 class Exports(ReleaseEndpoint):
-    """Start a job that writes the release in another format."""
+    """Start a job that writes the data release in another format."""
 
     @extend_schema(request=ExportInput, responses={202: JobSerializer})
     def post(self, request: Request, **place: Any) -> Response:

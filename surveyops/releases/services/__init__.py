@@ -1,1 +1,1 @@
-"""Every change to releases, their files and their readers."""
+"""Every change to data releases, their files and their readers."""

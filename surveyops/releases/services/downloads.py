@@ -1,4 +1,4 @@
-"""Making a release's files in other formats, and handing them out."""
+"""Making a data release's files in other formats, and handing them out."""
 
 from pathlib import Path
 
@@ -49,13 +49,13 @@ def take_link(*, actor: User, release: Release) -> StoredFile:
     """The table of true and public ids, which only an administrator may have."""
     require_role(actor, release.study, Role.ADMINISTRATOR)
     if release.link is None:
-        raise Refusal(_("A restricted release keeps the study's own ids."))
+        raise Refusal(_("A restricted data release keeps the study's own ids."))
     log("download", release, actor, after=release.link.name)
     return release.link
 
 
 def unpack(*, actor: User, release: Release, folder: Path, format: str = "csv") -> None:
-    """Download a release to this machine."""
+    """Download a data release to this machine."""
     made = export(actor=actor, release=release, format=format)
     record_download(actor=actor, release=release, name=made.name)
     unpack_folder(made.archive, folder)

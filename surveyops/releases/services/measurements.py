@@ -1,4 +1,4 @@
-"""An analyst's own measurements, kept beside a release."""
+"""An analyst's own measurements, kept beside a data release."""
 
 import uuid
 
@@ -27,7 +27,7 @@ def attach(
     id_column: str,
     options: ReadOptions | None = None,
 ) -> None:
-    """Keep a file whose ids join to the release, in place of the actor's earlier one."""
+    """Keep a file whose ids join to the data release, in place of the actor's earlier one."""
     require_open(actor, release)
     with collected_warnings() as notes:
         table = read_file(content, name=name, options=options).table_with_warnings()
@@ -39,7 +39,7 @@ def attach(
     with open_folder(release) as folder:
         ids = pd.concat([folder.table(each["name"])[kind] for each in stages if each["id"] == kind])
     with collected_warnings() as unmatched:
-        rows_for(ids.drop_duplicates(), table, id_column, names=("the release", name))
+        rows_for(ids.drop_duplicates(), table, id_column, names=("the data release", name))
     notes += unmatched
     columns = [str(each) for each in table if each != id_column]
     variables = release.summary["variables"] if kind == release.summary["id"] else []

@@ -46,13 +46,13 @@ def _identity(plan: Plan) -> str:
 
 
 def prepare(*, actor: User, study: Study, plan: Plan, progress: Progress) -> Release:
-    """Make a draft's files and report. The same plan again gets the same draft or release."""
+    """Make a draft's files and report. The same plan again gets the same draft or data release."""
     require_role(actor, study, Role.ADMINISTRATOR)
     if existing := same_release(study, plan):
         return existing
     runs, key = runs_of(study, plan), ""
     if plan.public:
-        # One key a study, so that a respondent keeps their public id from release to release.
+        # One key a study, so that a respondent keeps their public id in every data release.
         earlier = study.releases.exclude(key="").order_by("id").first()
         key = earlier.key if earlier else secrets.token_hex(32)
     contents = build(study, runs, plan, key, progress)
@@ -83,7 +83,7 @@ def prepare(*, actor: User, study: Study, plan: Plan, progress: Progress) -> Rel
 
 
 def warnings_for(release: Release) -> list[str]:
-    """Those found when it was prepared, and any that other releases now give rise to."""
+    """Those found when it was prepared, and any that other data releases now give rise to."""
     warnings = list(release.report["warnings"])
     others = release.study.releases.exclude(pk=release.pk).exclude(number=None).order_by("number")
     own = _periods(release)
@@ -95,8 +95,8 @@ def warnings_for(release: Release) -> list[str]:
     if numbers:
         warnings.append(
             _(
-                "Release %(numbers)s has some of the same respondents. Anyone who has both can "
-                "match rows by id or weight, and so undo some or all of the masking."
+                "Data release %(numbers)s has some of the same respondents. Anyone who has both "
+                "can match rows by id or weight, and so undo some or all of the masking."
             )
             % {"numbers": ", ".join(map(str, numbers))}
         )
@@ -125,9 +125,9 @@ def publish(
     members = _analysts(study, analysts)
     older = None
     if supersedes is not None:
-        older = find(study.releases.exclude(number=None), "release", number=supersedes)
+        older = find(study.releases.exclude(number=None), "data release", number=supersedes)
         if older.superseded_by:
-            message = _("Release %(old)s is already superseded by release %(new)s.")
+            message = _("Data release %(old)s is already superseded by data release %(new)s.")
             raise Refusal(message % {"old": supersedes, "new": older.superseded_by.number})
     release.number = (study.releases.aggregate(last=Max("number"))["last"] or 0) + 1
     release.published_at, release.for_all_analysts = timezone.now(), all_analysts
@@ -146,7 +146,7 @@ def publish(
 def discard(*, actor: User, draft: Release) -> None:
     release = _locked(draft, actor)[1]
     if release.number is not None:
-        raise Refusal(_("A published release stays on record. Withdraw it instead."))
+        raise Refusal(_("A published data release stays on record. Withdraw it instead."))
     log("discard draft", release, actor, before=release.settings)
     release.delete()
 
@@ -155,7 +155,7 @@ def discard(*, actor: User, draft: Release) -> None:
 def grant(
     *, actor: User, release: Release, all_analysts: bool, analysts: Collection[str], version: int
 ) -> Release:
-    """Say who has a release from now on, in place of those who had it."""
+    """Say who has a data release from now on, in place of those who had it."""
     study, release = _locked(release, actor)
     members, before = _analysts(study, analysts), grants_of(release)
     if before == {"all_analysts": all_analysts, "analysts": sorted(set(analysts))}:

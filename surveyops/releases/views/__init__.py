@@ -1,1 +1,1 @@
-"""Pages for publishing releases, and for using them."""
+"""Pages for publishing data releases, and for using them."""

@@ -25,7 +25,9 @@ def new_release(request: StudyRequest) -> HttpResponse:
     runs = up_to_date(study, study.runs.all())
     runs.sort(key=lambda run: str(run.number) != request.GET.get("run"))
     if not runs or request.GET.get("run", str(runs[0].number)) != str(runs[0].number):
-        messages.warning(request, _("A release needs a run that is up to date. Make one here."))
+        messages.warning(
+            request, _("A data release needs a run that is up to date. Make one here.")
+        )
         return redirect(study.url("weights"))
     form = PlanForm(posted(request), runs=runs, persons=read_tables(runs[0].inputs)[PERSONS])
     if form.is_valid():

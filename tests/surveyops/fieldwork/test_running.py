@@ -109,7 +109,7 @@ def test_the_projection_and_the_advice_by_hand(fielded):
     advice = advise(
         [DomainYield("Children", 12, 10, 4, 8, outlook)], group_states(fielded.location)
     )
-    assert [(state.group.name, up_to) for state, up_to in advice.release] == [("B", 4), ("Z", 2)]
+    assert [(state.group.name, up_to) for state, up_to in advice.to_release] == [("B", 4), ("Z", 2)]
     assert advise([DomainYield("Children", 7, 10, 4, 8, outlook)], []).spare == 4
 
 

@@ -65,7 +65,7 @@ def from_draft_to_withdrawal(team, run, client):
 
     assert status(colleague, archive) == status(colleague, study.url("estimates", 1)) == 404
     client.force_login(team.analyst)
-    assert "Release 1: &lt;b&gt;" in client.get(study.url("release_page", 1)).text
+    assert "Data release 1: &lt;b&gt;" in client.get(study.url("release_page", 1)).text
     before = client.get(archive).getvalue()
     variables = zipfile.ZipFile(io.BytesIO(before)).read("variables.csv")
     assert variables.startswith(b"person,sex,location\n")
@@ -88,7 +88,7 @@ def from_draft_to_withdrawal(team, run, client):
     client.force_login(team.administrator)
     client.post(study.url("new_release"), plan | {"variables": "sex"})
     stale = finish_job(study).next_url
-    assert "Release 1 has some of the same respondents" in client.get(stale).text
+    assert "Data release 1 has some of the same respondents" in client.get(stale).text
     team.load_controls("sex,total\nfemale,1\nmale,2\n")
     assert "has changed since run 1" in client.post(stale).text
     client.post(stale, {"discard": ""})
@@ -96,7 +96,7 @@ def from_draft_to_withdrawal(team, run, client):
     client.post(finish_job(study).next_url, {"supersedes": 1})
     assert [each.state for each in study.releases.all()] == ["current", "superseded"]
     client.force_login(colleague)
-    assert "Release 2 supersedes" in client.get(study.url("releases")).text
+    assert "Data release 2 supersedes" in client.get(study.url("releases")).text
     assert client.get(archive).getvalue() == before
 
     client.force_login(team.administrator)
@@ -121,7 +121,7 @@ def an_analyst_joins_measurements(team, run, client):
 
     assert "repeats an identifier in row 2" in upload(pd.concat([own, own[:1]]))
     assert "No id in lab.csv" in upload(own.assign(id=own.index))
-    assert "not in the release, left out: 1 (&lt;i&gt;)" in upload(
+    assert "not in the data release, left out: 1 (&lt;i&gt;)" in upload(
         pd.concat([own[:1], own, own[:1].assign(id="<i>")]), **{"read-skip_rows": "2"}
     )
     table = pd.read_csv(io.StringIO(ask(variable="bmi", download=1).text))
@@ -143,11 +143,11 @@ def an_analyst_joins_measurements(team, run, client):
         assert "Download as CSV" in answer.text, answer.context["form"].errors
 
     assert "for yours, use &#x27;own_Age&#x27;" in upload(own.assign(Age=-1))
-    released, mine = (
+    published, mine = (
         pd.read_csv(io.StringIO(ask(variable=name, download=1).text))["estimate"][0]
         for name in ("age", "own_Age")
     )
-    assert (released > 7, mine) == (True, pytest.approx(-1))
+    assert (published > 7, mine) == (True, pytest.approx(-1))
     assert "both have &#x27;Age&#x27;" in ask(variable="age").text
 
     path = Measurements.objects.get().file.path

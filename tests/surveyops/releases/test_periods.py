@@ -126,6 +126,8 @@ def test_pooled_waves_are_corrected_for_all_that_they_took(db, tmp_path):
     assert any("at the stage 'interview'" in each for each in warnings_for(release))
 
     # Another run of the same people gives them the same public ids, in other units.
-    assert "Release 1, 2 has some of the same" in warnings_for(release_of(both, public=True))[-1]
+    assert (
+        "Data release 1, 2 has some of the same" in warnings_for(release_of(both, public=True))[-1]
+    )
     early, late = (release_of(run, public=True) for run in (first, second))
-    assert "Release 1, 2, 3 has some" in warnings_for(early)[-1] == warnings_for(late)[-1]
+    assert "Data release 1, 2, 3 has some" in warnings_for(early)[-1] == warnings_for(late)[-1]

@@ -1,4 +1,4 @@
-"""A public release, as someone who has only its files would read it."""
+"""A public data release, as someone who has only its files would read it."""
 
 import io
 import re
@@ -86,7 +86,7 @@ def test_no_file_gives_a_true_psu(team, tmp_path):
             )
 
         own_factor, own_cell = release.report["warnings"][:2]
-        assert own_factor.startswith("L04: a release or deselection factor")
+        assert own_factor.startswith("L04: a release factor or deselection factor")
         assert own_cell.startswith("L01: at the stage 'households'")
     assert len(public_ids) == 1
 
@@ -134,12 +134,12 @@ def test_the_locations_of_one_psu_are_one_place(db, tmp_path):
         units = town.groupby([table["variance_stratum"], table["variance_unit"]]).agg(frozenset)
         assert frozenset(["01"]) not in set(units), settings
 
-    assert "files of 3 releases match" in verify(
+    assert "files of 3 data releases match" in verify(
         actor=team.administrator, study=team.study, progress=print
     )
     for stored in (release.link, release.exports.first().archive):
         Path(default_storage.path(stored.path)).write_bytes(b"damaged")
-        with pytest.raises(InputError, match=f"Release 3: The stored file {stored} fails"):
+        with pytest.raises(InputError, match=f"Data release 3: The stored file {stored} fails"):
             verify(actor=team.administrator, study=team.study, progress=print)
 
 
@@ -161,8 +161,8 @@ def test_segments_are_swapped_only_where_a_unit_has_several(locations, segments,
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"swap_share": 0.1}, "'swap_share' is for a public release"),
-        ({"top_codes": {"age": 80}}, "'top_codes' is for a public release"),
+        ({"swap_share": 0.1}, "'swap_share' is for a public data release"),
+        ({"top_codes": {"age": 80}}, "'top_codes' is for a public data release"),
         ({"public": True, "masking": "mix", "swap_share": 0.1}, "'swap_share' is for swapping"),
     ],
 )

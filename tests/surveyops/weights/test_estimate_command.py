@@ -63,7 +63,7 @@ def test_a_column_named_like_a_released_one_is_kept_beside_it(estimate):
     for name, mean in {"age": 40, "own_own_age": 50, "own_age": 60}.items():
         table, said = estimate(f"mine.csv --weights weights --stage final --mean {name}")
         assert table["estimate"][0] == pytest.approx(mean)
-        assert "mine.csv both have 'age'. That means the released values; for yours, use" in said
+        assert "mine.csv both have 'age'. That means the published values; for yours, use" in said
     _, said = estimate("weights/variables.csv --weights weights --stage final --mean age")
     assert "both have" not in said
 

@@ -62,7 +62,7 @@ class Command(ImportCommand):
             self.stdout.write(wait(job).message)
 
     def release(self, given: Namespace) -> None:
-        """Release groups, by name. This cannot be undone."""
+        """Release the named groups to the field. This cannot be undone."""
         with transaction.atomic():
             for location in self._locations(given):
                 for name in given.groups:

@@ -56,7 +56,7 @@ class Command(commands.Command):
         if study.design.rehearsal.masking:
             public, cycles = study.releases.latest("number"), study.runs.count() - 1
             pooled = f" It pools {cycles} cycles, each weighted alone." if cycles else ""
-            self.stdout.write(f"Release {public.number} is public, on masked units.{pooled}")
+            self.stdout.write(f"Data release {public.number} is public, on masked units.{pooled}")
         self.stdout.write(f"The weights are in {folder}.")
 
 

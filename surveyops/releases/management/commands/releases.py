@@ -20,7 +20,7 @@ def top_code(text: str) -> tuple[str, int]:
 
 
 class Command(StudyCommand):
-    help = "Prepare, publish, grant, withdraw, list or download a study's releases."
+    help = "Prepare, publish, grant, withdraw, list or download a study's data releases."
 
     def add_actions(self) -> None:
         add = self.action("prepare", self.prepare).add_argument
@@ -53,7 +53,8 @@ class Command(StudyCommand):
         download.add_argument("--out", type=Path, required=True, metavar="DIR")
 
     def release(self, given: Namespace, *roles: Role) -> Release:
-        return find(releases_for(self.actor, self.study(*roles)), "release", number=given.release)
+        visible = releases_for(self.actor, self.study(*roles))
+        return find(visible, "data release", number=given.release)
 
     def prepare(self, given: Namespace) -> None:
         """Make a draft of a run, or of pooled runs, and print its report."""
@@ -76,7 +77,7 @@ class Command(StudyCommand):
         self.stdout.write(job.message)
 
     def publish(self, given: Namespace) -> None:
-        """Publish a draft as the next release, for good."""
+        """Publish a draft as the next data release, for good."""
         release = publishing.publish(
             actor=self.actor,
             draft=find(self.study().releases.all(), "draft", pk=given.draft),
@@ -84,10 +85,10 @@ class Command(StudyCommand):
             analysts=given.analysts,
             supersedes=given.supersedes,
         )
-        self.stdout.write(f"Draft {given.draft} is release {release.number}.")
+        self.stdout.write(f"Draft {given.draft} is data release {release.number}.")
 
     def grant(self, given: Namespace) -> None:
-        """Say who has a release, in place of those who had it."""
+        """Say who has a data release, in place of those who had it."""
         release = self.release(given)
         publishing.grant(
             actor=self.actor,
@@ -97,21 +98,21 @@ class Command(StudyCommand):
             version=release.version,
         )
         whom = "every analyst" if given.all_analysts else ", ".join(given.analysts) or "no analyst"
-        self.stdout.write(f"Release {release.number} is granted to {whom}.")
+        self.stdout.write(f"Data release {release.number} is granted to {whom}.")
 
     def withdraw(self, given: Namespace) -> None:
-        """Stop analysts from using a release."""
+        """Stop analysts from using a data release."""
         publishing.withdraw(actor=self.actor, release=self.release(given), reason=given.reason)
-        self.stdout.write(f"Release {given.release} is withdrawn.")
+        self.stdout.write(f"Data release {given.release} is withdrawn.")
 
     def download(self, given: Namespace) -> None:
-        """Write a release's files to a folder."""
+        """Write a data release's files to a folder."""
         release = self.release(given, Role.ANALYST)
         downloads.unpack(actor=self.actor, release=release, folder=given.out, format=given.format)
         self.stdout.write(f"The files are in {given.out}.")
 
     def list(self, given: Namespace) -> None:
-        """Print the releases that the user may see."""
+        """Print the data releases that the user may see."""
         rows = [
             (each.number, each.plan.title, each.plan.public, each.state)
             for each in releases_for(self.actor, self.study(Role.ANALYST))

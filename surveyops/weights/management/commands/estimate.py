@@ -47,7 +47,7 @@ class Command(commands.Command):
         add("--on", metavar="COL", help="the id column of the join")
 
         source = parser.add_mutually_exclusive_group(required=True).add_argument
-        source("--weights", type=Path, metavar="DIR", help="a weights folder or a release")
+        source("--weights", type=Path, metavar="DIR", help="a weights folder or a data release")
         source("--weight", metavar="COL", help="a column of weights")
         add = parser.add_argument_group("with --weights").add_argument
         add("--stage", metavar="NAME")
