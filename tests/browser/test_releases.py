@@ -40,7 +40,7 @@ def test_a_public_release_from_draft_to_chart(visitor, tmp_path):
     releases.weigh(team)
     visitor.log_in(team.administrator.username)
     visitor.follow("Small")
-    visitor.follow("Data data releases")
+    visitor.follow("Data releases")
     visitor.follow("Prepare a data release")
     assert not visitor.page.get_by_label("Top code for age").evaluate("f => f.checkVisibility()")
     visitor.page.get_by_label("Public: masked").check()
