@@ -30,6 +30,11 @@ class Designer:
         self.study.refresh_from_db()
         return self.study.design
 
+    @property
+    def version(self):
+        self.study.refresh_from_db()
+        return self.study.version
+
     def open(self, *page):
         return self.client.get(self.study.url(*page))
 

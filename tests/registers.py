@@ -9,11 +9,10 @@ from surveyops.imports.columns import guess_columns
 from surveyops.registers.columns import roles_of
 from surveyops.registers.services import lists
 from surveyops.registers.services.waves import draw_wave
-from surveyops.studies.models import Role
 from surveyops.studies.services.designs import create_study
 from surveyops.studies.study_file import StudyFile
 from tests.routes import routes
-from tests.studies import Team, make_user
+from tests.studies import Team
 
 # State, county, stratum, and the addresses on the list. County 3 of state 01 truly has 400.
 COUNTIES = [("01", 1, "urban", 640), ("01", 2, "rural", 320), ("01", 3, "rural", 40)]
@@ -70,10 +69,7 @@ class ListTeam(Team):
         self.study = create_study(
             actor=actor, code=template, name="Listed", design=design, seed=seed
         )
-        for role in Role:
-            user = make_user(f"{template}-{role.value}")
-            self.study.memberships.create(user=user, role=role)
-            setattr(self, role.value, user)
+        self._fill_roles()
         self.acting = {"actor": self.administrator, "study": self.study}
 
     def load(self, use, table):

@@ -58,13 +58,16 @@ class Team:
         self.study = create_study(
             actor=User.command_line(), code=code, name="Small", design=design(**changes), seed=seed
         )
-        for role in Role:
-            user = make_user(f"{code}-{role.value}")
-            self.study.memberships.create(user=user, role=role)
-            setattr(self, role.value, user)
+        self._fill_roles()
         if frame:
             original = self.upload("frame.csv", frame)
             import_frame(actor=self.administrator, original=original, columns=COLUMNS)
+
+    def _fill_roles(self):
+        for role in Role:
+            user = make_user(f"{self.study.code}-{role.value}")
+            self.study.memberships.create(user=user, role=role)
+            setattr(self, role.value, user)
 
     def member(self, user):
         return self.study.memberships.get(user=user)
@@ -162,3 +165,12 @@ class Team:
                 self.record(person, "examination", "complete")
         if self.study.design.weighting.control_tables():
             self.load_controls()
+
+
+def fielded_team(**changes):
+    """As the fixture `fielded`, for another design or a database that commits."""
+    team = Team(**changes)
+    team.draw_areas()
+    team.prepare(team.location)
+    team.release(team.location, "A")
+    return team

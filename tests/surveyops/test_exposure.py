@@ -1,7 +1,8 @@
+"""What keeps an installation safe to put on a network."""
+
 import re
 import secrets
 import subprocess
-import sys
 from contextlib import closing
 from http.client import HTTPConnection
 from urllib.parse import urlencode
@@ -51,67 +52,6 @@ def test_settings_are_read_or_refused_by_name():
     ]:
         with pytest.raises(SystemExit, match=named):
             read()
-
-
-def read_setting(name, **variables):
-    command = [sys.executable, "-c", f"from surveyops import settings; print(settings.{name})"]
-    env = tools.environment(**variables)
-    done = subprocess.run(command, env=env, cwd=tools.ROOT, capture_output=True, text=True)
-    return done.stdout + done.stderr
-
-
-@pytest.mark.parametrize(
-    ("name", "value", "said"),
-    [
-        ("SURVEYOPS_TWO_FACTOR", "requierd", "must be optional or required"),
-        ("SURVEYOPS_IDLE_MINUTES", "0", "must be a number, at least 1"),
-        ("SURVEYOPS_TIME_ZONE", "Monrovia", "must be a time zone"),
-        # Which would be a database in memory.
-        ("DATABASE_URL", "sqlite://", "must start with postgres://"),
-        ("DATABASE_URL", "postgres://localhost:port/name", "has a host or port that cannot"),
-        ("SURVEYOPS_MAIL_URL", "consolemail://", "must start with smtp://"),
-    ],
-)
-def test_a_wrong_variable_stops_the_program_with_its_name(name, value, said):
-    assert read_setting("DEBUG", **{name: value}).startswith(f"{name} {said}")
-
-
-@pytest.mark.parametrize(
-    ("name", "value"),
-    [
-        ("DATABASE_URL", "postgres://ana:Zqxj/1@localhost/name"),
-        ("REDIS_URL", "redis://:Zqxj#1@localhost/0"),
-        ("SURVEYOPS_MAIL_URL", "smtp://ana:Zqxj?1@localhost"),
-    ],
-)
-def test_a_password_that_breaks_its_address_is_not_quoted(name, value):
-    said = read_setting("DEBUG", **{name: value})
-    assert said == f"In {name}, write a password's / ? # [ ] as %2F %3F %23 %5B %5D.\n"
-
-
-def test_options_in_the_databases_address_add_to_ours_and_empty_ones_drop_them():
-    """Nothing is connected to."""
-
-    def options(query):
-        address = f"postgres://ana:a%2Fb@localhost:1,[::1]:2/name?{query}"
-        return read_setting("DATABASES['default']['OPTIONS']['options']", DATABASE_URL=address)
-
-    usual = options("sslmode=require").strip()
-    assert r"isolation=read\ committed" in usual
-    assert options("options=-c%20search_path=a") == f"{usual} -c search_path=a\n"
-    assert options("sslmode=require&options=") == "\n"
-
-
-def test_a_key_that_starts_with_a_dollar_sign_is_used():
-    keys = {"SURVEYOPS_SECRET_KEY": "$new", "SURVEYOPS_OLD_SECRET_KEYS": "$old, older"}
-    said = read_setting("SECRET_KEY, *settings.SECRET_KEY_FALLBACKS", **keys)
-    assert said == "$new $old older\n"
-
-
-def test_a_home_that_cannot_be_made_is_named(tmp_path):
-    (tmp_path / "file").touch()
-    with pytest.raises(SystemExit, match=r"Not a directory.*SURVEYOPS_HOME"):
-        prepare(tmp_path / "file" / "home", secret="", arguments=[])
 
 
 @pytest.mark.slow

@@ -1,14 +1,14 @@
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from tests.logins import Clock, is_in, log_in, logged_in
+from tests.logins import is_in, log_in, logged_in
 from tests.studies import make_user
 
 POLL = {"HX-Request": "true"}
 
 
-def test_use_keeps_a_login_alive_and_polling_does_not(db, monkeypatch):
-    clock, client = Clock(monkeypatch), logged_in(make_user("ana"))
+def test_use_keeps_a_login_alive_and_polling_does_not(db, clock):
+    client = logged_in(make_user("ana"))
     for _ in range(3):
         clock.wait(minutes=59)
         with CaptureQueriesContext(connection) as queries:
@@ -22,8 +22,8 @@ def test_use_keeps_a_login_alive_and_polling_does_not(db, monkeypatch):
     assert client.post("/accounts/logout/").url == "/accounts/login/"
 
 
-def test_one_logins_activity_does_not_keep_another_alive(db, monkeypatch):
-    clock, user = Clock(monkeypatch), make_user("ana")
+def test_one_logins_activity_does_not_keep_another_alive(db, clock):
+    user = make_user("ana")
     left = logged_in(user)
     clock.wait(minutes=61)
     used = logged_in(user)
@@ -32,8 +32,8 @@ def test_one_logins_activity_does_not_keep_another_alive(db, monkeypatch):
     assert not is_in(left)
 
 
-def test_a_form_sent_after_the_timeout_is_kept(drawn, monkeypatch):
-    clock, client = Clock(monkeypatch), logged_in(drawn.supervisor)
+def test_a_form_sent_after_the_timeout_is_kept(drawn, clock):
+    client = logged_in(drawn.supervisor)
     page, typed = drawn.segment.get_absolute_url(), {"version": "1", "street": "Elm St"}
     clock.wait(minutes=61)
     kept = dict(client.post(page, typed).context["kept"])

@@ -16,6 +16,7 @@ from surveyops.api.urls import in_a_study
 from surveyops.common.errors import Refusal, StaleEdit
 from surveyops.studies.models import AuditEntry, Role
 from tests.api import client_for
+from tests.logins import NEW, NEW_PASSWORD
 from tests.studies import PASSWORD, Team, make_user
 
 
@@ -139,17 +140,16 @@ def test_a_new_password_revokes_that_accounts_tokens(db, client):
         make_user("shut"),
         make_user("root", is_superuser=True),
     )
-    programs, new = [client_for(user) for user in users], "quite another phrase"
+    programs = [client_for(user) for user in users]
 
     def statuses():
         return [program.get("/api/v1/").status_code for program in programs]
 
     client.force_login(own)
-    typed = {"old_password": PASSWORD, "new_password1": new, "new_password2": new}
-    client.post("/accounts/password/", typed)
+    client.post("/accounts/password/", {"old_password": PASSWORD, **NEW_PASSWORD})
     assert statuses() == [401, 200, 200, 200]
     client.force_login(root)
-    typed = {"usable_password": "true", "password1": new, "password2": new}
+    typed = {"usable_password": "true", "password1": NEW, "password2": NEW}
     client.post(f"/admin/accounts/user/{reset.pk}/password/", typed)
     assert statuses() == [401, 401, 200, 200]
     typed = {"usable_password": "false", "unset-password": ""}

@@ -1,25 +1,11 @@
 import pytest
 from django.contrib import admin
-from django.urls import reverse
 
-from surveyops.fieldwork.models import Household, SampledPerson
-from surveyops.weights.services.runs import weight_study
+from surveyops.fieldwork.models import DwellingUnit, Household, SampledPerson
+from tests.admin import act, list_of, page_of
 from tests.pages import fields_of
-from tests.releases import release_of
+from tests.releases import release_of, weigh
 from tests.studies import CHILD, Team
-
-
-def page_of(record):
-    return reverse(
-        f"admin:{record._meta.app_label}_{record._meta.model_name}_change", args=[record.pk]
-    )
-
-
-def act(client, action, record, **more):
-    listed = reverse(f"admin:{record._meta.app_label}_{record._meta.model_name}_changelist")
-    return client.post(
-        listed, {"action": action, "_selected_action": record.pk, **more}, follow=True
-    )
 
 
 @pytest.fixture
@@ -64,18 +50,9 @@ def test_a_row_removed_meanwhile_is_no_dead_end(drawn, office):
     assert drawn.segment.dwellings.get().street == "Oak"
 
 
-def test_selection_numbers_cannot_be_filtered_on(fielded, office):
-    for page in (
-        "fieldwork/dwellingunit/?selection_number__lt=0.5",
-        "selection/draw/?result__icontains=0.5",
-    ):
-        assert office.get(f"/admin/{page}").status_code == 400
-
-
 def test_finding_one_case_opens_it(fielded, office):
     def find(text):
-        cases = reverse("admin:fieldwork_dwellingunit_changelist")
-        return office.get(cases, {"released_at__isempty": 0, "q": text})
+        return office.get(list_of(DwellingUnit), {"released_at__isempty": 0, "q": text})
 
     case = fielded.cases().first()
     assert find(case.code.lower()).url == page_of(case)
@@ -175,17 +152,14 @@ def test_supervisors_are_chosen_among_the_studys_own(drawn, office):
 def test_every_screen_opens_for_its_own_study_alone_and_deletes_nothing(fielded, office):
     fielded.finish()
     act(office, "draw_dwellings", fielded.location)
-    run = weight_study(
-        actor=fielded.administrator, study=fielded.study, interim=False, progress=print
-    )
-    release_of(run)
+    release_of(weigh(fielded))
     records = [
         model.objects.first() for model in admin.site._registry if model._meta.model_name != "user"
     ]
     stranger = Team("other", frame=None).administrator
     for record in records:
         page = page_of(record)
-        listed = page.removesuffix(f"{record.pk}/change/")
+        listed = list_of(record)
         office.force_login(fielded.administrator)
         assert office.get(page).status_code == 200, page
         assert office.get(listed, {"q": "L01"}).status_code == 200

@@ -1,9 +1,7 @@
 import json
-import threading
 
 import jsonschema
 import pytest
-from django.db import connection
 from django.utils import timezone
 
 from surveyops.api.urls import in_a_study
@@ -12,6 +10,7 @@ from surveyops.fieldwork.services.dwellings import draw_dwellings
 from surveyops.studies.models import Role
 from tests.api import client_for
 from tests.studies import ADULT, CHILD, ELDER, Team, make_user
+from tests.threads import together
 
 ROOT = "/api/v1/studies/small/"
 
@@ -169,20 +168,9 @@ def test_nothing_is_shown_or_changed_outside_ones_own_cases(fielded):
 def test_twins_under_one_key_are_carried_out_once(committed):
     team = Team()
     team.draw_areas()
-    clients, answers = [client_for(team.supervisor) for _ in range(3)], []
-
-    def send(client):
-        body = {"version": 1, "entries": [{"street": "Elm"}]}
-        answers.append(
-            client.post(f"{ROOT}segments/L01-S1/", body, headers={"Idempotency-Key": "k"})
-        )
-        connection.close()
-
-    threads = [threading.Thread(target=send, args=[client]) for client in clients]
-    for thread in threads:
-        thread.start()
-    for thread in threads:
-        thread.join()
+    clients = [client_for(team.supervisor) for _ in range(3)]
+    body, key = {"version": 1, "entries": [{"street": "Elm"}]}, {"Idempotency-Key": "k"}
+    answers = together(lambda: clients.pop().post(f"{ROOT}segments/L01-S1/", body, headers=key), 3)
     assert [answer.status_code for answer in answers] == [200] * 3
     assert sum("Idempotent-Replay" in answer.headers for answer in answers) == 2
     assert DwellingUnit.objects.count() == 1

@@ -8,7 +8,7 @@ from surveyops.fieldwork.services.assignment import assign
 from surveyops.studies.services.members import remove_member
 from tests.api import client_for
 from tests.pages import fields_of
-from tests.studies import ADULT, CHILD, ELDER, Team
+from tests.studies import ADULT, CHILD, ELDER, fielded_team
 
 
 def roster_fields(*members):
@@ -54,10 +54,7 @@ def test_every_form_sent_twice_counts_once(fielded, client):
 )
 def test_a_household_of_25_under_each_method(db, client, method, taken, chance):
     away = {"label": "Lives elsewhere", "member": False, "where": {"age": {"min": 70}}}
-    team = Team(persons={"method": method}, exclusion=[away])
-    team.draw_areas()
-    team.prepare(team.location)
-    team.release(team.location, "A")
+    team = fielded_team(persons={"method": method}, exclusion=[away])
     case = team.cases(selection_number__gte=0.5).first()
     client.force_login(team.supervisor)
     page = team.study.url("roster", case.code)

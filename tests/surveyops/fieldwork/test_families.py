@@ -21,13 +21,13 @@ from surveyops.weights.comparison import weights_of
 from surveyops.weights.snapshot import take_snapshot
 from tabular import InputError
 from tests import tools
+from tests.admin import act, page_of
 from tests.api import client_for
 from tests.designer import Designer, words
 from tests.pages import Importing, fields_of
 from tests.releases import release_of, weigh
-from tests.studies import ADULT, CHILD, ELDER, Team, design
-from tests.surveyops.fieldwork.test_admin import act, page_of
-from tests.surveyops.fieldwork.test_screening import fielded_team, save, selected
+from tests.rosters import save, selected
+from tests.studies import ADULT, CHILD, ELDER, Team, design, fielded_team
 from weighting import Survey
 
 IN_EACH = {"method": "one_per_domain", "families": True, "in_each_family": True}

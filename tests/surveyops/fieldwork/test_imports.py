@@ -1,10 +1,19 @@
+from pathlib import Path
+
 import pytest
 
 from surveyops.fieldwork import imports
-from surveyops.fieldwork.models import DwellingUnit, Household, Outcome, SampledPerson
+from surveyops.fieldwork.models import (
+    DwellingUnit,
+    Household,
+    Outcome,
+    SampledPerson,
+)
 from surveyops.studies.design import Disposition
 from tabular import InputError, read_table
 from tabular.errors import InputWarning
+from tests import tools
+from tests.pages import Importing
 from tests.studies import CHILD
 
 
@@ -105,3 +114,29 @@ def test_a_partial_screener_is_not_recorded_as_complete(fielded, monkeypatch):
     text = f"dwelling,outcome,age,sex\n{fielded.cases().first()},partial,7,female\n"
     with pytest.raises(InputError, match=r"Row 2: .* ends as 'complete', not 'partial'"):
         load(imports.import_screeners, fielded, text)
+
+
+def test_outcomes_are_previewed_before_they_are_imported(fielded, client):
+    [person] = fielded.screen(fielded.cases().first(), CHILD)
+    client.force_login(fielded.supervisor)
+    page = fielded.study.url("import_outcomes")
+    importing = Importing(client, page, f"who,outcome\n{person},refusd\nX1,refused\n")
+    importing.confirm(column_person="who")
+    assert [problem[0] for problem in importing.problems()] == [2, 3]
+    importing = Importing(client, page, f"person,outcome\n{person},refused\n")
+    assert ("New outcomes: 1." in importing.page.text, Outcome.objects.count()) == (True, 0)
+    importing.confirm()
+    assert Outcome.objects.get().disposition == "refused"
+
+
+@pytest.mark.real_data
+def test_a_block_of_san_francisco_is_imported(drawn, client):
+    content = Path(tools.REAL_DATA, "san_francisco_addresses.csv").read_bytes()
+    client.force_login(drawn.supervisor)
+    importing = Importing(client, drawn.study.url("import_listing", "L01-S1"), content)
+    for _ in range(2):
+        importing.confirm(column="BLK_LOT", start="0856")
+    rows = [line for line in content.splitlines() if line.split(b",")[3].startswith(b"0856")]
+    first = drawn.segment.dwellings.first()
+    assert drawn.segment.dwellings.count() == len(rows)
+    assert (first.address, first.latitude) == ("7 OCTAVIA ST", 37.77213916)

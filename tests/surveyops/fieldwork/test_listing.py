@@ -2,11 +2,14 @@ import pytest
 from django.db import IntegrityError, transaction
 
 from surveyops.common.errors import Forbidden, Refusal, StaleEdit
+from surveyops.fieldwork import maps
+from surveyops.fieldwork.listing_checks import expand_units
 from surveyops.fieldwork.models import DwellingUnit
 from surveyops.fieldwork.queries import cases_for
 from surveyops.fieldwork.services import dwellings, listing
 from surveyops.fieldwork.services.listing import Address, ListingEntry
 from surveyops.selection.draws import replay, void_draw
+from tests.pages import fields_of
 from tests.studies import CHILD, Team
 
 
@@ -114,3 +117,26 @@ def test_a_missed_dwelling_inherits_the_probability_and_gets_its_own_number(fiel
     assert missed.selection_number != host.selection_number
     assert missed in fielded.cases()
     assert replay(missed.draw) is replay(host.draw) is None
+
+
+def test_apartments_are_inserted_as_a_range_once(drawn, client):
+    assert expand_units("08-10, 2A-2C, rear") == ["08", "09", "10", "2A", "2B", "2C", "rear"]
+    client.force_login(drawn.supervisor)
+    page = drawn.segment.get_absolute_url()
+    client.post(page, fields_of(client.get(page)) | {"number": "3", "street": "Elm", "unit": "b"})
+    form = fields_of(client.get(page)) | {"number": "3", "units": "A-B", "line": 1}
+    assert "not a rising range" in client.post(page, form | {"units": "9-1"}).text
+    client.post(page, form)
+    assert "repeat an earlier address: 3" in client.post(page, form, follow=True).text
+    assert list(drawn.segment.dwellings.values_list("line", "unit")) == [
+        (1, "A"),
+        (2, "B"),
+        (3, "b"),
+    ]
+
+
+def test_the_map_puts_north_up_and_asks_for_the_right_tile():
+    places = [DwellingUnit(latitude=north, longitude=0.0001) for north in (0.0001, 0.0002)]
+    drawn = maps.segment_map(places, tile_url="{z}/{x}/{y}")
+    assert drawn.markers[1].y < drawn.markers[0].y
+    assert f"19/{2**18}/{2**18 - 1}" in [url for url, _, _ in drawn.tiles]

@@ -1,35 +1,16 @@
-import threading
 from itertools import pairwise
 
 import pytest
-from django.db import connection
 
 from surveyops.common.errors import Forbidden, Refusal, StaleEdit
-from surveyops.fieldwork.models import Household, Outcome, SampledPerson
+from surveyops.fieldwork.models import Household, Outcome
 from surveyops.fieldwork.services import screening
 from surveyops.fieldwork.services.assignment import assign
 from surveyops.fieldwork.services.screening import RosterEntry
 from surveyops.studies.models import Role
-from tests.studies import ADULT, CHILD, ELDER, Team, make_user
-
-
-def fielded_team(**changes):
-    team = Team(**changes)
-    team.draw_areas()
-    team.prepare(team.location)
-    team.release(team.location, "A")
-    return team
-
-
-def save(team, case, *entries, version, actor=None):
-    return screening.save_roster(
-        actor=actor or team.supervisor, dwelling=case, entries=entries, version=version
-    )
-
-
-def selected(case):
-    persons = SampledPerson.objects.filter(member__household__dwelling=case)
-    return list(persons.values_list("member__line", "domain", "probability"))
+from tests.rosters import save, selected
+from tests.studies import ADULT, CHILD, ELDER, fielded_team, make_user
+from tests.threads import together
 
 
 @pytest.fixture
@@ -177,23 +158,8 @@ def test_outcomes_follow_the_order_of_stages(fielded, low):
 
 def test_clients_screening_one_dwelling_at_once_select_once(committed):
     team = fielded_team()
-    case, barrier, errors = team.cases().first(), threading.Barrier(6), []
-
-    def screen():
-        barrier.wait()
-        try:
-            team.screen(case, CHILD, ELDER)
-        except Exception as error:
-            errors.append(error)
-        finally:
-            connection.close()
-
-    threads = [threading.Thread(target=screen) for _ in range(6)]
-    for thread in threads:
-        thread.start()
-    for thread in threads:
-        thread.join()
-    assert errors == []
+    case = team.cases().first()
+    together(lambda: team.screen(case, CHILD, ELDER), 6)
     assert (len(selected(case)), team.study.draws.filter(kind="persons").count()) == (2, 1)
 
 

@@ -1,8 +1,13 @@
+import errno
+import os
+
 import pytest
+from django.core.files.base import ContentFile
 
 from surveyops.common.errors import Refusal
 from surveyops.files import storage
-from surveyops.files.services import discard, require_same_storage
+from surveyops.files.folder import Folder
+from surveyops.files.services import discard, read_stored, require_same_storage
 from surveyops.records.erasure.files import destroy, mark_destroyed
 from tests.studies import Team
 
@@ -31,3 +36,26 @@ def test_a_file_that_cannot_be_deleted_is_logged_and_fails_nothing(
     discard(second)
     assert not team.study.files.exists()
     assert "Not a directory" in caplog.text
+
+
+def test_a_stored_file_and_its_name_are_synced_or_else_it_is_removed(tmp_path, monkeypatch):
+    synced, folder = [], Folder(tmp_path / "files")
+    monkeypatch.setattr(os, "fsync", lambda file: synced.append(os.fstat(file).st_ino))
+    folder.save("1/a", ContentFile(b"whole"))
+    paths = ("files/1/a", "files/1", "files", "")
+    assert synced == [(tmp_path / each).stat().st_ino for each in paths]
+
+    def no_room(file):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", no_room)
+    with pytest.raises(OSError, match="No space"):
+        folder.save("1/b", ContentFile(b"lost"))
+    assert folder.listdir("1") == ([], ["a"])
+
+
+def test_a_stored_file_that_was_altered_is_noticed(team, settings):
+    original = team.study.frames.get().original
+    (settings.MEDIA_ROOT / original.path).write_text("altered")
+    with pytest.raises(Refusal, match="fails its checksum"):
+        read_stored(original)

@@ -103,13 +103,6 @@ def test_the_frame_cannot_change_after_the_draw(drawn):
         import_frame(actor=drawn.administrator, original=other, columns=COLUMNS)
 
 
-def test_a_stored_file_that_was_altered_is_noticed(team, settings):
-    original = team.study.frames.get().original
-    (settings.MEDIA_ROOT / original.path).write_text("altered")
-    with pytest.raises(Refusal, match="fails its checksum"):
-        read_stored(original)
-
-
 def test_control_totals_are_versioned_and_checked(team):
     for text in (CONTROLS, CONTROLS, CONTROLS.replace("900", "950")):
         team.load_controls(text)

@@ -7,8 +7,9 @@ from django.utils import timezone
 from surveyops.common.errors import Refusal
 from surveyops.jobs import broker, recovery, waiting
 from surveyops.jobs.models import Job, State
-from surveyops.jobs.running import execute
+from surveyops.jobs.running import KINDS, JobKind, execute
 from surveyops.jobs.waiting import wait
+from surveyops.selection.services import areas as selection
 from surveyops.selection.tasks import start_psu_draw, start_segment_draw
 from tests.studies import Team
 
@@ -101,3 +102,54 @@ def test_a_refusal_is_shown_and_the_job_can_be_tried_again(worker, client):
     team.draw_psus()
     client.post(team.study.url("retry_job", job.pk))
     assert wait(team.study.jobs.first()).message == "8 segments are drawn in 4 locations."
+
+
+def test_silence_counts_only_while_a_heartbeat_could_have_been_saved(team, monkeypatch):
+    clock = [0]
+    monkeypatch.setattr(recovery.time, "monotonic", lambda: clock[0])
+    start(team)
+    Job.objects.update(state=State.RUNNING, seen_at=timezone.now() - timedelta(minutes=5))
+    watch, states = recovery.Watch(Job.objects.all()), []
+    # The database is away from 20 to 80.
+    for clock[0] in (10, 20, 80, 90, 100, 110):
+        watch.look()
+        states.append(Job.objects.get().state)
+    assert states == [State.RUNNING] * 5 + [State.QUEUED]
+
+
+@pytest.mark.parametrize("presumed", [State.QUEUED, State.FAILED])
+def test_a_worker_taken_for_dead_still_reports_its_result(team, monkeypatch, presumed):
+    def slow(job, progress):
+        Job.objects.update(state=presumed)
+        return "Finished late."
+
+    monkeypatch.setitem(KINDS, "draw_psus", JobKind("draw_psus", slow))
+    execute(start(team).pk)
+    assert list(Job.objects.values_list("state", "message")) == [("done", "Finished late.")]
+
+
+def test_a_job_waits_for_storage_that_is_out_of_reach_but_not_for_ever(team, settings, tmp_path):
+    job, ends = start(team), []
+    settings.MEDIA_ROOT = tmp_path / "not a folder"
+    settings.MEDIA_ROOT.touch()
+    for _ in range(3):
+        execute(job.pk)
+        job.refresh_from_db()
+        assert job.message.startswith("The server cannot reach its stored files.")
+        ends.append(job.state)
+    assert ends == [State.QUEUED, State.QUEUED, State.FAILED]
+
+
+def test_segments_formed_under_a_plan_that_changed_meanwhile_are_not_kept(team, monkeypatch):
+    team.draw_psus()
+    location, form = team.study.locations.first(), selection.segment_input
+
+    def form_and_change(*given):
+        team.study.version += 1
+        team.study.save(update_fields=["version"])
+        return form(*given)
+
+    monkeypatch.setattr(selection, "segment_input", form_and_change)
+    with pytest.raises(Refusal, match="has changed"):
+        selection.draw_segments(actor=team.administrator, location=location)
+    assert not location.segments.exists()

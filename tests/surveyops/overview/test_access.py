@@ -14,15 +14,15 @@ from django.urls import path, reverse
 
 from surveyops.accounts.models import User
 from surveyops.api.services import make_token
-from surveyops.fieldwork.models import HouseholdMember
+from surveyops.fieldwork.models import DwellingUnit, HouseholdMember
 from surveyops.fieldwork.services.assignment import assign
 from surveyops.fieldwork.services.quality import draw_recontacts
 from surveyops.fieldwork.tasks import start_dwelling_draw
 from surveyops.selection.services.supervisors import add_supervisor
 from surveyops.staff.services import invitations, resets
 from surveyops.studies.models import Role
-from surveyops.weights.services.runs import weight_study
-from tests.releases import release_of
+from tests.admin import list_of
+from tests.releases import release_of, weigh
 from tests.routes import ACCOUNTS, RULES, routes
 from tests.studies import Team, make_user
 
@@ -90,7 +90,7 @@ def site(finished):
 def real_arguments(site):
     """A function from a route to the values with which it names something of the study's."""
     team, study, case, administrator = site.team, site.study, site.case, site.team.administrator
-    run = weight_study(actor=administrator, study=study, interim=False, progress=print)
+    run = weigh(team)
     job = start_dwelling_draw(actor=team.supervisor, location=team.location)
     study.rehearsals.create(
         number=1,
@@ -204,12 +204,12 @@ def test_the_admins_filters_searches_and_autocompletes_show_no_other_study(site)
     for model, screen in admin.site._registry.items():
         if model is User:
             continue
-        listed = reverse(f"admin:{model._meta.app_label}_{model._meta.model_name}_changelist")
+        listed = list_of(model)
         study_id = screen.study_path if screen.study_path == "pk" else f"{screen.study_path}__id"
         for query in ({"_facets": "True"}, {f"{study_id}__exact": site.study.pk}):
             text = stranger.ask("get", listed, query, follow=True).text
             assert not telling.search(text.replace('class="small', "")), (listed, query)
-    cases = reverse("admin:fieldwork_dwellingunit_changelist")
+    cases = list_of(DwellingUnit)
     assert not telling.search(stranger.ask("get", cases, {"q": MARK}).text.replace('"small', ""))
     found = telling.findall(own.ask("get", cases, {"q": site.case.code}).text)
     assert set(found) >= {f"{MARK} Row", "L01"}
@@ -231,6 +231,7 @@ def test_the_admins_filters_searches_and_autocompletes_show_no_other_study(site)
         "studies/auditentry/?actor__memberships__role=analyst",
         "fieldwork/dwellingunit/?selection_number__lt=0.5",
         "fieldwork/household/?dwelling__selection_number__lt=0.5",
+        "selection/draw/?result__icontains=0.5",
     ],
 )
 def test_the_admin_cannot_be_filtered_by_what_it_does_not_show(team, client, query):

@@ -1,9 +1,13 @@
+import threading
+
 from django.core.files.storage import default_storage
+from django.db import connection
 
 from surveyops.files.services import read_stored
+from surveyops.overview import verification
 from tests.records import run, triggers_off
 from tests.releases import release_of, weigh
-from tests.studies import FRAME
+from tests.studies import FRAME, Team
 
 
 def test_a_lost_file_is_found_and_uploading_it_again_mends_it(team):
@@ -32,3 +36,22 @@ def test_the_start_of_a_seal_must_be_long_enough_to_prove_something(team):
     for short in (noted[:15], " "):
         assert "Give 16 characters" in run("verify", "small", "--seal", short)
     assert "replay exactly" in run("verify", "small", "--seal", noted[:16])
+
+
+def test_verify_reports_progress_while_others_write(committed, monkeypatch):
+    team = Team()
+    team.draw_areas()
+    monkeypatch.setattr(verification, "DRAWS_A_REPORT", 2)
+
+    def write():
+        team.study.memberships.filter(user=team.analyst).update(role="supervisor")
+        team.study.memberships.filter(user=team.analyst).update(role="analyst")
+
+    def progress(share, message):
+        other = threading.Thread(target=lambda: (write(), connection.close()))
+        other.start()
+        other.join()
+        write()
+
+    said = verification.verify(actor=team.administrator, study=team.study, progress=progress)
+    assert said.startswith("5 draws")

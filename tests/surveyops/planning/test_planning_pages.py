@@ -10,18 +10,12 @@ from surveyops.studies.study_file import StudyFile
 from tests.designer import Designer, accepting_gaps, nhanes_table, words
 from tests.pages import fields_of
 from tests.sampling.published import NHANES, OPTIMUM_DESIGNS
-from tests.studies import Team
 
 BY_NAME = """domain,population,annual_target,response_rate
 children,400,40,80%
 Adults to 60,"1,000",25,0.5
 Over 60,200,10,1
 """
-
-
-@pytest.fixture
-def designer(db, client):
-    return Designer(Team(frame=None), client)
 
 
 def test_the_nhanes_design_from_its_published_table(designer):

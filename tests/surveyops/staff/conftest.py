@@ -7,12 +7,6 @@ import pytest
 from aiosmtpd.controller import Controller
 
 from surveyops.exposure import mail_server
-from tests.logins import Clock
-
-
-@pytest.fixture
-def clock(monkeypatch):
-    return Clock(monkeypatch)
 
 
 @pytest.fixture

@@ -1,8 +1,4 @@
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from threading import Barrier
-
-from django.db import connection
 
 from surveyops.common.errors import Refusal
 from surveyops.staff.models import Factor, FailedLogin
@@ -10,6 +6,7 @@ from surveyops.staff.services import lockout
 from surveyops.studies.models import AuditEntry, Role
 from tests.logins import NEW_PASSWORD, is_in, log_in, logged_in
 from tests.studies import PASSWORD, Team, make_user
+from tests.threads import together
 
 
 def fail(username, times, **request):
@@ -85,16 +82,13 @@ def test_whoever_may_reset_an_account_may_unlock_it(team):
 
 
 def test_guesses_sent_together_get_no_more_tries(committed):
-    checked, start = [], Barrier(12)
+    checked = []
 
-    def guess(number):
-        start.wait()
+    def guess():
         with suppress(Refusal):
             lockout.attempt(
                 username="ana", address="a", factor=Factor.PASSWORD, check=lambda: checked.append(1)
             )
-        connection.close()
 
-    with ThreadPoolExecutor(12) as pool:
-        list(pool.map(guess, range(12)))
+    together(guess, 12)
     assert len(checked) == FailedLogin.objects.count() <= 5

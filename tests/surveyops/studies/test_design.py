@@ -9,7 +9,7 @@ from surveyops.studies.design.field import FieldPlan
 from surveyops.studies.forms import NewStudyForm
 from surveyops.studies.study_file import StudyFile, template_names
 from tabular import InputError
-from tests.studies import design
+from tests.studies import ADULT, ELDER, design
 
 TEXT = StudyFile.template("health-exam").to_toml()
 
@@ -153,3 +153,12 @@ def test_a_code_is_never_taken_for_the_label_of_another_and_a_shared_label_is_re
         assert find("moved").aapor == "U"
         with pytest.raises(InputError, match="'gone' is the label of moved, abroad"):
             find("gone")
+
+
+def test_an_excluded_person_is_in_no_domain():
+    rules = design(exclusion=[{"label": "Away", "member": False, "where": {"age": {"min": 65}}}])
+    assert (rules.domain_of(ELDER), rules.is_member(ELDER), rules.is_member(ADULT)) == (
+        None,
+        False,
+        True,
+    )

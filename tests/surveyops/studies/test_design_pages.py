@@ -1,15 +1,8 @@
-import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from surveyops.fieldwork.procedures import person_candidate
-from tests.designer import Designer, accepting_gaps, words
+from tests.designer import accepting_gaps, words
 from tests.pages import fields_of
-from tests.studies import Team
-
-
-@pytest.fixture
-def designer(db, client):
-    return Designer(Team(frame=None), client)
 
 
 def add(part):
@@ -25,7 +18,7 @@ def remove(part, number):
 
 
 def move(designer, part, number, was, way):
-    given = {"version": designer.design and designer.study.version, "was": was, way: ""}
+    given = {"version": designer.version, "was": was, way: ""}
     page = designer.study.url("move_design_item", part, number)
     return designer.client.post(page, given, follow=True)
 
@@ -87,9 +80,9 @@ def test_every_part_can_be_added_edited_moved_and_removed(designer):
     for part, given in additions.items():
         opened = designer.open(*add(part))
         designer.save(add(part), given, opened)
-        version = designer.design and designer.study.version
+        version = designer.version
         designer.save(add(part), given, opened)  # A double click.
-        assert (designer.design and designer.study.version) == version
+        assert designer.version == version
     design = designer.design
     assert not design.is_member({"age": 30, "sex": "male", "stay": "visitor"})
     assert design.bands[-1].labels == ["0 to 64", "65+"]

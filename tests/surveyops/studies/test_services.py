@@ -5,6 +5,7 @@ from surveyops.common.errors import Forbidden, Refusal, StaleEdit
 from surveyops.studies.models import AuditEntry, Role
 from surveyops.studies.services.designs import change_design, create_study
 from surveyops.studies.services.members import add_member
+from tests.logins import NEW_PASSWORD
 from tests.studies import PASSWORD, design
 
 
@@ -72,6 +73,5 @@ def test_the_database_itself_keeps_the_log_append_only(team, statement):
 
 def test_a_change_of_password_is_logged(team, client):
     client.force_login(team.analyst)
-    new = {"new_password1": "another phrase", "new_password2": "another phrase"}
-    client.post("/accounts/password/", {"old_password": PASSWORD, **new})
+    client.post("/accounts/password/", {"old_password": PASSWORD, **NEW_PASSWORD})
     assert AuditEntry.objects.get(action="change password").actor == team.analyst
