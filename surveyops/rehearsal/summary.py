@@ -25,7 +25,7 @@ def check_runs(runs: int) -> None:
 
 
 def summarise(runner: Runner, runs: Sequence[Record], *, seed: int) -> Record:
-    """`runs` are the figures of each, in order. docs/rehearsal.md describes the result."""
+    """`runs` are the figures of each, in order. docs/commands.md describes the result."""
     design, truth = runner.design, runner.world.truth
     problems = Counter(run["problem"] for run in runs if "problem" in run)
     done = [run for run in runs if "problem" not in run]

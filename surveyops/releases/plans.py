@@ -11,7 +11,7 @@ ONLY_IF_PUBLIC = ("masking", "top_codes", "at_risk", *FOR_SWAPPING)
 
 
 class Plan(Document):
-    """See docs/releases.md."""
+    """See docs/api.md."""
 
     runs: list[int] = pydantic.Field(min_length=1)
     title: str = pydantic.Field("", max_length=200)

@@ -15,7 +15,7 @@ pytestmark = [pytest.mark.browser, pytest.mark.r, pytest.mark.slow]
 
 
 def pull_as_in_the_manual(team, address, folder):
-    manual = (tools.ROOT / "docs/releases.md").read_text()
+    manual = (tools.ROOT / "docs/api.md").read_text()
     manual = manual.replace("http://localhost:8000", address).replace("demo-finished", "small")
     in_r, in_python = re.findall(r"```(?:r|python)\n(.*?)```", manual, re.DOTALL)
     with pytest.MonkeyPatch.context() as patch:

@@ -44,7 +44,7 @@ class Breakdown(TypedDict, total=False):
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """Make one with `taylor`, `replicated` or `from_folder`. See docs/estimates.md.
+    """Make one with `taylor`, `replicated` or `from_folder`. See docs/python.md.
 
     Each estimate is a table with a row for each domain. A variable is a column, or a condition such
     as "bmi >= 30". Rows with a missing value leave the estimate but stay in the design.

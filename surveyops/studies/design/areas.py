@@ -1,4 +1,4 @@
-"""How areas are formed and drawn. See docs/selection.md."""
+"""How areas are formed and drawn. See docs/study-file.md."""
 
 from typing import Literal, Self
 

@@ -1,4 +1,4 @@
-"""How a list of addresses or of people is sampled. See docs/registers.md."""
+"""How a list of addresses or of people is sampled. See docs/study-file.md."""
 
 from datetime import date
 from typing import Annotated, Self

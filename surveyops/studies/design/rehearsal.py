@@ -1,4 +1,4 @@
-"""The population and fieldwork on which a design is rehearsed. See docs/rehearsal.md.
+"""The population and fieldwork on which a design is rehearsed. See docs/study-file.md.
 
 No draw reads these. They are checked against the design when a rehearsal starts, so that they
 never stand in the way of editing it.
