@@ -86,7 +86,9 @@ def test_psus_from_a_national_frame_by_the_pages(client):
     assert sorted(" ".join(units["areas"]).split()) == list(counties.PEOPLE)
     assert units.set_index("psu").loc["09", "areas"] == "09 10"
     # A reviewer can find the sample again from the start, the interval and the cumulated sizes.
-    for walk in record.result["passes"][:4]:
+    walks = record.result["passes"][:4]
+    assert len(walks) == 4
+    for walk in walks:
         own = units[units["stratum"] == walk["stratum"]]
         hit = own[own["cumulated"] > walk["start"] * walk["interval"]].iloc[0]
         assert list(own.loc[own["selected"] == 1, "psu"]) == [hit["psu"]]
@@ -191,7 +193,7 @@ def test_segments_of_later_frames_and_their_weights_by_period(client):
     team.record(west.persons.first(), "examination", "refused", version=3, reason="Keyed wrongly")
     assert run.out_of_date
     Segment.objects.filter(pk=permit.pk).update(rates={})
-    assert replay(permit.draw)
+    assert "do not hold" in replay(permit.draw)
 
 
 def test_voiding_frees_a_psu_for_a_new_frame_and_a_rate_above_1_is_refused():

@@ -51,7 +51,7 @@ def test_a_draw_happens_once(team):
     draw = team.draw_psus()
     assert team.draw_psus() == draw
     draw.pk = None
-    with pytest.raises(IntegrityError), transaction.atomic():
+    with pytest.raises(IntegrityError, match=r"(?i)unique.*(scope|once)"), transaction.atomic():
         draw.save()
 
 
@@ -98,7 +98,8 @@ def test_replay_notices_any_change(team):
 @pytest.mark.parametrize("probability", [0, 1.5])
 @pytest.mark.parametrize("model", [PSU, Segment])
 def test_the_database_refuses_an_impossible_probability(drawn, model, probability):
-    with pytest.raises(IntegrityError), transaction.atomic():
+    constraint = f"{model._meta.model_name}_probability"
+    with pytest.raises(IntegrityError, match=constraint), transaction.atomic():
         model.objects.update(probability=probability)
 
 

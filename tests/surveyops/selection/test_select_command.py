@@ -2,6 +2,7 @@
 
 import io
 import shlex
+from itertools import product
 from pathlib import Path
 
 import pandas as pd
@@ -52,8 +53,10 @@ def test_every_row_is_written_with_its_probability(capsys):
 )
 def test_the_command_draws_what_the_library_does(line, options):
     frame = pd.read_csv("frame.csv", dtype={"code": "str"})
-    expected = sampling.select(frame, n=3, id="code", rng=7, **options)
-    pd.testing.assert_frame_equal(run(f"{BASIC} --n 3 {line}"), expected)
+    # One draw from six rows is often the same with an option as without it.
+    for count, seed in product((2, 3), range(5)):
+        expected = sampling.select(frame, n=count, id="code", rng=seed, **options)
+        pd.testing.assert_frame_equal(run(f"{BASIC} --n {count} --seed {seed} {line}"), expected)
 
 
 @pytest.mark.parametrize(
@@ -89,7 +92,7 @@ def test_a_terminal_that_lacks_a_letter_does_not_fail_the_run():
     assert rb"S\xfcd,2," in terminal.buffer.getvalue()
 
 
-def test_a_full_disk_leaves_the_earlier_file(monkeypatch):
+def test_a_full_disk_leaves_the_earlier_file(monkeypatch, capsys):
     def fail(table, path, format):
         path.write_bytes(b"half")
         raise OSError(28, "No space left on device")
@@ -98,5 +101,6 @@ def test_a_full_disk_leaves_the_earlier_file(monkeypatch):
     Path("sample.csv").write_text("earlier")
     with pytest.raises(SystemExit):
         run(BASIC + "--n 2")
+    assert capsys.readouterr().err == "Cannot write sample.csv: No space left on device.\n"
     assert Path("sample.csv").read_text() == "earlier"
     assert len(list(Path().iterdir())) == 2
