@@ -179,6 +179,7 @@ def test_a_backup_holds_one_moment_and_restores_under_another_key(
     damaged.write_bytes(b"damaged")
     lost.unlink()
     late = [own_files / each.path for each in Study.objects.get(code="late").files.all()]
+    assert {path.exists() for path in late} == {True}
     settings.SECRET_KEY = "another installation's"
     assert run("restore", archive, "--replace").startswith("Restored")
     assert not any(path.exists() for path in late)
@@ -231,8 +232,8 @@ def test_a_restore_that_fails_late_leaves_everything_as_it_was(restorable, own_f
     assert (everything(), files_in(own_files)) == (before, files)
     with pytest.raises(IntegrityError, match="append-only"):
         AuditEntry.objects.all().delete()
-    with pytest.raises(IntegrityError):
-        Study.objects.get().memberships.update(user_id=10**6)
+    with pytest.raises(IntegrityError, match=r"(?i)foreign key"):
+        Study.objects.get().memberships.filter(role="analyst").update(user_id=10**6)
 
 
 @pytest.mark.slow

@@ -212,6 +212,8 @@ def test_a_study_of_areas(office, client, own_files):
     submissions = set(study.log.values_list("submission", flat=True)) - {""}
     uploads = {each.original.sha256 for each in study.frames.all()}
     outcomes = list(study.log.filter(action="record examination").values("before", "after"))
+    rosters = study.log.filter(action__in=["save roster", "correct roster"])
+    assert all([submissions, uploads, outcomes, rosters.exclude(salt="").exists()])
 
     erase_and_search(
         team,
@@ -226,7 +228,7 @@ def test_a_study_of_areas(office, client, own_files):
     # Nothing is left against which to test a guess, and the history of outcomes is whole.
     left = repr([*study.log.values(), *study.files.values()])
     assert not any(each in left for each in submissions | uploads)
-    assert not study.log.filter(action__endswith="e roster").exclude(salt="").exists()
+    assert not rosters.exclude(salt="").exists()
     assert list(study.log.filter(action="record examination").values("before", "after")) == outcomes
     assert study.log.get(action="correct roster").after == {"1": {"name": fields.ERASED, **ELDER}}
     assert release_of(study.runs.get(), public=True).number == 2

@@ -95,7 +95,7 @@ def test_tampering_is_found_before_and_after_sealing(team, tamper, unsealed, sea
             assert expected in found if expected else not found
             # Sealing makes nothing good.
             sealing.seal(team.study.pk)
-            assert expected in faults(team)
+            assert expected in faults(team) if expected else not faults(team)
             transaction.set_rollback(True)
         sealing.seal(team.study.pk)
         assert faults(team) == ""
@@ -165,7 +165,7 @@ def test_a_changed_key_needs_the_old_one_once_and_a_lost_key_is_accepted_on_reco
 def test_the_triggers_allow_a_first_seal_and_nothing_beside_it(team, change):
     entry = note(team)
     if change == {"seal": None}:
-        sealing.seal(team.study.pk)
+        assert entry.update(seal=1) == 1
     with pytest.raises(IntegrityError, match="append-only"):
         entry.update(**change)
 
@@ -236,7 +236,7 @@ def test_the_export_obeys_the_filters_and_keeps_text_as_text(team, client, monke
     assert [row["action"] for row in rows(subject="FRAME.")] == ["import frame"]
     assert rows(until="2000-01-01") == []
     shown = client.get(page, given)
-    assert (len(shown.context["entries"]), "<b>" in shown.text) == (4, False)
+    assert (shown.text.count("&lt;b&gt;"), "<b>" in shown.text) == (4, False)
     assert "Enter a valid date" in client.get(page, {"since": "soon", "download": 1}).text
 
 
