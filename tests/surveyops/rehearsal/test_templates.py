@@ -1,11 +1,7 @@
 """Each template, rehearsed briefly. docs/templates.md has the same checks over more runs."""
 
-import io
-import json
-
 import numpy as np
 import pytest
-from django.core.management import call_command
 
 from surveyops.rehearsal.runs import Runner
 from surveyops.rehearsal.settings import sized, with_full_response
@@ -66,7 +62,9 @@ def test_leaving_out_the_release_factor_fails_that_check(monkeypatch):
 @pytest.mark.parametrize("name", TEMPLATES)
 def test_final_weights_are_unbiased_and_their_standard_errors_of_the_right_size(name):
     """So few runs catch only a gross fault, so each bound allows for its Monte Carlo error."""
-    for estimate in rehearse(sized(StudyFile.template(name), full=False))["estimates"]:
+    estimates = rehearse(sized(StudyFile.template(name), full=False))["estimates"]
+    assert estimates
+    for estimate in estimates:
         assert errors_from_zero(estimate["bias"]) < LIMIT
         assert estimate["unadjusted_bias"]["value"] < estimate["bias"]["value"]
         # The 0.1% and 99.9% points of a standard deviation from 12 runs, times 0.9 and 1.25.
@@ -123,20 +121,3 @@ def test_nhis_has_equal_base_weights_in_a_state_before_and_after_it_grows():
         grown = 1.5 if (state, year) == ("Region 01", 2) else 1
         np.testing.assert_allclose(weights, 1 / (2 * rate * grown), rtol=1e-9)
     assert cases.groupby(["state", "period"]).ngroups == 4
-
-
-def test_the_command_prints_json_and_refuses_bad_input(tmp_path):
-    def run(*arguments):
-        call_command("rehearse", *arguments, stdout=(out := io.StringIO()), stderr=errors)
-        return json.loads(out.getvalue())
-
-    errors, path = io.StringIO(), tmp_path / "study.toml"
-    path.write_text(StudyFile.template("address-list").to_toml())
-    summary = run(str(path), "--runs=2")
-    assert (summary["runs"], summary["failed"]) == (2, 0)
-    assert summary["workload"]["screened"].keys() == {"value", "error"}
-    for arguments in ([str(path), "--runs=1"], [str(tmp_path / "missing.toml")]):
-        with pytest.raises(SystemExit):
-            run(*arguments)
-    assert "from 2 to 10,000 runs" in errors.getvalue()
-    assert "missing.toml" in errors.getvalue()

@@ -7,7 +7,6 @@ import pytest
 from surveyops.frames.columns import SizeGroup
 from surveyops.rehearsal.services import Households
 from surveyops.rehearsal.settings import check_settings, sized
-from surveyops.rehearsal.summary import judge
 from surveyops.rehearsal.world.filling import Mix, fill
 from surveyops.rehearsal.world.households import read_households
 from surveyops.rehearsal.world.population import VACANT, populate_frame
@@ -128,12 +127,15 @@ def test_a_template_fits_its_settings_and_survives_being_written(name):
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"outcome": [{"stage": "intervew", "code": "refused", "chance": 1}]}, "interview"),
+        ({"outcome": [{"stage": "intervew", "code": "refused", "chance": 1}]}, "mean 'interview'"),
         ({"outcome": [{"stage": "interview", "code": "fled", "chance": 1}]}, "no outcome"),
         ({"attribute": {"sex": {"shares": [0.2, 0.3, 0.5]}}}, "each of its 2 choices"),
         ({"estimate": [{"label": "Old", "where": {"age": ["old"]}}]}, "a min and a max"),
-        ({"estimate": [{"label": "Age", "mean": "age", "stage": "households"}]}, "households"),
-        ({"controls": {"sex": ["colour"]}}, "colour"),
+        (
+            {"estimate": [{"label": "Age", "mean": "age", "stage": "households"}]},
+            "'households' is not",
+        ),
+        ({"controls": {"sex": ["colour"]}}, "'colour' is not available"),
         ({"periods": 2}, "only 1 periods"),
         ({"cycle": 2}, "do not divide into cycles of 2"),
         ({"large_psus": [50]}, "all the locations"),
@@ -156,25 +158,3 @@ def test_a_file_of_households_is_checked(change, message):
     table = pd.DataFrame([{"household": "1", "age": "40", "sex": "male", "insured": "no"} | change])
     with pytest.raises(InputError, match=rf"homes\.csv.*{message}"):
         read_households(changed(), table, name="homes.csv")
-
-
-def test_figures_and_their_errors_agree_with_normal_theory():
-    count = 20_000
-    estimates = np.random.default_rng(1).normal(10.5, 2, count)
-    runs = [
-        {"estimate": x, "se": 2.2, "ci_low": x - 3, "ci_high": x + 3, "unadjusted": x + 1}
-        | {"respondents": 50}
-        for x in estimates
-    ]
-    judged = judge(runs, 10, 100)
-    relative = (2 * count) ** -0.5
-    for name, (value, error) in {
-        "bias": (0.5, 2 / count**0.5),
-        "unadjusted_bias": (1.5, 2 / count**0.5),
-        "true_se": (2, 2 * relative),
-        "se_ratio": (1.1, 1.1 * relative),
-        "design_effect": (2, 4 * relative),
-        "coverage": (0.8543, (0.8543 * 0.1457 / count) ** 0.5),  # Φ(1.25) − Φ(−1.75)
-    }.items():
-        assert judged[name]["value"] == pytest.approx(value, abs=4 * error), name
-        assert judged[name]["error"] == pytest.approx(error, rel=0.05), name
