@@ -3,15 +3,14 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from django.utils import timezone
 
 from surveyops.fieldwork.models import DwellingUnit
 from surveyops.fieldwork.services.dwellings import draw_dwellings
 from surveyops.files.services import read_stored_table
 from surveyops.overview.verification import verify
-from surveyops.registers import previews, procedures, queries
+from surveyops.registers import previews, procedures
 from surveyops.registers.address_list import address_list
-from surveyops.registers.services.addresses import draw_super_sample, field_year, set_rate
+from surveyops.registers.services.addresses import draw_super_sample, field_year
 from surveyops.selection.draws import replay, void_draw
 from surveyops.selection.models import Segment
 from surveyops.selection.queries import periods_to_draw
@@ -23,15 +22,7 @@ from tabular import InputError
 from tests import registers
 from tests.releases import release_of
 from tests.studies import ADULT
-
-
-def quiet(*_):
-    pass
-
-
-def change_rate(team, code, rate):
-    state = queries.states_of(team.study).get(psu__code=code)
-    set_rate(actor=team.administrator, state=state, rate=rate, version=state.version)
+from tests.surveyops.registers.fielding import change_rate, refuse_the_rest
 
 
 def work(team, locations):
@@ -45,9 +36,7 @@ def work(team, locations):
         for case in team.cases(segment__location=location)[::3]:
             [person] = team.screen(case, ADULT, ADULT | {"age": 40})
             team.record(person, "interview", "complete")
-    team.cases(disposition="").update(
-        disposition="refused", screened_by=team.supervisor, screened_at=timezone.now()
-    )
+    refuse_the_rest(team)
 
 
 def test_an_address_study_runs_from_upload_to_weights(db, client):
@@ -68,8 +57,8 @@ def test_an_address_study_runs_from_upload_to_weights(db, client):
     work(team, field_year(**acting, year=1))
 
     with pytest.raises(InputError, match=r"Periods not yet drawn: 1 \(2\)"):
-        weight_study(**acting, interim=False, progress=quiet)
-    run = weight_study(**acting, interim=False, progress=quiet, periods=[1])
+        weight_study(**acting, interim=False, progress=print)
+    run = weight_study(**acting, interim=False, progress=print, periods=[1])
     first = archives.read_tables(run.inputs)["dwellings"]
     assert np.allclose(first["base_weight"], 40)
     assert first.groupby("location")["base_weight"].sum().round(6).to_dict() == {
@@ -97,7 +86,7 @@ def test_an_address_study_runs_from_upload_to_weights(db, client):
     assert not DwellingUnit.objects.filter(street="Lost St").exists()
     work(team, second)
 
-    run = weight_study(**acting, interim=False, progress=quiet)
+    run = weight_study(**acting, interim=False, progress=print)
     public = release_of(run, public=True)
     assert public.report["masking"] == "mix"
     assert 0 < public.summary["df"] <= run.summary["df"] // 2
@@ -141,7 +130,7 @@ def test_an_address_study_runs_from_upload_to_weights(db, client):
         assert page.status_code == 200
         assert "selection number" not in page.text.lower()
     registers.open_every_page(team, client)
-    assert "replay exactly" in verify(**acting, progress=quiet)
+    assert "replay exactly" in verify(**acting, progress=print)
     Segment.objects.filter(code="Y2L02-S1").update(probability=0.5)
     assert "do not hold" in replay(study.draws.get(kind="clusters", scope="Y2L02"))
 
@@ -215,7 +204,7 @@ def test_nothing_vanishes_in_silence_and_unused_draws_can_be_voided(db):
 
     with pytest.raises(InputError, match="a state that the super sample lacks in row X"):
         team.update(frame.head(1).assign(id="X", state="03", action="add"))
-    with pytest.raises(InputError, match="No id"):
+    with pytest.raises(InputError, match=r"No id in .* is on the list so far"):
         team.load("addresses", frame.assign(id="X" + frame["id"]))
     change_rate(team, "01", 1e-9)
     with pytest.raises(InputError, match="State 01 would have no address"):
@@ -248,7 +237,7 @@ def test_nothing_vanishes_in_silence_and_unused_draws_can_be_voided(db):
     study.refresh_from_db()
     assert not study.design_locked
     assert not study.psus.exists()
-    assert "replay exactly" in verify(**acting, progress=quiet)
+    assert "replay exactly" in verify(**acting, progress=print)
 
 
 def test_a_year_of_some_panels_is_unbiased_where_nothing_divides_evenly():
@@ -270,3 +259,19 @@ def test_a_year_of_some_panels_is_unbiased_where_nothing_divides_evenly():
         )
     error = np.std(totals, ddof=1) / runs**0.5
     assert abs(np.mean(totals) - sum(range(count))) < 4 * error < 0.1 * sum(range(count))
+
+
+def test_blocks_that_are_missing_or_share_an_id_are_named(db):
+    team = registers.ListTeam("address-list", rule=[registers.BOXES], rate=0.025)
+    team.load("addresses", registers.addresses())
+    team.load("benchmarks", registers.BENCHMARKS.replace("350", "800"))
+    draw_super_sample(**team.acting)
+    team.load("listed-blocks", registers.BLOCKS)
+    team.load("listed-blocks", "id,state,county,dwellings\nB07,01,2,800\n")
+    with pytest.raises(InputError, match="Block B07 is in two counties"):
+        field_year(**team.acting, year=1)
+    team.load("listed-blocks", "id,state,county,dwellings\nC07,01,2,300\n")
+    warnings = [
+        each for each in previews.preview_year(team.study, 1, None).warnings if "blocks" in each
+    ]
+    assert warnings == ["The blocks of county 01 / 2 have 300 dwellings, and the county 800."]

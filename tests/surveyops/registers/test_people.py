@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from django.core.files.storage import default_storage
-from django.core.management import call_command
 
 from surveyops.fieldwork.models import SampledPerson
 from surveyops.fieldwork.services.deselection import thin_persons
@@ -13,10 +12,8 @@ from surveyops.registers import previews, procedures
 from surveyops.registers.models import ListedPerson
 from surveyops.registers.services.waves import draw_wave
 from surveyops.selection.draws import replay, void_draw
-from surveyops.studies.study_file import StudyFile
 from surveyops.weights import archives
 from surveyops.weights.explanation import explain
-from surveyops.weights.list_tables import units_in_order
 from surveyops.weights.services.runs import weight_study
 from tabular import InputError
 from tests import registers
@@ -24,10 +21,6 @@ from tests.registers import OTHER_SURVEY, TAKES
 from tests.releases import release_of
 
 DAY = date(2020, 1, 1)
-
-
-def quiet(*_):
-    pass
 
 
 def weights_of(run):
@@ -67,7 +60,7 @@ def test_a_list_study_runs_from_upload_to_weights(db, client):
         team.record(
             person, "interview", {"W1-P01": "not_located", "W1-P02": "died"}.get(code, "complete")
         )
-    run = weight_study(**acting, interim=False, progress=quiet, periods=[1, 2])
+    run = weight_study(**acting, interim=False, progress=print, periods=[1, 2])
     public = release_of(run, public=True)
     assert public.report["masking"] is None
     total = run.summary["stages"][-1]["total"]
@@ -89,7 +82,7 @@ def test_a_list_study_runs_from_upload_to_weights(db, client):
     client.force_login(team.administrator)
     variance = {"version": 1, "method": "jk1", "replicates": 31, "finite_population": "on"}
     assert client.post(study.url("recipe"), variance).status_code == 302
-    corrected = weights_of(weight_study(**acting, interim=False, progress=quiet, periods=[1, 2]))
+    corrected = weights_of(weight_study(**acting, interim=False, progress=print, periods=[1, 2]))
     dropped = corrected.loc["W2-P13", "rep_13"] / corrected.loc["W2-P13", "weight"]
     assert dropped == pytest.approx(1 - (1 - 20 / 200) ** 0.5)
 
@@ -98,7 +91,7 @@ def test_a_list_study_runs_from_upload_to_weights(db, client):
     registers.open_every_page(team, client)
     with pytest.raises(InputError, match="must stand"):
         void_draw(actor=team.administrator, draw=second, reason="Too late")
-    assert "4 draws and 2 runs replay exactly" in verify(**acting, progress=quiet)
+    assert "4 draws and 2 runs replay exactly" in verify(**acting, progress=print)
     ListedPerson.objects.filter(person__code="W1-P03").update(identifier="someone else")
     assert "do not hold" in replay(first)
     with default_storage.open(second.candidates[0]["file"], "ab") as file:
@@ -147,13 +140,13 @@ def test_bad_lists_are_refused_and_a_wave_can_be_voided_or_thinned(db):
     thin_persons(actor=team.administrator, location=study.locations.get(), drop=15, turn=1)
     for person in SampledPerson.objects.filter(deselected_by=None):
         team.record(person, "interview", "complete")
-    run = weight_study(**acting, interim=True, progress=quiet)
+    run = weight_study(**acting, interim=True, progress=print)
     weights = weights_of(run)
     assert weights["weight"].sum() == pytest.approx(680)
     assert set(weights["variance_stratum"]) == {1, 2, 3}
     lines = explain(run, person=weights.index[0], stage="interview")
     assert [line.factor for line, _ in lines[:3]] == pytest.approx([4, 100 / 16, 2])
-    assert "replay exactly" in verify(**acting, progress=quiet)
+    assert "replay exactly" in verify(**acting, progress=print)
 
 
 def test_a_wave_is_unbiased_where_nothing_divides_evenly():
@@ -168,76 +161,3 @@ def test_a_wave_is_unbiased_where_nothing_divides_evenly():
         totals.append(sum(int(each["id"]) / each["probability"] for each in drawn))
     error = np.std(totals, ddof=1) / runs**0.5
     assert abs(np.mean(totals) - sum(range(count))) < 4 * error < 0.12 * sum(range(count))
-
-
-def test_neighbours_are_paired_within_their_run_and_pairs_are_dealt_into_strata():
-    units = pd.DataFrame({"run": list("aaaaabbbb"), "size": 1.0})
-    paired = units_in_order(units, pairs=True, strata=None)
-    assert list(paired["variance_stratum"]) == [1, 1, 2, 2, 2, 3, 3, 4, 4]
-    combined = units_in_order(units, pairs=True, strata=2)
-    assert list(combined["variance_stratum"]) == [1, 1, 2, 2, 2, 1, 1, 2, 2]
-    assert list(combined["variance_unit"]) == [1, 2, 1, 2, 1, 2, 1, 2, 1]
-    assert list(combined["variance_size"][2:4]) == [3, 2]
-
-
-@pytest.mark.parametrize(
-    ("template", "changes", "fault"),
-    [
-        ("person-list", {"addresses": {"cluster_size": 4}}, "just one of"),
-        ("person-list", {"people": None}, "just one of"),
-        ("person-list", {"people": {"wave": [{"takes": {"Young": 3}}]}}, "takes from 'Young'"),
-        ("person-list", {"fieldwork": {"sessions": ["am", "pm"]}}, "no release groups, sessions"),
-        ("address-list", {"release_group": [{"name": "A", "percent": 100}]}, "twelve months"),
-        ("address-list", {"addresses": {"cluster_size": 4, "years": 2, "rate": 0.6}}, "above 1"),
-        ("address-list", {"addresses": {"cluster_size": 0}}, "^addresses, cluster_size: [^:]*$"),
-        (
-            "address-list",
-            {"addresses": {"cluster_size": 4, "rule": [OTHER_SURVEY]}},
-            "'at_random' is not a setting here",
-        ),
-        ("address-list", {"dwellings": {"take": 4}}, "needs an area frame"),
-    ],
-)
-def test_a_design_that_mixes_kinds_of_frame_is_refused(template, changes, fault):
-    with pytest.raises(InputError, match=fault):
-        StudyFile.from_dict(StudyFile.template(template).to_dict() | changes)
-
-
-def test_the_study_file_keeps_rules_and_waves():
-    plan = {"rule": [OTHER_SURVEY], "wave": [{"reference_date": DAY, "takes": TAKES}]}
-    design = StudyFile.from_dict(StudyFile.template("person-list").to_dict() | {"people": plan})
-    assert StudyFile.parse(design.to_toml(), name="again") == design
-
-
-def test_the_commands_upload_and_draw(worker, tmp_path, capsys):
-    def run(*words):
-        call_command(*map(str, words))
-        return capsys.readouterr().out
-
-    registers.ListTeam("person-list")
-    registers.ListTeam("address-list", rule=[registers.BOXES], rate=0.025)
-    people, addresses, updates = (tmp_path / f"{name}.csv" for name in "pau")
-    registers.people().rename(columns={"id": "key"}).to_csv(people, index=False)
-    registers.addresses().to_csv(addresses, index=False)
-    updates.write_text("key,action\n1950-001,delete\n")
-    assert "720 rows" in run("upload", "people", "person-list", people, "--columns", "id=key")
-    assert "Deleted: 1" in run("upload", "updates", "person-list", updates)
-    wave = ("draw", "wave", "person-list", 1, "--date", DAY, "--takes", "65 to 74=5")
-    assert "399" in run(*wave, "--preview")
-    assert "Wave 1 has 19 persons" in run(*wave)
-
-    run("upload", "addresses", "address-list", addresses)
-    assert "Coverage is not checked" in run("draw", "preview", "address-list")
-    for (kind, study, number), refusal in {
-        ("wave", "person-list", 0): "There is no wave 0",
-        ("year", "address-list", 3): "There is no year 3",
-        ("year", "address-list", 1): "Draw the super sample first",
-    }.items():
-        with pytest.raises(SystemExit):
-            run("draw", kind, study, number, "--preview")
-        assert refusal in capsys.readouterr().err
-    assert "168 addresses in 21 clusters" in run("draw", "super-sample", "address-list")
-    run("draw", "rate", "address-list", "02", 0.05)
-    assert "0.05" in run("draw", "preview", "address-list")
-    assert "Year 1 has" in run("draw", "year", "address-list", 1)
-    assert "replay exactly" in run("verify", "address-list")

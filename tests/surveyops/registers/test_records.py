@@ -3,10 +3,8 @@ from datetime import date
 import pytest
 
 from surveyops.files.services import read_stored_table
-from surveyops.registers.previews import preview_year
 from surveyops.registers.services.addresses import draw_super_sample, field_year
 from surveyops.registers.services.waves import draw_wave
-from tabular import InputError
 from tests import registers
 from tests.office import Office, download
 from tests.registers import OTHER_SURVEY, TAKES
@@ -51,17 +49,3 @@ def test_the_super_sample_and_a_year_are_set_against_their_frames(db, client):
     assert list(units["cluster"][units["selected"] == 1]) == [
         each.cluster.name for each in location.segments.all()
     ]
-
-
-def test_blocks_that_are_missing_or_share_an_id_are_named(db):
-    team = registers.ListTeam("address-list", rule=[registers.BOXES], rate=0.025)
-    team.load("addresses", registers.addresses())
-    team.load("benchmarks", registers.BENCHMARKS.replace("350", "800"))
-    draw_super_sample(**team.acting)
-    team.load("listed-blocks", registers.BLOCKS)
-    team.load("listed-blocks", "id,state,county,dwellings\nB07,01,2,800\n")
-    with pytest.raises(InputError, match="Block B07 is in two counties"):
-        field_year(**team.acting, year=1)
-    team.load("listed-blocks", "id,state,county,dwellings\nC07,01,2,300\n")
-    warnings = [each for each in preview_year(team.study, 1, None).warnings if "blocks" in each]
-    assert warnings == ["The blocks of county 01 / 2 have 300 dwellings, and the county 800."]

@@ -2,7 +2,6 @@
 
 import hashlib
 import runpy
-from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -12,24 +11,16 @@ from python_calamine import CalamineWorkbook
 from surveyops.releases.models import Format
 from surveyops.releases.services.downloads import unpack
 from surveyops.releases.tasks import start_export
-from surveyops.weights.archives import read_tables, store_folder, store_tables
-from surveyops.weights.sample_tables import weigh_tables
 from surveyops.weights.services import downloads
 from tabular import InputError, write_table
 from tests import tools
-from tests.releases import do_fieldwork, release_of, weigh
-from weighting import Survey, write_folder
+from tests.releases import release_of, weigh
+from weighting import Survey
 
 
 @pytest.mark.r
-def test_the_files_of_one_run_and_of_pooled_runs(team, tmp_path):
-    do_fieldwork(team)
-    run = weigh(team, "jkn")
-    every_format_gives_the_same_weights_labels_and_estimate(team, run, tmp_path)
-    pooled_runs_share_out_the_population_by_their_years(team, run, tmp_path)
-
-
-def every_format_gives_the_same_weights_labels_and_estimate(team, run, tmp_path):
+def test_every_format_gives_the_same_weights_labels_and_estimate(worked, tmp_path):
+    team, run = worked, weigh(worked, "jkn")
     release = release_of(run)
     downloads.unpack(actor=team.administrator, run=run, folder=tmp_path / "run")
     expected = tools.read_weights(tmp_path / "run", "examination")
@@ -104,56 +95,9 @@ def every_format_gives_the_same_weights_labels_and_estimate(team, run, tmp_path)
     assert set(in_r["ids"][1:]) == {", ".join(awkward["id"])}
     assert (tmp_path / "xpt/examination.xpt").read_bytes()[20:28] == b"LIBRARY "
 
+
+def test_a_format_that_cannot_hold_the_rows_is_refused(worked):
+    release = release_of(weigh(worked))
     release.summary["rows"] = 1_100_000
     with pytest.raises(InputError, match=r"holds 1,048,575 rows, .* Use csv or parquet"):
-        start_export(actor=team.analyst, release=release, format="xlsx")
-
-
-def another_period(run, folder):
-    """A run of the same design, in which the cases have other ids and half the weight."""
-    tables = read_tables(run.inputs)
-    for table in (tables["dwellings"], tables["persons"]):
-        for name in table.columns.intersection(["person", "dwelling", "segment", "location"]):
-            table[name] = "M" + table[name]
-    tables["population"]["total"] = tables["population"]["total"].astype(float) / 2
-    write_folder(weigh_tables(run.study.design.weighting, tables), folder)
-    later = type(run).objects.get(pk=run.pk)
-    later.pk, later.number, later.software = None, run.number + 1, "another"
-    later.inputs = store_tables(study=run.study, name="inputs.zip", tables=tables)
-    later.folder = store_folder(study=run.study, name="weights.zip", folder=folder)
-    later.save()
-    return later
-
-
-def across_periods(layout, *_):
-    return layout.merged(np.arange(8) % 4, layout.stratum % 2)
-
-
-def pooled_runs_share_out_the_population_by_their_years(team, run, tmp_path):
-    later = another_period(run, tmp_path / "later")
-    for public in (False, True):
-        release = release_of(run, runs=[run.number, later.number], years=[4, 2], public=public)
-        unpack(actor=team.analyst, release=release, folder=tmp_path / "pooled")
-        table = tools.read_weights(tmp_path / "pooled", "examination")
-        totals = table.filter(regex="weight|rep_").sum()
-        np.testing.assert_allclose(totals, 1600 * 2 / 3 + 800 / 3)
-        assert (release.summary["df"], table["variance_stratum"].nunique()) == (4, 4)
-        assert "between 800 and 1,600" in release.report["warnings"][0]
-        if not public:
-            by_period = table.groupby(table["person"].str[0])["weight"].sum()
-            assert dict(by_period) == pytest.approx({"L": 1600 * 2 / 3, "M": 800 / 3})
-
-    # Each run has two strata, so mixing need not put two periods in one unit.
-    mixed = release_of(
-        run, runs=[run.number, later.number], years=[4, 2], public=True, masking="mix"
-    )
-    assert not [each for each in mixed.report["warnings"] if "of one period" in each]
-    with mock.patch("surveyops.releases.masking.mix_strata", across_periods):
-        mixed = release_of(
-            run, runs=[run.number, later.number], years=[1, 1], public=True, masking="mix"
-        )
-    assert mixed.report["warnings"][-1].startswith("L01, L02, L03, L04, ML01")
-
-    type(run).objects.filter(pk=later.pk).update(inputs=run.inputs, folder=run.folder)
-    with pytest.raises(InputError, match="different periods, but these share cases: L01"):
-        release_of(run, runs=[run.number, later.number], years=[1, 1])
+        start_export(actor=worked.analyst, release=release, format="xlsx")

@@ -9,15 +9,13 @@ import pandas as pd
 import pytest
 from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import SimpleUploadedFile
-from django.db import transaction
-from django.test import TestCase as DjangoTestCase
 
 from surveyops.jobs.running import execute
 from surveyops.releases.models import Measurements
 from surveyops.studies.models import Role
 from surveyops.weights.comparison import weights_of
 from tests.api import client_for
-from tests.releases import do_fieldwork, release_of, weigh
+from tests.releases import release_of, weigh
 from tests.studies import make_user
 
 
@@ -28,16 +26,8 @@ def finish_job(study):
     return job
 
 
-def test_the_pages_and_the_api(team, client):
-    do_fieldwork(team)
-    run = weigh(team)
-    for walk in (an_analyst_joins_measurements, through_the_api, from_draft_to_withdrawal):
-        with transaction.atomic():
-            walk(team, run, client)
-            transaction.set_rollback(True)
-
-
-def from_draft_to_withdrawal(team, run, client):
+def test_from_draft_to_withdrawal_on_the_pages(worked, client):
+    team, run = worked, weigh(worked)
     study = team.study
     colleague = study.memberships.create(user=make_user("colleague"), role=Role.ANALYST).user
     archive, manage = study.url("release_file", 1, "csv.zip"), study.url("manage_release", 1)
@@ -105,7 +95,8 @@ def from_draft_to_withdrawal(team, run, client):
     assert "Wrong controls" in client.get(study.url("release_page", 1)).text
 
 
-def an_analyst_joins_measurements(team, run, client):
+def test_an_analyst_joins_measurements(worked, client, django_capture_on_commit_callbacks):
+    team, run = worked, weigh(worked)
     page = team.study.url("estimates", release_of(run).number)
     weights = weights_of(run, "examination")
     own = pd.DataFrame({"id": weights.index, "bmi": 20 + np.arange(len(weights)) % 13})
@@ -151,15 +142,17 @@ def an_analyst_joins_measurements(team, run, client):
     assert "both have &#x27;Age&#x27;" in ask(variable="age").text
 
     path = Measurements.objects.get().file.path
+    assert default_storage.exists(path)
     client.force_login(team.administrator)
     assert "There is no column" in ask(variable="bmi").text
     client.force_login(team.analyst)
-    with DjangoTestCase.captureOnCommitCallbacks(execute=True):
+    with django_capture_on_commit_callbacks(execute=True):
         client.post(page, {"remove": ""})
     assert not default_storage.exists(path)
 
 
-def through_the_api(team, run, client):
+def test_from_draft_to_withdrawal_through_the_api(worked):
+    team, run = worked, weigh(worked)
     at = f"/api/v1/studies/{team.study.code}/"
     administrator, analyst = client_for(team.administrator), client_for(team.analyst)
     assert analyst.get(at).json()["role"] == "analyst"

@@ -1,30 +1,30 @@
 """Releases of chosen periods, alone and pooled, from each kind of frame."""
 
-import io
 import re
 from datetime import date
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pandas as pd
 import pytest
-from django.utils import timezone
 
 from surveyops.fieldwork.models import SampledPerson
-from surveyops.files.services import read_stored
 from surveyops.registers.services.addresses import draw_super_sample, field_year
 from surveyops.registers.services.waves import draw_wave
 from surveyops.releases.services.downloads import unpack
 from surveyops.releases.services.publishing import warnings_for
 from surveyops.studies.design.registers import MONTHS
 from surveyops.studies.study_file import StudyFile
-from surveyops.weights.archives import read_tables, unpack_folder
+from surveyops.weights.archives import read_tables, store_folder, store_tables, unpack_folder
+from surveyops.weights.sample_tables import weigh_tables
 from surveyops.weights.services.runs import weight_study
 from tabular import InputError
 from tests import registers, tools
-from tests.releases import release_of
-from tests.surveyops.registers.test_addresses import change_rate
-from weighting import Survey
+from tests.releases import release_of, weigh
+from tests.surveyops.registers.fielding import change_rate, refuse_the_rest
+from tests.surveyops.releases.links import true_ids
+from weighting import Survey, write_folder
 
 
 def runs_of(team, *choices):
@@ -38,8 +38,7 @@ def opened(team, release, tmp_path):
     unpack(actor=team.analyst, release=release, folder=(folder := tmp_path / str(release)))
     table = tools.read_weights(folder, "interview").set_index("person")
     if release.link:
-        link = pd.read_csv(io.BytesIO(read_stored(release.link))).set_index("public_id")
-        table.index = link["id"][table.index].to_numpy()
+        table.index = true_ids(release)[table.index].to_numpy()
     return folder, table
 
 
@@ -65,9 +64,7 @@ def test_pooled_years_keep_an_address_cluster_whole_and_public_ones_hide_it(db, 
                     team.record(person, "interview", "complete")
         if year == 1:
             change_rate(team, "01", 0.04)
-    team.cases(disposition="").update(
-        disposition="refused", screened_by=team.supervisor, screened_at=timezone.now()
-    )
+    refuse_the_rest(team)
     first, second, both = runs_of(team, [1], [2], [1, 2])
     truth = read_tables(both.inputs)["persons"].set_index("person")
     pooling = {"runs": [first.number, second.number], "years": [1, 1]}
@@ -131,3 +128,55 @@ def test_pooled_waves_are_corrected_for_all_that_they_took(db, tmp_path):
     )
     early, late = (release_of(run, public=True) for run in (first, second))
     assert "Data release 1, 2, 3 has some" in warnings_for(early)[-1] == warnings_for(late)[-1]
+
+
+def another_period(run, folder):
+    """A run of the same design, in which the cases have other ids and half the weight."""
+    tables = read_tables(run.inputs)
+    for table in (tables["dwellings"], tables["persons"]):
+        for name in table.columns.intersection(["person", "dwelling", "segment", "location"]):
+            table[name] = "M" + table[name]
+    tables["population"]["total"] = tables["population"]["total"].astype(float) / 2
+    write_folder(weigh_tables(run.study.design.weighting, tables), folder)
+    later = type(run).objects.get(pk=run.pk)
+    later.pk, later.number, later.software = None, run.number + 1, "another"
+    later.inputs = store_tables(study=run.study, name="inputs.zip", tables=tables)
+    later.folder = store_folder(study=run.study, name="weights.zip", folder=folder)
+    later.save()
+    return later
+
+
+def across_periods(layout, *_):
+    return layout.merged(np.arange(8) % 4, layout.stratum % 2)
+
+
+def test_pooled_runs_share_out_the_population_by_their_years(worked, tmp_path):
+    run = weigh(worked, "jkn")
+    later = another_period(run, tmp_path / "later")
+    for public in (False, True):
+        release = release_of(run, runs=[run.number, later.number], years=[4, 2], public=public)
+        unpack(actor=worked.analyst, release=release, folder=tmp_path / "pooled")
+        table = tools.read_weights(tmp_path / "pooled", "examination")
+        totals = table.filter(regex="weight|rep_").sum()
+        np.testing.assert_allclose(totals, 1600 * 2 / 3 + 800 / 3)
+        assert (release.summary["df"], table["variance_stratum"].nunique()) == (4, 4)
+        assert "between 800 and 1,600" in release.report["warnings"][0]
+        if not public:
+            by_period = table.groupby(table["person"].str[0])["weight"].sum()
+            assert dict(by_period) == pytest.approx({"L": 1600 * 2 / 3, "M": 800 / 3})
+
+    # Each run has two strata, so mixing need not put two periods in one unit.
+    mixed = release_of(
+        run, runs=[run.number, later.number], years=[4, 2], public=True, masking="mix"
+    )
+    assert not [each for each in mixed.report["warnings"] if "of one period" in each]
+    with mock.patch("surveyops.releases.masking.mix_strata", across_periods):
+        mixed = release_of(
+            run, runs=[run.number, later.number], years=[1, 1], public=True, masking="mix"
+        )
+    [alone] = (each for each in mixed.report["warnings"] if "of one period" in each)
+    assert alone.startswith("L01, L02, L03, L04, ML01")
+
+    type(run).objects.filter(pk=later.pk).update(inputs=run.inputs, folder=run.folder)
+    with pytest.raises(InputError, match="different periods, but these share cases: L01"):
+        release_of(run, runs=[run.number, later.number], years=[1, 1])

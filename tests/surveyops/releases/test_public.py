@@ -1,6 +1,5 @@
 """A public data release, as someone who has only its files would read it."""
 
-import io
 import re
 from pathlib import Path
 
@@ -9,7 +8,6 @@ import pandas as pd
 import pytest
 from django.core.files.storage import default_storage
 
-from surveyops.files.services import read_stored
 from surveyops.overview.verification import verify
 from surveyops.releases.geography import Geography
 from surveyops.releases.plans import Plan
@@ -18,8 +16,9 @@ from surveyops.weights.archives import read_tables
 from surveyops.weights.comparison import weights_of
 from tabular import InputError
 from tests import tools
-from tests.releases import do_fieldwork, release_of, weigh
+from tests.releases import release_of, weigh
 from tests.studies import ELDER, FRAME, Team, design
+from tests.surveyops.releases.links import true_ids
 from weighting import Survey
 
 
@@ -27,9 +26,8 @@ def groups(labels):
     return {frozenset(rows) for rows in labels.groupby(labels).groups.values()}
 
 
-def test_no_file_gives_a_true_psu(team, tmp_path):
-    do_fieldwork(team)
-    public_ids = set()
+def test_no_file_gives_a_true_psu(worked, tmp_path):
+    team, public_ids = worked, set()
     for method, masking in [(None, "swap"), ("jkn", "mix"), ("taylor", "swap")]:
         run, folder = weigh(team, method), tmp_path / f"{method}"
         variables = ["age", "sex", "insured", "dwelling"]
@@ -38,7 +36,7 @@ def test_no_file_gives_a_true_psu(team, tmp_path):
         )
         unpack(actor=team.analyst, release=release, folder=folder)
         truth = read_tables(run.inputs)["persons"].set_index("person")
-        true_id = pd.read_csv(io.BytesIO(read_stored(release.link))).set_index("public_id")["id"]
+        true_id = true_ids(release)
 
         words = "\n".join(path.read_text() for path in folder.iterdir())
         assert not re.findall(r"\b(?:L0\d|north|south|Elm St)\b", words)
@@ -90,6 +88,9 @@ def test_no_file_gives_a_true_psu(team, tmp_path):
         assert own_cell.startswith("L01: at the stage 'households'")
     assert len(public_ids) == 1
 
+
+def test_settings_that_the_study_cannot_keep_are_refused(worked):
+    run = weigh(worked)
     for settings, message in [
         ({"variables": ["location"]}, "gives a place"),
         ({"top_codes": {"age": 50}}, "tells values of 'age' above 50 apart"),
@@ -129,18 +130,21 @@ def test_the_locations_of_one_psu_are_one_place(db, tmp_path):
         release = release_of(run, public=True, **settings)
         unpack(actor=team.analyst, release=release, folder=tmp_path / str(number))
         table = tools.read_weights(tmp_path / str(number), "examination")
-        true_id = pd.read_csv(io.BytesIO(read_stored(release.link))).set_index("public_id")["id"]
+        true_id = true_ids(release)
         town = pd.Series(truth[true_id[table["person"]]].to_numpy())
         units = town.groupby([table["variance_stratum"], table["variance_unit"]]).agg(frozenset)
         assert frozenset(["01"]) not in set(units), settings
 
-    assert "files of 3 data releases match" in verify(
-        actor=team.administrator, study=team.study, progress=print
-    )
+
+def test_verifying_a_study_reads_the_files_of_its_releases(worked):
+    run, acting = weigh(worked), {"actor": worked.administrator, "study": worked.study}
+    release_of(run)
+    release = release_of(run, public=True)
+    assert "files of 2 data releases match" in verify(**acting, progress=print)
     for stored in (release.link, release.exports.first().archive):
         Path(default_storage.path(stored.path)).write_bytes(b"damaged")
-        with pytest.raises(InputError, match=f"Data release 3: The stored file {stored} fails"):
-            verify(actor=team.administrator, study=team.study, progress=print)
+        with pytest.raises(InputError, match=f"Data release 2: The stored file {stored} fails"):
+            verify(**acting, progress=print)
 
 
 @pytest.mark.parametrize(

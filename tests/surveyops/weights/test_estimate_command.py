@@ -122,6 +122,41 @@ def test_a_refusal_is_one_message_and_no_table(estimate, capsys, line, message):
     assert message in printed.err
 
 
+@pytest.fixture
+def pay(estimate):
+    """The mean of a joined file, which is written otherwise than the data."""
+    Path("data.csv").write_text("id,w,sex\na,1,f\nb,1,f\nc,1,m\nd,1,m\n")
+    Path("pay.csv").write_text("id;pay\na;1.100\nb;1.300\nc;2.000\nd;2.400\nSource: payroll\n")
+    return lambda more: estimate(f"data.csv --weight w --mean pay --join pay.csv --on id {more}")
+
+
+def test_each_further_file_takes_its_own_options(pay):
+    table, said = pay("--read pay.csv decimal=comma")
+    assert table["estimate"].item() == pytest.approx(1700)
+    assert "pay.csv: Row 6 was left out as a note" in said
+    Path("standard.csv").write_text("sex,total\nf,75\nm,25\nTotal,100\n")
+    standard = "--standardize standard.csv --read standard.csv total-rows=drop"
+    table, _ = pay(f"--read pay.csv decimal=point {standard}")
+    assert table["estimate"].item() == pytest.approx(0.75 * 1.2 + 0.25 * 2.2)
+
+
+@pytest.mark.parametrize(
+    ("more", "message"),
+    [
+        ("", "option 'decimal'"),
+        # A joined file does not borrow the decimal mark of the data.
+        ("--decimal point", "option 'decimal'"),
+        ("--read other.csv sheet=1", "not one of the further files"),
+        ("--read pay.csv comma", "a file and its options"),
+        ("--read pay.csv decimals=comma", "Did you mean 'decimal'"),
+    ],
+)
+def test_missing_or_faulty_options_of_a_further_file_are_refused(pay, capsys, more, message):
+    with pytest.raises(SystemExit):
+        pay(more)
+    assert message in capsys.readouterr().err
+
+
 @pytest.mark.real_data
 @pytest.mark.parametrize(
     ("cycle", "published", "in_r"),

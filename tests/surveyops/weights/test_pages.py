@@ -1,16 +1,12 @@
-"""The recipe editor, the trial before a run, explanations and comparisons."""
+"""The recipe editor, the trial before a run, and comparisons."""
 
 import pytest
 
-from surveyops.fieldwork.services.deselection import thin_persons
-from surveyops.studies.study_file import StudyFile
 from surveyops.weights.comparison import weights_of
-from surveyops.weights.explanation import explain
 from surveyops.weights.replaying import replay_run
 from tests.pages import fields_of
 from tests.registers import WaveTeam
 from tests.releases import weigh
-from tests.studies import ADULT, CHILD, ELDER, Team, design
 
 
 def steps(team, stage):
@@ -47,24 +43,47 @@ def test_a_step_is_added_once_in_its_usual_place_then_changed_and_removed(team, 
 
 
 @pytest.mark.parametrize(
-    ("kind", "typed"),
+    ("kind", "typed", "kept"),
     [
-        ("nonresponse", {"cells_0": "sex", "cells_2": "age_group"}),
-        ("chaid", {"chaid": ["sex", "age_group"], "ordered": "age_group"}),
-        ("propensity", {"propensity": "sex", "classes": 3}),
-        ("two_level", {"cells_0": "segment", "area": "stratum"}),
-        ("rake", {"totals": "population, population"}),
-        ("calibrate", {"totals": "population", "method": "logit", "bounds_0": 0.5, "bounds_1": 9}),
-        ("factor", {"divide_by": 4}),
+        (
+            "nonresponse",
+            {"cells_0": "sex", "cells_2": "age_group"},
+            {"cells": ["sex", "age_group"]},
+        ),
+        (
+            "chaid",
+            {"chaid": ["sex", "age_group"], "ordered": "age_group"},
+            {"kind": "nonresponse", "ordered": ["age_group"], "chaid": ["sex", "age_group"]},
+        ),
+        (
+            "propensity",
+            {"propensity": "sex", "classes": 3},
+            {"kind": "nonresponse", "propensity": ["sex"], "classes": 3},
+        ),
+        (
+            "two_level",
+            {"cells_0": "segment", "area": "stratum"},
+            {"cells": ["segment"], "area": ["stratum"]},
+        ),
+        ("rake", {"totals": "population, population"}, {"totals": ["population", "population"]}),
+        (
+            "calibrate",
+            {"totals": "population", "method": "logit", "bounds_0": 0.5, "bounds_1": 9},
+            {"totals": ["population"], "method": "logit", "bounds": [0.5, 9]},
+        ),
+        ("factor", {"divide_by": 4}, {"divide_by": 4}),
     ],
 )
-def test_each_kind_of_step_can_be_chosen_reopened_and_run(finished, client, send, kind, typed):
-    assert (
-        send(finished.study.url("add_step", "screener") + f"?kind={kind}", **typed).status_code
-        == 302
-    )
+def test_each_kind_of_step_can_be_chosen_reopened_and_run(
+    finished, client, send, kind, typed, kept
+):
+    page = finished.study.url("add_step", "screener") + f"?kind={kind}"
+    assert send(page, **typed).status_code == 302
     saved = steps(finished, "screener")
-    number = 1 + [step["kind"] != "poststratify" for step in saved].index(True)
+    [added] = (step for step in saved if step["kind"] != "poststratify")
+    # A box that is not ticked is kept as false.
+    assert {key: value for key, value in added.items() if value} == {"kind": kind} | kept
+    number = 1 + saved.index(added)
     ticked = {key: value for key, value in typed.items() if isinstance(value, list)}
     assert send(finished.study.url("edit_step", "screener", number), **ticked).status_code == 302
     assert steps(finished, "screener") == saved
@@ -90,83 +109,13 @@ def test_a_subsample_stage_is_added_and_a_parent_stage_cannot_be_removed(finishe
     assert weigh(finished).summary["stages"][-1]["total"] == pytest.approx(1800)
 
 
-def test_a_problem_is_told_before_any_run(finished, client, send):
+def test_a_problem_is_told_before_any_run(finished, client):
+    client.force_login(finished.administrator)
     page = finished.study.url("check_weighting")
     assert "with no warning" in client.get(page).text
     finished.load_controls("age_group,total\n0 to 17,5\n18 to 39,5\n61+,5\n")
     assert "age_group = 18 to 39 has no case to carry its weight" in client.get(page).text
     assert not finished.study.jobs.exists()
-
-
-def test_a_weight_is_explained_from_the_psu_on_with_links(fielded, client, send):
-    case = fielded.cases(selection_number__lt=0.5).first()
-    adult, child = fielded.screen(case, ADULT, CHILD)
-    for stage in ("interview", "examination"):
-        fielded.record(adult, stage, "complete")
-    fielded.record(child, "interview", "refused")
-    fielded.finish()
-    run = weigh(fielded)
-    lines = explain(run, person=adult.code, stage="examination")
-    assert [line.probability for line, _ in lines if line.probability] == [0.5] * 4
-    assert lines[-1][1] == pytest.approx(weights_of(run, "examination")[adult.code], rel=1e-12)
-    links = {line.title: line.link for line, _ in lines}
-    assert links["PSU drawn"] == case.location.psu.draw.get_absolute_url()
-    assert links["Person selected"] == adult.draw.get_absolute_url()
-    assert "L01 A" in client.get(links["Share released"]).text
-    report = client.get(links["Nonresponse"].split("#")[0]).getvalue().decode()
-    assert all(f'id="{link.split("#")[1]}"' in report for link in links.values() if "#" in link)
-    for person, said in [
-        (adult, "sex = male"),
-        (child, "is not a respondent"),
-        ("nobody", "no sampled person"),
-    ]:
-        assert said in client.get(fielded.study.url("explain", 1), {"person": str(person)}).text
-
-
-@pytest.mark.django_db
-def test_thinning_and_a_subsample_are_explained_as_their_own_draws():
-    recipe = design().weighting.to_dict()
-    statuses = {"status": "fasting", "respondent": ["respondent"], "ineligible": ["not_selected"]}
-    recipe["stage"].append(
-        {"name": "fast", "from": "examination", "probability": "fasting_probability", **statuses}
-    )
-    team = Team(weighting=recipe)
-    team.draw_areas()
-    team.prepare(team.location)
-    team.release(team.location, "A")
-    for case in team.cases():
-        team.screen(case, CHILD, ELDER)
-    thinning = thin_persons(actor=team.supervisor, location=team.location, drop=4, turn=1)
-    for person in team.location.persons.filter(deselected_by=None):
-        for stage in ("interview", "examination"):
-            team.record(person, stage, "complete")
-    team.finish()
-    run = weigh(team)
-    weights = weights_of(run, "fast")
-    lines = explain(run, person=weights.filter(like="L01").index[0], stage="fast")
-    chances = {line.title: line.probability for line, _ in lines if line.stage != "base"}
-    drawn = ("Person selected", "Kept at thinning", "In the subsample")
-    assert [chances[title] for title in drawn] == pytest.approx([1, 12 / 16, 1 / 2])
-    assert thinning.get_absolute_url() in [line.link for line, _ in lines]
-    assert lines[-1][1] == pytest.approx(weights.filter(like="L01").iloc[0], rel=1e-12)
-
-
-@pytest.mark.django_db
-def test_a_subsample_of_a_list_of_people_is_explained():
-    half = {"name": "half", "label": "Half", "stage": "interview"}
-    half["parts"] = [{"groups": [1, 2, 3, 4, 5, 6]}]
-    statuses = {"status": "half", "respondent": ["respondent"], "ineligible": ["not_selected"]}
-    recipe = StudyFile.template("person-list").to_dict()["weighting"]
-    recipe["stage"].append(
-        {"name": "some", "from": "interview", "probability": "half_probability", **statuses}
-    )
-    team = WaveTeam(weighting=recipe, subsamples=[half])
-    for person in team.draw(1, 10):
-        team.record(person, "interview", "complete")
-    run = weigh(team, "jkn", interim=True)
-    line, weight = explain(run, person=weights_of(run, "some").index[0], stage="some")[-1]
-    # Ten of 40 people were drawn, and then half of the random groups.
-    assert (line.title, line.probability, weight) == ("In the subsample", 0.5, pytest.approx(8))
 
 
 @pytest.mark.django_db

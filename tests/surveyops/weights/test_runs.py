@@ -123,10 +123,10 @@ def test_unfinished_work_stops_a_final_run_and_marks_every_interim_file(fielded,
     assert not fielded.study.runs.exists()
     downloads.unpack(actor=fielded.administrator, run=weigh(fielded, interim=True), folder=tmp_path)
     assert all("interim" in path.read_text().lower() for path in tmp_path.iterdir())
-    assert (
-        "Cases with no screener outcome: 3."
-        in json.loads((tmp_path / "design.json").read_text())["notes"]
-    )
+    # This one has the word even when the weights are final.
+    described = json.loads((tmp_path / "design.json").read_text())
+    assert described["interim"] is True
+    assert "Cases with no screener outcome: 3." in described["notes"]
     assert (
         tools.read_weights(tmp_path, "weights").set_index("person").loc[person.code, "interview"]
         == 0

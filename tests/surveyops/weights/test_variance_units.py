@@ -1,10 +1,11 @@
-"""Pairing locations, and halving those that are certain."""
+"""Pairing locations or a list's neighbours, and halving locations that are certain."""
 
 import pandas as pd
 import pytest
 
 import weighting
 from surveyops.studies.study_recipe import StudyRecipe
+from surveyops.weights.list_tables import units_in_order
 from surveyops.weights.snapshot import take_snapshot
 from surveyops.weights.variance_units import variance_units
 from tests.studies import FRAME, Team, design
@@ -100,3 +101,13 @@ def test_unequal_partners_add_no_false_variance(method):
     )
     stage = weighting.weigh(data, recipe.with_unit_sizes())["all"]
     assert stage.replicates.sum(axis=0) == pytest.approx(1790)
+
+
+def test_neighbours_are_paired_within_their_run_and_pairs_are_dealt_into_strata():
+    units = pd.DataFrame({"run": list("aaaaabbbb"), "size": 1.0})
+    paired = units_in_order(units, pairs=True, strata=None)
+    assert list(paired["variance_stratum"]) == [1, 1, 2, 2, 2, 3, 3, 4, 4]
+    combined = units_in_order(units, pairs=True, strata=2)
+    assert list(combined["variance_stratum"]) == [1, 1, 2, 2, 2, 1, 1, 2, 2]
+    assert list(combined["variance_unit"]) == [1, 2, 1, 2, 1, 2, 1, 2, 1]
+    assert list(combined["variance_size"][2:4]) == [3, 2]
