@@ -108,6 +108,8 @@ class WaveTeam(ListTeam):
 
 def open_every_page(team, client):
     """Each of the administrator's pages that takes no argument, or only a location or a run."""
+    # Or every answer could be the login page, or a stranger's 404.
+    assert client.get(team.study.url("design")).status_code == 200
     known = {"location": team.study.locations.first().code, "number": 1}
     for route in routes():
         names = route.parameters[1:]

@@ -3,7 +3,7 @@
 import sqlite3
 
 import pytest
-from django.db import OperationalError, connection
+from django.db import DatabaseError, OperationalError, connection
 
 from surveyops.common.outages import outage_behind
 from surveyops.overview.failures import bad_request
@@ -11,7 +11,7 @@ from tests.pages import fields_of
 
 
 def test_a_faulty_query_is_not_called_an_outage(db):
-    with pytest.raises(Exception, match="nowhere") as caught, connection.cursor() as cursor:
+    with pytest.raises(DatabaseError, match="nowhere") as caught, connection.cursor() as cursor:
         cursor.execute("SELECT * FROM nowhere")
     assert outage_behind(caught.value) is None
 

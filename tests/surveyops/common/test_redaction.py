@@ -2,7 +2,6 @@
 
 import errno
 import logging
-import time
 import warnings
 
 import pytest
@@ -15,6 +14,7 @@ from surveyops.common.outages import StorageFailure
 from surveyops.fieldwork.services import listing
 from surveyops.frames.tasks import start_frame_import
 from surveyops.jobs.running import execute
+from surveyops.jobs.waiting import wait
 from surveyops.overview import tasks
 from surveyops.staff import queries
 from tabular.errors import InputWarning
@@ -102,10 +102,6 @@ def test_the_broker_carries_only_a_jobs_id(worker, request):
     request.addfinalizer(lambda: before_task_publish.disconnect(note))
     original = team.upload(f"{MARK}.csv", FRAME.replace("north", MARK))
     job = start_frame_import(actor=team.administrator, original=original, columns=COLUMNS)
-    for _ in range(600):
-        if not job.active:
-            break
-        time.sleep(0.1)
-        job.refresh_from_db()
+    wait(job)
     arguments, named, headers = sent[0]
-    assert (job.state, list(arguments), named, MARK in headers) == ("done", [job.pk], {}, False)
+    assert (list(arguments), named, MARK in headers) == ([job.pk], {}, False)

@@ -145,7 +145,7 @@ def test_a_location_from_listing_to_outcomes(drawn, schema):
     assert not any(str(case.selection_number)[:9] in shown for case in drawn.cases())
 
 
-def test_nothing_is_shown_or_changed_outside_ones_own_cases(fielded):
+def test_nothing_is_shown_outside_ones_own_cases(fielded):
     case = fielded.cases().first()
     [person] = fielded.screen(case, CHILD)
     fielded.contact(person, "not_home", stage="interview")

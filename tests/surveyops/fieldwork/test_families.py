@@ -133,7 +133,8 @@ def test_families_are_set_on_the_design_pages(db, client):
 def test_a_study_without_families_does_not_ask(fielded, client):
     client.force_login(fielded.supervisor)
     case = fielded.cases().first()
-    assert "Family" not in client.get(fielded.study.url("roster", case.code)).text
+    asked = fields_of(client.get(fielded.study.url("roster", case.code)))
+    assert ("roster-0-age" in asked, "roster-0-family" in asked) == (True, False)
     with pytest.raises(InputError, match="does not record families"):
         save(fielded, case, RosterEntry(ADULT, family=2), version=0)
 

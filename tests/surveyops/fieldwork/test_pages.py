@@ -74,9 +74,9 @@ def test_the_seed_and_selection_numbers_are_on_no_page(fielded, client, case):
         f"/admin/fieldwork/dwellingunit/{case.pk}/change/",
         f"/admin/selection/draw/{person.draw_id}/change/",
     ]
-    shown = "".join(client.get(page).text for page in pages) + str(
-        list(AuditEntry.objects.values())
-    )
+    answers = [client.get(page) for page in pages]
+    assert {answer.status_code for answer in answers} == {200}
+    shown = "".join(answer.text for answer in answers) + str(list(AuditEntry.objects.values()))
     assert case.code in shown
     assert str(case.selection_number)[:7] not in shown
     assert case.draw.seed not in shown

@@ -27,7 +27,8 @@ def test_from_assignment_to_close_out(db, client):
 
     client.force_login(team.supervisor)
     assert "4 of 4 cases unfinished" in client.get(url("locations")).text
-    assert "segments" not in client.get(url("location", "W1")).text.lower()
+    page = client.get(url("location", "W1"))
+    assert (page.status_code, "segments" in page.text.lower()) == (200, False)
     assert listed(f"search={second.address[:2]}+elm") == [second]
     own = team.member(team.interviewer)
     client.post(url("cases"), {"interviewer": own.pk, "cases": [first.pk, second.pk]})

@@ -58,7 +58,7 @@ def test_a_blank_member_of_a_roster_is_not_passed_over(fielded, client):
     client.force_login(fielded.supervisor)
     sheet = f"dwelling,age,sex\n{code},40,male\n{code},,\n"
     file = Importing(client, fielded.study.url("import_screeners"), sheet)
-    assert file.page.context["review"].refusal
+    assert [problem[:2] for problem in file.problems()] == [(3, "age"), (3, "sex")]
 
 
 def test_assigning_the_last_cases_shows_them_and_not_an_empty_list(fielded, client):

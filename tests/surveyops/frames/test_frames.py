@@ -189,4 +189,5 @@ def test_a_list_from_an_abandoned_design_is_no_frame_of_blocks(team, client):
     ListTeam.load(team, "benchmarks", BENCHMARKS)
     change_design(**acting, design=areas, version=2)
     client.force_login(team.administrator)
-    assert "benchmarks.csv" not in words(client.get(team.study.url("frame")))
+    shown = words(client.get(team.study.url("frame")))
+    assert ("frame.csv" in shown, "benchmarks.csv" in shown) == (True, False)

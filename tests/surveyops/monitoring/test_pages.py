@@ -8,9 +8,13 @@ from tests.studies import ADULT, CHILD, make_user
 
 def test_with_no_cases_each_page_says_so(team, client):
     client.force_login(team.administrator)
-    for name in ("progress", "outcome_rates", "interviewer_checks"):
+    for name, said in (
+        ("progress", "until cases are released"),
+        ("outcome_rates", "until cases are released"),
+        ("interviewer_checks", "finished screeners, and there are none"),
+    ):
         page = client.get(team.study.url(name) + "?sort=stage&table=rates&download=csv")
-        assert "until cases are released" in page.text or "there are none" in page.text
+        assert said in page.text
 
 
 def test_rates_by_hand_from_fieldwork(fielded, client):

@@ -11,6 +11,7 @@ from django.contrib import admin
 from django.db import transaction
 from django.test import Client
 from django.urls import path, reverse
+from django.utils import timezone
 
 from surveyops.accounts.models import User
 from surveyops.api.services import make_token
@@ -66,13 +67,23 @@ class Caller:
 
 @pytest.fixture
 def site(finished):
-    """A study with one of everything, and a marked name and address in its first location."""
+    """A study with one of everything, and a marked name, address and note in its first location."""
     team, study, administrator = finished, finished.study, finished.administrator
     recontacts = draw_recontacts(actor=team.supervisor, location=team.location, turn=1).recontacts
     case = recontacts.first().dwelling
     assign(actor=team.supervisor, cases=[case], interviewer=team.member(team.interviewer))
     team.cases(segment__location=team.location).update(street=f"{MARK} Row")
     HouseholdMember.objects.filter(household__dwelling=case).update(name=MARK)
+    # Made directly, since the services take no attempt at a stage that has ended.
+    case.contacts.create(
+        location=team.location,
+        person=team.location.persons.get(code=f"{case.code}-P1"),
+        stage="interview",
+        interviewer=team.interviewer,
+        at=timezone.now(),
+        result="not_home",
+        note=MARK,
+    )
     users = {role.value: getattr(team, role.value) for role in Role}
     users["superuser"] = make_user("root", is_superuser=True)
     users["stranger"] = Team("other", frame=None).administrator
@@ -246,7 +257,7 @@ def test_filters_and_refusals_treat_anothers_case_as_no_case(site):
     real = {"case": case, "person": f"{case}-P1", "location": "L01", "segment": "L01-S1"}
     unreal = {name: code.replace("L01", "L09") for name, code in real.items()}
     real["search"], unreal["search"] = MARK, "Nobody"
-    contact = {"at": "2020-01-01T10:00Z", "result": "no_answer"}
+    contact = {"at": "2020-01-01T10:00Z", "result": "not_home"}
 
     def requests(values):
         for name in ("search", "location", "segment"):
@@ -260,14 +271,19 @@ def test_filters_and_refusals_treat_anothers_case_as_no_case(site):
             yield "post", f"{api}/contacts/", {name: values[name], **contact}
         yield "post", f"{api}/assignments/", {"interviewer": "a", "cases": [values["case"]]}
 
-    for who, told_apart in (("other supervisor", 0), ("other interviewer", 0), ("supervisor", 1)):
+    # The case's own supervisor shows that each request can tell the two apart.
+    for who, expected in (
+        ("other supervisor", []),
+        ("other interviewer", []),
+        ("supervisor", list(requests(real))),
+    ):
         differing = []
         for guess, miss in zip(requests(real), requests(unreal), strict=True):
             guessed, missed = (site.callers[who].ask(*each) for each in (guess, miss))
             echoed = missed.text.replace("L09", "L01").replace("Nobody", MARK)
             if (guessed.status, guessed.text) != (missed.status, echoed):
                 differing.append(guess)
-        assert len(differing) >= 10 if told_apart else differing == [], who
+        assert differing == expected, who
 
 
 def test_a_stored_file_has_no_address_of_its_own(team, client):

@@ -1,13 +1,12 @@
-import threading
 
 from django.core.files.storage import default_storage
-from django.db import connection
 
 from surveyops.files.services import read_stored
 from surveyops.overview import verification
 from tests.records import run, triggers_off
 from tests.releases import release_of, weigh
 from tests.studies import FRAME, Team
+from tests.threads import together
 
 
 def test_a_lost_file_is_found_and_uploading_it_again_mends_it(team):
@@ -39,7 +38,7 @@ def test_the_start_of_a_seal_must_be_long_enough_to_prove_something(team):
 
 
 def test_verify_reports_progress_while_others_write(committed, monkeypatch):
-    team = Team()
+    team, shares = Team(), []
     team.draw_areas()
     monkeypatch.setattr(verification, "DRAWS_A_REPORT", 2)
 
@@ -48,10 +47,10 @@ def test_verify_reports_progress_while_others_write(committed, monkeypatch):
         team.study.memberships.filter(user=team.analyst).update(role="analyst")
 
     def progress(share, message):
-        other = threading.Thread(target=lambda: (write(), connection.close()))
-        other.start()
-        other.join()
+        together(write, 1)
         write()
+        shares.append(share)
 
     said = verification.verify(actor=team.administrator, study=team.study, progress=progress)
     assert said.startswith("5 draws")
+    assert shares == [0, 2 / 5, 4 / 5]

@@ -91,4 +91,7 @@ def test_guesses_sent_together_get_no_more_tries(committed):
             )
 
     together(guess, 12)
-    assert len(checked) == FailedLogin.objects.count() <= 5
+    # Guesses that see each other may all be refused. Those that follow get what tries are left.
+    for _ in range(6):
+        guess()
+    assert len(checked) == FailedLogin.objects.count() == 5

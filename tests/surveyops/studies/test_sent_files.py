@@ -85,20 +85,20 @@ def test_a_rehearsed_file_reads_no_totals_either(team, on_the_server):
 
 
 @pytest.mark.parametrize(
-    ("place", "key", "value"),
+    ("place", "key", "value", "message"),
     [
-        (lambda recipe: recipe, "_directory", "/"),
-        (lambda recipe: recipe, "directory", "/"),
-        (lambda recipe: recipe, "read", {"population": {}}),
-        (lambda recipe: recipe["stage"][0], "table", "/persons.csv"),
-        (lambda recipe: recipe["stage"][-1], "name", "../outside"),
-        (lambda recipe: recipe["stage"][-1], "name", "exam\n"),
+        (lambda recipe: recipe, "_directory", "/", "'_directory' is not a setting"),
+        (lambda recipe: recipe, "directory", "/", "'directory' is not a setting"),
+        (lambda recipe: recipe, "read", {"population": {}}, "read as they are imported"),
+        (lambda recipe: recipe["stage"][0], "table", "/persons.csv", 'with table = "dwellings"'),
+        (lambda recipe: recipe["stage"][-1], "name", "../outside", "stage 4, name: "),
+        (lambda recipe: recipe["stage"][-1], "name", "exam\n", "stage 4, name: "),
     ],
 )
-def test_other_ways_to_name_a_file_are_refused(place, key, value):
+def test_other_ways_to_name_a_file_are_refused(place, key, value, message):
     document = design().to_dict()
     place(document["weighting"])[key] = value
-    with pytest.raises(InputError):
+    with pytest.raises(InputError, match=message):
         StudyFile.parse(tomli_w.dumps(document), name="study.toml")
 
 
