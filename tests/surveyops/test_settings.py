@@ -5,7 +5,6 @@ import sys
 
 import pytest
 
-from surveyops.environment import choice_from, number_from, url_from
 from surveyops.home import prepare
 from tests import tools
 
@@ -20,9 +19,11 @@ def read_setting(name, **variables):
 @pytest.mark.parametrize(
     ("name", "value", "said"),
     [
-        ("SURVEYOPS_TWO_FACTOR", "requierd", "must be optional or required"),
-        ("SURVEYOPS_IDLE_MINUTES", "0", "must be a number, at least 1"),
+        ("SURVEYOPS_TWO_FACTOR", "requierd", "must be optional or required, not 'requierd'"),
+        ("SURVEYOPS_IDLE_MINUTES", "0", "must be a number, at least 1, not '0'"),
         ("SURVEYOPS_TIME_ZONE", "Monrovia", "must be a time zone"),
+        # An address is not quoted, since it may hold a password.
+        ("REDIS_URL", "soon", "must start with redis:// or rediss:// or redis+socket://\n"),
         # Which would be a database in memory.
         ("DATABASE_URL", "sqlite://", "must start with postgres://"),
         ("DATABASE_URL", "postgres://localhost:port/name", "has a host or port that cannot"),
@@ -69,16 +70,6 @@ def test_a_home_that_cannot_be_made_is_named(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(SystemExit, match=r"Not a directory.*SURVEYOPS_HOME"):
         prepare(tmp_path / "file" / "home", secret="", arguments=[])
-
-
-def test_a_wrong_setting_is_named(monkeypatch):
-    monkeypatch.setenv("SETTING", "soon")
-    with pytest.raises(SystemExit, match="SETTING must be a number, at least 1, not 'soon'"):
-        number_from("SETTING", default=30, least=1)
-    with pytest.raises(SystemExit, match="SETTING must be plain or json, not 'soon'"):
-        choice_from("SETTING", "plain", "json")
-    with pytest.raises(SystemExit, match=r"^SETTING must start with redis:// or rediss://$"):
-        url_from("SETTING", "redis", "rediss")
 
 
 def test_the_broker_is_the_one_in_redis_url_and_its_certificate_is_checked():
