@@ -1,4 +1,3 @@
-
 from django.core.files.storage import default_storage
 
 from surveyops.files.services import read_stored
