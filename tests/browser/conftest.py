@@ -50,6 +50,11 @@ class Visitor:
         """A job's page leads on by itself once the job is done."""
         self.page.wait_for_url(lambda url: "/jobs/" not in url, timeout=120_000)
 
+    def upload(self, path, text, encoding="utf-8"):
+        path.write_text(text, encoding)
+        self.fill({"File": path})
+        self.press("Upload")
+
     def download(self, name):
         with self.page.expect_download() as download:
             self.follow(name)

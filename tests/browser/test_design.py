@@ -38,11 +38,9 @@ def edit_the_parts(visitor):
 
 
 def plan_the_rates(visitor, folder):
-    (folder / "targets.csv").write_text(TARGETS)
     visitor.follow("Plan the rates")
     visitor.follow("Upload them as a table")
-    visitor.fill({"File": folder / "targets.csv"})
-    visitor.press("Upload")
+    visitor.upload(folder / "targets.csv", TARGETS)
     visitor.fill({"Households": "10,000"})
     visitor.press("Check")
     visitor.inspect("d-upload")

@@ -11,12 +11,6 @@ MESSY = (
 )
 
 
-def upload(visitor, path, text):
-    path.write_bytes(text.encode("cp1252"))
-    visitor.fill({"File": path})
-    visitor.press("Upload")
-
-
 def answer_and_match(visitor):
     visitor.fill({"Are these rows totals?": "They are totals: leave them out"})
     visitor.press("Answer")
@@ -29,20 +23,19 @@ def test_a_messy_frame_is_asked_about_corrected_and_imported(visitor, tmp_path):
     team = Team(frame=None)
     visitor.log_in(team.administrator.username)
     visitor.page.goto(visitor.address + team.study.url("frame"))
-    upload(visitor, tmp_path / "towns.csv", MESSY)
+    visitor.upload(tmp_path / "towns.csv", MESSY, "cp1252")
     visitor.sees("Süd")
     visitor.page.get_by_text("Change how it is read").click()
     visitor.inspect("import-question")
     answer_and_match(visitor)
     visitor.sees("4 problems")
     visitor.inspect("import-problems")
-    with visitor.page.expect_download() as download:
-        visitor.follow("Download the problems")
-    assert "5,people,n/a,is not a number" in download.value.path().read_text().replace('"', "")
+    problems = visitor.download("Download the problems").read_text()
+    assert "5,people,n/a,is not a number" in problems.replace('"', "")
 
     visitor.follow("Choose another file")
     mended = MESSY.replace("n/a", "300").replace("01005;West;-40", "01004;West;40")
-    upload(visitor, tmp_path / "towns.csv", mended)
+    visitor.upload(tmp_path / "towns.csv", mended, "cp1252")
     answer_and_match(visitor)
     visitor.sees("Row 8 was left out as a total")
     visitor.inspect("import-ready")
@@ -50,3 +43,4 @@ def test_a_messy_frame_is_asked_about_corrected_and_imported(visitor, tmp_path):
     visitor.press("Import the frame")
     visitor.await_job()
     visitor.sees("2,340")
+    assert team.study.frames.get().total == 1200 + 300 + 40 + 800

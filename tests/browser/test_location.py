@@ -22,10 +22,8 @@ def list_segments(visitor, folder):
     visitor.press("The listing is complete")
     visitor.follow("L01-S2")
     rows = "".join(f"{n},Oak St,41.80{n},-71.40{n * n % 7}\n" for n in range(1, 9))
-    (folder / "sheet.csv").write_text(f"number,street,lat,lon\n{rows}")
     visitor.follow("Import a sheet")
-    visitor.fill({"File": folder / "sheet.csv"})
-    visitor.press("Upload")
+    visitor.upload(folder / "sheet.csv", f"number,street,lat,lon\n{rows}")
     visitor.inspect("f-import")
     visitor.press("Import")
     visitor.inspect("f-listing")
@@ -80,9 +78,7 @@ def monitor(visitor):
     visitor.press("Show")
     visitor.follow("RR1")
     visitor.inspect("f-rates")
-    with visitor.page.expect_download() as download:
-        visitor.follow("Download as CSV")
-    assert download.value.path().read_text().startswith("interviewer,stage,cases")
+    assert visitor.download("Download as CSV").read_text().startswith("interviewer,stage,cases")
     visitor.follow("Interviewers")
     visitor.inspect("f-interviewers")
 

@@ -7,6 +7,12 @@ from tests.studies import Team
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
 
+def open_the_listing(visitor):
+    visitor.fill({"Action": "save listing"})
+    visitor.press("Filter")
+    visitor.page.locator("summary", has_text="save listing").click()
+
+
 def test_the_log_is_filtered_and_sealed_and_the_study_erased(visitor):
     team = Team()
     team.draw_areas()
@@ -14,9 +20,7 @@ def test_the_log_is_filtered_and_sealed_and_the_study_erased(visitor):
     visitor.log_in(team.administrator.username)
     visitor.page.goto(visitor.address + team.study.url("log"))
     visitor.press("Seal now")
-    visitor.fill({"Action": "save listing"})
-    visitor.press("Filter")
-    visitor.page.locator("summary", has_text="save listing").click()
+    open_the_listing(visitor)
     visitor.sees("Elm St")
     visitor.inspect("log")
 
@@ -26,6 +30,8 @@ def test_the_log_is_filtered_and_sealed_and_the_study_erased(visitor):
     visitor.press("Erase for good")
     visitor.await_job()
     visitor.follow("Log")
+    open_the_listing(visitor)
+    visitor.sees("personal details erased")
     assert "Elm St" not in visitor.page.content()
     visitor.press("Check the log, draws and runs")
     visitor.sees("The log is intact")

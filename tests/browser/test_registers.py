@@ -7,13 +7,6 @@ from tests import registers
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
 
-def upload(visitor, path, text, holds):
-    path.write_text(text)
-    visitor.follow(holds)
-    visitor.fill({"File": path})
-    visitor.press("Upload")
-
-
 def finish_import(visitor):
     visitor.press("Import")
     visitor.await_job()
@@ -29,18 +22,21 @@ def start(visitor, team):
 def test_addresses_are_filtered_drawn_fielded_and_grown(visitor, tmp_path):
     start(visitor, registers.ListTeam("address-list", cluster_size=4))
     table = registers.addresses().rename(columns={"street": "road"})
-    upload(visitor, tmp_path / "addresses.csv", table.to_csv(index=False), "Addresses")
+    visitor.follow("Addresses")
+    visitor.upload(tmp_path / "addresses.csv", table.to_csv(index=False))
     visitor.fill({"Street": "road", "Sort by": "number"})
     visitor.inspect("list-columns")
     finish_import(visitor)
     visitor.follow("Add a rule")
     visitor.fill({"Reason": "Boxes", "Leave out rows where": "kind", "is one of": "box, depot"})
     visitor.press("Save")
-    upload(visitor, tmp_path / "counties.csv", registers.BENCHMARKS, "Dwellings by county")
+    visitor.follow("Dwellings by county")
+    visitor.upload(tmp_path / "counties.csv", registers.BENCHMARKS)
     finish_import(visitor)
     visitor.sees("Below the threshold: 1 of 4")
     visitor.inspect("list-frame")
-    upload(visitor, tmp_path / "blocks.csv", registers.BLOCKS, "Blocks of the counties to list")
+    visitor.follow("Blocks of the counties to list")
+    visitor.upload(tmp_path / "blocks.csv", registers.BLOCKS)
     finish_import(visitor)
 
     visitor.follow("Selection")
@@ -65,7 +61,8 @@ def test_addresses_are_filtered_drawn_fielded_and_grown(visitor, tmp_path):
 
 def test_people_are_excluded_drawn_and_updated(visitor, tmp_path):
     start(visitor, registers.ListTeam("person-list"))
-    upload(visitor, tmp_path / "people.csv", registers.people().to_csv(index=False), "People")
+    visitor.follow("People")
+    visitor.upload(tmp_path / "people.csv", registers.people().to_csv(index=False))
     finish_import(visitor)
     visitor.follow("Add a rule")
     rule = {"Reason": "Other survey", "Leave out rows where": "other_survey", "is one of": "true"}
@@ -82,7 +79,8 @@ def test_people_are_excluded_drawn_and_updated(visitor, tmp_path):
     visitor.sees("Wave 1, as on 2020-01-01")
     visitor.inspect("list-waves")
     visitor.follow("Frame")
-    upload(visitor, tmp_path / "deaths.csv", "id,action\n1930-001,delete\n", "Updates to the list")
+    visitor.follow("Updates to the list")
+    visitor.upload(tmp_path / "deaths.csv", "id,action\n1930-001,delete\n")
     finish_import(visitor)
     visitor.sees("0 added, 0 changed, 1 deleted")
     visitor.inspect("list-updated")

@@ -61,9 +61,7 @@ def test_a_public_release_from_draft_to_chart(visitor, tmp_path):
     visitor.press("Prepare Excel")
     visitor.await_job()
     inspect("release")
-    with visitor.page.expect_download() as download:
-        visitor.follow("Download Excel")
-    with zipfile.ZipFile(download.value.path()) as archive:
+    with zipfile.ZipFile(visitor.download("Download Excel")) as archive:
         people = pd.read_excel(io.BytesIO(archive.read("variables.xlsx")), engine="calamine")
     people["pulse"] = 95 - people["age"] // 3 + people["household_size"]
     people[["person", "pulse"]][1:].to_csv(tmp_path / "pulse.csv", index=False)

@@ -8,15 +8,6 @@ from tests.studies import Team
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
 
-def upload(visitor, path, text, link=None):
-    path.write_text(text)
-    visitor.follow("Frame")
-    if link:
-        visitor.follow(link)
-    visitor.fill({"File": path})
-    visitor.press("Upload")
-
-
 def tick(visitor, *labels):
     for label in labels:
         visitor.page.get_by_label(label, exact=True).check()
@@ -26,7 +17,8 @@ def test_from_counties_to_segments(visitor, tmp_path):
     team = Team(frame=None, domain=counties.domains())
     visitor.log_in(team.administrator.username)
     visitor.page.goto(visitor.address + team.study.url("frame"))
-    upload(visitor, tmp_path / "counties.csv", counties.COUNTIES)
+    visitor.follow("Frame")
+    visitor.upload(tmp_path / "counties.csv", counties.COUNTIES)
     visitor.page.get_by_text("Composite size").click()
     visitor.fill(
         {
@@ -43,7 +35,9 @@ def test_from_counties_to_segments(visitor, tmp_path):
     visitor.inspect("areas-columns")
     visitor.press("Import the frame")
     visitor.sees("Blanks in 'pct_child': 1")
-    upload(visitor, tmp_path / "neighbours.csv", counties.NEIGHBOURS, "Upload the neighbours")
+    visitor.follow("Frame")
+    visitor.follow("Upload the neighbours")
+    visitor.upload(tmp_path / "neighbours.csv", counties.NEIGHBOURS)
     visitor.press("Import")
     visitor.await_job()
     visitor.inspect("areas-frame")
@@ -63,7 +57,8 @@ def test_from_counties_to_segments(visitor, tmp_path):
     visitor.press("Replay this draw")
     visitor.sees("replays exactly")
 
-    upload(visitor, tmp_path / "blocks.csv", counties.blocks("01"))
+    visitor.follow("Frame")
+    visitor.upload(tmp_path / "blocks.csv", counties.blocks("01"))
     visitor.fill({"Identifier": "block", "Measure of size": "people", "PSU": "block"})
     visitor.fill({"PSU: first characters only": 2, "Density stratum": "density"})
     visitor.press("Import the frame")
