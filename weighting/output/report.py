@@ -82,7 +82,6 @@ def _stage(result: Result, asked: Stage) -> dict[str, Any]:
     return {
         **describe_stage(stage),
         "asked": asked,
-        "id": stage.ids.name,
         "later": [each.name for each in result.recipe.stages if each.parent == asked.name],
         "chart": charts.histogram(
             stage.weights.to_numpy(), title=stage.name, label="Weight"
