@@ -43,7 +43,8 @@ def read_controls(table: pd.DataFrame, first: Sequence[str] = ()) -> Controls:
     cells = cross({name: categories(table[name]) for name in names}, len(table))
     if (repeated := np.flatnonzero(np.bincount(cells.of_row) > 1)).size:
         rows = some(dict.fromkeys(table.index[cells.of_row == repeated[0]]))
-        raise WeightingError(f"The control for {cells.name(repeated[0])} stands in rows {rows}.")
+        cell = cells.name(repeated[0])
+        raise WeightingError(f"The control total for {cell} stands in rows {rows}.")
     return Controls(cells, totals[np.argsort(cells.of_row)])
 
 
@@ -72,7 +73,7 @@ def _in_their_terms(values: pd.Series, labels: Sequence[str]) -> Categories:
         if len(used) <= len(ranges) / 2 and not set(found.labels) - set(labels):
             raise WeightingError(
                 f"No {values.name} is in {some(each for each in ranges if each not in used)}. If "
-                "the column holds codes for these groups, write the codes in the controls."
+                "the column holds codes for these groups, write the codes in the control totals."
             )
     return found
 
@@ -86,7 +87,7 @@ def _match(controls: Controls, cases: Cases) -> Cells:
     if missing := np.flatnonzero(matched < 0).tolist():
         names = some((own.name(cell) for cell in missing), separator="; ")
         hints = (
-            f" The controls have no {variable} '{label}'. {hint}"
+            f" The control totals have no {variable} '{label}'. {hint}"
             for variable, labels, known in zip(
                 variables, own.labels, controls.cells.labels, strict=True
             )

@@ -36,8 +36,8 @@ from weighting.variance.units import read_units
 from weighting.weights import Weights
 
 CONTROLS_UNDONE = (
-    "Weight moved between cells whose controls had been met, so those may no longer hold. "
-    "Trim first, or meet the controls again afterwards."
+    "Weight moved between cells whose control totals had been met, so those may no longer hold. "
+    "Trim first, or meet the control totals again afterwards."
 )
 
 

@@ -74,10 +74,12 @@ class Stage(Document):
         for step in self.steps:
             if step.kind == "eligibility" and (settled or screened):
                 raise ValueError(
-                    "A stage has one eligibility step, before nonresponse and controls."
+                    "A stage has one eligibility step, before nonresponse and control totals."
                 )
             if step.adjusts_for_nonresponse and settled:
-                raise ValueError("A stage has one nonresponse step, before any use of controls.")
+                raise ValueError(
+                    "A stage has one nonresponse step, before any use of control totals."
+                )
             screened = screened or step.kind == "eligibility"
             settled = settled or step.adjusts_for_nonresponse or isinstance(step, ToControls)
         return self

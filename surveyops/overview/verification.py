@@ -81,7 +81,7 @@ def _damaged_files(study: Study) -> list[str]:
     # Data releases have files of the same names. One that several share is named for the latest.
     releases = study.releases.order_by("pk").values_list("pk", "number", "link", "exports__archive")
     owners = {
-        file: f"Data release {number}: " if number else f"Draft {draft}: "
+        file: _("Data release %s: ") % number if number else _("Draft %s: ") % draft
         for draft, number, *files in releases
         for file in files
     }

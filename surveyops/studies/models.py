@@ -76,6 +76,7 @@ def worded_action(action: str) -> str:
     reworded = {
         "prepare release": _("prepare data release"),
         "grant release": _("grant data release"),
+        "import controls": _("import control totals"),
     }
     return str(reworded.get(action, action))
 

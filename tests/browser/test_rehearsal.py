@@ -22,7 +22,7 @@ def test_two_designs_are_rehearsed_and_compared(visitor):
     visitor.fill({"Label": "Two stages", "Another design": TEMPLATES / "two-stage.toml", "Runs": 4})
     visitor.inspect("rehearsals")
     visitor.press("Rehearse")
-    visitor.fill({"Set beside": "1. The study's design"})
+    visitor.fill({"Compare with": "1. The study's design"})
     visitor.press("Show")
     visitor.sees("Adults to 60")
     visitor.inspect("rehearsal")

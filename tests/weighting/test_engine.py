@@ -144,7 +144,7 @@ def test_a_recipe_file_finds_its_tables_beside_it(tmp_path):
         ([{"kind": "poststratfy"}], {}, "Did you mean 'poststratify'"),
         ([{**NONRESPONSE, "ordered": ["age"]}], {}, "'age' is listed as ordered, but"),
         ([{"kind": "factor", "divide_by": 0}], {}, "A factor must be above zero, not 0"),
-        ([POSTSTRATIFY, NONRESPONSE], {}, "before any use of controls"),
+        ([POSTSTRATIFY, NONRESPONSE], {}, "before any use of control totals"),
         ([], {"from": "other"}, "no earlier stage"),
         ([], {**RESPONSE, "unknown": ["1.0"]}, "two meanings"),
         ([], {"name": "weights"}, "cannot be named"),

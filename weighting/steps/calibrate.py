@@ -80,8 +80,8 @@ class Calibrate(MarginStep):
 
     def failure(self) -> str:
         if self.bounds is None:
-            return "The controls contradict each other, or need cells that the sample lacks."
+            return "The control totals contradict each other, or need cells that the sample lacks."
         return (
-            f"The controls cannot be met with factors from {self.bounds[0]:g} to "
+            f"The control totals cannot be met with factors from {self.bounds[0]:g} to "
             f"{self.bounds[1]:g}. Widen the bounds, or use fewer cells."
         )

@@ -83,7 +83,7 @@ class MarginStep(ToControls):
         for cell, column in np.argwhere(empty).tolist():
             raise WeightingError(
                 f"The cell {names[cell]} has a control total but no case to carry it in "
-                f"{sample_name(column)}. Merge it with another in the controls and the data."
+                f"{sample_name(column)}. Merge it with another in the control totals and the data."
             )
 
         factors = self.solve(problem)
@@ -92,7 +92,7 @@ class MarginStep(ToControls):
             worst = misses[:, column].argmax()
             raise WeightingError(
                 f"{self.failure()} In {sample_name(column)}, {problem.names[worst]} misses its "
-                f"control by {misses[worst, column]:.3g} of it."
+                f"control total by {misses[worst, column]:.3g} of it."
             )
         if (negative := (factors < 0) & (problem.weights > 0)).any():
             where = some(

@@ -99,8 +99,9 @@ def _drop(
             messages.success(request, _("Dropped: %(drop)s. Kept: %(keep)s.") % draw.parameters)
             return redirect(place)
     lead = _(
-        "With nothing on record: %(count)s. Record any visit already made first. Those dropped are "
-        "chosen at random, and those kept take over their weight. This cannot be undone."
+        "With nothing on record: %(count)s. First record any contact attempt already made. Those "
+        "dropped are chosen at random, and those kept take over their weight. This cannot be "
+        "undone."
     ) % {"count": at_risk}
     context = {"form": form, "title": title, "lead": lead, "back": place, "button": _("Drop them")}
     return render(request, "forms/page.html", context)

@@ -9,8 +9,8 @@ from tests.studies import ADULT, CHILD, make_user
 def test_with_no_cases_each_page_says_so(team, client):
     client.force_login(team.administrator)
     for name, said in (
-        ("progress", "until cases are released"),
-        ("outcome_rates", "until cases are released"),
+        ("progress", "until there are cases"),
+        ("outcome_rates", "until there are cases"),
         ("interviewer_checks", "finished screeners, and there are none"),
     ):
         page = client.get(team.study.url(name) + "?sort=stage&table=rates&download=csv")
