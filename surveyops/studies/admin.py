@@ -37,7 +37,7 @@ class MembershipAdmin(ScopedAdmin[Membership]):
 class ActionFilter(admin.AllValuesFieldListFilter):
     def choices(self, changelist: Any) -> Iterator[Any]:
         for choice in super().choices(changelist):
-            yield {**choice, "display": worded_action(choice["display"])}
+            yield {**choice, "display": worded_action(str(choice["display"]))}
 
 
 @admin.register(AuditEntry)
