@@ -231,11 +231,20 @@ def test_each_method_records_its_own_probabilities(method):
         )
         assert psu.probability == pytest.approx(expected)
         assert psu.locations.get().stands_for == pytest.approx(8000 / 3)
-    if method == "controlled":
-        given = psu_input(team.study)
-        for seed in range(10):
-            drawn = procedures.select_psus(given.candidates, given.parameters, seed)["selected"]
-            assert sum(int(each["code"]) > 5 for each in drawn) in (1, 2)
+
+
+def test_controlled_selection_balances_what_the_order_does_not():
+    """The coast is due 9/8 of a PSU. A systematic sample would often have none of it, or all."""
+    coast = {"02", "05", "07"}
+    rows = (f"{fips},{people},{fips in coast}\n" for fips, people in counties.PEOPLE.items())
+    plan = {"count": 4, "several_locations": True, "method": "controlled", "controls": ["coast"]}
+    team = Team(frame=None, psus=plan, domain=counties.domains())
+    columns = counties.COUNTY_COLUMNS.model_copy(update={"variables": ["coast"]})
+    load(team, "fips,people,coast\n" + "".join(rows), columns)
+    given = psu_input(team.study)
+    for seed in range(20):
+        drawn = procedures.select_psus(given.candidates, given.parameters, seed)["selected"]
+        assert sum(each["code"] in coast for each in drawn) in (1, 2)
 
 
 def test_more_psus_than_the_frame_has_are_refused():
