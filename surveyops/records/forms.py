@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from surveyops.accounts.models import User
 from surveyops.common.forms import Form
-from surveyops.studies.models import AuditEntry, Study, worded_action
+from surveyops.studies.models import AuditEntry, Study
 
 LOOKUPS = {
     "who": "actor",
@@ -34,11 +34,8 @@ class LogFilters(Form):
         fields: dict[str, Any] = self.fields
         actors = User.objects.filter(pk__in=study.log.values("actor"))
         fields["who"].queryset = actors.order_by("username")
-        actions = study.log.order_by("action").values_list("action", flat=True).distinct()
-        fields["action"].choices = [
-            ("", _("Any")),
-            *((each, worded_action(each)) for each in actions),
-        ]
+        actions = study.log.order_by("action").values_list("action", "action").distinct()
+        fields["action"].choices = [("", _("Any")), *actions]
 
     def entries(self) -> QuerySet[AuditEntry]:
         """None, while a filter is faulty."""

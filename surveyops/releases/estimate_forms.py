@@ -82,11 +82,11 @@ class QuestionForm(Form):
     def __init__(self, data: Any, *, release: Release, own: Measurements | None) -> None:
         stages = [stage["name"] for stage in release.summary["stages"]]
         super().__init__(data, initial={"stage": stages[-1]})
-        released = [each["name"] for each in release.summary["variables"]]
-        self.columns = list(dict.fromkeys([*(own.columns if own else []), *released]))
+        published = [each["name"] for each in release.summary["variables"]]
+        self.columns = list(dict.fromkeys([*(own.columns if own else []), *published]))
         labels = release.study.design.cell_variables
-        self.released = released
-        self.worded = {name for name in released if _are_words(labels.get(name, ()))}
+        self.published = published
+        self.worded = {name for name in published if _are_words(labels.get(name, ()))}
         columns = [(name, name) for name in self.columns]
         fields: dict[str, Any] = self.fields
         fields["stage"].choices = [(name, name) for name in stages]
@@ -127,7 +127,7 @@ class QuestionForm(Form):
         """The same estimate from the release's download, if the question is a plain one."""
         function = R_FUNCTIONS.get(question.statistic)
         plain = not (question.where or self.goes_further)
-        if not (function and plain and {question.variable, *question.by} <= set(self.released)):
+        if not (function and plain and {question.variable, *question.by} <= set(self.published)):
             return ""
         term, design = question.variable, f'designs[["{self.cleaned_data["stage"]}"]]'
         if question.statistic == "proportion" and term not in self.worded:

@@ -1,13 +1,10 @@
-from collections.abc import Iterator
-from typing import Any
-
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.studies.admin_base import ScopedAdmin, actor_of, related
-from surveyops.studies.models import AuditEntry, Membership, Study, worded_action
+from surveyops.studies.models import AuditEntry, Membership, Study
 from surveyops.studies.services.members import remove_member
 
 admin.site.disable_action("delete_selected")
@@ -34,23 +31,13 @@ class MembershipAdmin(ScopedAdmin[Membership]):
         self.act(request, members, lambda one: remove_member(actor=actor, membership=one))
 
 
-class ActionFilter(admin.AllValuesFieldListFilter):
-    def choices(self, changelist: Any) -> Iterator[Any]:
-        for choice in super().choices(changelist):
-            yield {**choice, "display": worded_action(str(choice["display"]))}
-
-
 @admin.register(AuditEntry)
 class AuditEntryAdmin(ScopedAdmin[AuditEntry]):
-    list_display = ("at", "actor", "what", "subject", "study")
+    list_display = ("at", "actor", "action", "subject", "study")
     list_select_related = ("actor", "study")
-    list_filter = (("action", ActionFilter), related("actor"))
+    list_filter = ("action", related("actor"))
     search_fields = ("subject",)
     fields = (*list_display, "before", "after")
-
-    @admin.display(description=_("action"), ordering="action")
-    def what(self, entry: AuditEntry) -> str:
-        return entry.worded_action
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[AuditEntry]:
         # Changes to accounts belong to no study.

@@ -71,16 +71,6 @@ class Membership(models.Model):
         return self.user.username
 
 
-def worded_action(action: str) -> str:
-    """An action as pages show it. Its stored code is signed, so cannot be reworded."""
-    reworded = {
-        "prepare release": _("prepare data release"),
-        "grant release": _("grant data release"),
-        "import controls": _("import control totals"),
-    }
-    return str(reworded.get(action, action))
-
-
 class AuditEntry(models.Model):
     """One change. Triggers in the database let it be sealed or erased, and nothing else."""
 
@@ -122,8 +112,4 @@ class AuditEntry(models.Model):
         )
 
     def __str__(self) -> str:
-        return f"{self.worded_action} {self.subject}"
-
-    @property
-    def worded_action(self) -> str:
-        return worded_action(self.action)
+        return f"{self.action} {self.subject}"

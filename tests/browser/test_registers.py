@@ -55,7 +55,7 @@ def test_addresses_are_filtered_drawn_fielded_and_grown(visitor, tmp_path):
     visitor.press("Save")
     visitor.sees("The rate is saved")
     visitor.inspect("list-years")
-    visitor.press("Replay every draw")
+    visitor.press("Check the log, draws and runs")
     visitor.sees("replay exactly")
 
 

@@ -14,6 +14,13 @@ RESPONSE = {
 }
 CONTROLS = pd.DataFrame({"sex": ["f", "m"], "total": [52_000, 48_000]})
 REGIONS = pd.DataFrame({"region": list("abc"), "total": [30_000, 36_000, 34_000]})
+# Half-sample estimates published for the Health Examination Survey of children.
+# fmt: off
+TABLE_Q = [
+    5.1029, 5.0685, 5.1964, 5.2701, 5.1602, 5.2353, 5.1779, 5.2547, 5.1619, 5.1116,
+    5.1899, 5.0066, 5.2291, 5.2074, 5.0424, 5.026, 5.2465, 5.3713, 5.1005, 5.0737,
+]
+# fmt: on
 
 
 def sample(psus=(2, 2, 2, 2, 2), rows=400, seed=3):

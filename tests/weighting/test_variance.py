@@ -4,17 +4,10 @@ import pytest
 
 import weighting
 from tabular import InputError
-from tests.weighting.samples import METHODS, recipe, sample
+from tests.weighting.samples import METHODS, TABLE_Q, recipe, sample
 from weighting.output.summaries import spread
 from weighting.variance.forming import form_strata
 from weighting.variance.hadamard import hadamard, smallest_order_above
-
-# fmt: off
-TABLE_Q = [
-    5.1029, 5.0685, 5.1964, 5.2701, 5.1602, 5.2353, 5.1779, 5.2547, 5.1619, 5.1116,
-    5.1899, 5.0066, 5.2291, 5.2074, 5.0424, 5.026, 5.2465, 5.3713, 5.1005, 5.0737,
-]
-# fmt: on
 
 
 def variance_of_total(data, variance, **options):

@@ -69,4 +69,6 @@ def _keep(
     )
     before = {"sha256": latest.original.sha256, "total": latest.total} if latest else None
     after = {"sha256": original.sha256, "total": created.total}
-    audit.log("import controls", created, actor=actor, study=study, before=before, after=after)
+    audit.log(
+        "import control totals", created, actor=actor, study=study, before=before, after=after
+    )

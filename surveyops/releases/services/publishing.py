@@ -78,7 +78,7 @@ def prepare(*, actor: User, study: Study, plan: Plan, progress: Progress) -> Rel
         for export in exports:
             export.release = draft
             export.save()
-        log("prepare release", draft, actor, after=draft.settings)
+        log("prepare data release", draft, actor, after=draft.settings)
     return draft
 
 
@@ -168,7 +168,7 @@ def grant(
     release.for_all_analysts, release.version = all_analysts, version + 1
     release.save()
     release.analysts.set(members)
-    log("grant release", release, actor, before=before, after=grants_of(release))
+    log("grant data release", release, actor, before=before, after=grants_of(release))
     return release
 
 

@@ -164,7 +164,9 @@ def test_margins_under_one_name_are_raked_to(finished, client):
     )
     with open_archive(weigh(finished).folder) as folder:
         weights = pd.read_csv(folder.open("interview.csv"))
-    assert weights["weight"].sum() == pytest.approx(1600)
+        weights = weights.merge(pd.read_csv(folder.open("variables.csv")), on="person")
+    by_sex = weights.groupby("sex")["weight"].sum()
+    assert dict(by_sex) == pytest.approx({"female": 900, "male": 700})
 
 
 WITHOUT_SUMS = "Age group;Female;Male\n18 to 29;40;{}\n30 to 44;30;{}\n"

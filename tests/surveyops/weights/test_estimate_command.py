@@ -13,7 +13,7 @@ import weighting
 from tests import tools
 from tests.weighting import samples
 from tests.weighting.estimation.comparison import STANDARD
-from tests.weighting.test_variance import TABLE_Q
+from tests.weighting.samples import TABLE_Q
 
 
 @pytest.fixture
