@@ -15,6 +15,7 @@ from surveyops.frames.columns import Use
 from surveyops.frames.models import Frame
 from surveyops.frames.queries import current_frame
 from surveyops.jobs.services import cancel
+from surveyops.rehearsal.fitting import fitted
 from surveyops.rehearsal.models import Rehearsal
 from surveyops.rehearsal.settings import check_settings, sized, with_full_response
 from surveyops.rehearsal.summary import check_runs
@@ -66,6 +67,7 @@ def start_rehearsal(
 ) -> Rehearsal:
     """Of the study's design, or another. A double click gets the rehearsal already under way."""
     check_runs(runs)
+    own = design is None
     design, frame = design or study.design, None
     if population == OWN_FRAME:
         frame = _frame_for(study, design)
@@ -73,6 +75,7 @@ def start_rehearsal(
         raise Refusal(_("A file of households fills the study's own frame. Choose that too."))
     else:
         design = sized(design, full=population == FULL)
+    design = fitted(design) if own else design
     check_settings(design)
     after: dict[str, object] = {"runs": runs, "seed": seed, "population": population}
     kept = None
