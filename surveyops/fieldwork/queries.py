@@ -22,6 +22,9 @@ from surveyops.studies.access import role_of
 from surveyops.studies.design import SCREENER, Design, Stage
 from surveyops.studies.models import Role, Study
 
+# A case whose informant spoke of a dwelling that the listing lacks, and that nobody has added.
+AWAITS_MISSED = Q(household__other_dwellings=True, missed=None)
+
 
 def segments_for(user: User, study: Study) -> QuerySet[Segment]:
     mine = locations_for(user, study)

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
 from surveyops.fieldwork.models import IS_CASE, DwellingUnit, SampledPerson
-from surveyops.fieldwork.queries import due_at
+from surveyops.fieldwork.queries import AWAITS_MISSED, due_at
 from surveyops.selection.models import Location, ReleaseGroup
 from surveyops.selection.queries import periods_to_draw
 from surveyops.studies.models import Study
@@ -64,6 +64,7 @@ def unfinished_work(study: Study, periods: Periods = ()) -> list[tuple[str, list
     kinds = {
         _("Locations with nothing released"): idle.none() if design.people else idle,
         _("Cases with no screener outcome"): cases.filter(disposition=""),
+        _("Missed dwellings reported but not added"): cases.filter(AWAITS_MISSED),
         **{
             _("Persons with no outcome at '%(stage)s'") % {"stage": stage.name}: persons.filter(
                 due_at(design, stage)

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
 from surveyops.fieldwork.models import IS_CASE, DwellingUnit, Review
-from surveyops.fieldwork.queries import due_at, samples_from_list
+from surveyops.fieldwork.queries import AWAITS_MISSED, due_at, samples_from_list
 from surveyops.fieldwork.services.locks import lock_location
 from surveyops.selection.models import Location
 from surveyops.selection.services.locks import hold
@@ -43,11 +43,7 @@ def unfinished_in(location: Location) -> list[Unfinished]:
         (_("Dwellings not drawn"), "location", undrawn.filter(release_groups=None)),
         (_("Nothing released"), "location", itself if idle else itself.none()),
         (_("Cases with no screener outcome"), "case", cases.filter(disposition="")),
-        (
-            _("Missed dwellings reported but not added"),
-            "case",
-            cases.filter(household__other_dwellings=True, missed=None),
-        ),
+        (_("Missed dwellings reported but not added"), "case", cases.filter(AWAITS_MISSED)),
         *(
             (
                 _("Persons with no outcome: %(stage)s") % {"stage": stage.label},

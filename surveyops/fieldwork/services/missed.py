@@ -77,7 +77,7 @@ def add_missed_dwellings(
 
 @transaction.atomic
 def withdraw_missed_report(*, actor: User, dwelling: DwellingUnit, reason: str) -> None:
-    """Take back a screener's report of an unlisted dwelling, which would stop the close-out."""
+    """Take back a report of an unlisted dwelling, which stops close-out and final runs."""
     dwelling = lock_case(dwelling, actor=actor)
     if not reason.strip():
         raise Refusal(_("Say why there is no dwelling to add."))

@@ -3,6 +3,7 @@ import json
 import pytest
 
 from surveyops.common.errors import Refusal
+from surveyops.fieldwork.services import missed, screening
 from surveyops.fieldwork.services.assignment import assign
 from surveyops.fieldwork.services.screening import RosterEntry, save_roster
 from surveyops.weights.replaying import replay_run
@@ -110,6 +111,20 @@ def test_a_recipe_that_passes_over_a_stage_does_not_make_up_for_its_ineligible()
     # 64 persons of weight 16 were sampled, and one of them was not eligible.
     [stage] = weigh(team).summary["stages"]
     assert (stage["respondent"], stage["total"]) == (62, pytest.approx(63 * 16))
+
+
+def test_a_missed_dwelling_that_is_reported_stops_a_final_run_until_it_is_settled(fielded):
+    case, acting = fielded.cases().first(), {"actor": fielded.supervisor}
+    screening.save_roster(
+        **acting, dwelling=case, entries=[screening.RosterEntry(CHILD)], version=0
+    )
+    screening.confirm_roster(**acting, dwelling=case, version=1, other_dwellings=True)
+    fielded.record(fielded.study.locations.first().persons.get(), "interview", "refused")
+    fielded.finish()
+    with pytest.raises(Refusal, match=f"reported but not added: 1 .{case.code}"):
+        weigh(fielded)
+    missed.withdraw_missed_report(**acting, dwelling=case, reason="It is a shed")
+    assert not weigh(fielded).interim
 
 
 def test_unfinished_work_stops_a_final_run_and_marks_every_interim_file(fielded, tmp_path):
