@@ -137,7 +137,7 @@ def _sum_among(page: pd.DataFrame, counts: list[str], data: pd.DataFrame) -> str
         return None
     for own in (counts[0], counts[-1]):
         others = [each for each in counts if each != own]
-        if _variables_across(others, data) and _may_add_up(page, others, own):
+        if _variables_across(others, data) and not _off(page, others, own).all():
             return own
     return None
 

@@ -12,6 +12,7 @@ from surveyops.files.models import StoredFile
 from surveyops.frames.columns import FrameColumns
 from surveyops.frames.columns_form import ColumnsForm
 from surveyops.frames.control_cells import blank_controls, likely_name, scope_doubts
+from surveyops.frames.control_sums import unequal_sums
 from surveyops.frames.queries import current_controls, options_used
 from surveyops.frames.services.area_frames import import_frame
 from surveyops.frames.services.controls import import_controls
@@ -128,7 +129,10 @@ class ControlsImport(ImportKind):
         rows = dict.fromkeys(row for _name, each in margins for row in _cells_by_row(each))
         return Result(
             " ".join(_summary(name, each) for name, each in margins),
-            notes=scope_doubts(self.study.design, [each for _name, each in margins]),
+            notes=[
+                *scope_doubts(self.study.design, [each for _name, each in margins]),
+                *unequal_sums(self.study, tables),
+            ],
             rows=sorted(rows, key=lambda row: row[0]),
         )
 

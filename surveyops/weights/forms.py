@@ -72,7 +72,7 @@ LABELS = {
     "quantile": _("Or as a quantile, such as 0.99"),
     "above": _("Or as a weight"),
     "totals": _("Control totals"),
-    "rescale": _("Scale tables whose sums differ to the first"),
+    "rescale": _("Rescale tables whose sums differ to the first"),
     "method": _("Method"),
     "bounds": _("Smallest and largest factor"),
     "multiply_by": _("Multiply by"),

@@ -61,6 +61,7 @@ def test_remarks_beside_margins_are_passed_over_with_a_warning():
         ("age,f,m\n0-17,10,20*\n18+,30,45*\n", "rake", "'m' is not a number in row 2"),
         ("age,f,m,total\n0-17,10,20,30\n18+,30,54,75\n", "rake", "sum of f, m in row 3"),
         ("age,f,m,Both\n0-17,10,20,30\n18+,30,54,75\n", "rake", "sum of f, m in row 3"),
+        ("age,f,m,Both\n0-17,10,-,30\n18+,30,45,75\n", "rake", "'m' is not a number in row 2"),
         ("age,f,m,other\n0-17,10,20,1\n18+,30,45,2\n", "rake", "levels of no column"),
         ("age,f,m\n0-17,10,20\n,30,45\n18+,1,2\n", "rake", r"'age' is blank in row 3\.$"),
         ("age,women,men,total\n0-17,10,20,30\n18+,30,54,75\n", "rake", "sum of women, men"),

@@ -143,7 +143,8 @@ class MarginStep(ToControls):
                     gap += f"but {margins[0][0]} to {first:,.12g}."
                     if not (self.rescale and own):
                         raise WeightingError(
-                            f"{gap} Mend them, or have the step scale them (rescale = true)."
+                            f"{gap} Mend them, or have the recipe's step rescale them (in a file, "
+                            "rescale = true)."
                         )
                     warnings.append(f"{gap} It was scaled to agree.")
                     scaled[members] *= first / own

@@ -132,6 +132,18 @@ def test_one_column_of_a_cross_table_does_not_pass_for_everyone_in_silence(study
     assert Importing(client, study.url("controls"), CROSSED).page.context["result"].notes == []
 
 
+def test_tables_that_are_raked_together_and_differ_in_sum_are_warned_of(study, client):
+    def notes(text):
+        return Importing(client, study.url("controls"), text).page.context["result"].notes
+
+    assert notes(MARGINS) == []
+    [note] = notes(MARGINS.replace("male,70", "male,71"))
+    assert "sums differ: age_group 160, sex 161" in note
+    Importing(client, study.url("controls"), MARGINS).confirm()
+    [note] = notes(SEXES)
+    assert "sums differ: age_group 160, sex 1,600" in note
+
+
 def test_margins_fill_each_table_that_is_named_for_their_variable(study, client):
     Importing(client, study.url("controls"), MARGINS).confirm()
     assert kept(study) == {
