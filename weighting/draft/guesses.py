@@ -13,9 +13,9 @@ from weighting.engine import base_weights
 MOST_LEVELS = 20
 ID = r"\b(id|seqn|serial|serialno|key)\b|id$"
 WEIGHT = r"weight|wgt|\bwt|wt\b|^(poids|gewicht|peso|pw)$"
-OF_THE_BODY = r"\b(kg|lbs?|body|birth)\b|bmx|(over|under)weight"
-ADJUSTED = r"\b(final|rep|replicate)\b|rep(wt|wgt)|\d\d$"
-STRATA, PSU = r"strat(a|um)|stra?$", r"psu|cluster|^(ea|variance unit|varunit)$"
+OF_THE_BODY = r"\b(kg|lbs?|body|birth)\b|bmx|(over|under) ?weight"
+ADJUSTED = r"\b(final|rep|replicate)\b|rep ?(wt|wgt)|\d\d$"
+STRATA, PSU = r"strat(a|um)|stra?$", r"psu|cluster|^(ea|variance unit|var ?unit)$"
 # Only under these names does 1 or yes mean a respondent: an "outcome" may be a disease.
 RESPONDED = r"^(is )?(resp|responded|respondent|response|completed?|interviewed)$"
 STATUS = rf"{RESPONDED}|\b(status|result|outcome|disposition|disp|resp|response)\b"
@@ -28,7 +28,10 @@ MEANINGS = {
 
 
 def named(data: pd.DataFrame, pattern: str) -> list[str]:
-    return [own for own in data.columns if re.search(pattern, re.sub(r"[\W_]+", " ", fold(own)))]
+    def words(name: str) -> str:
+        return re.sub(r"[\W_]+", " ", fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)))
+
+    return [own for own in data.columns if re.search(pattern, words(str(own)))]
 
 
 def levels(values: pd.Series) -> dict[str, int]:

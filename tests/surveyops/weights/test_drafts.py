@@ -48,6 +48,8 @@ def weigh(recipe="recipe.toml"):
         ({"psu": 1}, {"lonely": "?"}),
         ({"id": 7}, {"id": "?"}),
         ({"responded": None}, {"status": "?"}),
+        ({"responded": None, "FinalOutcome": [1, 2] * 30}, {"status": "FinalOutcome"}),
+        ({"FinalWeight": 9, "BodyWeight": 70, "RepWt": 3}, {"base_weight": "base_wt"}),
         ({"responded": None, "outcome": [0, 1] * 30}, {"status": "outcome", "respondent": "?"}),
         (
             {"responded": None, "result": ["Complete", "Refused", "Vacant"] * 20},
