@@ -71,25 +71,25 @@ def filter_frame(frame: pd.DataFrame, *, rules: Sequence[Exclusion]) -> Filtered
 def coverage(
     addresses: pd.DataFrame,
     *,
-    benchmarks: pd.DataFrame,
+    counts: pd.DataFrame,
     area: str,
     dwellings: str,
     threshold: float = 0.85,
 ) -> pd.DataFrame:
-    """The benchmarks with addresses, coverage (addresses ÷ `dwellings`) and source.
+    """The `counts` of dwellings, with addresses, coverage (addresses ÷ `dwellings`) and source.
 
     The source is "addresses" at `threshold` or more, and otherwise "listing". Both tables have
     the column `area`.
     """
     require_rates(threshold=threshold)
-    with located("The benchmarks"):
-        areas = texts(identifiers(column(benchmarks, area)))
-        expected = positive_numbers(column(benchmarks, dwellings))
+    with located("The dwellings by county"):
+        areas = texts(identifiers(column(counts, area)))
+        expected = positive_numbers(column(counts, dwellings))
     own = texts(identifiers(column(addresses, area), unique=False))
-    refuse_rows(own, ~own.isin(areas), "has an area with no benchmark")
+    refuse_rows(own, ~own.isin(areas), "has an area with no count of dwellings")
     found = own.value_counts().reindex(areas, fill_value=0).to_numpy()
     source = np.where(found / expected >= threshold, "addresses", "listing")
-    return benchmarks.assign(addresses=found, coverage=found / expected, source=source)
+    return counts.assign(addresses=found, coverage=found / expected, source=source)
 
 
 def apply_updates(frame: pd.DataFrame, *, updates: pd.DataFrame, id: str) -> Updated:

@@ -17,7 +17,7 @@ from tests.studies import Team
 # State, county, stratum, and the addresses on the list. County 3 of state 01 truly has 400.
 COUNTIES = [("01", 1, "urban", 640), ("01", 2, "rural", 320), ("01", 3, "rural", 40)]
 COUNTIES += [("02", 1, "urban", 640)]
-BENCHMARKS = "state,county,dwellings\n01,1,640\n01,2,350\n01,3,400\n02,1,640\n"
+COUNTY_DWELLINGS = "state,county,dwellings\n01,1,640\n01,2,350\n01,3,400\n02,1,640\n"
 BLOCKS = "id,state,county,dwellings\n" + "".join(f"B{n:02},01,3,20\n" for n in range(20))
 BOXES = {"reason": "Post-office boxes", "when": {"kind": ["box"]}}
 TAKES = {"65 to 74": 12, "75 to 84": 10, "85 and over": 9}

@@ -47,7 +47,7 @@ def places(rows: Rows) -> pd.DataFrame:
     return pd.DataFrame({"state": state, "county": state + " / " + rows.codes("county")})
 
 
-def read_benchmarks(rows: Rows) -> pd.DataFrame:
+def read_county_dwellings(rows: Rows) -> pd.DataFrame:
     table = places(rows)
     identifiers(table["county"])
     return table.assign(dwellings=positive_numbers(rows["dwellings"]))
@@ -66,17 +66,17 @@ def coordinates(rows: Rows, name: str) -> pd.Series:
 
 
 def county_coverage(study: Study, units: pd.DataFrame) -> pd.DataFrame | None:
-    """Each county's dwellings, addresses, coverage and source, if benchmarks were uploaded."""
-    frame = latest(study, ListUse.BENCHMARKS)
+    """Each county's dwellings, addresses, coverage and source, if its dwellings were uploaded."""
+    frame = latest(study, ListUse.COUNTY_DWELLINGS)
     if frame is None:
         return None
-    benchmarks = read_benchmarks(Rows.of(frame))
-    if strange := sorted(set(units["county"].unique()) - set(benchmarks["county"])):
+    county_dwellings = read_county_dwellings(Rows.of(frame))
+    if strange := sorted(set(units["county"].unique()) - set(county_dwellings["county"])):
         message = _("%(frame)s gives no count of dwellings for county %(codes)s.")
         raise Refusal(message % {"frame": frame, "codes": some(strange)})
     threshold = address_plan(study).coverage_threshold
     return coverage(
-        units, benchmarks=benchmarks, area="county", dwellings="dwellings", threshold=threshold
+        units, counts=county_dwellings, area="county", dwellings="dwellings", threshold=threshold
     )
 
 
@@ -112,8 +112,8 @@ def address_list(study: Study, rows: Rows | None = None) -> AddressList:
 
 def _check_counties(study: Study, rows: Rows, units: pd.DataFrame, states: Collection[str]) -> None:
     """A listed county under another code, such as 3 for 003, would be covered twice."""
-    if states and (frame := latest(study, ListUse.BENCHMARKS)):
-        known = set(map(fold_names, read_benchmarks(Rows.of(frame))["county"]))
+    if states and (frame := latest(study, ListUse.COUNTY_DWELLINGS)):
+        known = set(map(fold_names, read_county_dwellings(Rows.of(frame))["county"]))
         strange = [each for each in units["county"].unique() if fold_names(each) not in known]
         faulty = units["state"].isin(list(states)) & units["county"].isin(strange)
         refuse_rows(rows["county"], faulty, f"has a county that {frame} lacks")

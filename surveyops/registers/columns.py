@@ -17,13 +17,13 @@ SORT = ("sort_1", "sort_2", "sort_3")
 
 class ListUse(models.TextChoices):
     ADDRESSES = "addresses", _("Addresses")
-    BENCHMARKS = "benchmarks", _("Dwellings by county")
+    COUNTY_DWELLINGS = "county-dwellings", _("Dwellings by county")
     BLOCKS = "listed-blocks", _("Blocks of the counties to list")
     PEOPLE = "people", _("People")
 
 
 USES = {
-    "addresses": (ListUse.ADDRESSES, ListUse.BENCHMARKS, ListUse.BLOCKS),
+    "addresses": (ListUse.ADDRESSES, ListUse.COUNTY_DWELLINGS, ListUse.BLOCKS),
     "people": (ListUse.PEOPLE,),
 }
 

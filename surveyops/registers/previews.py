@@ -14,7 +14,7 @@ from surveyops.registers.address_list import (
     address_list,
     blocks_to_list,
     planned_rates,
-    read_benchmarks,
+    read_county_dwellings,
 )
 from surveyops.registers.columns import ListUse
 from surveyops.registers.person_list import person_list
@@ -93,10 +93,10 @@ def preview_year(study: Study, year: int, panels: Collection[int] | None) -> Pre
 
 def _blocks_astray(study: Study, blocks: pd.DataFrame) -> list[str]:
     """A block that is missing from its county's upload has no chance."""
-    benchmarks = queries.latest(study, ListUse.BENCHMARKS)
-    if benchmarks is None or blocks.empty:
+    county_dwellings = queries.latest(study, ListUse.COUNTY_DWELLINGS)
+    if county_dwellings is None or blocks.empty:
         return []
-    expected = read_benchmarks(Rows.of(benchmarks)).set_index("county")["dwellings"]
+    expected = read_county_dwellings(Rows.of(county_dwellings)).set_index("county")["dwellings"]
     message = _("The blocks of county %(code)s have %(own).0f dwellings, and the county %(all).0f.")
     return [
         message % {"code": county, "own": own, "all": expected[str(county)]}

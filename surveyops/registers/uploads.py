@@ -1,4 +1,4 @@
-"""The imports of address and people lists, their updates, benchmarks and blocks."""
+"""The imports of address and people lists, their updates, dwellings by county and blocks."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -20,7 +20,7 @@ from surveyops.studies.models import Study
 LEADS = {
     ListUse.ADDRESSES.value: _("One row for each address, with an identifier."),
     ListUse.PEOPLE.value: _("One row for each person, with an identifier."),
-    ListUse.BENCHMARKS.value: _("One row for each county, with its count of dwellings."),
+    ListUse.COUNTY_DWELLINGS.value: _("One row for each county, with its count of dwellings."),
     ListUse.BLOCKS.value: _("One row for each block, with its county and its dwellings."),
 }
 

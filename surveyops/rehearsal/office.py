@@ -49,7 +49,7 @@ class Office:
             wait(start_segment_draw(actor=actor, study=study))
         elif isinstance(frame, AddressFrame):
             self._import(ListUse.ADDRESSES, frame.first)
-            self._import(ListUse.BENCHMARKS, frame.benchmarks)
+            self._import(ListUse.COUNTY_DWELLINGS, frame.county_dwellings)
             self._import(ListUse.BLOCKS, frame.blocks)
             wait(lists.start_super_sample(actor=actor, study=study))
             self._update(frame.first, frame.current)

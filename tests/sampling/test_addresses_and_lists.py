@@ -41,11 +41,11 @@ def test_the_first_rule_that_applies_is_the_reason():
 def test_a_county_below_85_percent_is_listed():
     frame = pd.DataFrame({"county": ["01"] * 17 + ["02"] * 16})
     census = pd.DataFrame({"county": ["01", "02", "03"], "homes": 20})
-    found = coverage(frame, benchmarks=census, area="county", dwellings="homes")
+    found = coverage(frame, counts=census, area="county", dwellings="homes")
     assert found["coverage"].tolist() == [0.85, 0.8, 0]
     assert found["source"].tolist() == ["addresses", "listing", "listing"]
-    with pytest.raises(InputError, match="no benchmark in row 0"):
-        coverage(frame, benchmarks=census[1:], area="county", dwellings="homes")
+    with pytest.raises(InputError, match="no count of dwellings in row 0"):
+        coverage(frame, counts=census[1:], area="county", dwellings="homes")
 
 
 def test_addresses_have_the_states_rate_in_both_strata_and_in_any_year_or_panel():

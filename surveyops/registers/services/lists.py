@@ -13,7 +13,12 @@ from surveyops.common.errors import Refusal
 from surveyops.files.models import StoredFile
 from surveyops.files.services import read_original, read_stored_table, store_table
 from surveyops.frames.models import AS_DETECTED, Frame
-from surveyops.registers.address_list import DEGREES, address_list, read_benchmarks, read_blocks
+from surveyops.registers.address_list import (
+    DEGREES,
+    address_list,
+    read_blocks,
+    read_county_dwellings,
+)
 from surveyops.registers.columns import ListUse, checked_columns
 from surveyops.registers.person_list import person_list
 from surveyops.registers.queries import current_list, latest
@@ -58,14 +63,14 @@ def import_list(
     with located(original.name), collecting():
         chosen = checked_columns(given, columns, use=use, design=original.study.design)
         rows = Rows(_as_text(given, chosen), chosen)
-        if use in (ListUse.BENCHMARKS, ListUse.BLOCKS):
-            (read_blocks if use == ListUse.BLOCKS else read_benchmarks)(rows)
+        if use in (ListUse.COUNTY_DWELLINGS, ListUse.BLOCKS):
+            (read_blocks if use == ListUse.BLOCKS else read_county_dwellings)(rows)
     with transaction.atomic():
         study = lock_study(original.study, actor=actor)
         before = latest(study, use)
         if before and before.comes_from(original, options) and before.columns == chosen:
             return before
-        if use == ListUse.BENCHMARKS and study.design_locked:
+        if use == ListUse.COUNTY_DWELLINGS and study.design_locked:
             raise Refusal(_("The super sample has fixed which counties are listed."))
         report = {}
         if before and use == study.design.frame_kind:

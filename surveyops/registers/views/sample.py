@@ -85,7 +85,7 @@ def _wave(request: StudyRequest, context: dict[str, Any]) -> Start | None:
 
 def _states(study: Study) -> list[str]:
     found: set[str] = set()
-    for use in (ListUse.ADDRESSES, ListUse.BENCHMARKS):
+    for use in (ListUse.ADDRESSES, ListUse.COUNTY_DWELLINGS):
         if frame := queries.latest(study, use):
             with suppress(InputError):
                 found.update(map(plain, Rows.of(frame)["state"].unique()))

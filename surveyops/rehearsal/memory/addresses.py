@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 from sampling.maintenance import coverage
 from surveyops.common.errors import Refusal
 from surveyops.registers import clusters
-from surveyops.registers.address_list import places, read_benchmarks, read_blocks
+from surveyops.registers.address_list import places, read_blocks, read_county_dwellings
 from surveyops.registers.kinds import SUPER_SAMPLE
 from surveyops.registers.procedures import place_addresses, select_clusters
 from surveyops.registers.rows import Rows
@@ -26,7 +26,7 @@ class AddressSurvey:
         first, current = self._units(frame.first), self._units(frame.current)
         counties = coverage(
             first,
-            benchmarks=read_benchmarks(frame.benchmarks),
+            counts=read_county_dwellings(frame.county_dwellings),
             area="county",
             dwellings="dwellings",
             threshold=self.plan.coverage_threshold,

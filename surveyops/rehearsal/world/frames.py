@@ -41,7 +41,7 @@ class AddressFrame:
 
     first: Rows
     current: Rows
-    benchmarks: Rows
+    county_dwellings: Rows
     blocks: Rows
 
 

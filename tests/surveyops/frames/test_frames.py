@@ -10,7 +10,7 @@ from surveyops.studies.study_file import StudyFile
 from tabular import InputError, read_table
 from tabular.errors import InputWarning
 from tests.designer import words
-from tests.registers import BENCHMARKS, ListTeam
+from tests.registers import COUNTY_DWELLINGS, ListTeam
 from tests.studies import COLUMNS, CONTROLS, FRAME
 
 BY_PREFIX = FrameColumns(id="geoid", size="people", psu="geoid:4", stratum="geoid:2")
@@ -186,8 +186,8 @@ def test_a_list_from_an_abandoned_design_is_no_frame_of_blocks(team, client):
     acting = {"actor": team.administrator, "study": team.study}
     change_design(**acting, design=StudyFile.template("address-list"), version=1)
     team.study.refresh_from_db()
-    ListTeam.load(team, "benchmarks", BENCHMARKS)
+    ListTeam.load(team, "county-dwellings", COUNTY_DWELLINGS)
     change_design(**acting, design=areas, version=2)
     client.force_login(team.administrator)
     shown = words(client.get(team.study.url("frame")))
-    assert ("frame.csv" in shown, "benchmarks.csv" in shown) == (True, False)
+    assert ("frame.csv" in shown, "county-dwellings.csv" in shown) == (True, False)

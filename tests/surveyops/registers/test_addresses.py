@@ -46,7 +46,7 @@ def test_an_address_study_runs_from_upload_to_weights(db, client):
     )
     study, acting = team.study, team.acting
     team.load("addresses", registers.addresses())
-    team.load("benchmarks", registers.BENCHMARKS)
+    team.load("county-dwellings", registers.COUNTY_DWELLINGS)
     preview = previews.preview_super_sample(study)
     assert preview.rows[1] == ["01", "960", "0.025", "24", "12", "96", "1"]
     assert "covered by listing: 01 / 3" in preview.warnings[0]
@@ -138,7 +138,7 @@ def test_an_address_study_runs_from_upload_to_weights(db, client):
 def test_listed_counties_do_not_stand_for_a_state_whose_list_gives_no_address(db):
     team = registers.ListTeam("address-list", rule=[registers.BOXES], rate=0.025, cluster_size=4)
     team.load("addresses", registers.addresses())
-    team.load("benchmarks", registers.BENCHMARKS)
+    team.load("county-dwellings", registers.COUNTY_DWELLINGS)
     team.load("listed-blocks", registers.BLOCKS)
     draw = draw_super_sample(**team.acting)
     change_rate(team, "01", 1e-9)
@@ -164,12 +164,12 @@ def test_names_of_places_may_be_in_any_case_and_a_listed_county_stays_off_the_li
     frame = registers.addresses().assign(county=lambda own: "Kent " + own["county"].astype(str))
     frame.loc[0, ["county", "stratum"]] = "KENT 1", "Urban"
     team.load("addresses", frame)
-    team.load("benchmarks", re.sub(r"\n(0.),", r"\n\1,Kent ", registers.BENCHMARKS))
+    team.load("county-dwellings", re.sub(r"\n(0.),", r"\n\1,Kent ", registers.COUNTY_DWELLINGS))
     draw_super_sample(**team.acting)
     assert set(address_list(team.study).units["stratum"]) == {"urban", "rural"}
     team.load("addresses", frame.assign(county=frame["county"].str.upper()))
     assert len(address_list(team.study).units) == 640 + 320 + 640
-    with pytest.raises(InputError, match=r"a county that benchmarks.* lacks in row X \('3'\)"):
+    with pytest.raises(InputError, match=r"county that county-dwellings.* lacks in row X \('3'\)"):
         team.update(frame.head(1).assign(id="X", county="3", action="add"))
 
     team.load("listed-blocks", registers.BLOCKS.replace(",3,", ",Kent 3,"))
@@ -191,13 +191,13 @@ def test_nothing_vanishes_in_silence_and_unused_draws_can_be_voided(db):
     with pytest.raises(InputError, match="State 02 has no rate"):
         draw_super_sample(**acting)
     team.load("addresses", frame := frame[frame["state"] == "01"])
-    team.load("benchmarks", "state,county,dwellings\n01,1,640\n01,2,320\n")
+    team.load("county-dwellings", "state,county,dwellings\n01,1,640\n01,2,320\n")
     with pytest.raises(InputError, match="no count of dwellings for county 01 / 3"):
         draw_super_sample(**acting)
-    team.load("benchmarks", registers.BENCHMARKS)
+    team.load("county-dwellings", registers.COUNTY_DWELLINGS)
     with pytest.raises(InputError, match="State 02 has no rate"):
         draw_super_sample(**acting)
-    team.load("benchmarks", "state,county,dwellings\n01,1,640\n01,2,320\n01,3,40\n")
+    team.load("county-dwellings", "state,county,dwellings\n01,1,640\n01,2,320\n01,3,40\n")
     with pytest.raises(InputError, match="has changed"):
         draw_super_sample(**acting, plan="1.1.0")
     draw = draw_super_sample(**acting)
@@ -264,7 +264,7 @@ def test_a_year_of_some_panels_is_unbiased_where_nothing_divides_evenly():
 def test_blocks_that_are_missing_or_share_an_id_are_named(db):
     team = registers.ListTeam("address-list", rule=[registers.BOXES], rate=0.025)
     team.load("addresses", registers.addresses())
-    team.load("benchmarks", registers.BENCHMARKS.replace("350", "800"))
+    team.load("county-dwellings", registers.COUNTY_DWELLINGS.replace("350", "800"))
     draw_super_sample(**team.acting)
     team.load("listed-blocks", registers.BLOCKS)
     team.load("listed-blocks", "id,state,county,dwellings\nB07,01,2,800\n")
