@@ -143,7 +143,7 @@ class ScreenerForm(VersionedForm):
         super().__init__(data, initial={"version": case.version, "outcome": case.disposition})
         dispositions = case.study.design.screener.dispositions
         self.fields["outcome"] = outcome_field(each for each in dispositions if not each.responded)
-        if case.disposition or self.is_bound:
+        if case.disposition or "reason" in self.data:
             self.fields["reason"] = reason_field()
 
 
@@ -164,7 +164,7 @@ class OutcomeForm(VersionedForm):
         super().__init__(data, initial=initial)
         self.fields["outcome"] = outcome_field(stage.dispositions)
         self.fields.update(attribute_fields(design.attributes_of(stage.name)))
-        if initial.get("outcome") or self.is_bound:
+        if initial.get("outcome") or "reason" in self.data:
             self.fields["reason"] = reason_field()
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 from django import forms
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import ngettext
 
 from surveyops.accounts.models import User
 from surveyops.fieldwork import address_sheets, imports, queries
@@ -71,7 +72,7 @@ class RowsImport(FieldImport):
 
 
 def _entered(table: pd.DataFrame) -> str:
-    return _("%(count)s rows are entered.") % {"count": f"{len(table):,}"}
+    return ngettext("%s row is entered.", "%s rows are entered.", len(table)) % f"{len(table):,}"
 
 
 class SheetImport(FieldImport):

@@ -55,7 +55,7 @@ class MeasurementsForm(Form):
 class QuestionForm(Form):
     stage = forms.ChoiceField(label=_("Weight"))
     statistic = forms.ChoiceField(
-        label=_("Statistic"), choices=STATISTICS | {"mean": _("Mean, or categories' proportions")}
+        label=_("Statistic"), choices=STATISTICS | {"mean": _("Mean or proportions")}
     )
     variable = forms.CharField(
         label=_("Variable"),
@@ -86,6 +86,7 @@ class QuestionForm(Form):
         self.columns = list(dict.fromkeys([*(own.columns if own else []), *published]))
         labels = release.study.design.cell_variables
         self.published = published
+        self.labels = {each["name"]: each["label"] for each in release.summary["variables"]}
         self.worded = {name for name in published if _are_words(labels.get(name, ()))}
         columns = [(name, name) for name in self.columns]
         fields: dict[str, Any] = self.fields

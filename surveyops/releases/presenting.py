@@ -57,7 +57,8 @@ def present(table: pd.DataFrame, question: Question, title: str) -> Shown:
             label=_("Percent, with 95% interval") if percent else _("Estimate, with 95% interval"),
             against_zero="p_value" in table,
         ).encoded
-    return Shown(title, list(labels.columns), list(figures[0]), rows, len(table) - len(rows), chart)
+    headings = [_("Category") if percent and own == "level" else own for own in labels.columns]
+    return Shown(title, headings, list(figures[0]), rows, len(table) - len(rows), chart)
 
 
 def _decimals(table: pd.DataFrame) -> int:

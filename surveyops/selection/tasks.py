@@ -1,6 +1,7 @@
 from contextlib import suppress
 
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
@@ -74,8 +75,12 @@ def draw_segments(job: Job, progress: Progress) -> str:
     short, waiting = sorted(short), dict(sorted(waiting.items()))
     if not drawn:
         raise Refusal(some(waiting.values(), separator=" "))
-    message = _("%(segments)s segments are drawn in %(locations)s locations.")
-    message %= {"segments": sum(drawn), "locations": len(drawn)}
+    places = ngettext("%s location", "%s locations", len(drawn)) % len(drawn)
+    message = ngettext(
+        "%(count)s segment is drawn in %(places)s.",
+        "%(count)s segments are drawn in %(places)s.",
+        sum(drawn),
+    ) % {"count": sum(drawn), "places": places}
     if short:
         warning = _("Too small for all the segments asked, or for their minimum size: %(codes)s.")
         message += " " + warning % {"codes": some(short)}

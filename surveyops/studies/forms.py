@@ -1,4 +1,5 @@
 from django import forms
+from django.utils.text import slugify
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.common.forms import CodeField, Form, VersionedForm
@@ -24,7 +25,11 @@ class NewStudyForm(Form):
     code = CodeField(
         label=_("Short code"),
         max_length=40,
-        help_text=_("Names the study in addresses, files and commands, such as health-2027."),
+        required=False,
+        help_text=_(
+            "Names the study in addresses, files and commands, such as health-2027. Left empty, "
+            "it is made from the name."
+        ),
     )
     template = forms.ChoiceField(
         label=_("Start from"),
@@ -40,6 +45,13 @@ class NewStudyForm(Form):
         min_value=0,
         help_text=_("Leave empty for a secret random seed. Give one only to repeat a draw."),
     )
+
+    def clean_code(self) -> str:
+        name = self.cleaned_data.get("name", "")
+        code: str = self.cleaned_data["code"].lower() or slugify(name)[:40].strip("-_")
+        if name and not code:
+            raise forms.ValidationError(_("No code can be made from this name. Give one."))
+        return code
 
     def design(self) -> StudyFile:
         if upload := self.cleaned_data["study_file"]:

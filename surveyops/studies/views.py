@@ -21,7 +21,7 @@ def new_study(request: UserRequest) -> HttpResponse:
         with refusals_on(form):
             study = create_study(
                 actor=request.user,
-                code=form.cleaned_data["code"].lower(),
+                code=form.cleaned_data["code"],
                 name=form.cleaned_data["name"],
                 design=form.design(),
                 seed=form.cleaned_data["seed"],

@@ -28,9 +28,13 @@ def test_the_table_of_apps_is_the_order_that_imports_must_keep():
 
 
 def test_each_path_is_there_with_the_name_said_to_be_in_it():
-    for path in re.findall(r"`(\w+/[\w/.]*)`", PAGE):
+    paths = re.findall(r"`(\w+/[\w/.]*)`", PAGE)
+    names = re.findall(r"`(?:\w+\.)?(\w+)`\sin\s+`([\w/]+\.py)`", PAGE)
+    assert paths
+    assert names
+    for path in paths:
         assert (ROOT / path).exists(), path
-    for name, path in re.findall(r"`(?:\w+\.)?(\w+)`\sin\s+`([\w/]+\.py)`", PAGE):
+    for name, path in names:
         assert re.search(rf"\b{name}\b", (ROOT / path).read_text()), name
 
 

@@ -68,7 +68,8 @@ class Visitor:
         if accessibility:
             found = Axe().run(self.page)
             assert not found.violations_count, found.generate_report()
-            assert self.page.evaluate("document.documentElement.scrollWidth") <= WIDTHS[self.size]
+        width = self.page.evaluate("document.documentElement.scrollWidth")
+        assert width <= self.page.viewport_size["width"]
         assert self.errors == []
 
 

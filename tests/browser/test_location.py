@@ -71,7 +71,7 @@ def screen_through_a_dropped_connection(visitor):
 
 
 def monitor(visitor):
-    visitor.follow("Progress and rates")
+    visitor.follow("Monitor this location")
     visitor.inspect("f-progress")
     visitor.follow("Rates")
     visitor.fill({"Break down by": "Interviewer", "Weights": "Base weights"})

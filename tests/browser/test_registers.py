@@ -31,7 +31,7 @@ def test_addresses_are_filtered_drawn_fielded_and_grown(visitor, tmp_path):
     visitor.fill({"Reason": "Boxes", "Leave out rows where": "kind", "is one of": "box, depot"})
     visitor.press("Save")
     visitor.follow("Dwellings by county")
-    visitor.upload(tmp_path / "counties.csv", registers.BENCHMARKS)
+    visitor.upload(tmp_path / "counties.csv", registers.COUNTY_DWELLINGS)
     finish_import(visitor)
     visitor.sees("Below the threshold: 1 of 4")
     visitor.inspect("list-frame")

@@ -53,8 +53,7 @@ def upload(visitor, path, table, **options):
 
 def design_the_study(admin):
     admin.follow("New study")
-    admin.fill({"Name": "Synthetic practice survey", "Short code": "practice"})
-    admin.page.get_by_label("two-stage").check()
+    admin.fill({"Name": "Synthetic practice survey"})
     admin.fill({"Seed": 1})
     admin.inspect("new-study")
     admin.press("Create the study")

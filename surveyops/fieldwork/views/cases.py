@@ -32,7 +32,7 @@ def case(request: StudyRequest, case: str) -> HttpResponse:
                 dwelling=dwelling,
                 disposition=form.cleaned_data["outcome"],
                 version=form.cleaned_data["version"],
-                reason=form.cleaned_data["reason"],
+                reason=form.cleaned_data.get("reason", ""),
             )
             messages.success(request, _("The screener outcome is saved."))
             return redirect(dwelling)

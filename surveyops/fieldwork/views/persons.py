@@ -29,7 +29,7 @@ def outcome(request: StudyRequest, person: str, stage: str) -> HttpResponse:
                 disposition=form.cleaned_data["outcome"],
                 values=form.cleaned_data,
                 version=form.cleaned_data["version"],
-                reason=form.cleaned_data["reason"],
+                reason=form.cleaned_data.get("reason", ""),
             )
             return redirect(sampled.case)
     context = {

@@ -95,8 +95,9 @@ def warnings_for(release: Release) -> list[str]:
     if numbers:
         warnings.append(
             _(
-                "Data release %(numbers)s has some of the same respondents. Anyone who has both "
-                "can match rows by id or weight, and so undo some or all of the masking."
+                "Some of the same respondents are in data release %(numbers)s. Anyone who has "
+                "this one too can match rows by id or weight, and so undo some or all of the "
+                "masking."
             )
             % {"numbers": ", ".join(map(str, numbers))}
         )

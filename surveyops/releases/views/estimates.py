@@ -59,7 +59,8 @@ def estimates(request: StudyRequest, number: int) -> HttpResponse:
                 named = content_disposition_header(True, f"{release}-estimates.csv")
                 headers = {"Content-Disposition": named}
                 return HttpResponse(written, "text/csv; charset=utf-8", headers=headers)
-            title = f"{STATISTICS[question.statistic]}: {question.variable}"
+            label = form.labels.get(question.variable, question.variable)
+            title = f"{STATISTICS[question.statistic]}: {label}"
             context |= {"shown": present(table, question, title), "warnings": warnings}
             context |= {"question": question, "standardised": standard is not None}
             context["in_r"] = form.in_r(question)

@@ -89,6 +89,9 @@ def test_a_list_study_runs_from_upload_to_weights(db, client):
     for draw in study.draws.all():
         assert client.get(draw.get_absolute_url()).status_code == 200
     registers.open_every_page(team, client)
+    cases, locations = (client.get(study.url(page)).text for page in ("cases", "locations"))
+    assert ("Import outcomes" in cases, "Import screeners" in cases) == (True, False)
+    assert ("W1" in locations, "PSU" in locations) == (True, False)
     with pytest.raises(InputError, match="must stand"):
         void_draw(actor=team.administrator, draw=second, reason="Too late")
     assert "4 draws and 2 runs replay exactly" in verify(**acting, progress=print)

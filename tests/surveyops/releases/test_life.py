@@ -78,7 +78,7 @@ def test_from_draft_to_withdrawal_on_the_pages(worked, client):
     client.force_login(team.administrator)
     client.post(study.url("new_release"), plan | {"variables": "sex"})
     stale = finish_job(study).next_url
-    assert "Data release 1 has some of the same respondents" in client.get(stale).text
+    assert "same respondents are in data release 1." in client.get(stale).text
     team.load_controls("sex,total\nfemale,1\nmale,2\n")
     assert "has changed since run 1" in client.post(stale).text
     client.post(stale, {"discard": ""})
@@ -119,7 +119,7 @@ def test_an_analyst_joins_measurements(worked, client, django_capture_on_commit_
     assert table["estimate"][0] == pytest.approx(np.average(own["bmi"], weights=weights))
     assert "needs that subsample" in ask(variable="glucose").text
     assert "Did you mean &#x27;bmi&#x27;" in ask(variable="bmii").text
-    assert "Proportion: sex" in ask(variable="sex").text
+    assert "Proportion: Sex" in ask(variable="sex").text
     assert ask(variable="age", where="sex = male").context["in_r"] == ""
     for typed in [
         {"statistic": "proportion", "variable": "bmi >= 30", "by": "sex"},

@@ -124,10 +124,10 @@ def test_pooled_waves_are_corrected_for_all_that_they_took(db, tmp_path):
 
     # Another run of the same people gives them the same public ids, in other units.
     assert (
-        "Data release 1, 2 has some of the same" in warnings_for(release_of(both, public=True))[-1]
+        "respondents are in data release 1, 2." in warnings_for(release_of(both, public=True))[-1]
     )
     early, late = (release_of(run, public=True) for run in (first, second))
-    assert "Data release 1, 2, 3 has some" in warnings_for(early)[-1] == warnings_for(late)[-1]
+    assert "in data release 1, 2, 3." in warnings_for(early)[-1] == warnings_for(late)[-1]
 
 
 def another_period(run, folder):

@@ -121,7 +121,7 @@ def test_segments_of_later_frames_and_their_weights_by_period(client):
     # 400 dwellings at 2/50, and 400 at 2/25.
     assert [each.expected[1] for each in preview.context["ready"]] == [pytest.approx(48)]
     message = office.post("draw_segments", **fields_of(preview))
-    assert message.startswith("3 segments are drawn in 1 locations. Not ready: L0")
+    assert message.startswith("3 segments are drawn in 1 location. Not ready: L0")
     late = client.post(study.url("location_sample", west.code), {"target": 5, "version": 2})
     assert "rates are fixed" in late.text
 

@@ -139,6 +139,15 @@ def test_every_template_is_offered_for_a_new_study():
     assert sorted(name for name, _ in NewStudyForm().fields["template"].choices) == template_names()
 
 
+@pytest.mark.parametrize(
+    ("name", "typed", "code"),
+    [("Santé 2027!", "", "sante-2027"), ("Santé", "Mine", "mine"), ("調査", "", None)],
+)
+def test_a_new_study_takes_its_code_from_its_name_unless_given_one(name, typed, code):
+    form = NewStudyForm({"name": name, "code": typed, "template": "two-stage"})
+    assert (form.is_valid(), form.cleaned_data.get("code")) == (bool(code), code)
+
+
 def test_a_code_is_never_taken_for_the_label_of_another_and_a_shared_label_is_refused():
     endings = [
         {"code": "away", "label": "Moved", "aapor": "NC"},
