@@ -87,5 +87,6 @@ def _refusing_damage(message: str) -> Iterator[None]:
         yield
     except InputError:
         raise
+    # The last of these is how zipfile refuses a method of compression that it lacks.
     except (zipfile.BadZipFile, zlib.error, OSError, EOFError, ValueError, NotImplementedError):
         raise InputError(message) from None

@@ -75,8 +75,10 @@ def start_rehearsal(
         raise Refusal(_("A file of households fills the study's own frame. Choose that too."))
     else:
         design = sized(design, full=population == FULL)
-    design = fitted(design) if own else design
-    check_settings(design)
+    if own:
+        design = fitted(design)
+    else:
+        check_settings(design)
     after: dict[str, object] = {"runs": runs, "seed": seed, "population": population}
     kept = None
     if households:

@@ -82,12 +82,10 @@ class QuestionForm(Form):
     def __init__(self, data: Any, *, release: Release, own: Measurements | None) -> None:
         stages = [stage["name"] for stage in release.summary["stages"]]
         super().__init__(data, initial={"stage": stages[-1]})
-        published = [each["name"] for each in release.summary["variables"]]
-        self.columns = list(dict.fromkeys([*(own.columns if own else []), *published]))
-        labels = release.study.design.cell_variables
-        self.published = published
         self.labels = {each["name"]: each["label"] for each in release.summary["variables"]}
-        self.worded = {name for name in published if _are_words(labels.get(name, ()))}
+        self.columns = list(dict.fromkeys([*(own.columns if own else []), *self.labels]))
+        levels = release.study.design.cell_variables
+        self.worded = {name for name in self.labels if _are_words(levels.get(name, ()))}
         columns = [(name, name) for name in self.columns]
         fields: dict[str, Any] = self.fields
         fields["stage"].choices = [(name, name) for name in stages]
@@ -128,7 +126,7 @@ class QuestionForm(Form):
         """The same estimate from the release's download, if the question is a plain one."""
         function = R_FUNCTIONS.get(question.statistic)
         plain = not (question.where or self.goes_further)
-        if not (function and plain and {question.variable, *question.by} <= set(self.published)):
+        if not (function and plain and {question.variable, *question.by} <= self.labels.keys()):
             return ""
         term, design = question.variable, f'designs[["{self.cleaned_data["stage"]}"]]'
         if question.statistic == "proportion" and term not in self.worded:

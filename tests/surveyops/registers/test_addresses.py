@@ -169,7 +169,8 @@ def test_names_of_places_may_be_in_any_case_and_a_listed_county_stays_off_the_li
     assert set(address_list(team.study).units["stratum"]) == {"urban", "rural"}
     team.load("addresses", frame.assign(county=frame["county"].str.upper()))
     assert len(address_list(team.study).units) == 640 + 320 + 640
-    with pytest.raises(InputError, match=r"county that county-dwellings.* lacks in row X \('3'\)"):
+    refusal = r"a county that county-dwellings.* lacks in row X \('3'\)"
+    with pytest.raises(InputError, match=refusal):
         team.update(frame.head(1).assign(id="X", county="3", action="add"))
 
     team.load("listed-blocks", registers.BLOCKS.replace(",3,", ",Kent 3,"))
