@@ -1,6 +1,7 @@
 """An administrator changes the recipe, runs it, and looks into the result."""
 
 import pytest
+from playwright.sync_api import expect
 
 from tests.releases import weigh
 from tests.studies import Team
@@ -26,6 +27,7 @@ def test_a_recipe_is_edited_tried_run_explained_and_compared(visitor):
     visitor.press("Save")
     visitor.follow("Weights")
     visitor.sees("is below the mean weight")
+    expect(visitor.page.get_by_role("button", name="Make final weights")).to_have_count(0)
     visitor.inspect("trial")
 
     visitor.follow("Change the recipe")

@@ -108,3 +108,12 @@ def test_a_reviewer_sees_who_a_line_was_when_it_was_selected(fielded, client, ca
         client.post(page, fields_of(client.get(page)) | {"roster-0-age": age})
     shown = client.get(case.get_absolute_url()).text
     assert re.findall("It read: ([^<]*)", shown) == ["Age: 7, Sex: female"]
+
+
+def test_a_reason_is_asked_for_only_once_there_is_an_outcome_to_change(fielded, client, case):
+    [person] = fielded.screen(case, CHILD)
+    page = fielded.study.url("outcome", person.code, "interview")
+    typed = fields_of(client.get(page))
+    assert "reason" not in fields_of(client.post(page, typed | {"outcome": "fled"}))
+    fielded.record(person, "interview", "refused")
+    assert "reason" in fields_of(client.post(page, typed | {"outcome": "no_contact"}))
