@@ -192,9 +192,20 @@ def test_denver_blocks_come_later_and_none_is_lost(worker, record_property):
 
     people = blocks[["population", "hispanic"]].astype(int).groupby(blocks["geoid"].str[:12]).sum()
     share = 100 * people["hispanic"] / people["population"]
+    # An empty block may join a segment of another density stratum, and may come first in it.
+    inhabited = set(blocks["geoid"][blocks["population"].astype(int) > 0])
+
+    def stratum_of(areas):
+        [stratum] = {
+            sum(share[area[:12]] >= start for start in (10, 30, 60))
+            for area in inhabited.intersection(areas)
+        }
+        return stratum
+
+    drawable = segments[segments["count"] > 0]
+    assert [stratum_of(each.split()) + 1 for each in drawable["areas"]] == list(drawable["density"])
     for segment in Segment.objects.all():
-        stratum = sum(share[segment.areas[0][:12]] >= start for start in (10, 30, 60))
-        top = (1, 1.5, 2.2, 3)[stratum] / 1181.78
+        top = (1, 1.5, 2.2, 3)[stratum_of(segment.areas)] / 1181.78
         assert max(segment.rates.values()) == pytest.approx(top, rel=0.001)
     assert max(max(dwelling_rates(location).values()) for location in denver) <= 1
     assert replays(study) == "The log is intact. 4 draws and 0 runs replay exactly."
