@@ -1,3 +1,5 @@
+from typing import Any, Self
+
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -17,6 +19,9 @@ class State(models.TextChoices):
 ACTIVE = (State.QUEUED, State.RUNNING)
 MOST_ATTEMPTS = 3
 IDLE_MINUTES_SHOWN = 5
+# By job, the last percent and message of those that run in this process. While one of them holds
+# SQLite's lock, its row cannot be changed.
+LATEST: dict[int, dict[str, object]] = {}
 
 
 class Job(models.Model):
@@ -58,6 +63,13 @@ class Job(models.Model):
 
     def get_absolute_url(self) -> str:
         return self.study.url("job", self.pk)
+
+    @classmethod
+    def from_db(cls, *row: Any, **more: Any) -> Self:
+        job = super().from_db(*row, **more)
+        if vars(job).get("state") == State.RUNNING:
+            vars(job).update(LATEST.get(job.pk, {}))
+        return job
 
     @property
     def active(self) -> bool:

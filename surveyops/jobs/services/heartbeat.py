@@ -51,8 +51,9 @@ def hung_message() -> str:
 class Heartbeat:
     """Of the job that runs on this thread. Progress is any query that ends, as a report does."""
 
-    def __init__(self, job: QuerySet[Job]) -> None:
+    def __init__(self, job: QuerySet[Job], news: dict[str, object] | None = None) -> None:
         self.job, self.thread = job, threading.get_ident()
+        self.news = {} if news is None else news
         self.idle, self.counted_to = 0.0, time.monotonic()
         self.finished, self.interrupting = threading.Event(), threading.Lock()
 
@@ -88,7 +89,7 @@ class Heartbeat:
     def _keep_beating(self) -> None:
         while not self.finished.wait(heartbeat_seconds()):
             with _saving():
-                report(self.job, idle_seconds=int(self.idle))
+                report(self.job, idle_seconds=int(self.idle), **self.news)
 
     def _await_hang(self) -> None:
         while not self.finished.wait(heartbeat_seconds()):

@@ -15,15 +15,15 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from surveyops.celery import app
+from surveyops.common import progress as shares
 from surveyops.common.outages import outage_behind
-from surveyops.jobs.models import MOST_ATTEMPTS, Job, State
+from surveyops.jobs.models import LATEST, MOST_ATTEMPTS, Job, State
 from surveyops.jobs.services.heartbeat import Heartbeat, Hung, hung_message, report
 from tabular import InputError
 
 logger = logging.getLogger(__name__)
 
-# Called with the share done and what is happening now.
-Progress = Callable[[float, str], None]
+Progress = shares.Progress
 # Does the work and says what came of it. It must be safe to run twice.
 Handler = Callable[[Job, Progress], str]
 
@@ -69,14 +69,23 @@ def execute(job_id: int) -> None:
     # A worker that was taken for dead keeps its job until another claims it.
     mine = Job.objects.filter(pk=job_id, attempts=job.attempts).exclude(state=State.CANCELLED)
 
+    news: dict[str, object] = {}
+    depth, LATEST[job_id] = len(connection.atomic_blocks), news
+
     def progress(share: float, message: str) -> None:
-        if not report(mine, percent=round(100 * share), message=message):
+        news.update(percent=round(100 * share), message=message)
+        # Nobody would see a row that changed inside a transaction, so the heartbeat saves that.
+        if len(connection.atomic_blocks) == depth and not report(mine, **news):
             raise Stopped
 
     logger.info("Job %s started", job_id, extra=job.log_fields)
     began = time.monotonic()
     try:
-        with Heartbeat(mine).beating(), timezone.override(job.study.zone):
+        with (
+            Heartbeat(mine, news).beating(),
+            timezone.override(job.study.zone),
+            shares.reporting_to(progress),
+        ):
             state, message = State.DONE, JOB_KINDS[job.kind].handler(job, progress)
     except Stopped:
         logger.info("Job %s is cancelled or taken over", job_id, extra=job.log_fields)
@@ -90,6 +99,8 @@ def execute(job_id: int) -> None:
     except Exception as error:
         logger.exception("An error stopped job %s", job_id, extra=job.log_fields)
         state, message = _after_error(job, error)
+    finally:
+        LATEST.pop(job_id, None)
     if state == State.QUEUED:
         mine.update(state=state, message=message, percent=0, seen_at=Now(), finished_at=None)
     else:
