@@ -71,9 +71,17 @@ class Draw(models.Model):
 
     @cached_property
     def period(self) -> int | None:
-        """That of the location whose code its scope starts with, if there is one."""
-        own = self.study.locations.filter(code=re.split("[-/]", self.scope)[0])
-        return own.values_list("period", flat=True).first()
+        return self._own_location().values_list("period", flat=True).first()
+
+    @cached_property
+    def location_id(self) -> int | None:
+        if self.period is None:
+            return None
+        return self._own_location().values_list("pk", flat=True).first()
+
+    def _own_location(self) -> "models.QuerySet[Location]":
+        """The one whose code its scope starts with, if there is one."""
+        return self.study.locations.filter(code=re.split("[-/]", self.scope)[0])
 
 
 # Of a location: that its PSU is `certain`.
@@ -175,6 +183,11 @@ class Location(models.Model):
 
     def get_absolute_url(self) -> str:
         return self.study.url("location", self.code)
+
+    @property
+    def location_id(self) -> int:
+        """The log asks each subject for this."""
+        return self.pk
 
     @property
     def probability(self) -> float:

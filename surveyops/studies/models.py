@@ -11,6 +11,8 @@ from django.utils.translation import gettext_lazy as _
 from surveyops.accounts.models import User
 from surveyops.design.study_file import StudyFile
 
+WHOLE_STUDY = 0
+
 
 @lru_cache(maxsize=32)
 def _parsed(text: str) -> StudyFile:
@@ -103,6 +105,8 @@ class AuditEntry(models.Model):
     affects_weights = models.BooleanField(_("affects weights"))
     # Set where the change concerns one period's fieldwork alone.
     period = models.PositiveSmallIntegerField(_("period"), null=True)
+    # The id of the one location that it changes, or `WHOLE_STUDY`. It is not signed: see `stamps`.
+    location = models.BigIntegerField(null=True, default=WHOLE_STUDY, editable=False)
     submission = models.CharField(max_length=64, blank=True)
     # See `signing`. An entry whose details were erased has no salt.
     salt = models.CharField(max_length=32, blank=True)
@@ -126,6 +130,11 @@ class AuditEntry(models.Model):
             models.Index(fields=["subject_type", "subject_id"]),
             models.Index(fields=["study", "action"], name="log_by_action"),
             models.Index(fields=["study", "id"], condition=models.Q(seal=None), name="unsealed"),
+            models.Index(
+                fields=["study", "location", "id"],
+                condition=models.Q(location__isnull=False),
+                name="log_by_location",
+            ),
         )
 
     def __str__(self) -> str:

@@ -161,6 +161,10 @@ class DwellingUnit(models.Model):
         return self.segment.location
 
     @property
+    def location_id(self) -> int:
+        return self.segment.location_id
+
+    @property
     def study(self) -> Study:
         return self.segment.location.study
 

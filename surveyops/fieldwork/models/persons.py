@@ -44,6 +44,10 @@ class Household(models.Model):
     def period(self) -> int:
         return self.dwelling.period
 
+    @property
+    def location_id(self) -> int:
+        return self.dwelling.location_id
+
 
 class HouseholdMember(models.Model):
     """A line of a roster. Someone taken from a list of people has no household."""

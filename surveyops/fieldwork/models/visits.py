@@ -108,6 +108,10 @@ class Recontact(models.Model):
     def __str__(self) -> str:
         return self.dwelling.code
 
+    @property
+    def location_id(self) -> int:
+        return self.dwelling.location_id
+
 
 class OrderedRecontact(models.Model):
     """A check that a supervisor asked for. Not being random, it says nothing of other cases."""

@@ -74,6 +74,7 @@ def work_out(household: Household, members: Sequence[HouseholdMember], *, scope:
             marked=dwelling.subsamples,
         ),
     )
+    draw.location_id = dwelling.location_id
     return Selection(household, members, draw)
 
 

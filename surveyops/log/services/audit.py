@@ -9,7 +9,7 @@ from django.db.models import Q
 from surveyops.accounts.models import User
 from surveyops.common.checksums import checksum
 from surveyops.common.services.rows import insert_rows
-from surveyops.log import signing
+from surveyops.log import signing, stamps
 from surveyops.log.actions import WHILE_ARCHIVED, Logged
 from surveyops.roles.archive import refuse_archived
 from surveyops.studies.models import AuditEntry, Study
@@ -39,6 +39,7 @@ def entry(
         after=after,
         affects_weights=affects_weights,
         period=getattr(subject, "period", None),
+        location=stamps.location_changed(action, subject),
         submission=submission,
     )
     signing.sign(made)
