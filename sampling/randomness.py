@@ -33,7 +33,7 @@ class Stream:
         return (self._bits.random_raw(count) >> np.uint64(11)).astype(np.float64) * 2.0**-53
 
     def uniform(self) -> float:
-        return float(self.uniforms(1)[0])
+        return (int(self._bits.random_raw()) >> 11) * 2.0**-53
 
     def permutation(self, count: int) -> Integers:
         return np.argsort(self.uniforms(count), kind="stable")

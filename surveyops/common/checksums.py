@@ -9,6 +9,10 @@ RESPELT = re.compile(r"\de\+\d|-0\.0(?!\d)")
 # Lets a scanner, and the log, recognise a token or a link that is where it should not be.
 SECRET_PREFIX = "svyops_"
 
+_written = json.JSONEncoder(
+    sort_keys=True, separators=(",", ":"), default=str, check_circular=False
+).encode
+
 
 def checksum(value: object) -> str:
     """SHA-256 of a JSON value, whatever the order of its keys and whichever database held it."""
@@ -16,10 +20,6 @@ def checksum(value: object) -> str:
     if ("e+" in text or "-0.0" in text) and RESPELT.search(text):
         text = _written(json.loads(text, parse_float=_as_stored))
     return hashlib.sha256(text.encode()).hexdigest()
-
-
-def _written(value: object) -> str:
-    return json.dumps(value, sort_keys=True, separators=(",", ":"), default=str)
 
 
 def _as_stored(number: str) -> float | int:

@@ -14,6 +14,7 @@ from django.utils.translation import ngettext
 
 from surveyops.common.errors import Refusal
 from surveyops.common.number_fields import LARGEST, SMALLEST
+from surveyops.design.remembering import remembered
 from surveyops.design.stages import NAME, SCREENER, Label
 from tabular.documents import Document, SettingError
 from tabular.errors import InputError, suggest
@@ -133,6 +134,10 @@ class Attribute(Document):
         return self
 
     def clean(self, given: object) -> Value:
+        return self._from_text(given if isinstance(given, str) else as_text(given))
+
+    @remembered
+    def _from_text(self, given: str) -> Value:
         text, facts = fold(given), {"label": self.label, "value": given}
         if self.choices:
             for choice in self.choices:

@@ -17,6 +17,7 @@ from surveyops.design.frame_kind import FrameKind
 from surveyops.design.names import EVERY_DWELLING, HOUSEHOLD_SIZE
 from surveyops.design.planning import DensityGroup, Planning
 from surveyops.design.registers import AddressPlan, PeoplePlan
+from surveyops.design.remembering import remembered
 from surveyops.design.samples import HouseholdSubsample, PersonSample, Samples
 from surveyops.design.simple_sample import AddressSamplePlan
 from surveyops.design.stages import SCREENER, Stage
@@ -297,6 +298,11 @@ class Design(Document):
         return all(each.member or not each.holds(values) for each in self.exclusions)
 
     def domain_of(self, values: Values) -> Domain | None:
+        return self._domain_of(tuple(values.items()))
+
+    @remembered
+    def _domain_of(self, pairs: tuple[tuple[str, Value], ...]) -> Domain | None:
+        values = dict(pairs)
         if self.exclusion_of(values):
             return None
         return next((domain for domain in self.domains if domain.holds(values)), None)

@@ -11,6 +11,7 @@ details: the digests then still hold, and cannot be used to test a guess at what
 import hmac
 import json
 import secrets
+from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import Any
 
@@ -38,11 +39,16 @@ def sign(entry: Any) -> None:
 
 
 def details_digest(entry: Any) -> str:
-    return checksum([entry.salt, *(getattr(entry, name) for name in DETAILS)])
+    return digest_of(entry.salt, *(getattr(entry, name) for name in DETAILS))
 
 
 def digest(entry: Any) -> str:
-    return checksum([instant(entry.at), *(getattr(entry, name) for name in FACTS)])
+    return digest_of(instant(entry.at), *(getattr(entry, name) for name in FACTS))
+
+
+def digest_of(*fields: object) -> str:
+    """Of the salt and the `DETAILS`, or of the instant and the `FACTS`, in their order."""
+    return checksum(fields)
 
 
 def instant(at: datetime) -> str:
@@ -51,7 +57,19 @@ def instant(at: datetime) -> str:
 
 
 def signature(text: str, secret: str | None = None) -> str:
-    return salted_hmac("surveyops log", text, secret, algorithm="sha256").hexdigest()
+    return signer(secret)(text)
+
+
+def signer(secret: str | None = None) -> Callable[[str], str]:
+    """For many texts, which then share the work of deriving the key."""
+    keyed = salted_hmac("surveyops log", "", secret, algorithm="sha256")
+
+    def signed(text: str) -> str:
+        own = keyed.copy()
+        own.update(text.encode())
+        return own.hexdigest()
+
+    return signed
 
 
 def is_signed(text: str, given: str) -> bool:

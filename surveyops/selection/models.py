@@ -59,10 +59,14 @@ class Draw(models.Model):
         indexes = (models.Index(fields=["study", "kind"], name="draws_by_kind"),)
 
     def __str__(self) -> str:
-        return f"{self.kind} of {self.scope}"
+        return self.name_for(self.kind, self.scope)
 
     def get_absolute_url(self) -> str:
         return self.study.url("draw", self.pk)
+
+    @staticmethod
+    def name_for(kind: str, scope: str) -> str:
+        return f"{kind} of {scope}"
 
     @property
     def mark(self) -> str:

@@ -1,11 +1,22 @@
-"""Writing many rows with one statement, where Django takes longer to build SQL than to run it."""
+"""Writing many rows with one statement, where Django takes longer to build SQL than to run it.
 
+A row of `insert_values` or `update_values` is as the database takes it: JSON comes from `as_json`,
+and a time from `as_time`. So that work can be done before a lock is taken.
+"""
+
+import json
 from collections.abc import Iterable, Sequence
+from datetime import datetime
+from functools import cache
+from itertools import chain
 from typing import Any
 
 from django.db import DEFAULT_DB_ALIAS, connections, transaction
 from django.db.models import Model
 
+Row = tuple[Any, ...]
+
+ROWS_A_STATEMENT = 500
 # By kind of field, the values that a database takes as they are.
 PLAIN = {
     "CharField": str,
@@ -18,49 +29,119 @@ PLAIN = {
     "PositiveSmallIntegerField": int,
 }
 
+as_json = json.JSONEncoder(check_circular=False).encode
+
+
+def as_time(moment: datetime | None) -> object:
+    return connections[DEFAULT_DB_ALIAS].ops.adapt_datetimefield_value(moment)
+
 
 def insert_rows(model: type[Model], records: Sequence[Model]) -> None:
     """As `bulk_create`, for records of plain values whose new ids nobody needs."""
-    database = connections[DEFAULT_DB_ALIAS]
-    if database.vendor != "sqlite":
+    if connections[DEFAULT_DB_ALIAS].vendor != "sqlite":
         model._default_manager.bulk_create(records, batch_size=1000)
         return
-    quote = database.ops.quote_name
-    fields = [each for each in model._meta.concrete_fields if not each.primary_key]
-    columns = ", ".join(quote(str(each.column)) for each in fields)
-    marks = ", ".join(["%s"] * len(fields))
-    _run(
-        f"INSERT INTO {quote(model._meta.db_table)} ({columns}) VALUES ({marks})",
-        fields,
-        ([getattr(record, each.attname) for each in fields] for record in records),
-    )
+    names = tuple(each.attname for each in model._meta.concrete_fields if not each.primary_key)
+    rows = ([getattr(record, name) for name in names] for record in records)
+    insert_values(model, names, _prepared(model, names, rows))
+
+
+def insert_values(
+    model: type[Model],
+    names: tuple[str, ...],
+    rows: Sequence[Row],
+    *,
+    or_update: str = "",
+    **alike: object,
+) -> Sequence[int]:
+    """Add rows, and give their ids. Other fields take a value from `alike`, or their default.
+
+    `or_update` is a unique field: a row that has its value already is given the values of `names`.
+    No ids are given then.
+    """
+    if not rows:
+        return ()
+    database, others = connections[DEFAULT_DB_ALIAS], _other_fields(model, names)
+    if others:
+        given = [alike.pop(each.name, each.get_default()) for each in others]
+        [rest] = _prepared(model, [each.name for each in others], [given])
+        rows = [row + rest for row in rows]
+    if alike:
+        raise TypeError(f"{model.__name__} has no other field named {', '.join(alike)}.")
+    start, marks, end = _insert(model, names, or_update)
+    ids: list[int] = []
+    with transaction.atomic(savepoint=False), database.cursor() as cursor:
+        if database.vendor == "sqlite":
+            cursor.executemany(f"{start} {marks} {end}", rows)
+            # The one writer's ids follow each other.
+            [last] = database.connection.execute("SELECT last_insert_rowid()").fetchone()
+            return () if or_update else range(last - len(rows) + 1, last + 1)
+        for at in range(0, len(rows), ROWS_A_STATEMENT):
+            some = rows[at : at + ROWS_A_STATEMENT]
+            statement = f"{start} {', '.join([marks] * len(some))} {end} RETURNING id"
+            cursor.execute(statement, [*chain.from_iterable(some)])
+            ids += (pk for (pk,) in cursor.fetchall())
+    return () if or_update else ids
 
 
 def update_rows(model: type[Model], changes: dict[int, dict[str, object]]) -> None:
     """Give each row, by its id, its own plain values. All name the same fields."""
-    quote = connections[DEFAULT_DB_ALIAS].ops.quote_name
-    names = list(next(iter(changes.values()), ()))
-    fields: list[Any] = [model._meta.get_field(name) for name in names]
-    settings = ", ".join(f"{quote(each.column)} = %s" for each in fields)
-    _run(
-        f"UPDATE {quote(model._meta.db_table)} SET {settings} WHERE id = %s",
-        [*fields, model._meta.pk],
-        ([*(values[name] for name in names), pk] for pk, values in changes.items()),
-    )
+    names = tuple(next(iter(changes.values()), ()))
+    rows = ([*(values[name] for name in names), pk] for pk, values in changes.items())
+    update_values(model, names, _prepared(model, [*names, "id"], rows))
 
 
-def _run(statement: str, fields: Sequence[Any], rows: Iterable[Sequence[object]]) -> None:
+def update_values(
+    model: type[Model], names: tuple[str, ...], rows: Sequence[Row], *, raising: str = ""
+) -> None:
+    """Each row ends with its id. `raising` is a field that goes up by one."""
+    if not rows:
+        return
+    settings = [f"{each} = %s" for each in _columns(model, names)]
+    settings += [f"{each} = {each} + 1" for each in _columns(model, filter(None, [raising]))]
+    statement = f'UPDATE "{model._meta.db_table}" SET {", ".join(settings)} WHERE id = %s'
+    with transaction.atomic(savepoint=False), connections[DEFAULT_DB_ALIAS].cursor() as cursor:
+        cursor.executemany(statement, rows)
+
+
+def _fields(model: type[Model], names: Iterable[str]) -> list[Any]:
+    return [model._meta.get_field(name) for name in names]
+
+
+def _columns(model: type[Model], names: Iterable[str]) -> list[str]:
+    return [f'"{each.column}"' for each in _fields(model, names)]
+
+
+@cache
+def _other_fields(model: type[Model], names: tuple[str, ...]) -> list[Any]:
+    named = _fields(model, names)
+    return [x for x in model._meta.concrete_fields if not x.primary_key and x not in named]
+
+
+@cache
+def _insert(model: type[Model], names: tuple[str, ...], or_update: str) -> tuple[str, str, str]:
+    """The statement up to its rows, one row of it, and its end."""
+    columns = _columns(model, [*names, *(each.name for each in _other_fields(model, names))])
+    end = ""
+    if or_update:
+        [unique] = _columns(model, [or_update])
+        changed = (f"{each} = excluded.{each}" for each in columns[: len(names)] if each != unique)
+        end = f"ON CONFLICT ({unique}) DO UPDATE SET {', '.join(changed)}"
+    start = f'INSERT INTO "{model._meta.db_table}" ({", ".join(columns)}) VALUES'
+    return start, f"({', '.join(['%s'] * len(columns))})", end
+
+
+def _prepared(model: type[Model], names: Iterable[str], rows: Iterable[Iterable[Any]]) -> list[Row]:
     database = connections[DEFAULT_DB_ALIAS]
-    kinds = [(each, PLAIN.get(each.get_internal_type())) for each in fields]
-    prepared: list[list[Any]] = [
-        [
-            value
-            if value is None or type(value) is plain
-            else field.get_db_prep_save(value, database)
-            for (field, plain), value in zip(kinds, row, strict=True)
-        ]
+    kinds = [(each, PLAIN.get(each.get_internal_type())) for each in _fields(model, names)]
+    return [
+        tuple(
+            [
+                value
+                if value is None or type(value) is plain
+                else field.get_db_prep_save(value, database)
+                for (field, plain), value in zip(kinds, row, strict=True)
+            ]
+        )
         for row in rows
     ]
-    if prepared:
-        with transaction.atomic(savepoint=False), database.cursor() as cursor:
-            cursor.executemany(statement, prepared)

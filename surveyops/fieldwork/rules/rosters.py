@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from typing import NamedTuple
 
 from surveyops.common.errors import Refusal
 from surveyops.design import SCREENER, Design, Values
@@ -61,6 +62,16 @@ class Member:
         return fold(self.name), frozenset(self.values.items()), self.birth_date, self.family
 
 
+class Line(NamedTuple):
+    """A `Member` with its number, where a stored one would be too slow to make."""
+
+    line: int
+    name: str
+    values: Values
+    birth_date: date | None
+    family: int
+
+
 def family_number(given: object) -> int:
     """A blank is the first family."""
     text = plain(given) or "1"
@@ -94,7 +105,7 @@ def checked_member(design: Design, entry: RosterEntry, *, released: date, visite
         )
     if entry.family != 1 and not design.persons.families:
         raise Refusal(_("This study does not record families."), reason="family_not_asked")
-    family = family_number(entry.family)
+    family = 1 if entry.family == 1 else family_number(entry.family)
     cleaned = design.clean_values(SCREENER, values)
     check_name(entry.name)
     return Member(entry.name, cleaned, entry.birth_date, family)
@@ -126,6 +137,8 @@ def is_same_roster(given: Sequence[Member], saved: Sequence[Member]) -> bool:
 
 def lookalikes(roster: Mapping[int, Member]) -> dict[int, int]:
     """Each line that cannot be told from an earlier one, with that one."""
+    if len({frozenset(each.values.items()) for each in roster.values()}) == len(roster):
+        return {}  # As in most rosters, and names are slow to compare.
     return repeats({line: member.key for line, member in roster.items()})
 
 
@@ -159,8 +172,10 @@ def check_roster(
 
 def check_size(design: Design, members: Collection[Member], said: int | None) -> None:
     """A roster may hold visitors, whom the informant may or may not have counted."""
+    if said is None:
+        return
     living_here = sum(design.is_member(each.values) for each in members)
-    if said is not None and not living_here <= said <= len(members):
+    if not living_here <= said <= len(members):
         message = ngettext(
             "%(said)s person is said to live here, but the roster has %(entered)s. "
             "Correct the roster, or the number.",

@@ -1,36 +1,38 @@
 """Many first entries at once, for imports: the records that the forms make, in far fewer queries.
 
+An entry is checked and laid out as rows when it is made, which needs no lock.
 Whatever has been worked on already goes through the services for one case.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from datetime import datetime
 from typing import Self, TypeVar
 
 from django.db import transaction
-from django.db.models import F, QuerySet
+from django.db.models import Model, QuerySet
 from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.common.database import ROWS_A_QUERY
 from surveyops.common.errors import Refusal
-from surveyops.common.services.rows import update_rows
+from surveyops.common.services.rows import as_json, as_time, insert_values, update_values
 from surveyops.design import SCREENER, Disposition, Stage, Values
 from surveyops.fieldwork.models import (
     IS_CASE,
     ContactAttempt,
     DwellingUnit,
     Household,
-    HouseholdMember,
     Outcome,
     SampledPerson,
 )
 from surveyops.fieldwork.models.persons import NO_ROSTER
 from surveyops.fieldwork.queries import current_assignments, due_at
 from surveyops.fieldwork.rules import households, rosters, stages
-from surveyops.fieldwork.services import doors, persons, screener_outcomes, screening
+from surveyops.fieldwork.services import doors, screener_outcomes, screening
+from surveyops.fieldwork.services.batch_rosters import ReadyRoster, confirm_rosters, keep_households
 from surveyops.fieldwork.services.locks import lock_to_key_in
-from surveyops.fieldwork.services.visits import NOW, Visit, check_visits, log_visits
+from surveyops.fieldwork.services.visits import NOW, Visit, check_visits, log_visits_to
 from surveyops.log.actions import Action, StageOutcome
 from surveyops.log.services import audit
 from surveyops.selection.models import Location
@@ -38,15 +40,18 @@ from surveyops.selection.models import Location
 Item = TypeVar("Item")
 Entry = TypeVar("Entry", "FirstScreener", "FirstOutcome")
 
+ENDED = ("disposition", "screened_by", "screened_at", "converted", "review")
+OUTCOME = ("person", "disposition", "values", "interviewer", "recorded_at")
+
 
 @dataclass(frozen=True)
 class FirstScreener:
     dwelling: DwellingUnit
     ending: Disposition
-    members: list[HouseholdMember]
-    informant: str = ""
-    other_dwellings: bool | None = None
-    values: Values = field(default_factory=dict)
+    # What the log will say of the outcome.
+    said: audit.Details
+    roster: ReadyRoster | None
+    values: Values
     # Its own, in place of the batch's.
     visit: Visit = NOW
 
@@ -68,23 +73,41 @@ class FirstScreener:
         screener = rosters.Screener(roster, values=values)
         if not roster:
             own = households.values_without_roster(design, ending, screener)
-            return cls(dwelling, ending, [], values=own)
+            return cls.ready(dwelling, ending, None, own)
         stages.check_ends_with_roster(design, ending)
-        members = _rows(_checked(dwelling, screener, visit))
-        return cls(dwelling, ending, members, values=households.checked_values(design, values))
+        members = _checked(dwelling, screener, visit)
+        rosters.check_roster(design, members)
+        own = households.checked_values(design, values)
+        return cls.ready(dwelling, ending, ReadyRoster.of(dwelling, members), own)
 
     @classmethod
     def answered(
-        cls, dwelling: DwellingUnit, screener: rosters.Screener, visit: Visit = NOW
+        cls,
+        dwelling: DwellingUnit,
+        screener: rosters.Screener,
+        visit: Visit = NOW,
+        members: Mapping[int, rosters.Member] | None = None,
     ) -> Self:
-        """A screener from the field, with the checks of `screening.enter_screener`."""
-        design, roster = dwelling.study.design, _checked(dwelling, screener, visit)
+        """A screener from the field, with the checks of `screening.enter_screener`.
+
+        `members` are its own, by line, if each has passed `checked_member` already.
+        """
+        design, roster = dwelling.study.design, members or _checked(dwelling, screener, visit)
+        households.check_has_rosters(design)
+        rosters.check_roster(design, roster, household_size=screener.household_size)
         by_proxy = screener.informant == rosters.PROXY
         attempts = screener_outcomes.attempts_before(dwelling, visit) if by_proxy else 0
         rosters.check_screener(design, screener, roster.values(), attempts=attempts)
-        answers = screener.informant, screener.other_dwellings
         own = households.checked_values(design, screener.values)
-        return cls(dwelling, design.screener.completed, _rows(roster), *answers, own)
+        ready = ReadyRoster.of(dwelling, roster, screener.informant, screener.other_dwellings)
+        return cls.ready(dwelling, design.screener.completed, ready, own)
+
+    @classmethod
+    def ready(
+        cls, dwelling: DwellingUnit, ending: Disposition, roster: ReadyRoster | None, own: Values
+    ) -> Self:
+        said = audit.details(dwelling.code, before="", after=ending.code)
+        return cls(dwelling, ending, said, roster, own)
 
 
 def _checked(
@@ -92,20 +115,16 @@ def _checked(
 ) -> dict[int, rosters.Member]:
     design = dwelling.study.design
     households.check_has_rosters(design)
-    roster = rosters.checked_roster(design, screener.members, **screening.days_of(dwelling, visit))
-    rosters.check_roster(design, roster, household_size=screener.household_size)
-    return roster
-
-
-def _rows(roster: Mapping[int, rosters.Member]) -> list[HouseholdMember]:
-    return [HouseholdMember(line=line, **vars(member)) for line, member in roster.items()]
+    return rosters.checked_roster(design, screener.members, **screening.days_of(dwelling, visit))
 
 
 @dataclass(frozen=True)
 class FirstOutcome:
     person: SampledPerson
     ending: Disposition
-    values: Mapping[str, object]
+    # As JSON.
+    values: str
+    said: audit.Details
     visit: Visit = NOW
 
     @classmethod
@@ -113,19 +132,24 @@ class FirstOutcome:
         cls, person: SampledPerson, stage: Stage, disposition: str, values: Mapping[str, object]
     ) -> Self:
         ending = stage.disposition(disposition)
-        return cls(person, ending, stages.answers(person.study.design, stage, ending, values))
+        own = stages.answers(person.study.design, stage, ending, values)
+        said = audit.details(person.code, after={"outcome": ending.code, **own})
+        return cls(person, ending, as_json(own), said)
 
 
 def unscreened(location: Location) -> list[DwellingUnit]:
     """The cases that can take a first screener, in listing order."""
+    return placed(location, to_screen(location).order_by("segment__order", "line", "serial"))
+
+
+def placed(location: Location, dwellings: QuerySet[DwellingUnit]) -> list[DwellingUnit]:
+    """Some of its drawn dwellings, sharing their segments and release groups."""
     segments = {each.pk: each for each in location.segments.all()}
     groups = {each.pk: each for each in location.release_groups.all()}
-    cases = list(to_screen(location).order_by("segment__order", "line", "serial"))
+    cases = list(dwellings)
     for case in cases:
-        case.segment, case.release_group = (
-            segments[case.segment_id],
-            groups[case.release_group_id or 0],
-        )
+        DwellingUnit.segment.field.set_cached_value(case, segments[case.segment_id])
+        DwellingUnit.release_group.field.set_cached_value(case, groups[case.release_group_id or 0])
     return cases
 
 
@@ -148,9 +172,12 @@ def enter_screeners(
     screeners = _visited(screeners, visit, actor, location)
     require_each_once([each.dwelling for each in screeners], to_screen(location))
     for some in _in_parts(screeners):
-        _end_screeners(actor, location, some)
-        _confirm_rosters(actor, location, [each for each in some if each.members])
-        _keep_values(actor, location, [each for each in some if each.values])
+        now = NOW.time()
+        _end_screeners(actor, location, some, now)
+        if given := [(each.dwelling, each.roster, each.visit) for each in some if each.roster]:
+            confirm_rosters(actor, location, given, now)
+        if answered := [each for each in some if each.values]:
+            _keep_values(actor, location, answered)
 
     doors.follow_outcomes(actor, (each.dwelling for each in screeners))
 
@@ -167,7 +194,7 @@ def enter_outcomes(
     lock_to_key_in(location, actor=actor)
     endings = _visited(endings, visit, actor, location)
     require_each_once([each.person for each in endings], awaiting(location, stage))
-    study, now = location.study, NOW.time()
+    study, now, action = location.study, as_time(NOW.time()), StageOutcome.at(stage.name)
     later = stages.stages_ended(study.design, stage, None)
     held = current_assignments(study)
     for some in _in_parts(endings):
@@ -177,34 +204,26 @@ def enter_outcomes(
         workers |= held.filter(**{f"{by_dwelling}__in": ids}).values_list(
             by_dwelling, "interviewer"
         )
-        Outcome.objects.bulk_create(
-            Outcome(
-                person=each.person,
-                stage=stage.name,
-                disposition=each.ending.code,
-                values=each.values,
-                interviewer_id=_worker(each.visit, workers.get(each.person.pk, actor.pk)),
-                recorded_at=each.visit.at or now,
+        rows = [
+            (
+                *(pk, each.ending.code, each.values),
+                _worker(each.visit, workers.get(pk, actor.pk)),
+                as_time(each.visit.at) if each.visit.at else now,
             )
-            for each in some
-        )
+            for pk, each in zip(ids, some, strict=True)
+        ]
+        insert_values(Outcome, OUTCOME, rows, stage=stage.name)
         pending = ContactAttempt.objects.filter(pending=True)
         pending.filter(person__in=ids, stage=stage.name).update(pending=False)
         ended = [each.person.pk for each in some if not each.ending.responded]
         pending.filter(person__in=ended, stage__in=later).update(pending=False)
-        SampledPerson.objects.filter(pk__in=ids).update(version=F("version") + 1)
+        update_values(SampledPerson, (), [(pk,) for pk in ids], raising="version")
+        said = zip(ids, (each.said for each in some), strict=True)
         audit.log_all(
-            audit.entry(
-                StageOutcome.at(stage.name),
-                each.person,
-                actor=actor,
-                study=study,
-                after={"outcome": each.ending.code, **each.values},
-            )
-            for each in some
+            audit.entries(action, SampledPerson, said, actor, study, period=location.period)
         )
-        visits = ((each.person, each.visit) for each in some)
-        log_visits(StageOutcome.at(stage.name), visits, actor=actor, study=study)
+        visits = ((each.person.pk, each.person.code, each.visit) for each in some)
+        log_visits_to(action, SampledPerson, visits, actor=actor, location=location)
 
 
 def _visited(
@@ -213,7 +232,9 @@ def _visited(
     """Give the batch's visit to those that have none of their own, and check each."""
     if visit != NOW:
         entries = [replace(each, visit=visit) if each.visit == NOW else each for each in entries]
-    check_visits([visit, *(each.visit for each in entries)], actor, location.study)
+    check_visits(
+        [visit, *(each.visit for each in entries if each.visit is not NOW)], actor, location.study
+    )
     return entries
 
 
@@ -228,112 +249,58 @@ def require_each_once(
     waiting = set(open_ones.values_list("pk", flat=True))
     for each in given:
         if each.pk not in waiting:
-            raise Refusal(
-                _("Someone else has just changed %(code)s. Try again.") % {"code": each},
-                reason="changed_meanwhile",
-            )
+            raise changed_meanwhile(each)
         waiting.remove(each.pk)
+
+
+def changed_meanwhile(subject: object) -> Refusal:
+    message = _("Someone else has just changed %(code)s. Try again.")
+    return Refusal(message % {"code": subject}, reason="changed_meanwhile")
 
 
 def _in_parts(items: Sequence[Item]) -> Iterator[Sequence[Item]]:
     return (items[start : start + ROWS_A_QUERY] for start in range(0, len(items), ROWS_A_QUERY))
 
 
-def _end_screeners(actor: User, location: Location, screeners: Sequence[FirstScreener]) -> None:
-    ids = [each.dwelling.pk for each in screeners]
+def _end_screeners(
+    actor: User, location: Location, screeners: Sequence[FirstScreener], now: datetime
+) -> None:
+    ids, today = [each.dwelling.pk for each in screeners], as_time(now)
     held = current_assignments(location.study).filter(dwelling__in=ids)
     workers = dict(held.values_list("dwelling", "interviewer"))
-    now = NOW.time()
-    changes: dict[int, dict[str, object]] = {
-        each.dwelling.pk: {
-            "disposition": each.ending.code,
-            "screened_by": _worker(each.visit, workers.get(each.dwelling.pk, actor.pk)),
-            "screened_at": each.visit.at or now,
-        }
-        for each in screeners
-    }
-    update_rows(DwellingUnit, changes)
-    DwellingUnit.objects.filter(pk__in=ids).update(
-        converted=False, review="", version=F("version") + 1
-    )
+    changes = [
+        (
+            each.ending.code,
+            _worker(each.visit, workers.get(pk, actor.pk)),
+            as_time(each.visit.at) if each.visit.at else today,
+            *(False, "", pk),
+        )
+        for pk, each in zip(ids, screeners, strict=True)
+    ]
+    update_values(DwellingUnit, ENDED, changes, raising="version")
     pending = ContactAttempt.objects.filter(dwelling__in=ids, stage=SCREENER, pending=True)
     pending.update(pending=False)
-    audit.log_all(
-        audit.entry(
-            Action.RECORD_SCREENER,
-            each.dwelling,
-            actor=actor,
-            study=location.study,
-            before="",
-            after=each.ending.code,
-        )
-        for each in screeners
-    )
-    visits = ((each.dwelling, each.visit) for each in screeners)
-    log_visits(Action.RECORD_SCREENER, visits, actor=actor, study=location.study)
+    said = [each.said for each in screeners]
+    _log(actor, location, Action.RECORD_SCREENER, DwellingUnit, ids, said, screeners)
 
 
 def _keep_values(actor: User, location: Location, screeners: Sequence[FirstScreener]) -> None:
-    kept = Household.objects.bulk_create(
-        (Household(dwelling=each.dwelling, values=each.values, version=1) for each in screeners),
-        update_conflicts=True,
-        unique_fields=["dwelling"],
-        update_fields=["values"],
-    )
-    study, action = location.study, Action.RECORD_HOUSEHOLD
-    audit.log_all(
-        audit.entry(action, each, actor=actor, study=study, before={}, after=each.values)
-        for each in kept
-    )
-    visits = zip(kept, (each.visit for each in screeners), strict=True)
-    log_visits(action, visits, actor=actor, study=study)
+    rows = [(each.dwelling.pk, as_json(each.values)) for each in screeners]
+    ids = keep_households(("values",), rows, version=1)
+    said = [audit.details(each.dwelling.code, before={}, after=each.values) for each in screeners]
+    _log(actor, location, Action.RECORD_HOUSEHOLD, Household, ids, said, screeners)
 
 
-def _confirm_rosters(actor: User, location: Location, screeners: Sequence[FirstScreener]) -> None:
-    now, selections = NOW.time(), []
-    for each in screeners:
-        # At the version of a roster that was saved once and then confirmed.
-        household = Household(
-            dwelling=each.dwelling,
-            confirmed_at=each.visit.at or now,
-            version=2,
-            informant=each.informant,
-            other_dwellings=each.other_dwellings,
-        )
-        for member in each.members:
-            member.household = household
-        selections.append(persons.work_out(household, each.members, scope=each.dwelling.code))
-        household.session = selections[-1].session
-    homes = Household.objects.bulk_create(
-        (each.household for each in selections),
-        # A case may have an empty household already.
-        update_conflicts=True,
-        unique_fields=["dwelling"],
-        update_fields=["confirmed_at", "version", "informant", "other_dwellings", "session"],
-    )
-    HouseholdMember.objects.bulk_create(member for each in screeners for member in each.members)
-    audit.log_all(
-        audit.entry(
-            Action.SAVE_ROSTER,
-            household,
-            actor=actor,
-            study=location.study,
-            before={},
-            after=screening.snapshot(each.members),
-        )
-        for household, each in zip(homes, screeners, strict=True)
-    )
-    visits = zip(homes, (each.visit for each in screeners), strict=True)
-    log_visits(Action.SAVE_ROSTER, visits, actor=actor, study=location.study)
-    persons.keep(actor, selections)
-    audit.log_all(
-        audit.entry(
-            Action.CONFIRM_ROSTER,
-            each,
-            actor=actor,
-            study=location.study,
-            after={"informant": each.informant, "other_dwellings": each.other_dwellings},
-        )
-        for each in homes
-        if each.informant or each.other_dwellings is not None
-    )
+def _log(
+    actor: User,
+    location: Location,
+    action: Action,
+    model: type[Model],
+    ids: Sequence[int],
+    said: Sequence[audit.Details],
+    screeners: Sequence[FirstScreener],
+) -> None:
+    pairs, period = zip(ids, said, strict=True), location.period
+    audit.log_all(audit.entries(action, model, pairs, actor, location.study, period=period))
+    visits = ((pk, x.dwelling.code, x.visit) for pk, x in zip(ids, screeners, strict=True))
+    log_visits_to(action, model, visits, actor=actor, location=location)

@@ -25,6 +25,7 @@ __all__ = [
     "save_listing",
     "set_listing_complete",
     "snapshot",
+    "submission_of",
     "write_address",
 ]
 
@@ -67,6 +68,13 @@ def snapshot(dwelling: DwellingUnit) -> dict[str, Any]:
     return {"line": dwelling.line, **vars(Address.among(vars(dwelling)))}
 
 
+def submission_of(
+    segment: Segment, actor: User, version: int, entries: Sequence[ListingEntry]
+) -> str:
+    content = [{**vars(entry), "address": vars(entry.address)} for entry in entries]
+    return audit.submission_of(segment, actor=actor, version=version, content=content)
+
+
 def _lock_segment(segment: Segment, actor: User, visit: Visit) -> Segment:
     lock_to_key_in(segment.location, actor=actor)
     visit.check(actor, segment.location.study)
@@ -90,8 +98,7 @@ def save_listing(
 ) -> None:
     """Add, change and remove lines. Additions overwrite nothing, so they are never stale."""
     segment = _lock_segment(segment, actor, visit)
-    content = [{**vars(entry), "address": vars(entry.address)} for entry in entries]
-    submission = audit.submission_of(segment, actor=actor, version=version, content=content)
+    submission = submission_of(segment, actor, version, entries)
     if audit.was_applied(submission):
         return
     if segment.listed_at:

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from surveyops.accounts.models import User
 from surveyops.fieldwork.models import DwellingUnit, Household, HouseholdMember, SampledPerson
 from surveyops.fieldwork.rules import persons as rules
+from surveyops.fieldwork.rules.rosters import Line
 from surveyops.selection.models import Draw
-from surveyops.selection.services.draws import DrawKind
+from surveyops.selection.services.draws import DrawInput, DrawKind
 
 DRAWN = ("probability", "random_group", "subsamples")
 
@@ -53,29 +54,41 @@ def select(
 
 
 def work_out(household: Household, members: Sequence[HouseholdMember], *, scope: str) -> Selection:
-    dwelling = household.dwelling
-    design = dwelling.study.design
-    draw = PERSONS.work_out(
-        study=dwelling.study,
+    late = any(member.added_late for member in members)
+    given = draw_input(
+        household.dwelling, members, scope=scope, session=household.session, late=late
+    )
+    return Selection(household, members, PERSONS.work_out(**given))
+
+
+def draw_input(
+    dwelling: DwellingUnit,
+    members: Sequence[HouseholdMember] | Sequence[Line],
+    *,
+    scope: str,
+    session: str = "",
+    late: bool = False,
+) -> DrawInput:
+    segment = dwelling.segment
+    location = segment.location
+    design = location.study.design
+    return DrawInput(
+        study=location.study,
         scope=scope,
-        period=dwelling.period,
+        period=location.period,
         candidates=[
-            rules.person_candidate(
-                design, dwelling.segment.rates, each.line, each.values, each.family
-            )
+            rules.person_candidate(design, segment.rates, each.line, each.values, each.family)
             for each in members
         ],
         parameters=rules.selection_parameters(
             design,
             dwelling.selection_number,
             take_everyone=takes_everyone(dwelling),
-            session=household.session,
-            late=any(member.added_late for member in members),
+            session=session,
+            late=late,
             marked=dwelling.subsamples,
         ),
     )
-    draw.location_id = dwelling.location_id
-    return Selection(household, members, draw)
 
 
 def keep(actor: User, selections: Sequence[Selection]) -> None:

@@ -56,7 +56,7 @@ def _plain(member: HouseholdMember) -> Member:
     return Member(member.name, member.values, member.birth_date, member.family)
 
 
-def snapshot(members: Iterable[HouseholdMember]) -> dict[str, object]:
+def snapshot(members: Iterable[HouseholdMember | rosters.Line]) -> dict[str, object]:
     return {
         str(each.line): {"name": each.name, **each.values}
         | ({"birth_date": each.birth_date.isoformat()} if each.birth_date else {})

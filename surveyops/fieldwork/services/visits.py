@@ -16,6 +16,7 @@ from surveyops.fieldwork.rules.times import check_past
 from surveyops.log.actions import Action, Logged
 from surveyops.log.services import audit
 from surveyops.roles.access import role_of
+from surveyops.selection.models import Location
 from surveyops.studies.models import Role, Study
 
 
@@ -57,9 +58,10 @@ NOW = Visit()
 
 def check_visits(visits: Iterable[Visit], actor: User, study: Study) -> None:
     """As `Visit.check`, with one look at the actor's role for each worker."""
-    workers = set()
+    workers, now = set(), timezone.now()
     for visit in visits:
-        Visit(at=visit.at).check(actor, study)
+        if visit.at:
+            check_past(visit.at, now=now)
         workers.add(visit.by)
     for worker in workers:
         Visit(by=worker).check(actor, study)
@@ -75,7 +77,7 @@ def log_visits(
             subject,
             actor=actor,
             study=study,
-            after={"as": action, "at": visit.time().isoformat(), "by": str(visit.by or "")},
+            after=_said(action, visit),
             affects_weights=False,
         )
         for subject, visit in visited
@@ -83,3 +85,29 @@ def log_visits(
     ]
     if entries:
         audit.log_all(entries)
+
+
+def log_visits_to(
+    action: Logged,
+    model: type[models.Model],
+    visited: Iterable[tuple[int, str, Visit]],
+    *,
+    actor: User,
+    location: Location,
+) -> None:
+    """The same, for subjects of one location that are given by their ids and codes."""
+    said = (
+        (pk, audit.details(code, after=_said(action, visit)))
+        for pk, code, visit in visited
+        if visit.at or visit.by
+    )
+    study, period = location.study, location.period
+    audit.log_all(
+        audit.entries(
+            Action.RECORD_VISIT, model, said, actor, study, period=period, affects_weights=False
+        )
+    )
+
+
+def _said(action: Logged, visit: Visit) -> dict[str, str]:
+    return {"as": str(action), "at": visit.time().isoformat(), "by": str(visit.by or "")}

@@ -1,18 +1,81 @@
 """Writing the audit log, and two questions that it answers."""
 
+import json
+import secrets
 from collections.abc import Collection, Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db import connection, models
 from django.db.models import Q
+from django.utils import timezone
 
 from surveyops.accounts.models import User
 from surveyops.common.checksums import checksum
-from surveyops.common.services.rows import insert_rows
-from surveyops.log import signing, stamps
+from surveyops.common.services.rows import as_json, as_time, insert_values
+from surveyops.log import signing
 from surveyops.log.actions import WHILE_ARCHIVED, Logged
 from surveyops.roles.archive import refuse_archived
 from surveyops.studies.models import AuditEntry, Study
+
+COLUMNS = ("at", *signing.FACTS, "salt", *signing.DETAILS, "digest", "signature", "seal")
+
+
+class Details(NamedTuple):
+    """What an entry says, as it is stored. It needs no id, so it can be made before any lock."""
+
+    digest: str
+    salt: str
+    subject: str
+    before: str | None
+    after: str | None
+    submission: str
+
+
+class Entry(NamedTuple):
+    """In the order of `signing.FACTS`. It gets its time and its signature as it is logged."""
+
+    actor_id: int
+    study_id: int | None
+    action: str
+    subject_type: str
+    subject_id: int
+    affects_weights: bool
+    period: int | None
+    details: Details
+
+
+def details(
+    subject: str, *, before: object = None, after: object = None, submission: str = ""
+) -> Details:
+    subject, salt = subject[:200], secrets.token_hex(16)
+    (old, before), (new, after) = _stored(before), _stored(after)
+    digest = signing.digest_of(salt, subject, before, after, submission)
+    return Details(digest, salt, subject, old, new, submission)
+
+
+def _stored(value: object) -> tuple[str | None, object]:
+    """Its text, and what will be read back: numbers as keys become text, and sort otherwise."""
+    if value is None:
+        return None, None
+    text = as_json(value)
+    return text, json.loads(text) if value and not isinstance(value, str) else value
+
+
+def entries(
+    action: Logged,
+    model: type[models.Model],
+    said: Iterable[tuple[int, Details]],
+    actor: User,
+    study: Study | None,
+    *,
+    period: int | None,
+    affects_weights: bool = True,
+) -> list[Entry]:
+    """One action on many subjects, each given by its id."""
+    if not isinstance(action, Logged):
+        raise TypeError(f"Add {action!r} to Action, and log that.")
+    alike = actor.pk, study.pk if study else None, str(action), model._meta.label_lower
+    return [Entry(*alike, pk, affects_weights, period, each) for pk, each in said]
 
 
 def entry(
@@ -25,24 +88,12 @@ def entry(
     after: object = None,
     affects_weights: bool = True,
     submission: str = "",
-) -> AuditEntry:
-    if not isinstance(action, Logged):
-        raise TypeError(f"Add {action!r} to Action, and log that.")
-    made = AuditEntry(
-        actor=actor,
-        study=study,
-        action=str(action),
-        subject_type=subject._meta.label_lower,
-        subject_id=subject.pk,
-        subject=str(subject)[:200],
-        before=before,
-        after=after,
-        affects_weights=affects_weights,
-        period=getattr(subject, "period", None),
-        location=stamps.location_changed(action, subject),
-        submission=submission,
+) -> Entry:
+    said = [(subject.pk, details(str(subject), before=before, after=after, submission=submission))]
+    model, period = subject.__class__, getattr(subject, "period", None)
+    [made] = entries(
+        action, model, said, actor, study, period=period, affects_weights=affects_weights
     )
-    signing.sign(made)
     return made
 
 
@@ -51,13 +102,20 @@ def log(action: Logged, subject: models.Model, **facts: Any) -> None:
     log_all([entry(action, subject, **facts)])
 
 
-def log_all(entries: Iterable[AuditEntry]) -> None:
+def log_all(made: Iterable[Entry]) -> None:
     """Every change passes here, so this is what keeps an archived study as it is."""
     if not connection.in_atomic_block:
         raise RuntimeError("A change and its log entry must share a transaction.")
-    entries = list(entries)
-    refuse_archived(*{each.study_id for each in entries if each.action not in WHILE_ARCHIVED})
-    insert_rows(AuditEntry, entries)
+    if not (made := list(made)):
+        return
+    refuse_archived(*{each.study_id for each in made if each.action not in WHILE_ARCHIVED})
+    now, signed, rows = timezone.now(), signing.signer(), []
+    at, instant = as_time(now), signing.instant(now)
+    for each in made:
+        facts, said = each[:-1], each.details
+        digest = signing.digest_of(instant, *facts, said.digest)
+        rows.append((at, *facts, *said, digest, signed(digest), None))
+    insert_values(AuditEntry, COLUMNS, rows)
 
 
 def submission_of(subject: models.Model, *, actor: User, version: int, content: object) -> str:

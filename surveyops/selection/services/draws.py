@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
-from typing import TypedDict, Unpack
+from typing import NamedTuple, TypedDict, Unpack
 
 import pandas as pd
 from django.db import transaction
@@ -17,6 +17,7 @@ from sampling.randomness import derive_seed
 from surveyops.accounts.models import User
 from surveyops.common.checksums import checksum
 from surveyops.common.errors import Refusal
+from surveyops.common.services.rows import Row, as_json, insert_values
 from surveyops.log.actions import Action
 from surveyops.log.services import audit
 from surveyops.roles.locks import lock_study
@@ -57,6 +58,16 @@ class DrawInput(TypedDict):
     period: int | None
     candidates: list[Record]
     parameters: Record
+
+
+class ReadyDraw(NamedTuple):
+    """A draw that is not yet saved, as its values of `READY` and what the log will say."""
+
+    row: Row
+    said: audit.Details
+
+
+READY = ("scope", "seed", "checksum", "parameters", "candidates", "result")
 
 
 @dataclass(frozen=True)
@@ -126,16 +137,53 @@ class DrawKind:
                 draw,
                 actor=actor,
                 study=draw.study,
-                after={
-                    "candidates": len(draw.candidates),
-                    "selected": len(draw.result["selected"]),
-                },
+                after=_counts(draw.candidates, draw.result),
                 affects_weights=self.affects_weights,
             )
             for draw in Draw.objects.bulk_create(draws)
         )
         for draw in draws:
             number_draw(draw)
+
+    def make_ready(self, **given: Unpack[DrawInput]) -> tuple[ReadyDraw, Record]:
+        """As `work_out`, with the result, for the many draws of households."""
+        scope, candidates, parameters = given["scope"], given["candidates"], given["parameters"]
+        seed = self.seed_of(given["study"], scope)
+        result = self.procedure(candidates, parameters, seed)
+        row = (scope, str(seed), checksum(candidates))
+        texts = as_json(parameters), as_json(candidates), as_json(result)
+        said = audit.details(Draw.name_for(self.name, scope), after=_counts(candidates, result))
+        return ReadyDraw(row + texts, said), result
+
+    def keep_ready(
+        self, draws: Sequence[ReadyDraw], *, actor: User, location: Location
+    ) -> Sequence[int]:
+        """As `keep`, and give their ids. They get no numbers."""
+        ids = insert_values(
+            Draw,
+            READY,
+            [each.row for each in draws],
+            study=location.study_id,
+            kind=self.name,
+            method=self.method,
+            created_by=actor.pk,
+            created_at=timezone.now(),
+        )
+        made = audit.entries(
+            Action(f"draw {self.name}"),
+            Draw,
+            zip(ids, (each.said for each in draws), strict=True),
+            actor,
+            location.study,
+            period=location.period,
+            affects_weights=self.affects_weights,
+        )
+        audit.log_all(made)
+        return ids
+
+
+def _counts(candidates: list[Record], result: Record) -> dict[str, int]:
+    return {"candidates": len(candidates), "selected": len(result["selected"])}
 
 
 def kind_named(name: str) -> DrawKind:

@@ -28,9 +28,7 @@ def note(team, after=None, action=Action.DOWNLOAD, actor=None):
     entry = audit.entry(
         Action.DOWNLOAD, study, actor=actor or team.administrator, study=study, after=after
     )
-    entry.action = str(action)
-    signing.sign(entry)
-    audit.log_all([entry])
+    audit.log_all([entry._replace(action=str(action))])
     return study.log.filter(pk=study.log.first().pk)
 
 
