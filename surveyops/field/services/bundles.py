@@ -28,7 +28,7 @@ def fetch_bundle(
     """
     wanted = scopes.wanted_on(device)
     with transaction.atomic():
-        known = Device.objects.select_for_update(no_key=True).get(pk=device.pk)
+        known = holdings.lock_device(device, wanted)
         if known.tag and have in (None, known.tag) and EVERY_CASE not in keeps:
             holdings.confirm_gone(device, keeps=keeps)
         holdings.give_out(device, wanted)

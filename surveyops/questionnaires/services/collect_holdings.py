@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from surveyops.fieldwork.models import Device, DwellingUnit, Holding, Recall, SampledPerson
 from surveyops.fieldwork.on_devices import HOME
-from surveyops.fieldwork.services.holdings import give_out
+from surveyops.fieldwork.services.holdings import give_out, lock_device
 from surveyops.questionnaires.collect.rights import subjects_listed
 from surveyops.questionnaires.models import CollectLink
 from surveyops.questionnaires.queries import due, published_forms
@@ -31,6 +31,7 @@ def give_lists(link: CollectLink) -> Device:
         else:
             subjects = subjects.exclude(**{f"{HOME}__code__in": recalled})
             wanted |= dict(subjects.values_list("code", "location"))
+    lock_device(device, wanted)
     give_out(device, wanted)
     end_answered(link)
     Device.objects.filter(pk=device.pk).update(synced_at=timezone.now())
