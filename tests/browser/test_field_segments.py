@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from playwright.sync_api import expect
 
 from surveyops.field.services.setting_up import make_code
 from surveyops.fieldwork.walks import walk_of
@@ -75,6 +76,7 @@ def test_dhs_from_the_split_to_the_cases(phone):
         phone.press(number)
         phone.press(NEXT)
     phone.sees("Line 4 is saved: 7 Elm St")
+    expect(phone.page.get_by_role("button", name=NEXT)).to_be_in_viewport(ratio=1)
     phone.press(NEXT)
     phone.sees("Give the next dwelling's number")
     phone.fill({"House number": 7})

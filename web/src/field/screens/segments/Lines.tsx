@@ -62,7 +62,7 @@ export function AddLines({ work, args }: ScreenProps) {
         {hasSaved && last && say("lineSaved", { line: last.line, address: addressOf(last) })}
       </Alert>
       <Notices of={noticesOn(work, code).filter(isAboutLast)} />
-      <Questions task={task} action={say("addNext")} onSend={save}>
+      <Questions task={task} action={say("addNext")} onSend={save} isPinned>
         {numbers.length > 0 && (
           <fieldset class="input">
             <legend>{say("numberNext")}</legend>
