@@ -27,7 +27,9 @@ CASE_WORDS = {
     "byNeed": _("By need"),
     "cancel": _("Cancel"),
     "cancelsAppointment": _("The appointment that was made earlier is cancelled"),
-    "caseLeft": _("This case has left the device. It is finished, or is no longer yours."),
+    "caseLeft": _(
+        "This case has left the device. It is finished, called back, or no longer yours."
+    ),
     "change": _("Change"),
     "changeForm": _("Change the answers: {form}"),
     "changeOutcome": _("Change the outcome"),

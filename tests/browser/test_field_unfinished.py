@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from surveyops.field.services.revoking import revoke
 from surveyops.fieldwork.models import ContactAttempt, Household, SampledPerson
+from surveyops.fieldwork.services.devices import call_back
 from tests.browser.field_phone import PASSCODE, Phone
 from tests.households import household_team
 from tests.interviews import PNG, assigned_case, assigned_person
@@ -73,6 +74,25 @@ def test_an_attempt_is_back_dated_and_a_roster_is_handed_in_after_the_idle_lock(
     phone.page.locator("a.status").click()
     phone.press("Log out")
     phone.sees("Set up this device")
+
+
+def test_a_roster_whose_case_was_called_back_is_handed_in_from_its_own_screen(phone):
+    team = fielded_team()
+    case = assigned_case(team)
+    phone.set_up(team)
+    begin_roster(phone, case, "Half typed")
+    phone.follow("Cases")
+    call_back(actor=team.supervisor, location=team.location, codes=[case.code])
+    phone.sync()
+
+    phone.page.get_by_role("link", name=case.code).click()
+    phone.sees("called back")
+    phone.press("Hand it in")
+    phone.sees("Waiting: 1")
+    phone.page.get_by_role("heading", name="Cases").wait_for()
+    phone.sync()
+
+    assert team.study.submissions.get().data["members"][0]["name"] == "Half typed"
 
 
 def test_a_saved_file_brings_back_the_unfinished_work_of_a_lost_phone(phone):

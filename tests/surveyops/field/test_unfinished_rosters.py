@@ -34,6 +34,26 @@ def test_a_supervisor_keeps_it_as_a_draft_that_selects_nobody(fielded, app, case
     assert (household.confirmed_at, SampledPerson.objects.count()) == (None, 0)
 
 
+def test_a_last_person_who_is_half_typed_stays_out_of_the_draft(fielded, app, case):
+    sent = handed_in(case)
+    sent["data"]["members"].append({"values": {"age": 30}})
+    app.send(sent)
+
+    keep(fielded)
+
+    assert [each.values for each in Household.objects.get().members.all()] == [ELDER]
+    assert fielded.study.submissions.get().data == sent["data"]
+
+
+def test_with_only_a_half_typed_person_there_is_no_draft_to_keep(fielded, app, case):
+    sent = handed_in(case)
+    sent["data"]["members"] = [{"values": {"age": 30}}]
+    app.send(sent)
+
+    with pytest.raises(Refusal, match="Set this aside"):
+        keep(fielded)
+
+
 def test_it_neither_holds_nor_changes_a_later_screener(fielded, app, case):
     later = screener(case, {"age": 40, "sex": "male"})
     assert app.send(handed_in(case), later) == ["held roster_unfinished", "applied"]

@@ -15,7 +15,7 @@ from surveyops.fieldwork.models import DwellingUnit, Household, SampledPerson
 from surveyops.fieldwork.rules import stages
 from surveyops.fieldwork.rules.dwellings import Address
 from surveyops.fieldwork.rules.households import check_has_rosters
-from surveyops.fieldwork.rules.rosters import RosterEntry, Screener
+from surveyops.fieldwork.rules.rosters import RosterEntry, Screener, checked_member
 from surveyops.fieldwork.services import (
     contacts,
     door_addresses,
@@ -29,6 +29,7 @@ from surveyops.fieldwork.services import (
 from surveyops.fieldwork.services.conversions import note_earlier_refusal
 from surveyops.fieldwork.services.inbox.handlers import Handler
 from surveyops.selection.models import Segment
+from tabular import InputError
 
 
 class AttemptHandler(Handler):
@@ -136,7 +137,10 @@ class UnfinishedRosterHandler(Handler):
     def apply(self) -> None:
         if not self.reason:
             raise Refusal(
-                _("This roster was never confirmed. A supervisor can keep it as the case's draft."),
+                _(
+                    "This roster was never confirmed. A supervisor can keep it as the case's "
+                    "draft. If its last person is only partly entered, the draft leaves them out."
+                ),
                 reason="roster_unfinished",
             )
         acting = {"dwelling": self.dwelling(), **self.acting}
@@ -148,12 +152,26 @@ class UnfinishedRosterHandler(Handler):
             )
         screening.drop_draft(version=household.version, **acting)
         household = screening.save_roster(
-            entries=[RosterEntry(**each) for each in self.given["members"]],
+            entries=self._entries(household.dwelling),
             values=self.given["values"] or None,
             version=screening.open_roster(**acting).version,
             **acting,
         )
         self.follow_device(household)
+
+    def _entries(self, dwelling: DwellingUnit) -> list[RosterEntry]:
+        """The interviewer may have stopped in the middle of the last."""
+        entries = [RosterEntry(**each) for each in self.given["members"]]
+        days = screening.days_of(dwelling, self.visit)
+        try:
+            for last in entries[-1:]:
+                checked_member(dwelling.study.design, last, **days)
+        except InputError:
+            entries.pop()
+        if not entries:
+            message = _("Nobody is fully entered, so there is no draft to keep. Set this aside.")
+            raise Refusal(message, reason="roster_empty")
+        return entries
 
 
 class ResubmissionHandler(Handler):

@@ -11,14 +11,15 @@ import { atLine, Refusal } from "../rules/refusals.ts";
 import { checkedMember, checkRoster, daysOf, type Entry as Person } from "../rules/rosters.ts";
 import { makeCorrection, makeScreener } from "../rules/screeners.ts";
 import { checkedValues, sameValues, type Typed } from "../rules/values.ts";
-import { useDraft } from "./begun.ts";
+import { useDraft, useDrafts } from "./begun.ts";
 import { useFrame, useUnlocked } from "./context.ts";
 import { Entry, Options, Questions } from "./inputs.tsx";
 import { labelsOf } from "./labels.ts";
 import { isBlank, Members, PersonInputs } from "./Members.tsx";
 import { KnownHere } from "./Missed.tsx";
-import { Alert, Button, inWords, TapGuard } from "./parts.tsx";
+import { Alert, Button, inWords, TapGuard, useTask } from "./parts.tsx";
 import type { ScreenProps } from "./routes.ts";
+import { HandIn } from "./Unfinished.tsx";
 import { Attributes, about, Left, useVisit, type VisitProps, VisitTitle } from "./visit.tsx";
 
 export interface Begun {
@@ -249,11 +250,15 @@ function Roster({ isCorrection, ...props }: VisitProps & { isCorrection: boolean
 
 /** Its case has left the device, but what was typed can still be read, and handed in. */
 const stranded = (route: string) => (props: ScreenProps) => {
-  const value = useDraft<{ typed: Begun }>(route, props.args[0] ?? "").value?.typed;
+  const [[drafts], task] = [useDrafts(), useTask()];
+  const { name, value: kept } = useDraft<{ typed: Begun }>(route, props.args[0] ?? "");
+  const [value, draft] = [kept?.typed, drafts.find((each) => each.name === name)];
   const members = value ? [...value.draft.members, value.next].filter((x) => !isBlank(x)) : [];
   return (
     <Left {...props}>
       <Members work={props.work} members={members} />
+      {draft && <HandIn draft={draft} task={task} kind="main" />}
+      <Alert>{task.error}</Alert>
     </Left>
   );
 };

@@ -5,9 +5,9 @@ import { subjectOf, type Work } from "../rules/state.ts";
 import { useDrafts } from "./begun.ts";
 import { useFrame, useUnlocked } from "./context.ts";
 import { titleOf } from "./labels.ts";
-import { Alert, Button, useTask } from "./parts.tsx";
+import { Alert, Button, type Task, useTask } from "./parts.tsx";
 import type { Begun as Roster } from "./Roster.tsx";
-import { href } from "./router.ts";
+import { href, replace } from "./router.ts";
 import { useFormTitle } from "./Stage.tsx";
 
 /** The kind of submission that a screen's draft becomes, where that is not the screen's name. */
@@ -26,10 +26,27 @@ function mayDelete(work: Work, { name, case: code, value }: Begun): boolean {
   return !members.length && !edits.length;
 }
 
+interface Handing {
+  readonly draft: Begun;
+  readonly task: Task;
+  readonly kind: "main" | "minor";
+}
+
+/** It ends on the list of cases, whose status counts the roster as waiting. */
+export function HandIn({ draft, task, kind }: Handing) {
+  const [{ say }, { field }] = [useFrame(), useUnlocked()];
+  if (!draft.unfinished) return null;
+  const send = () => field.sendUnfinished(draft).then(() => replace(""));
+  return (
+    <Button kind={kind} onPress={() => confirm(say("handInAsk")) && task.run(send)}>
+      {say("handIn")}
+    </Button>
+  );
+}
+
 export function Unfinished({ work }: { work: Work }) {
   const [{ say }, [drafts, discard], task] = [useFrame(), useDrafts(), useTask()];
   const formTitle = useFormTitle();
-  const { field } = useUnlocked();
   if (!drafts.length) return null;
   const row = (draft: Begun) => {
     const { name, case: code } = draft;
@@ -42,14 +59,7 @@ export function Unfinished({ work }: { work: Work }) {
             <small>{form ? formTitle(form) : say.kind(KINDS[route] ?? route)}</small>
           </span>
         </a>
-        {draft.unfinished && !form && (
-          <Button
-            kind="minor"
-            onPress={() => confirm(say("handInAsk")) && task.run(() => field.sendUnfinished(draft))}
-          >
-            {say("handIn")}
-          </Button>
-        )}
+        {!form && <HandIn draft={draft} task={task} kind="minor" />}
         {mayDelete(work, draft) && (
           <Button
             kind="minor"
