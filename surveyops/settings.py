@@ -32,6 +32,7 @@ DEBUG = env.bool("SURVEYOPS_DEBUG", default=False)
 ALLOWED_HOSTS = list_from("SURVEYOPS_ALLOWED_HOSTS", "localhost", "127.0.0.1", "[::1]")
 TIME_ZONE = zone_from("SURVEYOPS_TIME_ZONE", "UTC")
 LANGUAGE_CODE = "en"
+LANGUAGES_BIDI = ["ar", "ckb", "dv", "fa", "he", "prs", "ps", "sd", "ug", "ur", "yi"]
 FORMAT_MODULE_PATH = "surveyops.common.formats"
 
 INSTALLED_APPS = [
@@ -86,6 +87,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "surveyops.rehearsal.one_click.end_if_closed",
     "surveyops.accounts.middleware.LoginRequired",
+    "surveyops.accounts.languages.speak_to_user",
     "django.contrib.messages.middleware.MessageMiddleware",
     "surveyops.overview.last_study.remember",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
@@ -101,11 +103,16 @@ TEMPLATES = [
         ],
         "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["surveyops.common.counts", "surveyops.roles.archive_tags"],
+            "builtins": [
+                "surveyops.common.counts",
+                "surveyops.common.languages.retelling",
+                "surveyops.roles.archive_tags",
+            ],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
+                "surveyops.accounts.languages.languages",
             ],
         },
     },

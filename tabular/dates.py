@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from tabular.errors import InputError
+from tabular.local_spellings import english_month, plain_digits
 from tabular.options import handed_on
 from tabular.problems import FaultyRows, stopping_at_first
 from tabular.values import fold, refuse_rows, texts
@@ -79,8 +80,11 @@ def parse_date(typed: str) -> date:
 
 
 def _parts(text: str) -> tuple[str, ...]:
-    for spelling in SPELLINGS if len(text) <= LONGEST else ():
-        if found := spelling.fullmatch(fold(text)):
+    if len(text) > LONGEST:
+        return ()
+    plain = english_month(fold(plain_digits(text)))
+    for spelling in SPELLINGS:
+        if found := spelling.fullmatch(plain):
             return found.groups()
     return ()
 

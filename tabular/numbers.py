@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from tabular.errors import InputError, warn
+from tabular.local_spellings import plain_digits
 from tabular.options import handed_on
 from tabular.problems import FaultyRows, stopping_at_first
 from tabular.values import MINUS, Floats, Mask, refuse_rows, texts
@@ -78,6 +79,7 @@ def _in_ascii(text: pd.Series) -> pd.Series:
         return text
     # A raised digit is the mark of a footnote, which NFKC would make part of the number.
     bare = text.str.replace("[\u00b2\u00b3\u00b9\u2070-\u209f]", "?", regex=True)
+    bare = bare.map(plain_digits, na_action="ignore").astype(text.dtype)
     return bare.str.normalize("NFKC").str.replace(f"[{MINUS}\u2013]", "-", regex=True)
 
 

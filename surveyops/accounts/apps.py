@@ -10,4 +10,5 @@ class AccountsConfig(AppConfig):
 
     def ready(self) -> None:
         import_module("surveyops.accounts.idleness")  # It listens for logins.
+        import_module("surveyops.accounts.languages")  # It adds a check.
         redaction.install()

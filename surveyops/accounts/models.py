@@ -13,6 +13,8 @@ class User(AbstractUser):
 
     # Raising it ends every session of the account, as a new password does.
     session_epoch = models.PositiveIntegerField(default=0, editable=False)
+    # With none, pages follow the browser.
+    language = models.CharField(max_length=30, blank=True, default="", editable=False)
 
     def get_session_auth_hash(self) -> str:
         state = f"{super().get_session_auth_hash()}:{self.session_epoch}"

@@ -28,3 +28,8 @@ def new_demo_password(user: User) -> str:
     user.password = make_password(password, hasher=hasher)
     user.save(update_fields=["password"])
     return password
+
+
+def set_language(user: User, language: str) -> None:
+    user.language = language
+    user.save(update_fields=["language"])

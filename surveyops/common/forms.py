@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from surveyops.common.errors import Forbidden, StaleEdit
+from surveyops.common.languages.retelling import retold
 from tabular import InputError
 
 
@@ -75,7 +76,7 @@ def show_refusal(form: forms.BaseForm, refusal: InputError) -> None:
     """Put a refusal on a form that keeps what was typed."""
     if isinstance(form, Form) and form.show_refusal(refusal):
         return
-    form.add_error(None, str(refusal))
+    form.add_error(None, retold(refusal))
     if isinstance(refusal, StaleEdit):
         # The user has now seen both versions, so saving again is a considered choice.
         data: Any = form.data

@@ -9,27 +9,38 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from surveyops.common.counts import grouped
+from surveyops.common.languages.speaking import is_translated
 from tabular import InputError
 from tabular.dates import parse_date
+from tabular.local_spellings import plain_digits
 from tabular.numbers import parse_number
 
 # Beyond these, squares and quotients overflow.
 SMALLEST, LARGEST = 1e-15, 1e15
+# Outside English, either mark may be of decimals or of thousands.
+DOUBTFUL = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
 def one_in(rate: float) -> str:
     """A rate as it is spoken."""
     interval = 1 / rate
-    rounded = f"{interval:,.0f}" if interval >= 100 else f"{interval:.3g}"
+    rounded = grouped(interval, ".0f") if interval >= 100 else f"{interval:.3g}"
     return _("1 in %(interval)s") % {"interval": rounded}
 
 
 def in_figures(value: float) -> str:
     """To four figures, or whole: 0.1235 and 61,750, never 6.175e+04."""
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return grouped(value, ".0f") if abs(value) >= 1000 else f"{value:.4g}"
 
 
 def _number(text: str) -> float:
+    if is_translated() and DOUBTFUL.fullmatch(plain_digits(text)):
+        message = _("'%(text)s' can mean %(one)s or %(other)s. Write one of those.")
+        whole, rest = re.split("[.,]", plain_digits(text))
+        raise ValidationError(
+            message % {"text": text, "one": f"{whole}{rest}", "other": f"{whole}.{rest}0"}
+        )
     try:
         if "%" in text:
             raise InputError("The fields that take a percent sign have removed it by now.")
@@ -70,14 +81,15 @@ class NumberField(forms.Field):
         if self.above is not None and number <= self.above:
             raise ValidationError(_("Enter a number above %(limit)g.") % {"limit": self.above})
         if self.at_most is not None and number > self.at_most:
-            raise ValidationError(_("Enter %(limit)s or less.") % {"limit": f"{self.at_most:,}"})
+            raise ValidationError(_("Enter %(limit)s or less.") % {"limit": grouped(self.at_most)})
         return number
 
     def prepare_value(self, value: Any) -> Any:
         if not isinstance(value, float):
             return value
         # Every digit, so that a form saved untouched changes nothing.
-        return f"{value:,.0f}" if value.is_integer() else np.format_float_positional(value)
+        text = grouped(value, ".0f") if value.is_integer() else np.format_float_positional(value)
+        return f"{text}0" if is_translated() and DOUBTFUL.fullmatch(text) else text
 
 
 class WholeNumberField(NumberField):
@@ -147,4 +159,9 @@ class DateField(forms.DateField):
         try:
             return parse_date(value.strip())
         except InputError as refusal:
-            raise ValidationError(str(refusal)) from None
+            message = _(
+                "'%(text)s' is not a date, or could be two. Write it as 2024-03-31 or "
+                "31 March 2024."
+            )
+            why = message % {"text": value} if is_translated() else str(refusal)
+            raise ValidationError(why) from None

@@ -76,6 +76,14 @@ class Attribute(Document):
     decimals: int = pydantic.Field(0, ge=0, le=MOST_DECIMALS)
     from_birth_date: bool = False
     optional: bool = False
+    _words: Mapping[str, str] = pydantic.PrivateAttr(default_factory=dict)
+
+    def word_choices(self, words: Mapping[str, str]) -> None:
+        self._words = words
+
+    def shown(self, value: str) -> str:
+        """A choice in the reader's language."""
+        return self._words.get(value, value)
 
     @property
     def required(self) -> bool:

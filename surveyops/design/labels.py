@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy
 from surveyops.design import SCREENER, Design
 from surveyops.design.attributes import Band
 from surveyops.design.names import HOUSEHOLD_SIZE
+from surveyops.design.stages import own_words
 
 AAPOR_CLASSES = {
     "I": gettext_lazy("Complete (I)"),
@@ -46,7 +47,7 @@ def _plain_label(design: Design, name: str) -> str:
 
 def awaiting_screener(design: Design) -> str:
     """A survey of households has a questionnaire in its place."""
-    if design.screener.label.casefold() == SCREENER:
+    if own_words(design.screener.label).casefold() == SCREENER:
         return _("Cases with no screener outcome")
     return _("Cases with no outcome at “%(stage)s”") % {"stage": design.screener.label}
 

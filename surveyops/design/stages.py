@@ -32,7 +32,22 @@ def _not_blank(label: str) -> str:
     return label
 
 
-Label = Annotated[str, pydantic.AfterValidator(_not_blank)]
+class Shown(str):
+    """A label in the reader's language. What is stored or matched is the design's `own`."""
+
+    own: str
+
+    def __new__(cls, text: str, own: str = "") -> Self:
+        label = super().__new__(cls, text)
+        label.own = own
+        return label
+
+
+def own_words(label: str) -> str:
+    return label.own if isinstance(label, Shown) else label
+
+
+Label = Annotated[str, pydantic.AfterValidator(_not_blank), pydantic.PlainSerializer(own_words)]
 
 
 class Coded(Document):
@@ -47,7 +62,7 @@ def named(given: str, among: Sequence[C]) -> C | None:
     """The one with a code or, failing that, a label. Forms send codes, so those come first."""
     text = fold(given)
     found = [each for each in among if each.code == text]
-    found = found or [each for each in among if fold(each.label) == text]
+    found = found or [each for each in among if fold(own_words(each.label)) == text]
     if len(found) > 1:
         message = _("'%(given)s' is the label of %(codes)s. Give the code.")
         raise Refusal(

@@ -33,7 +33,10 @@ class Translation(Document):
     stages: Texts = pydantic.Field(default_factory=dict)
     dispositions: dict[str, Texts] = pydantic.Field(default_factory=dict)
     contact_results: Texts = pydantic.Field(default_factory=dict)
+    # These include person samples and subsamples of households.
     subsamples: Texts = pydantic.Field(default_factory=dict)
+    # By their own labels, since they have no names.
+    exclusions: Texts = pydantic.Field(default_factory=dict)
 
     @property
     def texts(self) -> dict[LabelPath, str]:

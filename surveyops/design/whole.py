@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import Literal, Self
 
 import pydantic
-from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
@@ -226,15 +225,12 @@ class Design(Document):
             found["stages", stage.name] = stage.label
             found |= {("dispositions", stage.name, e.code): e.label for e in stage.dispositions}
         found |= {("contact_results", e.code): e.label for e in self.fieldwork.contact_results}
-        return found | {("subsamples", each.name): each.label for each in self.subsamples}
+        found |= {("subsamples", name): label for name, label in self.samples.labels.items()}
+        found |= {("subsamples", each.name): each.label for each in self.subsamples}
+        return found | {("exclusions", each.label): each.label for each in self.exclusions}
 
     def texts_in(self, language: str) -> dict[LabelPath, str]:
         return next((each.texts for each in self.translations if each.language == language), {})
-
-    def shown_labels(self, language: str | None = None) -> dict[LabelPath, str]:
-        """`labels` in a language, by default the active one. pt-br falls back on pt."""
-        language = (language or get_language() or "").lower()
-        return self.labels | self.texts_in(language.partition("-")[0]) | self.texts_in(language)
 
     @property
     def age(self) -> Attribute | None:
@@ -318,9 +314,14 @@ class Design(Document):
         """A stage's attributes, checked. One that is not required may be left out."""
         return cleaned(self.attributes_of(stage), given)
 
+    def shown(self, name: str, value: object) -> str:
+        """An attribute's value, in the reader's language if it is a choice."""
+        found = (each.shown(str(value)) for each in self.all_attributes if each.name == name)
+        return next(found, str(value))
+
     def describe(self, values: Values, family: int | None = None) -> str:
         present = (each for each in self.all_attributes if each.name in values)
-        facts = [f"{each.label}: {as_text(values[each.name])}" for each in present]
+        facts = [f"{each.label}: {each.shown(as_text(values[each.name]))}" for each in present]
         if self.persons.families and family:
             facts.append(_("Family: %(number)s") % {"number": family})
         return ", ".join(facts)

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.db.models import F, Q, QuerySet
 
+from surveyops.common.languages.retelling import retold
 from surveyops.fieldwork.models import Review, Submission, SubmissionState
 from surveyops.fieldwork.sections import Scope, Section
 from surveyops.questionnaires import endings, limits
@@ -21,7 +22,7 @@ def state_of(kept: Submission) -> dict[str, str]:
     state = "conflict" if kept.first_id else "held"
     if kept.state == SubmissionState.SET_ASIDE:
         return {"state": state, "reason": "set_aside", "message": kept.note}
-    return {"state": state, "reason": kept.reason, "message": kept.message}
+    return {"state": state, "reason": kept.reason, "message": retold(kept.message)}
 
 
 def _held(scope: Scope) -> list[dict[str, str]]:

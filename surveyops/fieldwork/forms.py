@@ -61,7 +61,7 @@ def attribute_fields(attributes: Iterable[Attribute]) -> dict[str, forms.Field]:
             "required": each.required and not each.from_birth_date,
         }
         if each.choices:
-            choices = [(choice, choice) for choice in ["", *each.choices]]
+            choices = [(choice, each.shown(choice)) for choice in ["", *each.choices]]
             fields[each.name] = forms.ChoiceField(choices=choices, **common)
         elif each.decimals:
             fields[each.name] = DecimalsField(each, **common)
@@ -259,7 +259,7 @@ class RosterForm(VersionedForm):
                 required=False,
                 at_least=1,
                 at_most=MOST_MEMBERS,
-                widget=forms.NumberInput({"data-rows-of": "roster", "min": 1, "max": MOST_MEMBERS}),
+                widget=forms.TextInput({"data-rows-of": "roster", "data-most": MOST_MEMBERS}),
             )
 
 

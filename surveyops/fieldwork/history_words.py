@@ -7,6 +7,7 @@ from typing import Any
 from django.db.models import Model
 from django.utils.translation import gettext as _
 
+from surveyops.common.languages.retelling import retold
 from surveyops.design import Design, Stage
 from surveyops.design.names import FAMILY
 from surveyops.fieldwork.models import (
@@ -73,7 +74,10 @@ class Wording:
             case _:
                 told = None
         if told and self.supervising and after.get("reason"):
-            return replace(told, facts=[*told.facts, _("Reason: %(reason)s") % after])
+            return replace(
+                told,
+                facts=[*told.facts, _("Reason: %(reason)s") % {"reason": retold(after["reason"])}],
+            )
         return told
 
     def _of_dwelling(self, action: str, before: Details, after: Details) -> Told | None:
@@ -84,8 +88,10 @@ class Wording:
                 if not after["review"]:
                     return Told(_("Checked, and returned for review unchanged"))
                 return Told(str(Review(after["review"]).label), [after["note"]])
-            case Action.OPEN_DOOR | Action.CLOSE_DOOR:
-                return Told(str(Action(action).label))
+            case Action.OPEN_DOOR:
+                return Told(_("Door opened in its turn"))
+            case Action.CLOSE_DOOR:
+                return Told(_("Door no longer needed"))
             case Action.RECORD_ADDRESS:
                 change = str(Address.among(before)), str(Address.among(after))
                 return Told(_("Address recorded"), changes=[change])
@@ -189,7 +195,7 @@ def entries_in_words(logged: Details, design: Design) -> str:
     blanks = {FAMILY: 1}
     return ", ".join(
         f"{labels.get(name, name)}: "
-        f"{blanks.get(name, _('(blank)')) if value in (None, '') else value}"
+        f"{blanks.get(name, _('(blank)')) if value in (None, '') else design.shown(name, value)}"
         for name, value in logged.items()
     )
 

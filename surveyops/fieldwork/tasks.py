@@ -4,6 +4,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from surveyops.accounts.models import User
+from surveyops.common.languages.speaking import in_english
 from surveyops.fieldwork.services import counts, dwellings
 from surveyops.fieldwork.services.inbox.applying import settle_every_case
 from surveyops.fieldwork.walks import drawn_in_words
@@ -52,6 +53,7 @@ def draw_second_phase(job: Job, progress: Progress) -> str:
     }
 
 
+@in_english()
 def start_second_phase(*, actor: User, location: Location) -> Job:
     return submit(
         draw_second_phase,
@@ -63,6 +65,7 @@ def start_second_phase(*, actor: User, location: Location) -> Job:
     )
 
 
+@in_english()
 def start_dwelling_draws(*, actor: User, study: Study, locations: Sequence[Location]) -> Job:
     return submit(
         draw_dwellings,
@@ -74,5 +77,6 @@ def start_dwelling_draws(*, actor: User, study: Study, locations: Sequence[Locat
     )
 
 
+@in_english()
 def start_dwelling_draw(*, actor: User, location: Location) -> Job:
     return start_dwelling_draws(actor=actor, study=location.study, locations=[location])

@@ -1,6 +1,7 @@
 from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
+from surveyops.common.languages.speaking import in_english
 from surveyops.imports import services
 from surveyops.imports.import_kinds import IMPORT_KINDS, Choices, ImportKind, Source
 from surveyops.jobs.chores import CHORES
@@ -38,6 +39,7 @@ def import_file(job: Job, progress: Progress) -> str:
     return "\n".join([result.message, *result.notes])
 
 
+@in_english()
 def start_import(*, kind: ImportKind, source: Source, choices: Choices) -> Job:
     """Until it succeeds, the job leads back to the file's preview."""
     options = source.options.chosen()

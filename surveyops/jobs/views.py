@@ -6,6 +6,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from surveyops.accounts.models import User
+from surveyops.common.languages.retelling import retold
 from surveyops.jobs.models import Job, State
 from surveyops.jobs.services import queueing
 from surveyops.jobs.workers import workers_alive
@@ -28,7 +29,7 @@ def job(request: StudyRequest, pk: int) -> HttpResponse:
     found = _job(request, pk)
     if found.state == State.DONE and "onward" in request.GET:
         # Each line after the first is a warning.
-        done, *warnings = found.message.split("\n")
+        done, *warnings = map(retold, found.message.split("\n"))
         messages.success(request, done)
         for warning in warnings:
             messages.warning(request, warning)

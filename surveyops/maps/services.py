@@ -13,6 +13,8 @@ from surveyops.accounts.models import User
 from surveyops.common.checksums import checksum
 from surveyops.common.counts import how_many
 from surveyops.common.errors import Refusal
+from surveyops.common.languages.catalogues import ENGLISH
+from surveyops.common.languages.speaking import speaking
 from surveyops.files.models import StoredFile
 from surveyops.files.services import discard, store
 from surveyops.log.actions import Action
@@ -37,6 +39,7 @@ def export_segments(
     format: str,
     location: str = "",
     segment: str = "",
+    language: str = ENGLISH,
     progress: Callable[[float], None] = lambda share: None,
 ) -> tuple[bytes, str]:
     """The actor's segments, or those of one location, or one. With a report of what it holds."""
@@ -48,7 +51,8 @@ def export_segments(
     if format == "pdf":
         from surveyops.maps.pack.document import write_pack
 
-        pages = write_pack(found, file := io.BytesIO(), progress)
+        with speaking(language):
+            pages = write_pack(found, file := io.BytesIO(), progress)
         content = file.getvalue()
         report += " " + ngettext("There is %s page.", "There are %s pages.", pages) % f"{pages:,}"
     else:

@@ -7,8 +7,8 @@ from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import FileResponse, HttpResponse, HttpResponseBadRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import get_language, gettext_lazy
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 
 from surveyops.common.forms import Form
 from surveyops.common.ids import is_id
@@ -88,7 +88,7 @@ def download_map(request: StudyRequest) -> HttpResponseBase:
             messages.info(request, _("You have no field pack of this sample. Make one below."))
         elif format in services.FORMATS:
             content, _report = services.export_segments(
-                actor=actor, study=study, format=format, segment=segment
+                actor=actor, study=study, format=format, segment=segment, language=get_language()
             )
             name = f"{study.code}-{segment or 'segments'}.{format}"
             return FileResponse(io.BytesIO(content), as_attachment=True, filename=name)

@@ -5,10 +5,10 @@ from datetime import timedelta
 from django.conf import settings
 from django.core.exceptions import BadRequest
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
-from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
+
+from surveyops.common.pages import back_to_referrer
 
 COOKIE = "theme"
 THEMES = {"light": _("Light"), "dark": _("Dark"), "device": _("Device")}
@@ -18,9 +18,7 @@ THEMES = {"light": _("Light"), "dark": _("Dark"), "device": _("Device")}
 def choose_theme(request: HttpRequest) -> HttpResponse:
     if (theme := request.POST.get("theme", "device")) not in THEMES:
         raise BadRequest
-    back = request.headers.get("Referer", "")
-    is_ours = url_has_allowed_host_and_scheme(back, request.get_host(), request.is_secure())
-    response = redirect(back if is_ours and "/" in back else "home")
+    response = back_to_referrer(request)
     secure = settings.SESSION_COOKIE_SECURE
     response.set_cookie(COOKIE, theme, timedelta(days=365), secure=secure, samesite="Lax")
     return response

@@ -1,5 +1,6 @@
 from django.urls import path
 
+from surveyops.accounts.languages import choose_language
 from surveyops.designer.views.studies import new_study
 from surveyops.overview import search_pages, theme, views
 
@@ -8,6 +9,7 @@ urlpatterns = [
     path("healthz", views.health, name="health"),
     path("search/", search_pages.in_every_study, name="search_all"),
     path("theme/", theme.choose_theme, name="theme"),
+    path("language/", choose_language, name="language"),
     path("new-study/", new_study, name="new_study"),
     path("studies/<slug:code>/", views.study, name="study"),
     path("studies/<slug:code>/search/", search_pages.in_study, name="search"),

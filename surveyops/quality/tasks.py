@@ -5,6 +5,7 @@ from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.accounts.services import command_line_user
+from surveyops.common.languages.speaking import in_english
 from surveyops.jobs.chores import CHORES
 from surveyops.jobs.models import Job
 from surveyops.jobs.services.queueing import submit
@@ -25,6 +26,7 @@ def check_fieldwork(job: Job, progress: Progress) -> str:
     return _("The fieldwork is checked.")
 
 
+@in_english()
 def start_check(*, actor: User, study: Study) -> Job:
     title, page = _("Check the fieldwork"), study.url("review_queue")
     return submit(check_fieldwork, actor=actor, study=study, title=title, next_url=page)

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User, UserRequest
 from surveyops.common.errors import Forbidden
+from surveyops.common.languages.speaking import turn_to_english
 from surveyops.common.time_zones import use_for_request
 from surveyops.roles.archive import Archived
 from surveyops.studies.models import Membership, Role, Study
@@ -21,6 +22,9 @@ View = Callable[..., HttpResponseBase]
 KEYING = (Role.ADMINISTRATOR, Role.OFFICE)
 # Who works on cases, on the website or on a device.
 FIELD_STAFF = (Role.ADMINISTRATOR, Role.SUPERVISOR, Role.INTERVIEWER)
+# A page that neither of these can open is in English. So is a download, which these keys ask for.
+TRANSLATED_FOR = {Role.SUPERVISOR, Role.INTERVIEWER}
+DOWNLOADS = {"download", "template"}
 
 
 def studies_for(user: User, *roles: Role) -> QuerySet[Study]:
@@ -80,6 +84,8 @@ def study_page(*roles: Role) -> Callable[[View], View]:
             request.study = get_object_or_404(studies_for(request.user, *Role), code=code)
             request.role = require_role(request.user, request.study, *roles)
             use_for_request(request.study.zone)
+            if TRANSLATED_FOR.isdisjoint(roles) or not DOWNLOADS.isdisjoint(request.GET):
+                turn_to_english()
             try:
                 return view(request, **arguments)
             except Archived as refusal:

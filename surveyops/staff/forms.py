@@ -14,6 +14,7 @@ from surveyops.accounts.models import User
 from surveyops.api.services.tokens import LONGEST_LIFE_DAYS
 from surveyops.common.errors import Refusal
 from surveyops.common.forms import Form
+from surveyops.common.languages.catalogues import offered
 from surveyops.common.pages import posted
 from surveyops.staff.models import LoginFactor
 from surveyops.staff.services import lockout, second_factor
@@ -216,12 +217,15 @@ class InvitationForm(Form):
         required=False,
         help_text=_("Leave it empty to get a link to pass on yourself."),
     )
+    language = forms.ChoiceField(
+        label=_("Language of the e-mail"), required=False, choices=lambda: offered().items()
+    )
     role = _role()
 
     def __init__(self, data: Any, *, study: Study) -> None:
         super().__init__(data)
         if not settings.SENDS_MAIL:
-            del self.fields["email"]
+            del self.fields["email"], self.fields["language"]
         if study.locations.exists():
             self.fields["locations"] = forms.ModelMultipleChoiceField(
                 study.locations.all(),

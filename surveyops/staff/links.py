@@ -6,9 +6,11 @@ import threading
 from django.conf import settings
 from django.core.mail import send_mail
 from django.urls import reverse
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
+from surveyops.common.languages.speaking import speaking
 from surveyops.studies.models import Role, Study
 
 logger = logging.getLogger(__name__)
@@ -28,10 +30,11 @@ def mail_invitation(*, to: str, link: str, actor: User, study: Study, role: Role
 
 def mail_reset(*, user: User, secret: str) -> None:
     """In the background, since a slow answer would show that the account exists."""
-    lead = _("Someone asked to reset the password of %(user)s. If it was not you, do nothing.")
-    how = _("Open this link within an hour to choose a new one. It works once.")
-    body = f"{lead % {'user': user}}\n\n{how}\n\n{address_of('reset', secret)}\n"
-    message = user.email, _("Reset your surveyops password"), body
+    with speaking(user.language or get_language()):
+        lead = _("Someone asked to reset the password of %(user)s. If it was not you, do nothing.")
+        how = _("Open this link within an hour to choose a new one. It works once.")
+        body = f"{lead % {'user': user}}\n\n{how}\n\n{address_of('reset', secret)}\n"
+        message = user.email, _("Reset your surveyops password"), body
     threading.Thread(target=_send, args=message, name="mail").start()
 
 

@@ -9,6 +9,8 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.accounts.models import User
+from surveyops.common.languages.speaking import language_of_labels
+from surveyops.design.shown import translated
 from surveyops.design.study_file import StudyFile
 
 WHOLE_STUDY = 0
@@ -17,6 +19,11 @@ WHOLE_STUDY = 0
 @lru_cache(maxsize=32)
 def _parsed(text: str) -> StudyFile:
     return StudyFile.from_dict(json.loads(text))
+
+
+@lru_cache(maxsize=64)
+def _translated(text: str, language: str) -> StudyFile:
+    return translated(_parsed(text), language)
 
 
 class Study(models.Model):
@@ -50,7 +57,9 @@ class Study(models.Model):
 
     @property
     def design(self) -> StudyFile:
-        return _parsed(self.definition)
+        """On a page for field staff, its labels are in the reader's language."""
+        language = language_of_labels()
+        return _translated(self.definition, language) if language else _parsed(self.definition)
 
     @property
     def zone(self) -> ZoneInfo:

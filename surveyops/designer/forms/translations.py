@@ -17,7 +17,8 @@ HEADINGS = {
     "stages": _("Stages and dispositions"),
     "dispositions": _("Stages and dispositions"),
     "contact_results": _("Contact results"),
-    "subsamples": _("Subsamples"),
+    "subsamples": _("Samples and subsamples"),
+    "exclusions": _("People who are not selected"),
 }
 
 

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import UserRequest
 from surveyops.common.forms import refusals_on
+from surveyops.common.languages.speaking import turn_to_english
 from surveyops.common.pages import posted
 from surveyops.designer.forms import studies
 from surveyops.designer.services.designs import create_study
@@ -20,6 +21,7 @@ from surveyops.studies.models import Role
 def new_study(request: UserRequest) -> HttpResponse:
     if not is_administrator(request.user):
         raise PermissionDenied
+    turn_to_english()
     form = studies.NewStudyForm(posted(request), request.FILES or None)
     if form.is_valid():
         with refusals_on(form), transaction.atomic():

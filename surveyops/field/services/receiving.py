@@ -11,6 +11,7 @@ from django.utils.translation import ngettext
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
+from surveyops.common.languages.retelling import retold
 from surveyops.field.work_files import WorkFile
 from surveyops.fieldwork.device_rights import is_revoked, reaches
 from surveyops.fieldwork.models import Device, Submission, SubmissionState
@@ -80,5 +81,5 @@ def upload_work(*, actor: User, study: Study, content: IO[bytes]) -> Uploaded:
             )
             result.counts["files"] += 1
         except Refusal as refusal:
-            result.problems.append(str(refusal))
+            result.problems.append(retold(refusal))
     return result

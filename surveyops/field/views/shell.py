@@ -2,18 +2,26 @@
 
 import hashlib
 import json
+from functools import cache
+from typing import Any
 
 from csp.decorators import csp_update
 from django.contrib.auth.decorators import login_not_required
+from django.core.serializers.json import DjangoJSONEncoder
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 from django.templatetags.static import static
 from django.urls import reverse
+from django.utils.html import json_script
+from django.utils.translation import get_language_bidi
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 
+from surveyops.common.languages.catalogues import offered
+from surveyops.common.languages.speaking import in_english, load, speaking
+from surveyops.design.shown import STANDARD
 from surveyops.field.words import WORDS
 from surveyops.fieldwork.device_words import REFUSALS
 from surveyops.fieldwork.services.inbox.handlers import HANDLERS
@@ -27,16 +35,36 @@ SHARED = ("theme.css", "theme_dark.css", "icon.svg")
 COLOUR = "#11303f"
 
 
-def _page() -> str:
-    """Rendered with no request, so that nothing about a user can be in it."""
-    kinds = {name: handler.label for name, handler in HANDLERS.items()}
-    context = {
-        "facts": {
+@cache
+def _words_in(language: str) -> str:
+    """As web/src/field/language.ts reads them."""
+    with speaking(language):
+        labels = [each for file in load(language) for each in file if each.context == STANDARD]
+        facts = {
             "words": WORDS,
             "runnerWords": runner_words.WORDS,
-            "kinds": kinds,
+            "kinds": {name: handler.label for name, handler in HANDLERS.items()},
             "refusals": REFUSALS,
-        },
+            "labels": {each.id: each.string for each in labels},
+            "direction": "rtl" if get_language_bidi() else "ltr",
+            "title": _("Fieldwork"),
+        }
+        return json_script(facts, f"facts-{language}", encoder=Unescaped)
+
+
+class Unescaped(DjangoJSONEncoder):
+    """Arabic would take three times the room."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options | {"ensure_ascii": False})
+
+
+@in_english()
+def _page() -> str:
+    """Rendered with no request, so that nothing about a user can be in it."""
+    context = {
+        "languages": offered(),
+        "words": [_words_in(language) for language in offered()],
         "missing": "" if WORKER.is_file() else bundle.what_is_missing(),
         "colour": COLOUR,
     }

@@ -120,7 +120,10 @@ class _Words:
     def facts(self, key: str, value: object) -> list[str]:
         if key == "values" and isinstance(value, Mapping):
             labels = {each.name: each.label for each in self.design.all_attributes}
-            return [f"{labels.get(name, name)}: {_text(each)}" for name, each in value.items()]
+            return [
+                f"{labels.get(name, name)}: {self.design.shown(name, _text(each))}"
+                for name, each in value.items()
+            ]
         if value in (None, "") or key == "version":
             return []
         labels = {

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from surveyops.common.forms import Form, VersionedForm, refusals_on
+from surveyops.common.languages.speaking import in_english
 from surveyops.common.number_fields import WholeNumberField
 from surveyops.common.pages import posted, refusals_as_messages, table_download
 from surveyops.fieldwork import listing_checks, on_devices, walks
@@ -101,6 +102,7 @@ def doors(request: StudyRequest, segment: str) -> HttpResponseBase:
 
 
 @supervisors_page
+@in_english()
 def download(request: StudyRequest) -> HttpResponseBase:
     table = walks.door_table(segments_for(request.user, request.study))
     return table_download(table, f"{request.study.code}-doors")

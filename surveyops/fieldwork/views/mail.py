@@ -7,6 +7,7 @@ from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 
 from surveyops.common.forms import refusals_on
+from surveyops.common.languages.speaking import in_english
 from surveyops.common.pages import posted, refusals_as_messages, table_download
 from surveyops.fieldwork import mailing_lists, phases
 from surveyops.fieldwork.caseload import caseload_of
@@ -28,7 +29,7 @@ def mailings(request: StudyRequest) -> HttpResponseBase:
     actor, study = request.user, request.study
     if "file" in request.GET:
         number, kind = _whole(request.GET["file"]), "xlsx" if "xlsx" in request.GET else "csv"
-        with refusals_as_messages(request):
+        with refusals_as_messages(request), in_english():
             table = mailing.download_merge_table(actor=actor, study=study, number=number)
             return table_download(table, f"{study.code}-mailing-{number}", kind)
     load = caseload_of(actor, study)

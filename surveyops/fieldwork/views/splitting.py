@@ -1,11 +1,11 @@
 from typing import Any
 
-from django import forms
 from django.http import HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
 from surveyops.common.forms import Form, refusals_on
+from surveyops.common.number_fields import WholeNumberField
 from surveyops.common.pages import posted
 from surveyops.fieldwork.listing_checks import doubt_about_parts
 from surveyops.fieldwork.rules.splits import MOST_IN_A_PART, MOST_PARTS, split_candidates
@@ -29,11 +29,10 @@ class PartsForm(Form):
         else:
             super().__init__(data)
         for part in range(1, min(MOST_PARTS, len(sent) + PARTS_AT_A_TIME * more) + 1):
-            self.fields[f"part_{part}"] = forms.IntegerField(
+            self.fields[f"part_{part}"] = WholeNumberField(
                 label=_("Dwellings in part %(number)s") % {"number": part},
                 required=part <= 2,
-                max_value=MOST_IN_A_PART,
-                widget=forms.NumberInput({"inputmode": "numeric"}),
+                at_most=MOST_IN_A_PART,
             )
 
     @property

@@ -16,6 +16,7 @@ from django.utils.translation import gettext as _
 
 from surveyops.celery import app
 from surveyops.common import progress as shares
+from surveyops.common.languages.speaking import in_english
 from surveyops.common.outages import outage_behind
 from surveyops.jobs.models import LATEST, MOST_ATTEMPTS, Job, State
 from surveyops.jobs.services.heartbeat import Heartbeat, Hung, hung_message, report
@@ -50,6 +51,7 @@ def job_task(handler: Handler) -> JobKind:
     return kind
 
 
+@in_english()
 def execute(job_id: int) -> None:
     """Claim a queued job and run it. A second delivery finds nothing to claim.
 

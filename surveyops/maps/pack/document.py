@@ -8,6 +8,7 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 from matplotlib.backends.backend_pdf import PdfPages
 
+from surveyops.common.languages.speaking import in_english
 from surveyops.fieldwork.models.dwellings import WITHDRAWN
 from surveyops.maps.pack.lettering import UNKNOWN, Lettering
 from surveyops.maps.pack.map_page import draw_map
@@ -37,8 +38,8 @@ class Pack:
         paper = self.paper = Paper(self.lettering)
         self.pages, self.own_pages = self.pages + 1, self.own_pages + 1
         segment, location, room = self.segment, self.segment.location, RIGHT - LEFT
-        paper.text(LEFT, TOP - 14, segment.code, 18, bold=True)
-        paper.text(RIGHT, TOP - 14, title, 13, ha="right")
+        paper.write(LEFT, TOP - 14, segment.code, 18, bold=True)
+        paper.write(RIGHT, TOP - 14, title, 13, ends=True)
         top = TOP - 20.0
         if self.own_pages <= 2:
             psu = location.psu
@@ -52,7 +53,7 @@ class Pack:
         )
         date = date_format(timezone.localdate(), "j M Y")
         foot %= {"date": date, "own": self.own_pages, "all": self.pages}
-        paper.text(LEFT, BOTTOM - 14, foot, 7, color=GREY)
+        paper.write(LEFT, BOTTOM - 14, foot, 7, color=GREY)
         return paper, top - 10
 
     def end_page(self) -> None:
@@ -72,9 +73,10 @@ def write_pack(
             pack.add(shapes)
         pack.end_page()
     if missing := sorted(pack.lettering.missing):
-        message = _(
-            "No font on the server has these letters, which are printed as %(mark)s: %(letters)s. "
-            "Install a font for their script, as the manual's page on maps says."
-        )
+        with in_english():
+            message = _(
+                "No font on the server has these letters, which are printed as %(mark)s: "
+                "%(letters)s. Install a font for their script, as the manual's page on maps says."
+            )
         warn(message % {"mark": UNKNOWN, "letters": some(missing, " ")})
     return pack.pages

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import shapely
+from django.utils.translation import get_language_bidi
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
@@ -20,13 +21,14 @@ LEFT, RIGHT, BOTTOM, TOP = 36, 559, 56, 800
 # Each tells from the others on a printer that has only black.
 INK, GREY, PALE, MARK = "#000000", "#666666", "#f1f1f1", "#b34700"
 LEADING = 1.3
+RIGHT_TO_LEFT = "\u200f"
 
 
 class Paper:
     """It draws straight on the figure, since axes would take most of a page's time."""
 
     def __init__(self, lettering: Lettering) -> None:
-        self.lettering = lettering
+        self.lettering, self.right_to_left = lettering, get_language_bidi()
         self.figure = Figure(figsize=(WIDTH / 72, HEIGHT / 72), dpi=72, facecolor="white")
         self._points = Affine2D().scale(1 / 72) + self.figure.dpi_scale_trans
 
@@ -38,6 +40,20 @@ class Paper:
             style.setdefault("fontproperties", self.lettering.font(size, bold=bold))
             self._add(Text(x, y, text, parse_math=False, **style))
 
+    def across(self, x: float) -> float:
+        """A place in the page's layout, which is mirrored for a language such as Arabic."""
+        return LEFT + RIGHT - x if self.right_to_left else x
+
+    def write(
+        self, x: float, y: float, text: str, size: float, *, ends: bool = False, **style: Any
+    ) -> None:
+        """Text of the page's layout, which starts or `ends` at x. A map is never mirrored."""
+        if self.right_to_left and text:
+            # Or a line that starts with a code would be set from the left.
+            text = f"{RIGHT_TO_LEFT}{text}"
+        side = "left" if ends == self.right_to_left else "right"
+        self.text(self.across(x), y, text, size, ha=side, **style)
+
     def paragraph(
         self, x: float, top: float, text: str, *, room: float, size: float = 9, most: int = 99
     ) -> float:
@@ -45,9 +61,11 @@ class Paper:
         lines = self.lettering.wrapped(text, size, room) if text else []
         if len(lines) > most:
             lines[most - 1 :] = [lines[most - 1][:-2] + "…"]
+        # It keeps its place beside a map, and starts from the other side of that.
+        x = self.across(x + room) if self.right_to_left else x
         for line in lines:
             top -= size * LEADING
-            self.text(x, top, line, size)
+            self.write(x, top, line, size)
         return top
 
     def lines(self, lines: Iterable[Sequence[Sequence[float]]], **style: Any) -> None:

@@ -70,7 +70,10 @@ def draw_sheet(sheet: Sheet, new_page: Callable[[str], tuple[Paper, float]]) -> 
             rules.append(end)
             del waiting[-1:]
         across = [[(LEFT, y), (RIGHT, y)] for y in rules]
-        paper.lines([*across, *([(x, top), (x, rules[-1])] for x in edges)], edgecolor=GREY)
+        paper.lines(
+            [*across, *([(x, top), (x, rules[-1])] for x in map(paper.across, edges))],
+            edgecolor=GREY,
+        )
         if not waiting:
             return
 
@@ -88,5 +91,5 @@ def _draw_row(
         return None
     for lines, left in zip(wrapped, edges, strict=False):
         for number, line in enumerate(lines):
-            paper.text(left + PADDING, top - 15 - number * SIZE * LEADING, line, SIZE, bold=bold)
+            paper.write(left + PADDING, top - 15 - number * SIZE * LEADING, line, SIZE, bold=bold)
     return end

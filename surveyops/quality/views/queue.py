@@ -5,6 +5,7 @@ from django.http import HttpResponseBase
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
+from surveyops.common.languages.speaking import in_english
 from surveyops.common.pages import refusals_as_messages, table_download
 from surveyops.fieldwork.models import Paradata
 from surveyops.fieldwork.views.base import supervisors_page
@@ -55,6 +56,7 @@ def check_now(request: StudyRequest) -> HttpResponseBase:
 
 
 @supervisors_page
+@in_english()
 def download_paradata(request: StudyRequest) -> HttpResponseBase:
     table = paradata_table(request.study, PlaceFilter(request).locations())
     return table_download(table, f"{request.study.code}-paradata")

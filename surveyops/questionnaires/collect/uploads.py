@@ -7,6 +7,7 @@ from django.http.multipartparser import MultiPartParserError
 from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
+from surveyops.common.languages.retelling import retold
 from surveyops.common.size_limits import MEGABYTE, TOO_MUCH, sent_too_much
 from surveyops.fieldwork.models import Submission, SubmissionState
 from surveyops.questionnaires import limits
@@ -68,7 +69,7 @@ def _uploads(request: LinkRequest) -> dict[str, Any]:
 
 
 def _receipt(kept: Submission) -> str:
-    facts = {"code": kept.subject, "why": kept.message}
+    facts = {"code": kept.subject, "why": retold(kept.message)}
     if kept.state == SubmissionState.APPLIED:
         return _("The answers of %(code)s are saved.") % facts
     if kept.state == SubmissionState.SET_ASIDE:

@@ -6,6 +6,7 @@ from django import forms
 from django.http import Http404, JsonResponse
 from django.utils.translation import gettext as _
 
+from surveyops.common.languages.retelling import retold
 from surveyops.fieldwork.paradata import readable
 from surveyops.questionnaires import endings, limits
 from surveyops.questionnaires.models import Questionnaire, Revision, Source
@@ -55,7 +56,7 @@ def take_answers(request: StudyRequest, form: Questionnaire, code: str) -> JsonR
         return _refused(str(refusal))
     if kept is None:
         raise Http404
-    message = kept.message
+    message = retold(kept.message)
     if given["partial"] and not message:
         message = _of_the_outcome(form, given["key"])
     return JsonResponse({"key": kept.key, "state": kept.state, "message": message})

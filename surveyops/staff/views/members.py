@@ -10,6 +10,8 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from surveyops.common.forms import refusals_on
+from surveyops.common.languages.catalogues import ENGLISH
+from surveyops.common.languages.speaking import speaking
 from surveyops.common.pages import posted, refusals_as_messages
 from surveyops.roles.access import StudyRequest, study_page
 from surveyops.staff import forms, handover, links
@@ -41,13 +43,16 @@ def staff(request: StudyRequest) -> HttpResponse:
     form = forms.InvitationForm(posted(request), study=study)
     if form.is_valid():
         given, to = form.cleaned_data, form.cleaned_data.pop("email", "")
+        language = given.pop("language", "") or ENGLISH
         with refusals_on(form):
             secret = invitations.invite(actor=actor, study=study, **given)
             if to:
                 link = _address(request, "invitation", secret)
-                if links.mail_invitation(
-                    to=to, link=link, actor=actor, study=study, role=given["role"]
-                ):
+                with speaking(language):
+                    sent = links.mail_invitation(
+                        to=to, link=link, actor=actor, study=study, role=given["role"]
+                    )
+                if sent:
                     messages.success(request, _("The invitation is sent to %(to)s.") % {"to": to})
                     return redirect(request.path)
                 messages.warning(request, _("The mail server did not take the message."))

@@ -17,7 +17,9 @@ function growTo(prefix, count) {
 }
 
 document.querySelectorAll("[data-rows-of]").forEach((field) => {
-  const grow = () => growTo(field.dataset.rowsOf, Math.min(field.value, field.max));
+  // Arabic and Persian digits end in their own value.
+  const typed = () => field.value.replace(/[\u0660-\u0669\u06f0-\u06f9]/g, (each) => each.charCodeAt(0) % 16);
+  const grow = () => growTo(field.dataset.rowsOf, Math.min(Number(typed()) || 0, field.dataset.most));
   field.addEventListener("input", grow);
   field.addEventListener("keydown", (event) => event.key === "Enter" && event.preventDefault());
 });

@@ -1,12 +1,12 @@
 """The rule for a design that changes after the first draw."""
 
 import pytest
-from django.utils import translation
 
 from surveyops.design.amendments import completed, judge
 from surveyops.design.differences import differences
 from surveyops.design.editing import with_statuses
 from surveyops.design.field import USUAL_RESULTS
+from surveyops.design.shown import shown_labels
 from surveyops.design.study_file import StudyFile, template_names
 from tabular import InputError
 from tests.amendments import FOLLOW_UP, LITERATE, SPANISH, adding, edited, removing, setting
@@ -189,14 +189,13 @@ def test_every_template_with_persons_takes_a_stage(name):
     assert (found.refusals, found.moves_weights) == ([], False)
 
 
-def test_labels_are_shown_in_the_active_language_where_it_has_them(old):
+def test_labels_are_shown_in_a_language_where_it_has_them(old):
     mexican = {"language": "es_MX", "attributes": {"sex": "Género"}}
     new = edited(old, adding(SPANISH, "translation"), adding(mexican, "translation"))
     assert StudyFile.parse(new.to_toml(), name="file").translations == new.translations
     paths = ("attributes", "sex"), ("choices", "sex", "male"), ("attributes", "age")
-    assert [new.shown_labels()[path] for path in paths] == ["Sex", "male", "Age"]
-    with translation.override("es-mx"):
-        assert [new.shown_labels()[path] for path in paths] == ["Género", "hombre", "Age"]
+    assert [shown_labels(new, "en")[path] for path in paths] == ["Sex", "male", "Age"]
+    assert [shown_labels(new, "es-mx")[path] for path in paths] == ["Género", "hombre", "Age"]
 
 
 @pytest.mark.parametrize(

@@ -94,7 +94,7 @@ export type FieldWord =
   | "wrongClock"
   | "wrongPasscode";
 
-interface Wording {
+export interface Wording {
   readonly words: Record<FieldWord, string>;
   readonly kinds: Record<string, string>;
   readonly refusals: Record<RefusalCode, string>;

@@ -3,6 +3,7 @@
 import type { RootNode, TextRange } from "@getodk/xforms-engine";
 import { newId } from "../device/ids.ts";
 import type { Word } from "../words.ts";
+import { languageFor } from "./languages.ts";
 import type { Memory } from "./memory.ts";
 import { shrunk } from "./photos.ts";
 import type { FormSource } from "./source.ts";
@@ -146,6 +147,13 @@ export class Session {
   private withLastAsked(xml: string): string {
     const last = questionsIn(this.root).findLast((each) => this.put.has(each));
     return last ? xml.replace(/^<[^\s>]+/, `$& ${LAST_ASKED}="${sentPathOf(last)}"`) : xml;
+  }
+
+  /** The one last chosen for this form, or else the page's. In English, the form's default holds. */
+  openIn(chosen: string | null, page: string): void {
+    const names = [...this.root.languages].map((each) => each.language);
+    const own = page && page !== "en" ? languageFor(page, names) : undefined;
+    this.setLanguage(chosen ?? own ?? "");
   }
 
   setLanguage(name: string): void {

@@ -7,13 +7,18 @@ export type Reading<Value = string> = { readonly value: Value } | { readonly fau
 const LARGEST_INTEGER = 2 ** 31 - 1;
 // Arabic, Persian, Devanagari, Bengali, Thai, Myanmar and Khmer keyboards have digits of their own.
 const ZEROS = [0x660, 0x6f0, 0x966, 0x9e6, 0xe50, 0x1040, 0x17e0];
+// Text that runs from right to left comes with these, unseen.
+const DIRECTION_MARKS = /[\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069]/g;
 
 export const plainDigits = (text: string): string =>
-  text.replaceAll("\u066b", ".").replace(/\p{Nd}/gu, (digit) => {
-    const code = digit.charCodeAt(0);
-    const zero = ZEROS.find((each) => code >= each && code < each + 10);
-    return zero ? String(code - zero) : digit;
-  });
+  text
+    .replace(DIRECTION_MARKS, "")
+    .replaceAll("\u066b", ".")
+    .replace(/\p{Nd}/gu, (digit) => {
+      const code = digit.charCodeAt(0);
+      const zero = ZEROS.find((each) => code >= each && code < each + 10);
+      return zero ? String(code - zero) : digit;
+    });
 
 export function readText(text: string): Reading {
   // XML cannot hold these, and they come with pasted text.

@@ -52,7 +52,8 @@ export class Locating {
     const { map, say } = this;
     const standing = standingOf(this.ground(), fix);
     const here = L.latLng(fix.latitude, beside(fix.longitude, map.getCenter().lng));
-    const rough = (metres: number) => Math.ceil(Number(metres.toPrecision(2))).toLocaleString();
+    const rough = (metres: number) =>
+      Math.ceil(Number(metres.toPrecision(2))).toLocaleString(document.documentElement.lang);
     const facts = { metres: rough(standing?.metres ?? 0), part: standing?.part ?? 0 };
     const side = standing && say((standing.part ? OF_A_PART : OF_THE_WHOLE)[standing.side], facts);
     const within = say("mapWithin", { metres: rough(fix.accuracy) });

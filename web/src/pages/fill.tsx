@@ -97,7 +97,7 @@ async function page() {
   const stay = stayLoggedIn();
   const stop = `stop:${filling?.id}`;
   const stopped = filling?.latest && !filling.latest.complete ? preference(stop) : null;
-  session.setLanguage(preference("language") ?? "");
+  session.openIn(preference("language"), document.documentElement.lang);
   session.onFile = (name, content) => keeper?.addFile(name, content);
   session.onAnswer = (xml) => {
     void keeper?.answered(xml);

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
+from surveyops.common.languages.speaking import in_english
 from surveyops.fieldwork.inbox import device_draws, ordering
 from surveyops.fieldwork.inbox.subjects import case_named
 from surveyops.fieldwork.models import DwellingUnit, Submission, SubmissionState
@@ -88,6 +89,7 @@ def settle_doors(location: Location) -> None:
 
 
 @transaction.atomic
+@in_english()
 def settle_case(location: Location, case: str) -> None:
     """Try a case's submissions until no more can be applied."""
     hold(location, even_if_closed=True)
@@ -134,6 +136,7 @@ def _try(submission: Submission) -> InputError | None:
     return None
 
 
+@in_english()
 def apply(
     submission: Submission, *, actor: User, reason: str = "", at: datetime | None = None
 ) -> None:
@@ -148,6 +151,7 @@ def apply(
     submission.save(update_fields=["left_version", "state", "reason", "message"])
 
 
+@in_english()
 def hold_for_hidden_cause(submission: Submission, at: datetime) -> bool:
     """A wrong clock hides any other cause. Say if there is one when the visit is dated `at`."""
     dated = submission.study.submissions.get(pk=submission.pk)
@@ -164,11 +168,13 @@ def hold_for_hidden_cause(submission: Submission, at: datetime) -> bool:
     return False
 
 
+@in_english()
 def hold_conflict(submission: Submission) -> None:
     message = _("Another submission with the same id came first, and that one is used.")
     _hold(submission, SubmissionState.CONFLICT, "id_reused", message)
 
 
+@in_english()
 def hold_from_revoked(submission: Submission) -> None:
     message = _("It came from a device that is revoked. Check that the work is real.")
     _hold(submission, SubmissionState.HELD, "device_revoked", message)

@@ -22,6 +22,7 @@ def ones_own_account(user):
     user.twice("/accounts/tokens/", {"revoke": User.objects.get(username="ana").tokens.get().pk})
     user.twice("/accounts/password/", {"old_password": PASSWORD, **NEW_PASSWORD})
     user.twice(reverse("theme"), {"theme": "dark"}, on="/", saves=False)
+    user.twice(reverse("language"), {"language": "en"}, on="/")
     setup = user.browser.get("/accounts/two-factor/")
     typed = {"code": app_code(setup.context["key"]), "password": NEW}
     codes = user.twice(setup, typed).context["codes"]

@@ -113,6 +113,8 @@ export class Server {
 
   private async ask(address: string, asked: RequestInit, patience: number): Promise<Bytes> {
     const own: Record<string, string> = this.token ? { Authorization: `Bearer ${this.token}` } : {};
+    const language = globalThis.document?.documentElement.lang;
+    if (language) own["Surveyops-Language"] = language;
     const { fetcher } = this;
     let status: number;
     let body: Bytes;

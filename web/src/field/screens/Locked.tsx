@@ -1,6 +1,7 @@
 import type { Standing } from "../keeping/device.ts";
 import type { Field } from "../keeping/field.ts";
 import { useFrame } from "./context.ts";
+import { LanguageChoice } from "./LanguageChoice.tsx";
 import { Alert, Form, Input, SaveAsFile, Title } from "./parts.tsx";
 import { href, useRoute } from "./router.ts";
 import { LogIn, SetUp } from "./SetUp.tsx";
@@ -22,6 +23,7 @@ export function Locked({ standing, onOpen }: { standing: Standing; onOpen: (x: F
             </a>
           </>
         )}
+        <LanguageChoice />
       </main>
     );
   }
@@ -42,6 +44,7 @@ export function Locked({ standing, onOpen }: { standing: Standing; onOpen: (x: F
         {say(state === "revoked" ? "setUp" : "forgotPasscode")}
       </a>
       {unsent.all > 0 && <SaveAsFile />}
+      <LanguageChoice />
     </main>
   );
 }

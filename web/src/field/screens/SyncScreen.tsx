@@ -4,20 +4,21 @@ import { SLACK } from "../keeping/clock.ts";
 import type { Receipt } from "../keeping/outbox.ts";
 import type { Entry } from "../keeping/types.ts";
 import { useFrame, useUnlocked } from "./context.ts";
+import { LanguageChoice } from "./LanguageChoice.tsx";
 import { Alert, Button, inWords, SaveAsFile, Title, useTask } from "./parts.tsx";
 
 // Days with no connection leave hundreds waiting, which a slow phone is long in drawing.
 const [FIRST, MORE] = [15, 100];
-const formats = new Map<string | undefined, Intl.DateTimeFormat>();
+const formats = new Map<string, Intl.DateTimeFormat>();
 
 /** In the study's time zone, as on the website. */
 export function useTime(): (time: string | number) => string {
   const timeZone = useUnlocked().field.bundle?.device.time_zone;
   return (time) => {
     const style = { dateStyle: "medium", timeStyle: "short", timeZone } as const;
-    const format =
-      formats.get(timeZone) ?? new Intl.DateTimeFormat(document.documentElement.lang, style);
-    formats.set(timeZone, format);
+    const { lang } = document.documentElement;
+    const format = formats.get(`${lang} ${timeZone}`) ?? new Intl.DateTimeFormat(lang, style);
+    formats.set(`${lang} ${timeZone}`, format);
     return format.format(new Date(time));
   };
 }
@@ -126,6 +127,7 @@ export function SyncScreen() {
         </button>
         <Alert>{leaving.error}</Alert>
       </section>
+      <LanguageChoice />
     </>
   );
 }

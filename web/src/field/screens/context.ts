@@ -15,6 +15,7 @@ export interface Frame {
   /** The words of the screens that fill a form. */
   readonly sayInForm: Say;
   readonly offline: Offline;
+  readonly chooseLanguage: (code: string) => void;
 }
 
 /** What a screen has once the device is unlocked. It is drawn again whenever any of it changes. */

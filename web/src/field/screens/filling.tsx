@@ -112,7 +112,7 @@ export async function openForm(opening: Opening) {
   keeper.recorder = new Recorder(work.rules.record_positions, draft.seconds);
   void closed.then(() => keeper.recorder?.stop());
   const preference = preferencesOf(form);
-  session.setLanguage(preference("language") ?? "");
+  session.openIn(preference("language"), document.documentElement.lang);
   session.onFile = (name, content) => keeper.addFile(name, content);
   session.onAnswer = (xml) => void keeper.answered(xml);
 

@@ -1,17 +1,34 @@
-/** The study's own words, in the phone's language where the study has them. */
+/** The study's own words, in the user's language where the study or the catalogue has them. */
 
+import { labelLanguages, standardLabel } from "../language.ts";
 import { whereIs } from "../rules/case-list.ts";
 import type { Attribute, Coded, Design, Stage, Translation } from "../rules/design.ts";
 import { isPerson, type Subject } from "../rules/state.ts";
 import type { Typed } from "../rules/values.ts";
 
+const lastShown = new Map<string, string>();
+
+/** The rules name things by the design's own labels. A refusal says them as the screen does. */
+export const relabelled = (values: Readonly<Record<string, string | number>>) =>
+  Object.fromEntries(
+    Object.entries(values).map(([name, value]) => {
+      const isLabel = ["label", "outcome", "sample", "stage"].includes(name);
+      return [
+        name,
+        isLabel ? (lastShown.get(String(value)) ?? standardLabel(String(value))) : value,
+      ];
+    }),
+  );
+
 export function labelsOf({ codebook, rules }: Design) {
-  const language = navigator.language.toLowerCase();
-  const own = [language, language.split("-")[0]].flatMap((name) =>
+  const own = labelLanguages().flatMap((name) =>
     codebook.translations.filter((each) => each.language === name),
   );
-  const found = (pick: (each: Translation) => unknown, fallback: string) =>
-    own.map(pick).find((text): text is string => typeof text === "string") ?? fallback;
+  const found = (pick: (each: Translation) => unknown, label: string) => {
+    const text = own.map(pick).find((each): each is string => typeof each === "string");
+    lastShown.set(label, text ?? standardLabel(label));
+    return text ?? standardLabel(label);
+  };
   const attribute = ({ name, label }: Attribute) => found((x) => x.attributes[name], label);
   const choice = ({ name }: Attribute, value: string) =>
     found((x) => x.choices[name]?.[value], value);

@@ -7,10 +7,11 @@ import { Problem } from "../keeping/types.ts";
 import { Refusal } from "../rules/refusals.ts";
 import type { FieldSay } from "../words.ts";
 import { useFrame } from "./context.ts";
+import { relabelled } from "./labels.ts";
 
 export function inWords(error: unknown, say: FieldSay): string {
   if (error instanceof Problem) return say(error.word, { message: error.message });
-  if (error instanceof Refusal) return say.refusal(error.code, error.values);
+  if (error instanceof Refusal) return say.refusal(error.code, relabelled(error.values));
   return error instanceof Error ? error.message : String(error);
 }
 
