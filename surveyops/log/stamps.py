@@ -6,7 +6,7 @@ entries are the same as before, in a study whose own entries are the same too, h
 
 from collections.abc import Collection
 
-from django.db.models import Count, Max, Model
+from django.db.models import Count, Max
 
 from surveyops.common.database import ROWS_A_QUERY
 from surveyops.log.actions import Action, Logged
@@ -26,7 +26,7 @@ CHANGING_NONE = frozenset(
 )
 
 
-def location_changed(action: Logged, subject: Model) -> int | None:
+def location_changed(action: Logged, subject: object) -> int | None:
     """A subject that has no `location_id` may have changed any location."""
     if action in CHANGING_NONE:
         return None

@@ -26,7 +26,10 @@ CURSORS_THAT_ONLY_READ = {"surveyops/common/database.py", "surveyops/common/migr
 
 def writes(call):
     if not isinstance(call.func, ast.Attribute):
-        return ast.unparse(call.func) in ("insert_rows", "update_rows")
+        return ast.unparse(call.func) in (
+            *("insert_rows", "update_rows"),
+            *("insert_values", "update_values"),
+        )
     method, owner = call.func.attr, call.func.value
     return (
         method in ALWAYS

@@ -86,7 +86,7 @@ def confirm_rosters(
     now: datetime,
 ) -> None:
     """The caller holds the location, and has found that these cases have no roster."""
-    study, period, today = location.study, location.period, as_time(now)
+    today = as_time(now)
     ready = [roster for _case, roster, _visit in given]
     homes = keep_households(
         ("confirmed_at", "version", "informant", "other_dwellings", "session"),
@@ -98,7 +98,7 @@ def confirm_rosters(
     members = insert_values(HouseholdMember, MEMBER, rows)
 
     def log(action: Action, said: list[tuple[int, audit.Details]]) -> None:
-        audit.log_all(audit.entries(action, Household, said, actor, study, period=period))
+        audit.log_all(audit.entries(action, Household, said, actor, location))
 
     log(Action.SAVE_ROSTER, [(home, roster.saved) for home, roster in own])
     visits = ((home, x.code, visit) for home, (x, _, visit) in zip(homes, given, strict=True))

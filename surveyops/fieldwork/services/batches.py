@@ -219,9 +219,7 @@ def enter_outcomes(
         pending.filter(person__in=ended, stage__in=later).update(pending=False)
         update_values(SampledPerson, (), [(pk,) for pk in ids], raising="version")
         said = zip(ids, (each.said for each in some), strict=True)
-        audit.log_all(
-            audit.entries(action, SampledPerson, said, actor, study, period=location.period)
-        )
+        audit.log_all(audit.entries(action, SampledPerson, said, actor, location))
         visits = ((each.person.pk, each.person.code, each.visit) for each in some)
         log_visits_to(action, SampledPerson, visits, actor=actor, location=location)
 
@@ -300,7 +298,6 @@ def _log(
     said: Sequence[audit.Details],
     screeners: Sequence[FirstScreener],
 ) -> None:
-    pairs, period = zip(ids, said, strict=True), location.period
-    audit.log_all(audit.entries(action, model, pairs, actor, location.study, period=period))
+    audit.log_all(audit.entries(action, model, zip(ids, said, strict=True), actor, location))
     visits = ((pk, x.dwelling.code, x.visit) for pk, x in zip(ids, screeners, strict=True))
     log_visits_to(action, model, visits, actor=actor, location=location)

@@ -58,7 +58,9 @@ def work_out(household: Household, members: Sequence[HouseholdMember], *, scope:
     given = draw_input(
         household.dwelling, members, scope=scope, session=household.session, late=late
     )
-    return Selection(household, members, PERSONS.work_out(**given))
+    draw = PERSONS.work_out(**given)
+    draw.location_id = household.location_id
+    return Selection(household, members, draw)
 
 
 def draw_input(

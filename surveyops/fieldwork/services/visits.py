@@ -101,11 +101,8 @@ def log_visits_to(
         for pk, code, visit in visited
         if visit.at or visit.by
     )
-    study, period = location.study, location.period
     audit.log_all(
-        audit.entries(
-            Action.RECORD_VISIT, model, said, actor, study, period=period, affects_weights=False
-        )
+        audit.entries(Action.RECORD_VISIT, model, said, actor, location, affects_weights=False)
     )
 
 

@@ -3,7 +3,7 @@
 import json
 import secrets
 from collections.abc import Collection, Iterable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from django.db import connection, models
 from django.db.models import Q
@@ -12,12 +12,21 @@ from django.utils import timezone
 from surveyops.accounts.models import User
 from surveyops.common.checksums import checksum
 from surveyops.common.services.rows import as_json, as_time, insert_values
-from surveyops.log import signing
+from surveyops.log import signing, stamps
 from surveyops.log.actions import WHILE_ARCHIVED, Logged
 from surveyops.roles.archive import refuse_archived
 from surveyops.studies.models import AuditEntry, Study
 
-COLUMNS = ("at", *signing.FACTS, "salt", *signing.DETAILS, "digest", "signature", "seal")
+COLUMNS = (
+    "at",
+    *signing.FACTS,
+    "salt",
+    *signing.DETAILS,
+    "digest",
+    "signature",
+    "location",
+    "seal",
+)
 
 
 class Details(NamedTuple):
@@ -42,6 +51,7 @@ class Entry(NamedTuple):
     affects_weights: bool
     period: int | None
     details: Details
+    location: int | None
 
 
 def details(
@@ -61,21 +71,36 @@ def _stored(value: object) -> tuple[str | None, object]:
     return text, json.loads(text) if value and not isinstance(value, str) else value
 
 
+class Place(Protocol):
+    """A location, whose model the log may not import."""
+
+    @property
+    def study_id(self) -> int: ...
+    @property
+    def period(self) -> int: ...
+    @property
+    def location_id(self) -> int: ...
+
+
 def entries(
     action: Logged,
     model: type[models.Model],
     said: Iterable[tuple[int, Details]],
     actor: User,
-    study: Study | None,
+    location: Place,
     *,
-    period: int | None,
     affects_weights: bool = True,
 ) -> list[Entry]:
-    """One action on many subjects, each given by its id."""
+    """One action on many subjects of a location, each given by its id."""
+    alike = actor.pk, location.study_id, _name(action), model._meta.label_lower
+    period, changed = location.period, stamps.location_changed(action, location)
+    return [Entry(*alike, pk, affects_weights, period, each, changed) for pk, each in said]
+
+
+def _name(action: Logged) -> str:
     if not isinstance(action, Logged):
         raise TypeError(f"Add {action!r} to Action, and log that.")
-    alike = actor.pk, study.pk if study else None, str(action), model._meta.label_lower
-    return [Entry(*alike, pk, affects_weights, period, each) for pk, each in said]
+    return str(action)
 
 
 def entry(
@@ -89,12 +114,17 @@ def entry(
     affects_weights: bool = True,
     submission: str = "",
 ) -> Entry:
-    said = [(subject.pk, details(str(subject), before=before, after=after, submission=submission))]
-    model, period = subject.__class__, getattr(subject, "period", None)
-    [made] = entries(
-        action, model, said, actor, study, period=period, affects_weights=affects_weights
+    return Entry(
+        actor_id=actor.pk,
+        study_id=study.pk if study else None,
+        action=_name(action),
+        subject_type=subject._meta.label_lower,
+        subject_id=subject.pk,
+        affects_weights=affects_weights,
+        period=getattr(subject, "period", None),
+        details=details(str(subject), before=before, after=after, submission=submission),
+        location=stamps.location_changed(action, subject),
     )
-    return made
 
 
 def log(action: Logged, subject: models.Model, **facts: Any) -> None:
@@ -112,9 +142,9 @@ def log_all(made: Iterable[Entry]) -> None:
     now, signed, rows = timezone.now(), signing.signer(), []
     at, instant = as_time(now), signing.instant(now)
     for each in made:
-        facts, said = each[:-1], each.details
+        facts, said = each[:-2], each.details
         digest = signing.digest_of(instant, *facts, said.digest)
-        rows.append((at, *facts, *said, digest, signed(digest), None))
+        rows.append((at, *facts, *said, digest, signed(digest), each.location, None))
     insert_values(AuditEntry, COLUMNS, rows)
 
 

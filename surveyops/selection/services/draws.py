@@ -174,8 +174,7 @@ class DrawKind:
             Draw,
             zip(ids, (each.said for each in draws), strict=True),
             actor,
-            location.study,
-            period=location.period,
+            location,
             affects_weights=self.affects_weights,
         )
         audit.log_all(made)

@@ -53,7 +53,7 @@ def test_an_action_outside_the_registry_is_not_logged(team):
 
 def actions_given_to(call):
     called = ast.unparse(call.func)
-    if called in ("audit.log", "audit.entry", "visit.log"):
+    if called in ("audit.log", "audit.entry", "audit.entries", "visit.log"):
         yield call.args[0]
     elif called.rpartition(".")[2] in ("filter", "exclude", "get", "Q"):
         yield from (each.value for each in call.keywords if (each.arg or "").startswith("action"))
