@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy
 from rest_framework import serializers
 
 from surveyops.api.endpoints import Input
+from surveyops.api.errors import faults_in_words
 
 LARGEST = 10**7
 POSITION = ("latitude", "longitude", "accuracy")
@@ -41,10 +42,21 @@ class ParadataInput(Input):
         return attrs
 
 
+def sifted(given: object) -> tuple[Measured, str]:
+    """What is sound, and the faults in the rest. Work is never refused for a fault in these."""
+    if (whole := ParadataInput(data=given)).is_valid():
+        return dict(whole.validated_data), ""
+    sound: dict[str, float | None] = {}
+    if isinstance(given, Mapping):
+        for names in (("seconds",), POSITION):
+            part = ParadataInput(data={name: given[name] for name in names if name in given})
+            sound |= part.validated_data if part.is_valid() else {}
+    return sound, faults_in_words(whole.errors)
+
+
 def readable(given: object) -> Measured:
-    """What our own pages and ODK Collect measured. Work is never refused for a fault in that."""
+    """What our own pages and ODK Collect measured."""
     try:
-        checked = ParadataInput(data=json.loads(given) if isinstance(given, str) else given)
+        return sifted(json.loads(given) if isinstance(given, str) else given)[0]
     except (ValueError, RecursionError):
         return {}
-    return dict(checked.validated_data) if checked.is_valid() else {}

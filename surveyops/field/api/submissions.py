@@ -26,17 +26,18 @@ class ResultSerializer(serializers.Serializer[Any]):
     state = serializers.ChoiceField(["applied", "held", "conflict", "refused"])
     reason = serializers.CharField(required=False, help_text="A stable code, unless applied.")
     message = serializers.CharField(required=False, help_text="The reason, for people.")
+    warning = serializers.CharField(required=False, help_text="What was wrong with its paradata.")
 
 
 class ResultsSerializer(serializers.Serializer[Any]):
     results = ResultSerializer(many=True)
 
 
-def _result(kept: Submission | None) -> dict[str, str]:
+def _result(sent: Sent, kept: Submission | None) -> dict[str, str]:
     if kept is None:
         message = _("This case has never been yours.")
         return {"state": "refused", "reason": "not_your_case", "message": message}
-    return state_of(kept)
+    return state_of(kept) | ({"warning": sent.warning} if sent.warning else {})
 
 
 class Submissions(DeviceEndpoint):
@@ -52,4 +53,4 @@ class Submissions(DeviceEndpoint):
         else:
             kept = receive(actor=self.actor, study=self.study, batch=batch)
         pairs = zip(batch, kept, strict=True)
-        return Response({"results": [{"id": sent.id, **_result(each)} for sent, each in pairs]})
+        return Response({"results": [{"id": x.id, **_result(x, own)} for x, own in pairs]})

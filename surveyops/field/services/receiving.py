@@ -58,6 +58,7 @@ def upload_work(*, actor: User, study: Study, content: IO[bytes]) -> Uploaded:
     result = Uploaded(work.device, problems=list(work.problems))
     revoked = is_revoked(work.device)
     batch = [*work.submissions, *(work.unfinished.values() if revoked else ())]
+    result.problems += [each.warning for each in batch if each.warning]
     if not revoked and (count := len(work.unfinished)):
         message = ngettext(
             "The file has %(count)s unfinished roster or form, which is left for the phone to "

@@ -66,6 +66,15 @@ def test_an_uploaded_file_counts_for_its_maker_and_only_once(fielded, app, case)
     assert case.contacts.get().interviewer == app.user
 
 
+def test_work_in_a_file_is_taken_though_its_paradata_are_faulty(fielded, app, case):
+    visit = piece("attempt", case, result="not_home") | {"paradata": {"\ud800": 1}}
+
+    said = upload(fielded, app.file_of(visit))
+
+    assert "Applied: 1." in said
+    assert f"Faulty paradata of {case} were left out" in said
+
+
 def test_the_file_of_a_revoked_device_is_held(fielded, app, case):
     revoke_device(actor=app.user, device=app.row)
 

@@ -2,7 +2,6 @@ import json
 import uuid
 from datetime import timedelta
 
-import pytest
 from django.utils import timezone
 
 from surveyops.common.checksums import checksum
@@ -61,13 +60,23 @@ def test_a_receiver_with_no_fix_gives_no_position(placed):
     assert read.cases["latitude"].isna().all()
 
 
-@pytest.mark.parametrize(
-    "bad", [{"seconds": -1}, {"latitude": 6}, {"seconds": "nan"}, {"metres": 1}, "soon"]
-)
-def test_faulty_paradata_are_named(fielded, bad):
-    device, sent = Device(fielded), attempt(fielded) | {"paradata": bad}
-    answer = device.client.post(f"{device.address}submissions/", {"submissions": [sent]})
-    assert (answer.status_code, "paradata" in answer.text) == (400, True)
+def test_faulty_paradata_are_named_and_all_the_work_is_kept(placed):
+    faulty = [
+        (MEASURED | {"seconds": -1}, "seconds: Ensure this value is greater", (None, 6.31)),
+        (MEASURED | {"latitude": 91}, "latitude: Ensure this value is less", (95, None)),
+        ({"seconds": 7, "latitude": 6}, "both 'latitude' and 'longitude'", (7, None)),
+        ({"seconds": "nan"}, "seconds: A valid number", (None, None)),
+        (MEASURED | {"metres": 1}, "metres: There is no such field", (95, 6.31)),
+        ("soon", "Expected a dictionary", (None, None)),
+    ]
+    sent = [attempt(placed) | {"paradata": each} for each, *_ in [*faulty, (MEASURED,)]]
+    *warned, sound = Device(placed).results(*sent)
+    assert sound == {"id": sent[-1]["id"], "state": "applied"}
+    for result, (_given, why, _left) in zip(warned, faulty, strict=True):
+        assert result["state"] == "applied"
+        assert why in result["warning"]
+    assert [row[2:] for row in kept()] == [*(left for *_, left in faulty), (95, 6.31)]
+    assert assigned_case(placed).contacts.count() == 7
 
 
 def test_pages_time_an_interviewers_own_work_and_nobody_elses(placed):

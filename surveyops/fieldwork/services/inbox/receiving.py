@@ -31,6 +31,8 @@ class Sent:
     # These are in no checksum: a repeat is known by its work, and the first one's paradata stand.
     paradata: Measured | None = None
     tool: str = Tool.DEVICE
+    # For the sender: what was wrong with the paradata.
+    warning: str = ""
 
 
 def receive(*, actor: User, study: Study, batch: Sequence[Sent]) -> list[Submission | None]:
