@@ -80,6 +80,7 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "surveyops.common.logs.log_requests",
     "csp.middleware.CSPMiddleware",
+    "surveyops.overview.failures.refuse_nul",
     "surveyops.repeats.middleware.answer_repeats",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",

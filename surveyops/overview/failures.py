@@ -2,10 +2,12 @@
 
 import sys
 
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
 from django.template.loader import render_to_string
+from django.utils.translation import gettext as _
 from django.views import defaults
 
+from surveyops.common.logs import View
 from surveyops.common.outages import outage_behind
 from surveyops.common.size_limits import TOO_MUCH, sent_too_much
 from surveyops.questionnaires.collect import protocol
@@ -22,6 +24,23 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
     if isinstance(exception, TOO_MUCH):
         return too_large(request.path_info, sent_too_much(exception))
     return _outage(request, exception) or defaults.bad_request(request, exception)
+
+
+def refuse_nul(get_response: View) -> View:
+    """PostgreSQL fails on text with a NUL, so none in an address may reach a view."""
+
+    def checked(request: HttpRequest) -> HttpResponseBase:
+        path, query = request.path_info, request.META.get("QUERY_STRING", "")
+        if "\0" not in path + query and "%00" not in query:
+            return get_response(request)
+        message = _("The address has a NUL character. Remove it, and try again.")
+        if path.startswith("/api/"):
+            return JsonResponse({"code": "invalid", "message": message}, status=400)
+        if path.startswith(protocol.PREFIX):
+            return protocol.message(message, 400)
+        return HttpResponse(render_to_string("400.html", {"cause": message}), status=400)
+
+    return checked
 
 
 def too_large(path: str, message: str) -> HttpResponse:

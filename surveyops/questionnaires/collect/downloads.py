@@ -74,7 +74,7 @@ def file(request: LinkRequest, form: str, number: int, name: str) -> HttpRespons
     if name == CASES:
         content_type = "text/csv; charset=utf-8"
         return HttpResponse(_cases(request, version), content_type, headers=protocol.headers())
-    found = get_object_or_404(version.files, name=name.replace("\0", ""))
+    found = get_object_or_404(version.files, name=name)
     return _download(found.file, "application/octet-stream")
 
 

@@ -39,7 +39,7 @@ def form_source(request: StudyRequest, form: str, number: int) -> HttpResponseBa
     version, name = version_of(request, form, number), request.GET.get("file", "")
     stored = version.xform
     if name:
-        stored = get_object_or_404(version.files, name=name.replace("\0", " ")).file
+        stored = get_object_or_404(version.files, name=name).file
     kind = mimetypes.guess_type(name)[0] or ""
     is_media = kind.startswith(("image/", "audio/", "video/"))
     tag = f'"{stored.sha256}"'

@@ -125,7 +125,7 @@ def test_ids_that_differ_only_in_their_capitals_are_both_offered(db, client, tmp
     [
         ("", "Find a case, person or location"),
         ("<i>(.*", "Search for “&lt;i&gt;(.*”"),
-        ("a\0", "Null characters are not allowed"),
+        ("a\0", "has a NUL character"),
         ("a" * 501, "at most 500 characters"),
     ],
     ids=["nothing", "markup", "null", "long"],

@@ -60,7 +60,7 @@ def test_a_forms_file_is_never_a_page_and_is_not_sent_twice(team, client):
     )
     assert page["Content-Disposition"] == image["Content-Disposition"] == "attachment"
     again = client.get(address, {"file": "a.png"}, headers={"If-None-Match": image["ETag"]})
-    assert (again.status_code, client.get(address, {"file": "b\0"}).status_code) == (304, 404)
+    assert (again.status_code, client.get(address, {"file": "b"}).status_code) == (304, 404)
 
 
 def test_a_version_that_is_not_published_is_for_administrators_alone(team, client):
