@@ -9,6 +9,7 @@ from surveyops.rehearsal.demo import Demo
 from surveyops.rehearsal.diary import days_of_work
 from surveyops.rehearsal.logins import make_logins
 from surveyops.rehearsal.services.answers import add_questionnaire
+from surveyops.rehearsal.services.timings import add_timings
 from surveyops.rehearsal.teams import DOUBTFUL, Staff
 from surveyops.releases.plans import Plan
 
@@ -40,6 +41,7 @@ def build_showcase() -> dict[str, str]:
     staff.join(midway)
     _leave_midway(midway, staff)
     add_questionnaire(actor=midway.crew.actor, study=midway.study, finished=False)
+    add_timings(actor=midway.crew.actor, study=midway.study, hasty=staff.users[DOUBTFUL])
     # Written last, so that their file's presence means the demo is whole.
     return make_logins()
 

@@ -12,6 +12,7 @@ class Tool(models.TextChoices):
     PAGE = "page", _("Online page")
     DEVICE = "device", _("Device")
     COLLECT = "collect", _("ODK Collect")
+    SYNTHETIC = "synthetic", _("Synthetic")
 
 
 # Of work that is in the study.

@@ -11,7 +11,7 @@ from surveyops.accounts.models import User
 from surveyops.accounts.services import command_line_user
 from surveyops.common.errors import Refusal
 from surveyops.fieldwork.caseload import caseload_of
-from surveyops.fieldwork.models import ContactAttempt, DwellingUnit, SampledPerson
+from surveyops.fieldwork.models import ContactAttempt, DwellingUnit, Paradata, SampledPerson
 from surveyops.overview.verification import verify
 from surveyops.quality.queue import Queue
 from surveyops.questionnaires.queries import respondents_without_answers
@@ -100,6 +100,10 @@ def check_doubtful_interviewer(study):
         assert marked.reasons[0].startswith("Not eligible")
         waiting = [each for each in queue.entries() if not each.state]
         assert {name for each in waiting for name in each.interviewers} == {marked.name}
+        assert "fast" in {flag.kind for each in waiting for flag in each.flags}
+    measured = Paradata.objects.filter(location__study=study)
+    assert set(measured.values_list("tool", "latitude")) == {("synthetic", None)}
+    assert len(set(measured.values_list("worker"))) == 9
 
 
 def check_questionnaire(finished, midway):
