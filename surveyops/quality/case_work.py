@@ -66,6 +66,19 @@ class CaseWork:
         revision = self.revisions().defer("xml").first()
         return revision.by if revision else None
 
+    def workers(self) -> list[str]:
+        """Everyone who has some of the work that voiding it would take out."""
+        names = {
+            *self.outcomes().values_list("interviewer__username", flat=True),
+            *self.attempts().values_list("interviewer__username", flat=True),
+            *self.revisions().values_list("by__username", flat=True),
+            self.worker.username if self.worker else None,
+        }
+        return sorted(filter(None, names))
+
+    def comments(self) -> QuerySet[Comment]:
+        return Comment.objects.filter(revision__in=self.revisions())
+
     def record(self) -> dict[str, Any]:
         """All that voiding it would take out."""
         homes = DwellingUnit.objects.filter(pk__in=[self.dwelling.pk] if self.dwelling else [])
@@ -87,9 +100,7 @@ class CaseWork:
             "answers": self.revisions()
             .order_by("pk")
             .values("interview__questionnaire__code", "key", "at", "by__username", "xml"),
-            "comments": Comment.objects.filter(revision__in=self.revisions()).values(
-                "revision__key", "question", "text"
-            ),
+            "comments": self.comments().values("revision__key", "question", "text"),
         }
         return {name: list(rows) for name, rows in tables.items()}
 

@@ -6,7 +6,7 @@ from datetime import datetime
 
 import pandas as pd
 from django.core.cache import cache
-from django.db.models import Sum
+from django.db.models import QuerySet, Sum
 from django.db.models.functions import Length
 
 from surveyops.common.checksums import checksum
@@ -18,6 +18,7 @@ from surveyops.quality.reading import read_fieldwork
 from surveyops.quality.rules.examining import Findings, examine
 from surveyops.quality.rules.tables import Flag
 from surveyops.questionnaires.models import Revision
+from surveyops.selection.models import Location
 from surveyops.studies.models import Study
 
 # Of screeners, of outcomes and of filled forms, and of the forms' XML.
@@ -32,6 +33,13 @@ class Checked:
     findings: Findings | None
     is_large: bool = False
     at: datetime | None = None
+    is_hourly: bool = False
+
+
+def in_the_field() -> QuerySet[Study]:
+    """Only these are checked each hour, if they are large."""
+    still_open = Location.objects.filter(closed_at=None)
+    return Study.objects.filter(archived_at=None, pk__in=still_open.values("study"))
 
 
 def is_large(study: Study) -> bool:
@@ -64,9 +72,10 @@ def check(study: Study) -> tuple[str, Findings]:
 
 def findings_of(study: Study) -> Checked:
     if is_large(study):
+        is_hourly = in_the_field().filter(pk=study.pk).exists()
         if stored := StoredFindings.objects.filter(study=study).first():
-            return Checked(unpacked(stored.content), True, stored.at)
-        return Checked(None, True, None)
+            return Checked(unpacked(stored.content), True, stored.at, is_hourly)
+        return Checked(None, True, None, is_hourly)
     if (findings := cache.get(f"findings-{stamp_of(study)}")) is None:
         stamp, findings = check(study)
         cache.set(f"findings-{stamp}", findings, AN_HOUR)

@@ -67,5 +67,7 @@ class VoidForm(SeenForm):
         worked = work.persons().filter(deselected_by=None).exclude(outcomes=None, interviews=None)
         for person in worked.select_related("member") if work.dwelling else ():
             self.subjects[person.code] = person
-            choices.append((person.code, _("Only the work with %s") % name_of(person)))
+            label = _("Only the work with %(person)s, by %(names)s")
+            facts = {"person": name_of(person), "names": ", ".join(CaseWork(person).workers())}
+            choices.append((person.code, label % facts))
         self.fields["subject"].choices = choices  # type: ignore[attr-defined]

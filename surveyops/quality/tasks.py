@@ -10,10 +10,9 @@ from surveyops.jobs.chores import CHORES
 from surveyops.jobs.models import Job
 from surveyops.jobs.services.queueing import submit
 from surveyops.jobs.services.running import Progress, job_task
-from surveyops.quality.findings import is_large
+from surveyops.quality.findings import in_the_field, is_large
 from surveyops.quality.models import StoredFindings
 from surveyops.quality.services.checking import check_and_store, renew_if_unchanged
-from surveyops.selection.models import Location
 from surveyops.studies.models import Study
 
 BETWEEN_CHECKS = timedelta(hours=1)
@@ -35,10 +34,8 @@ def start_check(*, actor: User, study: Study) -> Job:
 def check_large_studies() -> None:
     """Each hour, those that are in the field and have new work."""
     since = timezone.now() - BETWEEN_CHECKS
-    studies = (
-        Study.objects.filter(archived_at=None)
-        .filter(pk__in=Location.objects.filter(closed_at=None).values("study"))
-        .exclude(pk__in=StoredFindings.objects.filter(at__gt=since).values("study"))
+    studies = in_the_field().exclude(
+        pk__in=StoredFindings.objects.filter(at__gt=since).values("study")
     )
     tried = Job.objects.filter(kind=check_fieldwork.name, created_at__gt=since)
     for study in studies.exclude(pk__in=tried.values("study")):

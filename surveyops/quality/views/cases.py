@@ -12,7 +12,8 @@ from surveyops.common.forms import Form, refusals_on
 from surveyops.common.pages import posted
 from surveyops.fieldwork.caseload import caseload_of
 from surveyops.fieldwork.history import Case
-from surveyops.fieldwork.models import Household, OrderedRecontact, Voiding
+from surveyops.fieldwork.models import Household, OrderedRecontact, Paradata, Voiding
+from surveyops.fieldwork.services.inbox.handlers import HANDLERS
 from surveyops.fieldwork.services.quality import record_recontact
 from surveyops.fieldwork.views.base import supervisors_page
 from surveyops.fieldwork.views.visits import roster_rows
@@ -29,6 +30,14 @@ from surveyops.roles.access import StudyRequest
 def _case(request: StudyRequest, code: str) -> Case:
     found: Case = get_object_or_404(caseload_of(request.user, request.study).cases, code=code)
     return found
+
+
+def _work_of(measured: Paradata, titles: dict[str, str]) -> str:
+    if measured.form:
+        return titles.get(measured.form, measured.form)
+    if measured.kind == "confirmation":
+        return _("Roster confirmed")
+    return str(known.label) if (known := HANDLERS.get(measured.kind)) else measured.kind
 
 
 def _decide(request: StudyRequest, case: Case, form: Form, order: OrderedRecontact | None) -> str:
@@ -94,7 +103,11 @@ def review_case(request: StudyRequest, case: str) -> HttpResponseBase:
         "household": household,
         "roster": roster_rows(household, study.design),
         "roster_only": True,
-        "paradata": [(x, "–" if x.seconds is None else length(x.seconds)) for x in measured],
+        "paradata": [
+            (x, _work_of(x, queue.titles), "–" if x.seconds is None else length(x.seconds))
+            for x in measured
+        ],
+        "comments": work.comments().select_related("revision__interview__questionnaire"),
         "voidings": location.voidings.filter(case=case).defer("work"),
     }
     return render(request, "quality/case.html", context)

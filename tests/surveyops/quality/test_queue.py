@@ -5,9 +5,11 @@ from django.utils import timezone
 
 from surveyops.fieldwork.models import Recontact
 from surveyops.fieldwork.services.closeout import unfinished_in
+from surveyops.fieldwork.services.paradata import keep_of_page
 from surveyops.fieldwork.services.quality import draw_recontacts
 from surveyops.fieldwork.services.screening import RosterEntry, confirm_roster, save_roster
 from surveyops.jobs.services.running import execute
+from surveyops.lifecycle.services.archiving import archive_study
 from surveyops.quality import findings, tasks
 from surveyops.quality.models import StoredFindings
 from surveyops.quality.reading import read_fieldwork
@@ -180,6 +182,36 @@ def test_a_large_study_is_checked_by_a_job_and_finds_the_same(placed, far, monke
     StoredFindings.objects.update(at=timezone.now() - timedelta(hours=2))
     tasks.check_large_studies()
     assert not placed.study.jobs.exists()
+
+
+def test_a_large_study_says_that_it_is_checked_each_hour_only_if_it_is(placed, far, monkeypatch):
+    monkeypatch.setattr(findings, "MOST_AT_ONCE", 0)
+    study, browser = placed.study, Browser(placed.administrator)
+    sentences = ("each hour", "only when you ask", "not checked again", "as it comes in")
+
+    def said():
+        page = browser.get(study.url("review_queue")).text
+        return [each for each in sentences if each in page]
+
+    assert said() == ["each hour"]
+    study.locations.update(closed_at=timezone.now())
+    assert said() == ["only when you ask"]
+    study.locations.update(closed_at=None)
+    archive_study(actor=placed.administrator, study=study)
+    assert said() == ["not checked again"]
+    tasks.check_large_studies()
+    assert not study.jobs.exists()
+
+
+def test_a_case_that_comes_back_shows_what_was_asked_and_names_each_piece(placed):
+    version, person = published(placed), assigned_person(placed)
+    send(placed.interviewer, version, person, {"smokes": "no"})
+    keep_of_page(actor=placed.interviewer, subject=person.case, kind="confirmation", measured={})
+    decide(placed, person.case, do="back", part=person.interviews.get().pk, note="Ask him again")
+    decide(placed, person.case, do="back", part="screener", note="Is she 7?")
+    page = Browser(placed.supervisor).get(placed.study.url("review_case", person.case.code)).text
+    for words in ("Ask him again", "Is she 7?", ">Roster confirmed<"):
+        assert words in page
 
 
 def test_a_person_from_a_list_is_reviewed_and_voided(db):

@@ -1,5 +1,6 @@
 import pandas as pd
 import pytest
+from django.utils.html import strip_tags
 
 from surveyops.common.errors import Forbidden, Refusal
 from surveyops.fieldwork.models import SampledPerson, Voiding
@@ -70,6 +71,23 @@ def test_all_the_work_leaves_the_study_and_stays_on_record(fielded):
     second.take(case)
     history = Browser(second.user).get(case.get_absolute_url()).text
     assert ("Voided, to be done again" in history, "A ruin" in history) == (True, False)
+
+
+def test_the_page_names_everyone_whose_work_goes_and_counts_a_form_once(fielded):
+    case, version = assigned_case(fielded), published(fielded)
+    Device(fielded).send(screener(case, ELDER))
+    person, second = SampledPerson.objects.get(), Device.of_another_interviewer(fielded)
+    tried = piece("attempt", person, 0, stage="interview", result="not_home")
+    assert Device(fielded, fielded.supervisor).send(tried) == ["applied"]
+    second.take(case)
+    send(second.user, version, person, {"smokes": "no"}, complete=False)
+    send(second.user, version, person, {"smokes": "no"}, replaces=1)
+    assert person.interviews.get().latest == 2
+    page = Browser(fielded.supervisor).get(fielded.study.url("void_case", case.code)).text
+    words = " ".join(strip_tags(page.replace("<", " <")).split())
+    assert "The work of second, small-interviewer, small-supervisor leaves" in words
+    assert f"with {person.code}, by second, small-supervisor" in words
+    assert "Filled forms 1 " in words
 
 
 def test_one_persons_work_is_voided_and_the_rest_stands(fielded):
