@@ -19,6 +19,8 @@ def tone_of(value: float | None, limits: Sequence[float]) -> str:
 def legend_of(limits: Sequence[str], unknown: str) -> list[tuple[str, str, str]]:
     steps = [_("%(low)s to under %(high)s") % {"low": a, "high": b} for a, b in pairwise(limits)]
     steps[-1] = _("%(low)s to %(high)s") % {"low": limits[-2], "high": limits[-1]}
+    if limits[0] == limits[-1]:
+        steps = [limits[0]]
     keys = [("shaded", f"step-{number}", words) for number, words in enumerate(steps, start=1)]
     return [*keys, ("shaded", "unknown", unknown)]
 

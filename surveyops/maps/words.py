@@ -24,6 +24,10 @@ MAP_WORDS = {
     "mapLocate": _("Show where I am"),
     "mapLocating": _("Looking for your position…"),
     "mapMark": _("Mark the parts of a split"),
+    "mapMarkCrosses": _(
+        "Not saved: the part's sides cross each other. Remove the last corners, and go around the "
+        "part in one direction."
+    ),
     "mapMarkHelp": _(
         "Tap each corner of the part in turn, or tap once in its middle. Mark every part before "
         "one is drawn."

@@ -60,7 +60,11 @@ def _mapped(
         if not (regions := regions_of(release.study, by, published)):
             return None
     except NoRegions:
-        return EstimateMap(_("There is no map, since it could show where the sample lies."))
+        why = _(
+            "There is no map, since it could show where the sample lies: a region has too few "
+            "PSUs outside the sample, or too many areas with no shape."
+        )
+        return EstimateMap(why)
     others = labels.drop(columns=by).join(table.filter(["at"]).astype("str"))
     kinds = pd.Series([", ".join(row) for row in others.to_numpy()], table.index)
     categories = tuple(kinds.unique())

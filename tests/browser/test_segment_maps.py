@@ -16,6 +16,10 @@ COLOURS = """canvas => {
     const {data} = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
     return [...new Set(new Uint32Array(data.buffer))];
 }"""
+POPUP_IS_WHOLE = """() => {
+    const left = name => document.querySelector(name)?.getBoundingClientRect().left;
+    return left(".leaflet-popup") >= left(".map-canvas");
+}"""
 
 
 def colours_behind(page):
@@ -32,12 +36,12 @@ def place_doors(segment):
     return west, south
 
 
-def mark_corners(page, *corners):
+def mark_corners(page, *corners, said="is saved."):
     canvas = page.locator(".map-canvas")
     for x, y in corners:
         canvas.click(position={"x": x, "y": y})
     page.get_by_role("button", name="Save this part").dblclick()
-    page.get_by_text("is saved.").wait_for()
+    page.get_by_text(said).wait_for()
 
 
 def test_maps_on_the_site(bundle, visitor, tmp_path):
@@ -60,6 +64,9 @@ def test_maps_on_the_site(bundle, visitor, tmp_path):
     visitor.follow("Response")
     look("area-response", "desktop")
     assert page.locator(".map-shape.map-shaded").count() == 8
+    # The first lies at the map's edge, which must not cut its counts off.
+    page.locator(".map-shape.map-shaded").first.click()
+    page.wait_for_function(POPUP_IS_WHOLE)
     visitor.follow("Background map")
     (file := tmp_path / "town.pmtiles").write_bytes(pmtiles("roads", "earth"))
     visitor.fill({"PMTiles file": file})
@@ -94,7 +101,10 @@ def test_a_supervisor_marks_parts_on_the_site_and_with_no_connection(bundle, vis
     visitor.log_in(team.supervisor.username)
     page.goto(visitor.address + team.study.url("split_segment", segment.code))
     visitor.follow("Mark the parts on the map")
-    mark_corners(page, (60, 130), (150, 130), (150, 320), (60, 320))
+    mark_corners(page, (60, 130), (150, 130), (60, 320), (150, 320), said="sides cross")
+    for _corner in range(2):
+        visitor.press("Remove the last corner")
+    mark_corners(page, (150, 320), (60, 320))
     visitor.sees(CREDIT)
     assert len(colours_behind(page)) > 1
     visitor.inspect("marking")

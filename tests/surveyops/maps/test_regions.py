@@ -68,6 +68,6 @@ def test_a_suppressed_figure_is_not_on_the_map_or_in_its_key(db):
     panel = map_estimates(release, question, table, "").panel
     looks = [(x["properties"]["tone"], x["properties"]["note"]) for x in panel.content["features"]]
     assert looks == [("step-1", "25.0% (20.0% to 30.0%)"), ("unknown", "Suppressed")]
-    assert "77" not in str(panel.legend)
+    assert [words for *_, words in panel.legend] == ["25.0%", "Suppressed, or no estimate"]
     release.summary["variables"] = []
     assert map_estimates(release, question, table, "") is None

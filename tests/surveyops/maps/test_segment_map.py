@@ -1,13 +1,17 @@
 import json
 
 import pytest
+from django.utils import timezone
+from shapely.geometry import Polygon, shape
 
 from surveyops.fieldwork.services.splitting import split_segment
 from surveyops.maps.services import export_segments, shelf_of
-from tests.boundaries import BLOCKS, add_boundaries
+from surveyops.overview.dashboard import areas
+from tests.boundaries import BLOCKS, TOWNS, add_boundaries
 from tests.devices import piece
 from tests.field_app import App
 from tests.interviews import assigned_case
+from tests.studies import CHILD
 from tests.surveyops.maps.test_pages import pages_of
 
 CORNERS = [[-10.8, 6.3], [-10.799, 6.3], [-10.799, 6.301]]
@@ -97,3 +101,37 @@ def test_progress_and_response_are_of_the_users_own_cases(fielded, client):
     assert notes(fielded.supervisor, "progress")[own].endswith(f"finished: 1 of {count}")
     assert notes(fielded.supervisor, "response").keys() == {"L01-S1", "L01-S2"}
     assert notes(fielded.supervisor, "response")[own] == f"0.0% responded: 0 of {count}"
+
+
+def test_with_many_locations_each_is_shaded_by_all_its_cases(fielded, client, monkeypatch):
+    add_boundaries(fielded)
+    monkeypatch.setattr(areas, "MOST_DIVIDED", 3)
+    study, cases = fielded.study, list(fielded.cases().order_by("code"))
+    assert (len(cases), cases[0].segment != cases[-1].segment) == (8, True)
+    for case in (cases[0], cases[-1]):
+        fielded.screen(case, CHILD)
+    for case, outcome in zip(cases[1:4], ("refused", "vacant", "vacant"), strict=True):
+        fielded.close(case, outcome)
+    study.locations.filter(code="L02").update(lost_at=(now := timezone.now()), closed_at=now)
+
+    def shown(user, figure):
+        client.force_login(user)
+        found = client.get(study.url("area_figures"), {"map": figure, "stage": "screener"}).json()
+        return found["features"]
+
+    def looks(figure):
+        own = [each["properties"] for each in shown(fielded.administrator, figure)]
+        assert [x["href"] for x in own] == [study.url("location", f"L0{n}") for n in range(1, 5)]
+        return [(each["tone"], each["note"]) for each in own[:3]]
+
+    assert looks("progress") == [
+        ("step-4", "62% finished: 5 of 8"),
+        ("unknown", "Lost"),
+        ("unknown", "No cases at this stage"),
+    ]
+    assert looks("response")[0] == ("step-2", "33.3% responded: 2 of 6")
+    drawn = shape(shown(fielded.administrator, "progress")[0]["geometry"])
+    assert drawn.equals(Polygon(TOWNS[fielded.location.psu.code][0]))
+    # A supervisor's one location is still divided.
+    labels = [each["properties"]["label"] for each in shown(fielded.supervisor, "progress")]
+    assert labels == ["L01-S1", "L01-S2"]

@@ -17,6 +17,7 @@ export type MapWord =
   | "mapLocate"
   | "mapLocating"
   | "mapMark"
+  | "mapMarkCrosses"
   | "mapMarkHelp"
   | "mapMarkSave"
   | "mapMarkSaved"

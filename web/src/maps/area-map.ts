@@ -112,7 +112,7 @@ export class AreaMap {
       const link = { href: look.href, textContent: this.settings.words.open };
       content.append(Object.assign(document.createElement("a"), link));
     }
-    const popup = L.popup({ autoPan: false }).setLatLng(at).setContent(content);
+    const popup = L.popup().setLatLng(at).setContent(content);
     const close = popup.openOn(this.leaflet).getElement()?.querySelector("[role=button]");
     close?.setAttribute("aria-label", this.settings.words.close);
   }

@@ -90,3 +90,13 @@ export function standingOf({ boundary, parts, drawn }: Ground, fix: Fix): Standi
   const inPart = { ...standingIn([own.points], fix), part: own.part };
   return inPart.side === "inside" && whole?.side === "near" ? whole : inPart;
 }
+
+/** Whether two sides cross, so that nobody could say what is inside. Sides that touch do not. */
+export function crossesItself(corners: readonly Position[]): boolean {
+  const turn = ([ax = 0, ay = 0]: Position, [bx = 0, by = 0]: Position, [x = 0, y = 0]: Position) =>
+    Math.sign((bx - ax) * (y - ay) - (by - ay) * (x - ax));
+  const sides = corners.map((end, at) => [corners.at(at - 1) ?? end, end] as const);
+  return sides.some(([a, b]) =>
+    sides.some(([c, d]) => turn(a, b, c) * turn(a, b, d) < 0 && turn(c, d, a) * turn(c, d, b) < 0),
+  );
+}

@@ -3,7 +3,7 @@
 import type { Position } from "geojson";
 import * as L from "leaflet";
 import { button, element, type MapSay } from "./elements.ts";
-import type { Ground } from "./ground.ts";
+import { crossesItself, type Ground } from "./ground.ts";
 import type { Locating } from "./locating.ts";
 
 /** It fails with an `Error` whose message is for the user. */
@@ -91,6 +91,10 @@ export class Marking {
   private async save(): Promise<void> {
     const part = Number(this.choice.value);
     if (this.isSaving || !(this.points.length || this.saved.length)) return;
+    if (crossesItself(this.points)) {
+      this.status.textContent = this.say("mapMarkCrosses");
+      return;
+    }
     this.isSaving = true;
     try {
       await this.savePart(part, this.points, this.saved);
