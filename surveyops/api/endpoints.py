@@ -8,7 +8,6 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any, ClassVar
 
-from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 from rest_framework import serializers
 from rest_framework.generics import GenericAPIView
@@ -20,7 +19,7 @@ from surveyops.api.models import Token
 from surveyops.api.services import idempotency
 from surveyops.common.errors import Forbidden
 from surveyops.common.time_zones import use_for_request
-from surveyops.roles.access import require_role, studies_for
+from surveyops.roles.access import study_and_role
 from surveyops.studies.models import Role, Study
 from tabular.errors import suggest
 
@@ -55,8 +54,7 @@ class StudyEndpoint(GenericAPIView[Any]):
         assert isinstance(request.user, User)
         method = str(request.method)
         self.actor = request.user
-        self.study = get_object_or_404(studies_for(self.actor, *Role), code=named["code"])
-        self.role = require_role(self.actor, self.study, *self.roles)
+        self.study, self.role = study_and_role(self.actor, named["code"], *self.roles)
         if isinstance(request.auth, Token) and not self.hears_revoked:
             self._refuse_revoked_device(request.auth)
         use_for_request(self.study.zone)

@@ -37,7 +37,6 @@ from surveyops.fieldwork.models import (
     HouseholdMember,
     MailedCase,
     Outcome,
-    Review,
     SampledPerson,
 )
 from surveyops.fieldwork.queries import RETURNED_ANSWERS
@@ -227,10 +226,7 @@ class DwellingCaseload(Caseload):
         return queries.unfinished(self.design) | self.sent_back()
 
     def sent_back(self) -> Q:
-        own = DwellingUnit.objects.filter(RETURNED_ANSWERS).values("pk")
-        of_persons = SampledPerson.objects.filter(RETURNED_ANSWERS, member__household__isnull=False)
-        homes = of_persons.values("member__household__dwelling")
-        return Q(review=Review.RETURNED) | Q(pk__in=own) | Q(pk__in=homes)
+        return queries.sent_back()
 
     def needs(self) -> dict[str, Q]:
         needs = super().needs()

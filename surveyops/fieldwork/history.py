@@ -6,26 +6,31 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
-from django.db.models import Model, Q
+from django.db.models import Model, Q, QuerySet
 from django.utils import formats, timezone
 from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
+from surveyops.common.prepared import Blank, Prepared
+from surveyops.fieldwork.case_records import (
+    Case,
+    household_of,
+    link_to,
+    missed_at,
+    persons_in,
+)
 from surveyops.fieldwork.history_words import Told, Wording, name_of
 from surveyops.fieldwork.mail_history import mail_events
 from surveyops.fieldwork.models import (
     Assignment,
     ContactAttempt,
     DwellingUnit,
-    Household,
     Recontact,
-    SampledPerson,
 )
 from surveyops.log.actions import Action
 from surveyops.roles.access import role_of
 from surveyops.studies.models import AuditEntry, Role
 
-Case = DwellingUnit | SampledPerson
 # A record as the log names it: its type and id.
 Key = tuple[str, int]
 
@@ -75,25 +80,31 @@ def _records_of(case: Case, *, supervising: bool) -> Iterator[Model]:
     """An interviewer is told nothing of re-contacts, or of what others have sent."""
     yield case
     if isinstance(case, DwellingUnit):
-        yield from Household.objects.filter(dwelling=case)
-        persons = SampledPerson.objects.filter(member__household__dwelling=case)
-        yield from persons.select_related("member")
-        yield from case.missed.all()
+        if household := household_of(case):
+            yield household
+            yield from persons_in(case)
+        yield from missed_at(case)
         if supervising:
             yield from Recontact.objects.filter(dwelling=case)
     if supervising:
         yield from case.location.submissions.filter(case=case.code).select_related("study")
 
 
-def _entries_about(records: Iterable[Key], case: Case) -> list[AuditEntry]:
-    ids = defaultdict(list)
-    for kind, pk in records:
-        ids[kind].append(pk)
+@Prepared
+def _entries(*ids: Blank, kinds: tuple[str, ...]) -> QuerySet[AuditEntry]:
+    by_kind = defaultdict(list)
+    for kind, pk in zip(kinds, ids, strict=True):
+        by_kind[kind].append(pk)
     about = Q()
-    for kind, own in ids.items():
+    for kind, own in by_kind.items():
         about |= Q(subject_type=kind, subject_id__in=own)
     # Asked for the study too, SQLite would read the whole of its log.
-    entries = AuditEntry.objects.filter(about).select_related("actor").order_by()
+    return AuditEntry.objects.filter(about).select_related("actor").order_by()
+
+
+def _entries_about(records: Iterable[Key], case: Case) -> list[AuditEntry]:
+    kinds, ids = zip(*records, strict=True)
+    entries = _entries(*ids, kinds=kinds)
     own_study = (entry for entry in entries if entry.study_id == case.study.pk)
     return sorted(own_study, key=lambda entry: entry.pk)
 
@@ -120,6 +131,11 @@ def _with_visits(entries: Iterable[AuditEntry]) -> list[tuple[AuditEntry, Event]
     return logged
 
 
+@Prepared
+def _assigned(case: Blank, *, link: str) -> QuerySet[Assignment]:
+    return Assignment.objects.filter(**{link: case}).select_related("interviewer")
+
+
 def _assignments(case: Case, entries: list[AuditEntry]) -> Iterator[Event]:
     """From their rows, since a missed dwelling takes its host's interviewer with no entry."""
     own = [
@@ -127,13 +143,19 @@ def _assignments(case: Case, entries: list[AuditEntry]) -> Iterator[Event]:
         for e in entries
         if (e.action, e.subject_type, e.subject_id) == (Action.ASSIGN, *_key(case))
     ]
-    for each in case.assignments.select_related("interviewer"):
+    for each in _assigned(case, link=link_to(case)):
         by = next((str(entry.actor) for entry in own if _during(each, entry.at)), "")
         yield Event(each.started_at, by, Told(_("Assigned to %(name)s") % {"name": each}))
 
 
 def _during(assignment: Assignment, at: datetime) -> bool:
     return assignment.started_at <= at and (not assignment.ended_at or at <= assignment.ended_at)
+
+
+@Prepared
+def _attempted(case: Blank, *, link: str) -> QuerySet[ContactAttempt]:
+    attempts = ContactAttempt.objects.filter(**{link: case})
+    return attempts.select_related("interviewer", "person__member").order_by("id")
 
 
 def _attempts(case: Case, logged: list[tuple[AuditEntry, Event]]) -> Iterator[Event]:
@@ -143,8 +165,7 @@ def _attempts(case: Case, logged: list[tuple[AuditEntry, Event]]) -> Iterator[Ev
         for entry, event in logged
         if entry.action == Action.RECORD_CONTACT and not entry.affects_weights
     }
-    attempts = case.contacts.select_related("interviewer", "person__member").order_by("id")
-    for each in attempts:
+    for each in _attempted(case, link=link_to(case)):
         event = Event(each.at, str(each.interviewer), _attempt_in_words(each, case))
         if first := entered.get((*_key(each.person or case), each.stage, each.at)):
             event.entered_by, event.entered_at = first.entered_by, first.entered_at

@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+from django.db.models import BooleanField, Count, Exists, ExpressionWrapper, OuterRef, Q, QuerySet
 from django.utils.translation import ngettext
 
 from surveyops.accounts.models import User
+from surveyops.common.prepared import Blank, Prepared
 from surveyops.design import SCREENER, Design, Stage
 from surveyops.fieldwork.models import (
     IS_CASE,
@@ -27,7 +28,7 @@ from surveyops.log.actions import Action
 from surveyops.roles.access import role_of
 from surveyops.selection.models import Location, ReleaseGroup, Segment
 from surveyops.selection.queries import locations_for
-from surveyops.studies.models import Role, Study
+from surveyops.studies.models import AuditEntry, Membership, Role, Study, design_in
 
 # A case whose informant spoke of a dwelling that the listing lacks, and that nobody has added.
 # A withdrawn one does not count. Negated, each test is a subquery, so no case comes twice.
@@ -52,10 +53,22 @@ def segments_for(user: User, study: Study) -> QuerySet[Segment]:
 def cases_for(user: User, study: Study) -> QuerySet[DwellingUnit]:
     """Released dwellings: those in the user's locations, or those assigned to an interviewer."""
     if role_of(user, study) == Role.INTERVIEWER:
-        own = Q(pk__in=_held_by(user).values("dwelling"), segment__location__study=study)
-    else:
-        own = Q(segment__location__in=locations_for(user, study))
+        return _assigned_cases(user, study)
+    return _cases(Q(segment__location__in=locations_for(user, study)))
+
+
+def _cases(own: Q) -> QuerySet[DwellingUnit]:
     return DwellingUnit.objects.filter(own, IS_CASE).select_related("segment__location__study")
+
+
+def _assigned_cases(user: User | Blank, study: Study | Blank) -> QuerySet[DwellingUnit]:
+    return _cases(Q(pk__in=_held_by(user).values("dwelling"), segment__location__study=study))
+
+
+@Prepared
+def assigned_case(interviewer: Blank, study: Blank, code: Blank) -> QuerySet[DwellingUnit]:
+    """One of an interviewer's `cases_for`."""
+    return _assigned_cases(interviewer, study).filter(code=code).order_by()
 
 
 def persons_for(user: User, study: Study) -> QuerySet[SampledPerson]:
@@ -71,7 +84,7 @@ def persons_for(user: User, study: Study) -> QuerySet[SampledPerson]:
     )
 
 
-def _held_by(user: User) -> QuerySet[Assignment]:
+def _held_by(user: User | Blank) -> QuerySet[Assignment]:
     return Assignment.objects.filter(interviewer=user, ended_at=None)
 
 
@@ -80,9 +93,9 @@ def held_in(study: Study, user: User) -> QuerySet[Assignment]:
     return _held_by(user).filter(own)
 
 
-def current_assignments(study: Study) -> QuerySet[Assignment]:
+def current_assignments(study: Study | Blank) -> QuerySet[Assignment]:
     """Those of someone who has left the study's interviewers no longer count."""
-    interviewers = study.memberships.filter(role=Role.INTERVIEWER).values("user")
+    interviewers = Membership.objects.filter(study=study, role=Role.INTERVIEWER).values("user")
     return Assignment.objects.filter(ended_at=None, interviewer__in=interviewers)
 
 
@@ -116,15 +129,21 @@ def held_cases(locations: Iterable[Location]) -> list[str]:
     return list(held.order_by("case").values_list("case", flat=True).distinct())
 
 
-def before_corrections(household: Household) -> dict[int, dict[str, Any]]:
-    """By line, the entries that were corrected after selection, as they first read."""
-    corrections = household.dwelling.study.log.filter(
-        subject_type=household._meta.label_lower,
-        subject_id=household.pk,
+@Prepared
+def _corrections(household: Blank, study: Blank) -> QuerySet[AuditEntry, tuple[Any, Any]]:
+    corrections = AuditEntry.objects.filter(
+        study=study,
+        subject_type=Household._meta.label_lower,
+        subject_id=household,
         action=Action.CORRECT_ROSTER,
     )
+    return corrections.order_by("id").values_list("before", "after")
+
+
+def before_corrections(household: Household) -> dict[int, dict[str, Any]]:
+    """By line, the entries that were corrected after selection, as they first read."""
     first, last = dict[str, Any](), dict[str, Any]()
-    for before, after in corrections.order_by("id").values_list("before", "after"):
+    for before, after in _corrections(household, household.dwelling.study):
         last = after or {}
         first = last | (before or {}) | first
     return {
@@ -179,6 +198,35 @@ def unfinished(design: Design) -> Q:
     return AWAITS_SCREENER | Q(Exists(persons))
 
 
+def sent_back() -> Q:
+    """Dwellings with a screener or an interview that their supervisor has returned."""
+    own = DwellingUnit.objects.filter(RETURNED_ANSWERS).values("pk")
+    of_persons = SampledPerson.objects.filter(RETURNED_ANSWERS, member__household__isnull=False)
+    homes = of_persons.values("member__household__dwelling")
+    return Q(review=Review.RETURNED) | Q(pk__in=own) | Q(pk__in=homes)
+
+
+@Prepared
+def _if_unfinished(dwelling: Blank, *, definition: str) -> QuerySet[DwellingUnit, int]:
+    due = unfinished(design_in(definition)) | sent_back()
+    return DwellingUnit.objects.filter(due, pk=dwelling).order_by().values_list("pk", flat=True)
+
+
+def next_case(user: User, dwelling: DwellingUnit) -> DwellingUnit | None:
+    """Once this one is finished, the user's next: onward in walking order, and round again."""
+    study = dwelling.study
+    if dwelling.location.lost_at or _if_unfinished(dwelling, definition=study.definition):
+        return None
+    others = cases_for(user, study).filter(
+        unfinished(study.design) | sent_back(), segment__location=dwelling.location
+    )
+    onward = Q(segment__order__gt=dwelling.segment.order) | Q(
+        segment=dwelling.segment, line__gte=dwelling.line
+    )
+    rank = ExpressionWrapper(onward, BooleanField()).desc()
+    return others.order_by(rank, "segment__order", "line", "serial").first()
+
+
 @dataclass(frozen=True)
 class StageProgress:
     stage: Stage
@@ -201,8 +249,11 @@ class StageProgress:
         return self.reached and stages.is_open(ended)
 
 
-def progress_of(person: SampledPerson, design: Design) -> dict[str, StageProgress]:
-    outcomes = {outcome.stage: outcome for outcome in person.outcomes.all()}
+def progress_of(
+    person: SampledPerson, design: Design, read: Iterable[Outcome] | None = None
+) -> dict[str, StageProgress]:
+    """`read` are the person's outcomes, if the caller has them."""
+    outcomes = {each.stage: each for each in (person.outcomes.all() if read is None else read)}
     codes = {name: outcome.disposition for name, outcome in outcomes.items()}
     return {
         stage.name: StageProgress(

@@ -11,6 +11,10 @@ from django.utils.translation import gettext_lazy as _
 from surveyops.common.forms import Form, VersionedForm
 from surveyops.common.number_fields import WholeNumberField
 from surveyops.design import SCREENER
+from surveyops.fieldwork.case_records import (
+    outcomes_in,
+    persons_in,
+)
 from surveyops.fieldwork.caseload import FILTERS, Caseload
 from surveyops.fieldwork.models import DwellingUnit, Finding, Mode, SampledPerson
 from surveyops.fieldwork.queries import BOOKED, progress_of, segments_for
@@ -41,14 +45,14 @@ def contact_aims(case: Subject) -> dict[str, tuple[Subject, str, str]]:
     """Each subject and stage that an attempt can still be made for, with its label."""
     design, aims = case.study.design, dict[str, tuple[Subject, str, str]]()
     if isinstance(case, SampledPerson):
-        persons = [case]
+        persons, outcomes = [case], {case.pk: list(case.outcomes.all())}
     else:
         if not case.disposition or is_open(design.screener.disposition(case.disposition)):
             aims[SCREENER] = case, SCREENER, design.screener.label
-        sampled = SampledPerson.objects.filter(member__household__dwelling=case, deselected_by=None)
-        persons = list(sampled.select_related("member").prefetch_related("outcomes"))
+        persons = [each for each in persons_in(case) if not each.deselected_by_id]
+        outcomes = outcomes_in(case) if persons else {}
     for person in persons:
-        for stage, now in progress_of(person, design).items():
+        for stage, now in progress_of(person, design, outcomes[person.pk]).items():
             if now.open_to_contact:
                 aims[f"{person} {stage}"] = person, stage, f"{person.member}: {now.stage.label}"
     return aims

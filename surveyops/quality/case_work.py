@@ -8,7 +8,7 @@ from django.db.models import Q, QuerySet
 
 from surveyops.accounts.models import User
 from surveyops.common.checksums import checksum
-from surveyops.fieldwork.history import Case
+from surveyops.fieldwork.case_records import Case
 from surveyops.fieldwork.models import (
     ContactAttempt,
     DwellingUnit,

@@ -4,18 +4,21 @@ from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
-from surveyops.fieldwork.history import Case, Event
+from surveyops.fieldwork.case_records import Case
+from surveyops.fieldwork.history import Event
 from surveyops.fieldwork.history_words import Told, name_of
 from surveyops.fieldwork.models import Review
 from surveyops.log.actions import Action
 from surveyops.questionnaires.models import Interview, Revision
-from surveyops.questionnaires.queries import interviews_in
+from surveyops.questionnaires.queries import has_forms, interviews_in
 from surveyops.studies.models import AuditEntry
 
 
 def answer_events(case: Case, supervising: bool) -> Iterator[Event]:
     """As elsewhere in the history, an interviewer is not shown the reasons for changes."""
-    if not (interviews := {each.pk: each for each in interviews_in(case)}):
+    if not has_forms(case.study) or not (
+        interviews := {each.pk: each for each in interviews_in(case)}
+    ):
         return
 
     def told(pk: int, title: str, *facts: str) -> Told:

@@ -6,6 +6,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.accounts.models import User
+from surveyops.common.prepared import Blank, Prepared
 from surveyops.design import Stage
 from surveyops.fieldwork.models import IS_CASE, DwellingUnit, Outcome, Review, SampledPerson
 from surveyops.fieldwork.queries import PURSUED, PURSUED_PERSON, cases_for, persons_for, reached
@@ -33,6 +34,15 @@ STATES = {
     "approved": (_("Approved"), Q(review=Review.APPROVED)),
     "all": (_("All"), Q(pk__isnull=False)),
 }
+
+
+@Prepared
+def _a_form(study: Blank) -> QuerySet[Questionnaire, int]:
+    return Questionnaire.objects.filter(study=study).order_by().values_list("pk", flat=True)[:1]
+
+
+def has_forms(study: Study) -> bool:
+    return bool(_a_form(study))
 
 
 def forms_ever_published(study: Study) -> QuerySet[Questionnaire]:

@@ -1,18 +1,19 @@
 """Who holds which role in which study."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import wraps
 from typing import Any
 
 from django.contrib import messages
 from django.db.models import QuerySet
-from django.http import HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect
+from django.http import Http404, HttpResponseBase
+from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User, UserRequest
 from surveyops.common.errors import Forbidden
 from surveyops.common.languages.speaking import turn_to_english
+from surveyops.common.prepared import Blank, Prepared
 from surveyops.common.time_zones import use_for_request
 from surveyops.roles.archive import Archived
 from surveyops.studies.models import Membership, Role, Study
@@ -37,17 +38,26 @@ def studies_for(user: User, *roles: Role) -> QuerySet[Study]:
     return Study.objects.filter(pk__in=held.values("study"), deleted_at=None)
 
 
+@Prepared
+def _role(user: Blank, study: Blank) -> QuerySet[Membership, str]:
+    held = Membership.objects.filter(user=user, study=study)
+    return held.order_by().values_list("role", flat=True)
+
+
 def role_of(user: User, study: Study) -> Role | None:
     if not user.is_active:
         return None
     if user.is_superuser:
         return Role.ADMINISTRATOR
-    role = study.memberships.filter(user=user).values_list("role", flat=True).first()
+    role = _role.first(user, study)
     return Role(role) if role else None
 
 
 def require_role(user: User, study: Study, *roles: Role) -> Role:
-    role = role_of(user, study)
+    return _allowed(user, role_of(user, study), roles)
+
+
+def _allowed(user: User, role: Role | None, roles: Collection[Role]) -> Role:
     if role is None or role not in roles:
         raise Forbidden(
             _("The role of %(user)s in this study does not allow that.") % {"user": user}
@@ -70,6 +80,19 @@ def is_administrator(user: User) -> bool:
     return user.is_active and (user.is_superuser or held.exists())
 
 
+@Prepared
+def _study(code: Blank) -> QuerySet[Study]:
+    return Study.objects.filter(code=code, deleted_at=None).order_by()
+
+
+def study_and_role(user: User, code: str, *roles: Role) -> tuple[Study, Role]:
+    """Of a request that is open to some roles. To outsiders the study is not there."""
+    study = _study.first(code)
+    if study is None or (role := role_of(user, study)) is None:
+        raise Http404("No Study matches the given query.")
+    return study, _allowed(user, role, roles)
+
+
 class StudyRequest(UserRequest):
     study: Study
     role: Role
@@ -81,8 +104,7 @@ def study_page(*roles: Role) -> Callable[[View], View]:
     def restrict(view: View) -> View:
         @wraps(view)
         def restricted(request: StudyRequest, code: str, **arguments: Any) -> HttpResponseBase:
-            request.study = get_object_or_404(studies_for(request.user, *Role), code=code)
-            request.role = require_role(request.user, request.study, *roles)
+            request.study, request.role = study_and_role(request.user, code, *roles)
             use_for_request(request.study.zone)
             if TRANSLATED_FOR.isdisjoint(roles) or not DOWNLOADS.isdisjoint(request.GET):
                 turn_to_english()

@@ -17,13 +17,13 @@ WHOLE_STUDY = 0
 
 
 @lru_cache(maxsize=32)
-def _parsed(text: str) -> StudyFile:
-    return StudyFile.from_dict(json.loads(text))
+def design_in(definition: str) -> StudyFile:
+    return StudyFile.from_dict(json.loads(definition))
 
 
 @lru_cache(maxsize=64)
 def _translated(text: str, language: str) -> StudyFile:
-    return translated(_parsed(text), language)
+    return translated(design_in(text), language)
 
 
 class Study(models.Model):
@@ -59,7 +59,7 @@ class Study(models.Model):
     def design(self) -> StudyFile:
         """On a page for field staff, its labels are in the reader's language."""
         language = language_of_labels()
-        return _translated(self.definition, language) if language else _parsed(self.definition)
+        return _translated(self.definition, language) if language else design_in(self.definition)
 
     @property
     def zone(self) -> ZoneInfo:

@@ -27,7 +27,7 @@ CURSORS_THAT_ONLY_READ = {"surveyops/common/database.py", "surveyops/common/migr
 def writes(call):
     if not isinstance(call.func, ast.Attribute):
         return ast.unparse(call.func) in (
-            *("insert_rows", "update_rows"),
+            *("insert_row", "update_row", "insert_rows", "update_rows"),
             *("insert_values", "update_values"),
         )
     method, owner = call.func.attr, call.func.value

@@ -6,6 +6,7 @@ and a time from `as_time`. So that work can be done before a lock is taken.
 
 import json
 from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
 from datetime import datetime
 from functools import cache
 from itertools import chain
@@ -13,6 +14,8 @@ from typing import Any
 
 from django.db import DEFAULT_DB_ALIAS, connections, transaction
 from django.db.models import Model
+
+from surveyops.common.database import keeping_plans
 
 Row = tuple[Any, ...]
 
@@ -70,7 +73,8 @@ def insert_values(
         raise TypeError(f"{model.__name__} has no other field named {', '.join(alike)}.")
     start, marks, end = _insert(model, names, or_update)
     ids: list[int] = []
-    with transaction.atomic(savepoint=False), database.cursor() as cursor:
+    planning = keeping_plans(database) if len(rows) == 1 else nullcontext()
+    with transaction.atomic(savepoint=False), planning, database.cursor() as cursor:
         if database.vendor == "sqlite":
             cursor.executemany(f"{start} {marks} {end}", rows)
             # The one writer's ids follow each other.

@@ -4,13 +4,21 @@ from collections.abc import Collection
 from datetime import datetime, timedelta
 
 from django.db.models import Q, QuerySet
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
+from surveyops.common.prepared import Blank, Prepared
 from surveyops.design import SCREENER
 from surveyops.fieldwork.inbox.subjects import case_named
-from surveyops.fieldwork.models import DwellingUnit, SampledPerson, Submission, SubmissionState
+from surveyops.fieldwork.models import (
+    DwellingUnit,
+    SampledPerson,
+    Submission,
+    SubmissionState,
+    Voiding,
+)
 from surveyops.fieldwork.rules import stages
 from surveyops.fieldwork.rules.times import check_past
 from surveyops.studies.models import Study
@@ -22,6 +30,11 @@ ROSTERS = ("screener", "correction")
 UNAPPLIED = (SubmissionState.RECEIVED, SubmissionState.HELD)
 
 
+@Prepared
+def first_with_key(study: Blank, key: Blank) -> QuerySet[Submission]:
+    return Submission.objects.filter(study=study, key=key, first=None).order_by()
+
+
 def require_its_turn(submission: Submission) -> None:
     _check_clock(submission)
     require_earlier_work(submission)
@@ -30,8 +43,7 @@ def require_its_turn(submission: Submission) -> None:
 def require_earlier_work(submission: Submission) -> None:
     _check_not_voided(submission)
     if submission.after:
-        named = submission.study.submissions.filter(key=submission.after, first=None)
-        _require_applied(named.first())
+        _require_applied(first_with_key.first(submission.study_id, submission.after))
     if submission.kind == "listing":
         earlier = _by_the_sender(submission).filter(kind="listing")
     elif submission.kind == "correction" or submission.subject != submission.case:
@@ -57,21 +69,26 @@ def earliest_visit(study: Study, code: str) -> datetime:
 def _check_clock(submission: Submission) -> None:
     """Against the time of arrival, or a clock that runs ahead would come right by waiting."""
     check_past(submission.at, now=submission.received_at)
-    if submission.at < earliest_visit(submission.study, submission.case):
+    is_old = submission.at < timezone.now() - EARLIEST
+    if is_old and submission.at < earliest_visit(submission.study, submission.case):
         raise Refusal(
             _("The visit is dated long before the fieldwork began. Check the device's clock."),
             reason="time_too_early",
         )
 
 
+@Prepared
+def _voidings(
+    location: Blank, case: Blank, subject: Blank, at: Blank, sender: Blank
+) -> QuerySet[Voiding, int]:
+    own = Voiding.objects.filter(location=location, case=case, subject__in=[case, subject])
+    return own.filter(Q(at__gte=at) | Q(interviewer=sender)).values_list("pk", flat=True)
+
+
 def _check_not_voided(submission: Submission) -> None:
     """A device may not have heard. And whoever made the work up may send it again."""
-    voidings = submission.location.voidings.filter(
-        Q(at__gte=submission.at) | Q(interviewer=submission.sender),
-        case=submission.case,
-        subject__in=(submission.case, submission.subject),
-    )
-    if voidings.exists():
+    about = submission.location_id, submission.case, submission.subject
+    if _voidings(*about, submission.at, submission.sender_id):
         raise Refusal(
             _("The work on this case was voided, so a supervisor must look at this first."),
             reason="case_voided",

@@ -1,15 +1,19 @@
-from dataclasses import asdict, dataclass, replace
-from datetime import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from datetime import UTC, datetime
 
 from django.db import transaction
-from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
+from surveyops.common.services.one_row import insert_row, update_row
 from surveyops.common.validation import check_fields
 from surveyops.design import SCREENER, Design, Stage
+from surveyops.fieldwork.case_records import (
+    attempts_at,
+)
 from surveyops.fieldwork.models import ContactAttempt, DwellingUnit, Mode, SampledPerson
 from surveyops.fieldwork.rules import attempts, stages
 from surveyops.fieldwork.services.locks import lock_case, lock_person
@@ -43,7 +47,7 @@ def record_contact(
     """
     location, study = subject.location, subject.study
     contact = replace(contact, at=visit.at or contact.at)
-    attempt = ContactAttempt(location=location, stage=stage, **asdict(contact))
+    attempt = ContactAttempt(location=location, stage=stage, **vars(contact))
     if isinstance(subject, DwellingUnit):
         attempt.dwelling = lock_case(subject, actor=actor, visit=visit)
         aim, ended = _screener_of(attempt.dwelling, stage)
@@ -57,23 +61,29 @@ def record_contact(
     made = as_plain(attempt, study.design)
     attempt.result = made.result.code
     attempts.check_times(made, now=timezone.now())
-    others = subject.contacts.filter(stage=stage)
-    if repeat := others.filter(**asdict(contact) | {"result": attempt.result}).first():
+    others = [each for each in attempts_at(subject) if each.stage == stage]
+    if repeat := next((each for each in others[::-1] if _said(each) == _said(attempt)), None):
         return repeat
     check_fields(attempt, ["mode", "note"])
     attempts.check_in_time(made, aim, ended)
 
     attempt.pending = attempts.outlasts(made, ended)
     attempt.interviewer_id = visit.worker_id(attempt.dwelling or subject, actor)
-    attempt.save()
     if attempt.pending:
-        attempt.pending = _keep_one_pending(others, study.design, ended) == attempt
+        _keep_one_pending([*others, attempt], study.design, ended)
+    insert_row(attempt)
     after = as_logged(contact, stage)
     audit.log(
         Action.RECORD_CONTACT, subject, actor=actor, study=study, after=after, affects_weights=False
     )
     visit.log(Action.RECORD_CONTACT, subject, actor=actor, study=study)
     return attempt
+
+
+def _said(attempt: ContactAttempt) -> list[object]:
+    said = (getattr(attempt, each.name) for each in fields(Contact))
+    # In UTC, since a time in the hour that clocks repeat equals none in another zone.
+    return [each.astimezone(UTC) if isinstance(each, datetime) else each for each in said]
 
 
 def as_logged(contact: Contact, stage: str) -> dict[str, object]:
@@ -110,14 +120,13 @@ def as_plain(attempt: ContactAttempt, design: Design) -> attempts.Attempt:
 
 
 def _keep_one_pending(
-    made: QuerySet[ContactAttempt], design: Design, ended: stages.Ending | None
-) -> ContactAttempt:
+    made: Sequence[ContactAttempt], design: Design, ended: stages.Ending | None
+) -> None:
     """Worked out from all the attempts, so that the order of their arrival does not matter."""
-    live = [
-        each for each in made.order_by("id") if not ended or each.pending or each.at >= ended.at
-    ]
+    live = [each for each in made if not ended or each.pending or each.at >= ended.at]
     standing = live[attempts.standing([as_plain(each, design) for each in live])]
-    made.filter(pending=True).exclude(pk=standing.pk).update(pending=False)
-    if not standing.pending:
-        made.filter(pk=standing.pk).update(pending=True)
-    return standing
+    for each in made:
+        if each.pending != (each is standing):
+            each.pending = each is standing
+            if each.pk:
+                update_row(each, "pending")

@@ -1,7 +1,12 @@
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Forbidden, Refusal
+from surveyops.common.prepared import Blank, Prepared
+from surveyops.fieldwork.case_records import (
+    is_assigned,
+)
 from surveyops.fieldwork.models import DwellingUnit, SampledPerson
 from surveyops.fieldwork.services.visits import NOW, Visit
 from surveyops.roles.access import role_of
@@ -44,9 +49,8 @@ def _hold_case(case: DwellingUnit | SampledPerson, actor: User, visit: Visit) ->
     hold(case.location)
     role = role_of(actor, case.study)
     if role == Role.INTERVIEWER:
-        held = case.assignments.filter(interviewer=actor)
         # A visit of their own may reach us after the case has gone to someone else.
-        allowed = (held if visit.by == actor else held.filter(ended_at=None)).exists()
+        allowed = is_assigned(case, actor, or_was=visit.by == actor)
     else:
         allowed = role == Role.OFFICE or _runs(actor, role, case.location)
     if not allowed:
@@ -57,10 +61,17 @@ def _hold_case(case: DwellingUnit | SampledPerson, actor: User, visit: Visit) ->
         raise Forbidden(_("Case %(code)s is not yours.") % {"code": case}, reason="not_your_case")
 
 
+@Prepared
+def _as_it_is(dwelling: Blank, segment: Blank) -> QuerySet[DwellingUnit]:
+    return DwellingUnit.objects.filter(pk=dwelling, segment=segment).order_by()
+
+
 def lock_case(dwelling: DwellingUnit, *, actor: User, visit: Visit = NOW) -> DwellingUnit:
     """A released dwelling as it is now, held for someone who may work on it."""
     _hold_case(dwelling, actor, visit)
-    current = dwelling.segment.dwellings.get(pk=dwelling.pk)
+    if (current := _as_it_is.first(dwelling, dwelling.segment)) is None:
+        raise DwellingUnit.DoesNotExist
+    current.segment = dwelling.segment
     if current.not_found:
         raise Refusal(
             _("The walk ended before %(code)s, so there is no such dwelling.") % {"code": dwelling},

@@ -3,6 +3,7 @@
 from django.utils import timezone
 
 from surveyops.accounts.models import User
+from surveyops.common.services.one_row import insert_row
 from surveyops.fieldwork.models import (
     DwellingUnit,
     Mode,
@@ -62,4 +63,4 @@ def _keep(row: Paradata, measured: Measured) -> None:
     is_asked = row.in_person and row.location.study.design.fieldwork.record_positions
     if is_asked and measured.get("latitude") is not None:
         row.latitude, row.longitude, row.accuracy = map(measured.get, POSITION)
-    row.save()
+    insert_row(row)

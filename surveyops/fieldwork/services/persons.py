@@ -3,11 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from django.db.models import QuerySet
+
 from surveyops.accounts.models import User
+from surveyops.common.prepared import Blank, Prepared
 from surveyops.fieldwork.models import DwellingUnit, Household, HouseholdMember, SampledPerson
 from surveyops.fieldwork.rules import persons as rules
 from surveyops.fieldwork.rules.rosters import Line
-from surveyops.selection.models import Draw
+from surveyops.selection.models import Draw, ReleaseGroup
 from surveyops.selection.services.draws import DrawInput, DrawKind
 
 DRAWN = ("probability", "random_group", "subsamples")
@@ -29,7 +32,14 @@ def _recorded(draw: Draw) -> list[float]:
 PERSONS = DrawKind("persons", "the dwelling's selection number", rules.select_persons, _recorded)
 
 
+@Prepared
+def _release_group(pk: Blank) -> QuerySet[ReleaseGroup]:
+    return ReleaseGroup.objects.filter(pk=pk).order_by()
+
+
 def takes_everyone(dwelling: DwellingUnit) -> bool:
+    if dwelling.release_group_id and not DwellingUnit.release_group.is_cached(dwelling):
+        dwelling.release_group = _release_group.first(dwelling.release_group_id)
     return bool(dwelling.release_group and dwelling.release_group.take_everyone)
 
 

@@ -6,7 +6,9 @@ from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal, StaleEdit
+from surveyops.common.services.one_row import update_row
 from surveyops.design import SCREENER, Disposition
+from surveyops.fieldwork.case_records import attempts_at
 from surveyops.fieldwork.models import DwellingUnit, Household, Review
 from surveyops.fieldwork.rules import stages
 from surveyops.fieldwork.rules.households import (
@@ -107,17 +109,13 @@ def set_disposition(
     dwelling.disposition = code
     dwelling.screened_by_id = visit.worker_id(dwelling, actor) if found else None
     dwelling.screened_at = visit.time() if found else None
-    dwelling.save(
-        update_fields=[
-            "disposition",
-            "screened_by",
-            "screened_at",
-            "converted",
-            "review",
-            "version",
-        ]
+    update_row(
+        dwelling, "disposition", "screened_by", "screened_at", "converted", "review", "version"
     )
-    dwelling.contacts.filter(stage=SCREENER, pending=True).update(pending=False)
+    for attempt in attempts_at(dwelling):
+        if attempt.pending and attempt.stage == SCREENER:
+            attempt.pending = False
+            update_row(attempt, "pending")
     after = {"outcome": code, "reason": reason.strip()} if reason.strip() else code
     audit.log(
         Action.RECORD_SCREENER,

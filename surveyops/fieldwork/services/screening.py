@@ -9,7 +9,12 @@ from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal, StaleEdit
+from surveyops.common.services.one_row import insert_row, update_row
 from surveyops.design.names import FAMILY
+from surveyops.fieldwork.case_records import (
+    household_of,
+    members_of,
+)
 from surveyops.fieldwork.models import DwellingUnit, Household, HouseholdMember
 from surveyops.fieldwork.rules import rosters, stages
 from surveyops.fieldwork.rules.households import (
@@ -35,6 +40,7 @@ __all__ = [
     "confirm_roster",
     "days_of",
     "drop_draft",
+    "enter_for_held_case",
     "enter_screener",
     "open_roster",
     "save_roster",
@@ -80,12 +86,15 @@ def stale_edit(household: Household, dwelling: DwellingUnit) -> StaleEdit:
 @transaction.atomic
 def open_roster(*, actor: User, dwelling: DwellingUnit, visit: Visit = NOW) -> Household:
     """A case's household, made empty if it has none yet."""
-    dwelling = lock_case(dwelling, actor=actor, visit=visit)
+    return _open(actor, lock_case(dwelling, actor=actor, visit=visit))
+
+
+def _open(actor: User, dwelling: DwellingUnit) -> Household:
+    """Here and in `_save` and `_confirm`, the caller has locked the case."""
     check_has_rosters(dwelling.study.design)
     stages.check_takes_roster(dwelling.study.design, dwelling.disposition)
-    household, created = Household.objects.get_or_create(dwelling=dwelling)
-    household.dwelling = dwelling
-    if created:
+    if (household := household_of(dwelling)) is None:
+        insert_row(household := Household(dwelling=dwelling))
         audit.log(
             Action.OPEN_ROSTER, household, actor=actor, study=dwelling.study, affects_weights=False
         )
@@ -109,16 +118,39 @@ def save_roster(
     is how many people are said to live here, if that was asked. `values`, if given, replace the
     household's own attributes.
     """
-    household = open_roster(actor=actor, dwelling=dwelling, visit=visit)
+    household = _open(actor, lock_case(dwelling, actor=actor, visit=visit))
     visit.check(actor, dwelling.study)
+    _save(
+        actor,
+        household,
+        visit,
+        entries,
+        version=version,
+        household_size=household_size,
+        values=values,
+    )
+    return household
+
+
+def _save(
+    actor: User,
+    household: Household,
+    visit: Visit,
+    entries: Sequence[RosterEntry],
+    *,
+    version: int,
+    household_size: int | None = None,
+    values: Mapping[str, object] | None,
+) -> None:
+    dwelling = household.dwelling
     content = [asdict(entry) for entry in entries] + ([dict(values)] if values else [])
     submission = audit.submission_of(household, actor=actor, version=version, content=content)
     if audit.was_applied(submission):
-        return household
+        return
     if version != household.version:
         raise stale_edit(household, dwelling)
 
-    members = {member.line: member for member in household.members.all()}
+    members = {member.line: member for member in members_of(household)}
     before, unseen = snapshot(members.values()), members.keys() - {each.line for each in entries}
     added = _apply(entries, members, household, visit)
     rosters.check_roster(
@@ -132,10 +164,10 @@ def save_roster(
     if values is not None:
         own = checked_values(dwelling.study.design, values, whole=bool(household.confirmed_at))
     if (after := snapshot(members.values())) == before and own == household.values:
-        return household
+        return
 
     household.version += 1
-    household.save(update_fields=["version"])
+    update_row(household, "version")
     action = Action.CORRECT_ROSTER if household.confirmed_at else Action.SAVE_ROSTER
     if after != before:
         audit.log(
@@ -154,7 +186,6 @@ def save_roster(
         review_again(actor, household.dwelling)
         household.dwelling.save(update_fields=["review", "version"])
         persons.select_late_members(actor, household, added)
-    return household
 
 
 @transaction.atomic
@@ -193,7 +224,7 @@ def _apply(
             elif entry.line in members:
                 member = members[entry.line]
             elif household.version == 0:
-                raise Refusal(_("Enter the roster first."), reason="roster_missing")
+                raise _no_roster()
             else:
                 raise Refusal(_("This line is no longer on the roster."), reason="line_missing")
             if entry.remove:
@@ -201,7 +232,10 @@ def _apply(
                 continue
             for name, value in vars(rosters.checked_member(design, entry, **days)).items():
                 setattr(member, name, value)
-            member.save()
+            if member.pk:
+                member.save()
+            else:
+                insert_row(member)
     return added
 
 
@@ -235,16 +269,31 @@ def confirm_roster(
     dwelling = lock_case(dwelling, actor=actor, visit=visit)
     visit.check(actor, dwelling.study)
     check_has_rosters(dwelling.study.design)
-    household = Household.objects.filter(dwelling=dwelling).first()
-    members = list(household.members.all()) if household else []
-    if household is None or not members:
-        raise Refusal(_("Enter the roster first."), reason="roster_missing")
+    household = household_of(dwelling)
+    if household is None or not (members := members_of(household)):
+        raise _no_roster()
+    if not household.confirmed_at and version != household.version:
+        raise stale_edit(household, dwelling)
+    _confirm(actor, household, members, visit, informant, other_dwellings)
+
+
+def _no_roster() -> Refusal:
+    return Refusal(_("Enter the roster first."), reason="roster_missing")
+
+
+def _confirm(
+    actor: User,
+    household: Household,
+    members: Sequence[HouseholdMember],
+    visit: Visit,
+    informant: str,
+    other_dwellings: bool | None,
+) -> None:
+    dwelling = household.dwelling
     if household.confirmed_at:
         _refuse_other_answers(household, informant, other_dwellings)
         return
-    if version != household.version:
-        raise stale_edit(household, dwelling)
-    household = open_roster(actor=actor, dwelling=dwelling, visit=visit)
+    stages.check_takes_roster(dwelling.study.design, dwelling.disposition)
     household.informant = informant or household.informant
     if other_dwellings is not None:
         household.other_dwellings = other_dwellings
@@ -252,21 +301,23 @@ def confirm_roster(
         dwelling.study.design,
         [*map(_plain, members)],
         household.informant or rosters.MEMBER,
-        attempts=attempts_before(dwelling, visit),
+        attempts=attempts_before(dwelling, visit) if household.informant == rosters.PROXY else 0,
     )
     checked_values(dwelling.study.design, household.values)
-    select_and_complete(actor, household, visit)
+    select_and_complete(actor, household, visit, members)
 
 
-def select_and_complete(actor: User, household: Household, visit: Visit = NOW) -> None:
+def select_and_complete(
+    actor: User, household: Household, visit: Visit = NOW, members: Sequence[HouseholdMember] = ()
+) -> None:
     """The last step of `confirm_roster`, for a household that is locked and checked."""
-    dwelling, members = household.dwelling, list(household.members.all())
+    dwelling, members = household.dwelling, members or members_of(household)
     set_disposition(actor, dwelling, dwelling.study.design.screener.completed, visit)
     household.confirmed_at = visit.time()
     # A draft edit that was open meanwhile would now be a correction, so it must be seen again.
     household.version += 1
     household.session = persons.select(actor, household, members, scope=dwelling.code)
-    household.save()
+    update_row(household, "confirmed_at", "version", "session", "informant", "other_dwellings")
     if household.informant or household.other_dwellings is not None:
         after = {"informant": household.informant, "other_dwellings": household.other_dwellings}
         audit.log(Action.CONFIRM_ROSTER, household, actor=actor, study=dwelling.study, after=after)
@@ -304,47 +355,45 @@ def enter_screener(
     With no `version` the members are the whole roster, and never replace another. With the
     roster's version they are changes to it, as in `save_roster`.
     """
-    household = open_roster(actor=actor, dwelling=dwelling, visit=visit)
+    dwelling = lock_case(dwelling, actor=actor, visit=visit)
+    return enter_for_held_case(actor, dwelling, screener, visit, version)
+
+
+def enter_for_held_case(
+    actor: User,
+    dwelling: DwellingUnit,
+    screener: Screener,
+    visit: Visit,
+    version: int | None = None,
+) -> bool:
+    """`enter_screener`, for a dwelling as `lock_case` gave it in this transaction."""
+    household, design = _open(actor, dwelling), dwelling.study.design
     visit.check(actor, dwelling.study)
     opened_at = household.version
-    if version is None and (saved := [*map(_plain, household.members.all())]):
+    if version is None and (saved := [*map(_plain, members_of(household))]):
         _refuse_other_roster(household, saved, screener, visit)
         if screener.values and not household.values:
-            household = save_roster(
-                actor=actor,
-                dwelling=dwelling,
-                entries=(),
-                version=opened_at,
-                values=screener.values,
-                visit=visit,
-            )
+            _save(actor, household, visit, (), version=opened_at, values=screener.values)
     elif version is None or screener.members or screener.values:
         if version is None:
-            days = days_of(household.dwelling, visit)
-            rosters.checked_roster(dwelling.study.design, screener.members, **days)
-        household = save_roster(
-            actor=actor,
-            dwelling=dwelling,
-            entries=screener.members,
+            rosters.checked_roster(design, screener.members, **days_of(dwelling, visit))
+        _save(
+            actor,
+            household,
+            visit,
+            screener.members,
             version=opened_at if version is None else version,
             household_size=screener.household_size,
             values=screener.values,
-            visit=visit,
         )
     elif version != household.version and not household.confirmed_at:
         raise stale_edit(household, dwelling)
-    members = [*map(_plain, household.members.all())]
-    if members and not household.confirmed_at:
-        rosters.check_size(dwelling.study.design, members, screener.household_size)
-    confirm_roster(
-        actor=actor,
-        dwelling=dwelling,
-        version=household.version,
-        informant=screener.informant,
-        other_dwellings=screener.other_dwellings,
-        visit=visit,
-    )
-    return not household.confirmed_at or household.version != opened_at
+    if not (members := members_of(household)):
+        raise _no_roster()
+    if not household.confirmed_at:
+        rosters.check_size(design, [*map(_plain, members)], screener.household_size)
+    _confirm(actor, household, members, visit, screener.informant, screener.other_dwellings)
+    return household.version != opened_at
 
 
 def _refuse_other_roster(

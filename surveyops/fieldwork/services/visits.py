@@ -10,7 +10,11 @@ from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Forbidden
-from surveyops.fieldwork.models import DwellingUnit, SampledPerson
+from surveyops.common.prepared import Blank, Prepared
+from surveyops.fieldwork.case_records import (
+    link_to,
+)
+from surveyops.fieldwork.models import Assignment, DwellingUnit, SampledPerson
 from surveyops.fieldwork.queries import current_assignments
 from surveyops.fieldwork.rules.times import check_past
 from surveyops.log.actions import Action, Logged
@@ -18,6 +22,11 @@ from surveyops.log.services import audit
 from surveyops.roles.access import role_of
 from surveyops.selection.models import Location
 from surveyops.studies.models import Role, Study
+
+
+@Prepared
+def _holder(case: Blank, study: Blank, *, link: str) -> models.QuerySet[Assignment, int]:
+    return current_assignments(study).filter(**{link: case}).values_list("interviewer", flat=True)
 
 
 @dataclass(frozen=True)
@@ -45,8 +54,7 @@ class Visit:
         """Whose work it is. Office staff and supervisors key in for the assigned interviewer."""
         if self.by:
             return self.by.pk
-        holders = case.assignments.all() & current_assignments(case.study)
-        return holders.values_list("interviewer", flat=True).first() or actor.pk
+        return _holder.first(case, case.study, link=link_to(case)) or actor.pk
 
     def log(self, action: Logged, *subjects: models.Model, actor: User, study: Study) -> None:
         """Follow the entry of an `action` with what was said of its visit, if anything was."""

@@ -2,7 +2,8 @@ from typing import Any
 
 from django import template
 
-from surveyops.fieldwork.history import Case, history_of
+from surveyops.fieldwork.case_records import Case
+from surveyops.fieldwork.history import history_of
 from surveyops.fieldwork.models import SampledPerson
 
 register = template.Library()

@@ -9,7 +9,7 @@ from surveyops.accounts.views import resend
 from surveyops.common.errors import Forbidden
 from surveyops.fieldwork.models import DwellingUnit, SampledPerson
 from surveyops.fieldwork.paradata import readable
-from surveyops.fieldwork.queries import cases_for, persons_for
+from surveyops.fieldwork.queries import assigned_case, cases_for, persons_for
 from surveyops.fieldwork.services import paradata
 from surveyops.roles.access import FIELD_STAFF, KEYING, StudyRequest, View, study_page
 from surveyops.selection.models import Location
@@ -62,7 +62,11 @@ def location_of(request: StudyRequest, code: str) -> Location:
 
 
 def case_of(request: StudyRequest, code: str) -> DwellingUnit:
-    return get_object_or_404(cases_for(request.user, request.study), code=code)
+    if request.role != Role.INTERVIEWER:
+        return get_object_or_404(cases_for(request.user, request.study), code=code)
+    if (case := assigned_case.first(request.user, request.study, code)) is None:
+        raise Http404
+    return case
 
 
 def person_of(request: StudyRequest, code: str) -> SampledPerson:

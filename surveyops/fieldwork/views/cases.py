@@ -1,4 +1,4 @@
-from django.db.models import BooleanField, ExpressionWrapper, Q, QuerySet
+from django.conf import settings
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
@@ -7,8 +7,9 @@ from django.views.decorators.http import require_POST
 from surveyops.common.forms import refusals_on
 from surveyops.common.pages import posted
 from surveyops.fieldwork import forms, queries
+from surveyops.fieldwork.case_records import household_of, missed_at
 from surveyops.fieldwork.caseload import DwellingCaseload
-from surveyops.fieldwork.models import DwellingUnit, Household
+from surveyops.fieldwork.models import DwellingUnit
 from surveyops.fieldwork.rules.stages import is_open
 from surveyops.fieldwork.services import missed, quality, screener_outcomes, screening
 from surveyops.fieldwork.views.base import (
@@ -25,7 +26,8 @@ from surveyops.roles.access import StudyRequest
 from surveyops.studies.models import Role
 
 # Tells the next page that the copy of a roster on the device is no longer needed.
-ROSTER_SAVED = "roster saved"
+# It is a cookie, since the session would make that page wait to write.
+ROSTER_SAVED = "roster_saved"
 
 
 @field_and_office_page
@@ -77,32 +79,23 @@ def _address_form(dwelling: DwellingUnit, sent: object = None) -> DoorAddressFor
     return None
 
 
-def _next_after(dwelling: DwellingUnit, unfinished: QuerySet[DwellingUnit]) -> DwellingUnit | None:
-    """Onward in walking order and round again, once this one is finished."""
-    onward = Q(segment__order__gt=dwelling.segment.order) | Q(
-        segment=dwelling.segment, line__gte=dwelling.line
-    )
-    order = (Q(pk=dwelling.pk), onward)
-    ranks = [ExpressionWrapper(each, BooleanField()).desc() for each in order]
-    found = unfinished.order_by(*ranks, "segment__order", "line", "serial").first()
-    return None if found == dwelling else found
+def _next_to_review(request: StudyRequest, dwelling: DwellingUnit) -> DwellingUnit | None:
+    load = DwellingCaseload(request.user, request.study)
+    return load.cases.filter(load.needs()["review"], segment__location=dwelling.location).first()
 
 
 def _show(request: StudyRequest, dwelling: DwellingUnit, **bound: object) -> HttpResponse:
     """The case's page, with any of its forms as it was sent."""
     design = request.study.design
-    household = Household.objects.filter(dwelling=dwelling).first()
-    roster, found = roster_rows(household, design), list(dwelling.missed.all())
+    household, found = household_of(dwelling), missed_at(dwelling)
+    roster = roster_rows(household, design)
     reported = household and household.other_dwellings
     awaits_missed = reported and all(each.is_withdrawn for each in found)
-    load = DwellingCaseload(request.user, request.study)
-    unreviewed = load.cases.filter(load.needs()["review"], segment__location=dwelling.location)
-    unfinished = load.cases.filter(load.unfinished(), segment__location=dwelling.location)
     context = {
         "next_case": dwelling.disposition
         and not awaits_missed
-        and _next_after(dwelling, unfinished),
-        "next_to_review": dwelling.review and unreviewed.first(),
+        and queries.next_case(request.user, dwelling),
+        "next_to_review": dwelling.review and _next_to_review(request, dwelling),
         **case_context(dwelling),
         "form": forms.ScreenerForm(None, case=dwelling),
         "address_form": _address_form(dwelling),
@@ -112,7 +105,7 @@ def _show(request: StudyRequest, dwelling: DwellingUnit, **bound: object) -> Htt
         "review": ReviewForm(initial={"version": dwelling.version}, auto_id="review_%s"),
         "withdrawal": ReasonForm(auto_id="withdrawal_%s"),
         "listed_here": queries.listed_at_same_address(dwelling),
-        "roster_saved": request.session.pop(ROSTER_SAVED, None),
+        "roster_saved": request.COOKIES.get(ROSTER_SAVED),
         "missed": found,
         "awaits_missed": awaits_missed,
         "refused": dwelling.disposition
@@ -122,7 +115,10 @@ def _show(request: StudyRequest, dwelling: DwellingUnit, **bound: object) -> Htt
         "roster": roster,
         "selected": sum(row["person"] is not None for row in roster),
     }
-    return render(request, "fieldwork/case.html", context | bound)
+    page = render(request, "fieldwork/case.html", context | bound)
+    if context["roster_saved"]:
+        page.delete_cookie(ROSTER_SAVED, samesite="Lax")
+    return page
 
 
 @field_page
@@ -130,7 +126,7 @@ def roster(request: StudyRequest, case: str) -> HttpResponse:
     dwelling, design = case_of(request, case), request.study.design
     if not design.has_persons:
         return redirect(dwelling)
-    household = Household.objects.filter(dwelling=dwelling).first()
+    household = household_of(dwelling)
     form = forms.RosterForm(posted(request), design=design, household=household)
     formset = forms.roster_formset(posted(request), design=design, household=household)
     if form.is_valid() and formset.is_valid():
@@ -147,8 +143,10 @@ def roster(request: StudyRequest, case: str) -> HttpResponse:
             )
             is_correction = household and household.confirmed_at
             keep_paradata(request, dwelling, "correction" if is_correction else "screener")
-            request.session[ROSTER_SAVED] = dwelling.pk
-            return redirect(dwelling)
+            saved, draft = redirect(dwelling), f"{request.user.pk}:{dwelling.pk}"
+            secure = settings.SESSION_COOKIE_SECURE
+            saved.set_cookie(ROSTER_SAVED, draft, secure=secure, httponly=True, samesite="Lax")
+            return saved
         if household:
             merged = forms.with_saved_members(request.POST, len(formset.forms), household)
             formset = forms.roster_formset(merged, design=design, household=household)

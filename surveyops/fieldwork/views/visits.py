@@ -1,5 +1,6 @@
 """What the page of a dwelling and the page of a person from a list have in common."""
 
+from collections.abc import Iterable
 from datetime import timedelta
 from typing import Any
 
@@ -12,8 +13,12 @@ from django.utils.translation import gettext as _
 from surveyops.common.forms import refusals_on
 from surveyops.common.pages import posted
 from surveyops.design import Design
+from surveyops.fieldwork.case_records import (
+    members_of,
+    outcomes_in,
+)
 from surveyops.fieldwork.history_words import entries_in_words
-from surveyops.fieldwork.models import Household, HouseholdMember, Mode
+from surveyops.fieldwork.models import Household, HouseholdMember, Mode, Outcome
 from surveyops.fieldwork.queries import BOOKED, before_corrections, progress_of
 from surveyops.fieldwork.services import contacts
 from surveyops.fieldwork.views.base import case_of, field_page, keep_paradata, person_of
@@ -24,7 +29,9 @@ from surveyops.roles.access import StudyRequest
 JUST_NOW = timedelta(minutes=15)
 
 
-def member_row(member: HouseholdMember, design: Design) -> dict[str, Any]:
+def member_row(
+    member: HouseholdMember, design: Design, outcomes: Iterable[Outcome] | None = None
+) -> dict[str, Any]:
     person = getattr(member, "sampled", None)
     row = {
         "member": member,
@@ -33,7 +40,7 @@ def member_row(member: HouseholdMember, design: Design) -> dict[str, Any]:
         "exclusion": design.exclusion_of(member.values) if member.household_id else None,
     }
     if person and not person.deselected_by_id:
-        row["stages"] = progress_of(person, design).values()
+        row["stages"] = progress_of(person, design, outcomes).values()
         samples = [own for name, own in design.samples.labels.items() if name in person.samples]
         subsamples = [e.label for e in design.subsamples if e.name in person.subsamples]
         row["subsamples"] = samples + subsamples
@@ -43,8 +50,12 @@ def member_row(member: HouseholdMember, design: Design) -> dict[str, Any]:
 def roster_rows(household: Household | None, design: Design) -> list[dict[str, Any]]:
     if household is None:
         return []
-    members = household.members.prefetch_related("sampled__outcomes")
-    rows, corrected = [member_row(each, design) for each in members], before_corrections(household)
+    members, rows = members_of(household, with_persons=True), []
+    outcomes = outcomes_in(household.dwelling)
+    for each in members:
+        own = outcomes[each.sampled.pk] if hasattr(each, "sampled") else None
+        rows.append(member_row(each, design, own))
+    corrected = before_corrections(household)
     for row in rows:
         if was := corrected.get(row["member"].line):
             row["was"] = entries_in_words(was, design)

@@ -6,11 +6,12 @@ from collections.abc import Collection, Iterable
 from typing import Any, NamedTuple, Protocol
 
 from django.db import connection, models
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from surveyops.accounts.models import User
 from surveyops.common.checksums import checksum
+from surveyops.common.prepared import Blank, Prepared
 from surveyops.common.services.rows import as_json, as_time, insert_values
 from surveyops.log import signing, stamps
 from surveyops.log.actions import WHILE_ARCHIVED, Logged
@@ -153,9 +154,15 @@ def submission_of(subject: models.Model, *, actor: User, version: int, content: 
     return checksum([subject._meta.label_lower, subject.pk, actor.pk, version, content])
 
 
-def was_applied(submission: str) -> bool:
+@Prepared
+def _entry_of(submission: Blank) -> QuerySet[AuditEntry, int]:
     # Repeating the index's own condition is what lets SQLite use it.
-    return AuditEntry.objects.exclude(submission="").filter(submission=submission).exists()
+    found = AuditEntry.objects.exclude(submission="").filter(submission=submission)
+    return found.order_by().values_list("pk", flat=True)
+
+
+def was_applied(submission: str) -> bool:
+    return bool(_entry_of(submission))
 
 
 def revision(study: Study, periods: Collection[int] = ()) -> int:

@@ -9,7 +9,7 @@ from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
 from surveyops.common.validation import check_fields
 from surveyops.design import SCREENER
-from surveyops.fieldwork.history import Case
+from surveyops.fieldwork.case_records import Case
 from surveyops.fieldwork.models import DwellingUnit, OrderedRecontact, Review
 from surveyops.fieldwork.services.locks import lock_case, lock_location, lock_person
 from surveyops.fieldwork.services.quality import review_screener

@@ -15,7 +15,7 @@ from django.utils.translation import gettext as _
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
 from surveyops.common.validation import check_fields
-from surveyops.fieldwork.history import Case
+from surveyops.fieldwork.case_records import Case
 from surveyops.fieldwork.models import (
     DwellingUnit,
     Finding,

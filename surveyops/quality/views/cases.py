@@ -10,8 +10,8 @@ from django.utils.translation import gettext as _
 
 from surveyops.common.forms import Form, refusals_on
 from surveyops.common.pages import posted
+from surveyops.fieldwork.case_records import Case
 from surveyops.fieldwork.caseload import caseload_of
-from surveyops.fieldwork.history import Case
 from surveyops.fieldwork.models import Household, OrderedRecontact, Paradata, Voiding
 from surveyops.fieldwork.services.inbox.handlers import HANDLERS
 from surveyops.fieldwork.services.quality import record_recontact

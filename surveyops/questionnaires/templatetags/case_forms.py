@@ -6,7 +6,7 @@ from surveyops.fieldwork.history_words import name_of
 from surveyops.fieldwork.models import DwellingUnit, SampledPerson
 from surveyops.questionnaires.case_lists import Subject
 from surveyops.questionnaires.endings import doubts_about
-from surveyops.questionnaires.queries import Standing, forms_of
+from surveyops.questionnaires.queries import Standing, forms_of, has_forms
 
 register = template.Library()
 
@@ -23,7 +23,7 @@ class Row:
 def forms_in(case: Subject) -> list[Row]:
     """The forms of a case and of its persons. The caller has checked that the user may see it."""
     subjects: list[Subject] = [case]
-    if not case.study.questionnaires.exists():
+    if not has_forms(case.study):
         return []
     if isinstance(case, DwellingUnit):
         own = SampledPerson.objects.filter(member__household__dwelling=case, deselected_by=None)

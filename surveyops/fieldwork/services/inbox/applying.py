@@ -4,13 +4,15 @@ import logging
 from datetime import datetime
 
 from django.db import InterfaceError, OperationalError, transaction
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
 from surveyops.common.languages.speaking import in_english
+from surveyops.common.prepared import Blank, Prepared
+from surveyops.common.services.one_row import update_row
 from surveyops.fieldwork.inbox import device_draws, ordering
 from surveyops.fieldwork.inbox.subjects import case_named
 from surveyops.fieldwork.models import DwellingUnit, Submission, SubmissionState
@@ -88,12 +90,20 @@ def settle_doors(location: Location) -> None:
         settle_case(location, code)
 
 
+@Prepared
+def _to_try(location: Blank, case: Blank) -> QuerySet[Submission]:
+    waiting = Submission.objects.filter(TO_TRY, location=location, case=case)
+    return waiting.select_related("sender", "study")
+
+
 @transaction.atomic
 @in_english()
 def settle_case(location: Location, case: str) -> None:
     """Try a case's submissions until no more can be applied."""
     hold(location, even_if_closed=True)
-    waiting = list(location.submissions.filter(TO_TRY, case=case).select_related("sender", "study"))
+    waiting = _to_try(location, case)
+    for each in waiting:
+        each.location = location
     failures: dict[Submission, InputError] = {}
     while True:
         for submission in waiting:
@@ -148,7 +158,7 @@ def apply(
     handler = handler_of(submission, actor=actor, reason=reason, at=at)
     submission.left_version = handler.apply()
     submission.state, submission.reason, submission.message = SubmissionState.APPLIED, "", ""
-    submission.save(update_fields=["left_version", "state", "reason", "message"])
+    update_row(submission, "left_version", "state", "reason", "message")
 
 
 @in_english()

@@ -13,9 +13,12 @@ from django.utils.translation import gettext as _
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
 from surveyops.design import SCREENER, Design
+from surveyops.fieldwork.case_records import (
+    persons_in,
+)
 from surveyops.fieldwork.inbox.ordering import EARLIEST
 from surveyops.fieldwork.inbox.versions import selection_in_words
-from surveyops.fieldwork.models import Household, HouseholdMember, SampledPerson
+from surveyops.fieldwork.models import Household, HouseholdMember
 from surveyops.fieldwork.services.screening import snapshot
 from surveyops.fieldwork.services.visits import Visit
 from surveyops.log.actions import Action
@@ -65,9 +68,11 @@ def compare_selection(
     """
     if "selected" not in given:
         return
-    persons = SampledPerson.objects.filter(member__household=household, member__line__gt=past_line)
-    rows = persons.values_list("member__line", "samples", "subsamples")
-    ours = _in_order({"line": line, "samples": x, "subsamples": y} for line, x, y in rows)
+    ours = _in_order(
+        {"line": each.member.line, "samples": each.samples, "subsamples": each.subsamples}
+        for each in persons_in(household.dwelling)
+        if each.member.line > past_line
+    )
     theirs, session = _in_order(given["selected"]), given.get("session", household.session)
     if (theirs, session) == (ours, household.session):
         return

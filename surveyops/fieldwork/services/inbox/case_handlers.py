@@ -9,6 +9,9 @@ from django.utils.translation import gettext_lazy
 from surveyops.common.errors import Refusal
 from surveyops.design import SCREENER, Disposition
 from surveyops.fieldwork import bodies
+from surveyops.fieldwork.case_records import (
+    household_of,
+)
 from surveyops.fieldwork.inbox import ordering
 from surveyops.fieldwork.listing_checks import repeats_in, twice_in_words
 from surveyops.fieldwork.models import DwellingUnit, Household, SampledPerson
@@ -37,7 +40,8 @@ class AttemptHandler(Handler):
 
     def apply(self) -> None:
         given = dict(self.given)
-        subject = self.person() if isinstance(self.subject, SampledPerson) else self.dwelling()
+        of_person = isinstance(self.subject, SampledPerson)
+        subject = self.person() if of_person else self.about(DwellingUnit)
         stage, contact = given.pop("stage"), contacts.Contact(self.visit.time(), **given)
         contacts.record_contact(subject=subject, stage=stage, contact=contact, **self.acting)
 
@@ -57,8 +61,10 @@ class ScreenerHandler(Handler):
         else:
             ordering.require_not_finished(self.submission, dwelling, responded=True)
             self._drop_seen_draft(dwelling)
-            screening.enter_screener(dwelling=dwelling, screener=screener, **self.acting)
-        self.follow_device(household := Household.objects.get(dwelling=dwelling))
+            screening.enter_for_held_case(self.actor, dwelling, screener, self.visit)
+        household = household_of(dwelling)
+        assert household is not None
+        self.follow_device(household)
         return household.version
 
     def _drop_seen_draft(self, dwelling: DwellingUnit) -> None:

@@ -7,10 +7,12 @@ from datetime import UTC, datetime
 from typing import Any
 from uuid import UUID
 
-from django.db import transaction
+from django.db import IntegrityError, transaction
 
 from surveyops.accounts.models import User
 from surveyops.common.checksums import checksum
+from surveyops.common.services.one_row import insert_row
+from surveyops.fieldwork.inbox.ordering import first_with_key
 from surveyops.fieldwork.inbox.subjects import case_named, dwelling_to_come, has_been_theirs
 from surveyops.fieldwork.models import Submission, Tool
 from surveyops.fieldwork.paradata import Measured
@@ -54,7 +56,7 @@ def settle(study: Study, kept: Sequence[Submission | None]) -> list[Submission |
     return [each and now[each.pk] for each in kept]
 
 
-@transaction.atomic
+@transaction.atomic(savepoint=False)
 def store(actor: User, role: Role, study: Study, sent: Sent) -> Submission | None:
     case = case_named(study, sent.case)
     code = case.code if case else ""
@@ -75,10 +77,8 @@ def store(actor: User, role: Role, study: Study, sent: Sent) -> Submission | Non
         "content": json.dumps(sent.data),
         "checksum": digest,
     }
-    # A twin that arrives meanwhile waits on a unique constraint, and then finds this one.
-    first, is_new = study.submissions.get_or_create(key=sent.id, first=None, defaults=fields)
-    if is_new:
-        _keep_paradata(first, role, sent)
+    if (first := first_with_key.first(study, sent.id)) is None:
+        first = _keep_first(Submission(study=study, key=sent.id, **fields), role, sent)
     # Erasure leaves no checksum, and a repeat must not bring the erased details back.
     if first.checksum == digest or (not first.checksum and first.sender == actor):
         return first
@@ -89,6 +89,19 @@ def store(actor: User, role: Role, study: Study, sent: Sent) -> Submission | Non
         _keep_paradata(other, role, sent)
         applying.hold_conflict(other)
     return other
+
+
+def _keep_first(submission: Submission, role: Role, sent: Sent) -> Submission:
+    """A twin that arrives meanwhile waits on a unique constraint, and then finds this one."""
+    try:
+        with transaction.atomic():
+            insert_row(submission)
+    except IntegrityError:
+        if (twin := first_with_key.first(submission.study, sent.id)) is None:
+            raise
+        return twin
+    _keep_paradata(submission, role, sent)
+    return submission
 
 
 def _keep_paradata(submission: Submission, role: Role, sent: Sent) -> None:
