@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-FILE_COMMANDS = ("estimate", "nonresponse", "select", "tabulate", "weight")
+from surveyops.file_commands import FILE_COMMANDS
 
 
 def prepare(home: Path, *, secret: str, arguments: Sequence[str]) -> str:

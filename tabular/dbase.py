@@ -6,10 +6,10 @@ import struct
 import warnings
 from contextlib import suppress
 from itertools import islice
+from typing import TYPE_CHECKING
 
 import pandas as pd
 import pyarrow as pa
-import shapefile  # type: ignore[import-untyped]
 
 from tabular import limits
 from tabular.errors import InputError
@@ -17,6 +17,9 @@ from tabular.flaws import told_apart
 from tabular.parts import Part
 from tabular.stored_text import AS_BYTES, StoredText, texts_of
 from tabular.typed_files import Typed
+
+if TYPE_CHECKING:
+    from shapefile import DbfReader  # type: ignore[import-untyped]
 
 # A version, a date, the sizes, and then a field's name and type.
 FIRST_BYTES = re.compile(rb"[\x03-\x05\x30-\x32\x83\x8b\xf5].[\0-\x0c][\0-\x1f].{39}[A-Z0@+]", re.S)
@@ -38,6 +41,8 @@ def read_dbase(
     content: bytes, part: Part, *, encoding: str | None, code_page: str | None, packed: int
 ) -> Typed:
     """`code_page` is the text of a shapefile's .cpg. A memo is in another file, and is not read."""
+    import shapefile
+
     rows, header, record = struct.unpack_from("<LHH", content, 4)
     limits.check_shape(rows, header // 32, packed=packed)
     if len(content) < header + rows * record:
@@ -82,7 +87,7 @@ def _as_dbase_3(content: bytes, header: int) -> io.BytesIO:
 
 
 def _cells(
-    reader: shapefile.DbfReader, read: dict[str, int], most: int | None
+    reader: "DbfReader", read: dict[str, int], most: int | None
 ) -> tuple[pd.DataFrame, tuple[int, ...]]:
     """Every cell as text, since the library cuts 1.5 to 1, and blanks what is not a number."""
     reader.data_fields[:] = [field._replace(field_type="C") for field in reader.data_fields]

@@ -13,7 +13,6 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
-import pyreadstat
 
 from tabular import limits
 from tabular.errors import InputError
@@ -32,7 +31,6 @@ FIRST_BYTES = {
     "sav": rb"\$FL[23]",
 }
 UNICODE_STATA = re.compile(rb"<stata_dta><header><release>1(1[89]|2)")
-READ_ERRORS = (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, OverflowError)
 
 
 @dataclass(frozen=True)
@@ -119,6 +117,9 @@ def read_package_file(
     content: bytes, format: str, part: Part, *, encoding: str | None, packed: int
 ) -> Typed:
     """A file of SAS, Stata or SPSS: values as stored, with their labels beside them."""
+    import pyreadstat
+
+    read_errors = (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, OverflowError)
     reader = getattr(pyreadstat, "read_xport" if format == "xpt" else f"read_{format}")
 
     def read(encoding: str | None = AS_BYTES, **options: Any) -> Any:
@@ -126,7 +127,7 @@ def read_package_file(
 
     stated = "utf-8" if UNICODE_STATA.match(content) else None
     if format in ("sav", "sas7bdat"):
-        with suppress(UnicodeDecodeError, *READ_ERRORS):
+        with suppress(UnicodeDecodeError, *read_errors):
             stated = read(None, metadataonly=True)[1].file_encoding
     try:
         about = read(metadataonly=True)[1]
@@ -146,7 +147,7 @@ def read_package_file(
         text = StoredText([*texts_of(table), *worded], given=encoding, stated=stated)
         text.decode_cells(table)
         missing = _missing_codes(table, partial(read_rows, user_missing=True), format)
-    except READ_ERRORS as error:
+    except read_errors as error:
         raise InputError(f"This file cannot be read: {error}.") from None
 
     def written(code: object) -> str:

@@ -13,8 +13,6 @@ from typing import IO
 
 import numpy as np
 import pandas as pd
-import pyreadstat
-import xlsxwriter
 
 from tabular import labels as value_labels
 from tabular.csv_writing import write_csv
@@ -173,6 +171,8 @@ def _has_long_integers(values: pd.Series) -> bool:
 
 
 def _write_workbook(table: pd.DataFrame, target: Path | IO[bytes]) -> None:
+    import xlsxwriter
+
     options = {
         "constant_memory": True,
         "strings_to_formulas": False,
@@ -200,6 +200,8 @@ def _clipped(text: str, most_bytes: int) -> str:
 def _write_statistical(
     table: pd.DataFrame, path: Path, format: str, labels: Mapping[str, str]
 ) -> None:
+    import pyreadstat
+
     columns: dict[object, pd.Series] = {}
     named: dict[str, dict[int | float, str]] = {}
     for name, values in table.items():

@@ -7,7 +7,7 @@ Proportions Estimated from Survey Data.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, sparse, special
+from scipy import sparse, special
 
 from tabular import InputError
 from tabular.values import Floats, Integers
@@ -71,7 +71,10 @@ def _test(table: Floats, covariance: Floats, df: int, n: int) -> Association:
     expected = np.outer(table.sum(axis=1), table.sum(axis=0))
     if (expected <= 0).any():
         raise InputError("A test of association needs some weight in every category.")
-    interactions = np.kron(linalg.helmert(shape[0]), linalg.helmert(shape[1]))
+    # Imported here, since it is slow to load and nothing else needs it.
+    from scipy.linalg import helmert
+
+    interactions = np.kron(helmert(shape[0]), helmert(shape[1]))
     scaled = interactions * np.divide(1, shares, out=np.zeros(count), where=shares != 0)
     simple = scaled @ interactions.T
     if np.linalg.matrix_rank(simple, hermitian=True) < len(simple):

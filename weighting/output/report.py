@@ -9,7 +9,7 @@ import pandas as pd
 
 from tabular.plurals import counted
 from weighting.imputation.report import ABOUT, imputation_table
-from weighting.output import charts
+from weighting.output import drawings
 from weighting.output.summaries import describe_stage, headlines, spread, use_of
 from weighting.recipe import RecipeStage
 from weighting.results import Result
@@ -50,6 +50,8 @@ TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
     keep_trailing_newline=True,
+    # A command renders each template once, so optimising it would only cost time.
+    optimized=False,
 )
 TEMPLATES.filters |= {"figure": figure, "quoted": json.dumps}
 TEMPLATES.globals["counted"] = counted
@@ -57,7 +59,7 @@ TEMPLATES.globals["counted"] = counted
 
 def render_report(result: Result, title: str, description: Mapping[str, Any]) -> str:
     stages = [_stage(result, stage) for stage in result.recipe.stages]
-    flow = charts.stacked_bars(
+    flow = drawings.stacked_bars(
         list(result),
         {
             label: counts
@@ -80,7 +82,7 @@ def render_report(result: Result, title: str, description: Mapping[str, Any]) ->
         followed_up=bool(result.recipe.follow_up),
         about_imputation=ABOUT,
         imputed=imputation_table([each.summary() for each in result.imputed]),
-        flow=flow.inline,
+        flow=flow,
         recipe=result.recipe.to_toml(),
     )
 
@@ -91,8 +93,6 @@ def _stage(result: Result, asked: RecipeStage) -> dict[str, Any]:
         **describe_stage(stage),
         "asked": asked,
         "use": use_of(result, asked.name),
-        "chart": charts.histogram(
-            stage.weights.to_numpy(), title=stage.name, label="Weight"
-        ).inline,
+        "chart": drawings.histogram(stage.weights.to_numpy(), title=stage.name, label="Weight"),
         "steps": [(done, spread(done.cases.weights.full_sample())) for done in stage.adjustments],
     }

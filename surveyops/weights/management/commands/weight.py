@@ -23,8 +23,6 @@ from tabular.reading import read_file
 from tabular.reports.saving import report_format, save_report
 from tabular.text import read_bytes
 from tabular.writing import FORMATS
-from weighting.draft.text import draft_recipe
-from weighting.methods.chapters import methods_report
 from weighting.needed_columns import read_for
 from weighting.output.summaries import describe_stage
 from weighting.recipe import open_questions
@@ -75,6 +73,8 @@ class Command(commands.Command):
             self.weight(data, given["recipe"], given)
 
     def draft(self, data: Path, recipe: Path, given: dict[str, Any]) -> None:
+        from weighting.draft.text import draft_recipe
+
         table, pages, options = read_given(data, given), {}, {}
         asked = options_by_file(given["read"] or [], given["totals"] or [])
         for path in given["totals"] or []:
@@ -109,8 +109,11 @@ class Command(commands.Command):
         table = read_for(recipe, pages.values(), source, data.name, reading_options(given), by)
         with located(data.name):
             result = weighting.weigh(table, recipe, tables=pages)
-            title = f"Methods report: {data.name}"
-            report = given["report"] and methods_report(result, title=title, by=by)
+            report = None
+            if given["report"]:
+                from weighting.methods.chapters import methods_report
+
+                report = methods_report(result, title=f"Methods report: {data.name}", by=by)
         checksums = {data.name: _sha256(source), recipe_path.name: _sha256(recipe_path)}
         weighting.write_folder(
             result,
