@@ -1,6 +1,8 @@
 """A stage of a weights folder, as a design for someone's data."""
 
+import io
 import json
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,11 +13,13 @@ import pandas as pd
 
 from tabular import InputError, ReadOptions, read_table
 from tabular.csv_writing import without_apostrophes
-from tabular.errors import suggest, warn
+from tabular.errors import located, suggest, warn
 from tabular.labels import set_codings
+from tabular.memory import refusing_shortage
+from tabular.number_tables import read_number_table
 from tabular.numbers import numbers
-from tabular.options import unread_columns
-from tabular.text import read_bytes
+from tabular.options import hand_on, unread_columns
+from tabular.text import opened, read_bytes
 from tabular.values import column, find_column, texts
 from weighting.estimation.calibrated import CalibratedTaylor
 from weighting.estimation.declaring import taylor_design, units_of
@@ -27,6 +31,7 @@ from weighting.variance.calibration import BEFORE, ignoring_controls
 
 STRATUM, UNIT = "variance_stratum", "variance_unit"
 NEEDED = {"method", "replicates", "scale", "rscales", "df", "stages"}
+WEIGHT = re.compile(r"weight|rep_\d+")
 # A folder's tables have no titles, units or totals, so none are to be guessed at.
 AS_WRITTEN = ReadOptions(
     delimiter=",", decimal=".", header_row=1, header_rows=1, total_rows="keep", short_ids="keep"
@@ -35,10 +40,10 @@ AS_WRITTEN = ReadOptions(
 
 @dataclass(frozen=True)
 class WeightsFolder:
-    """`read` gives the content of one of its files."""
+    """`read` gives the content of one of its files, or its path."""
 
     description: dict[str, Any]
-    read: Callable[[str], bytes]
+    read: Callable[[str], bytes | Path]
     _stages: dict[str, pd.DataFrame] = field(default_factory=dict, repr=False, compare=False)
 
     @classmethod
@@ -49,7 +54,7 @@ class WeightsFolder:
             description = None
         if not isinstance(description, dict) or NEEDED - description.keys():
             raise InputError(f"{Path(path, 'design.json')} does not describe a weights folder.")
-        return cls(description, lambda name: read_bytes(Path(path, name)))
+        return cls(description, Path(path).joinpath)
 
     def file_of(self, name: str) -> str:
         return f"{name}.{self.description.get('format', 'csv')}"
@@ -65,7 +70,12 @@ class WeightsFolder:
     def table(self, name: str) -> pd.DataFrame:
         """With the full names of its columns, and labels in place of a package's codes."""
         file = self.file_of(name)
-        table = read_table(self.read(file), name=file, options=AS_WRITTEN)
+        source = self.read(file)
+        if file.endswith(".csv") and self._is_stage(name):
+            weights = _with_weights_as_floats(source, file)
+            if weights is not None:
+                return _unguarded(weights)
+        table = read_table(source, name=file, options=AS_WRITTEN)
         if file.endswith(".csv"):
             return _unguarded(table)
         if self.description["format"] not in ("dta", "sav", "xpt"):
@@ -80,9 +90,12 @@ class WeightsFolder:
         set_codings(table, {})
         return table
 
+    def _is_stage(self, name: str) -> bool:
+        return name in self.description["stages"] or (name == "base" and self.has(name))
+
     def stage_table(self, stage: str) -> pd.DataFrame:
         """Its first column is the id. It is read once."""
-        if stage not in self.description["stages"] and not (stage == "base" and self.has(stage)):
+        if not self._is_stage(stage):
             stages = self.description["stages"]
             raise InputError(f"There is no stage '{stage}'. {suggest(stage, stages)}")
         if stage not in self._stages:
@@ -124,8 +137,22 @@ class WeightsFolder:
         return found
 
 
+def _with_weights_as_floats(source: bytes | Path, name: str) -> pd.DataFrame | None:
+    """None if someone has changed the file so that it must be read as any user's is."""
+    with (
+        opened(source) if isinstance(source, Path) else io.BytesIO(source) as file,
+        located(name),
+        refusing_shortage(),
+    ):
+        table = read_number_table(file, WEIGHT.fullmatch)
+    if table is not None:
+        hand_on(table, AS_WRITTEN, doubtful_marks="")
+    return table
+
+
 def _unguarded(table: pd.DataFrame) -> pd.DataFrame:
-    cells = table.assign(**{own: without_apostrophes(table[own]) for own in table.columns})
+    text = table.select_dtypes(exclude=float)
+    cells = table.assign(**{own: without_apostrophes(text[own]) for own in text.columns})
     return cells.set_axis(list(without_apostrophes(pd.Series(table.columns))), axis="columns")
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tabular import InputError, labels
-from tabular.errors import located, some, warn
+from tabular.errors import LISTED, located, some, warn
 from tabular.options import hand_on_joined
 from tabular.plurals import counted
 from tabular.problems import FaultyRows
@@ -52,7 +52,7 @@ def _keys(ids: pd.DataFrame) -> pd.Index:
 
 
 def _some(keys: pd.Index) -> str:
-    return some(keys).replace(BETWEEN, " / ")
+    return some(keys[: LISTED + 1], of=len(keys)).replace(BETWEEN, " / ")
 
 
 def _loosely(keys: pd.Index) -> pd.Index:
@@ -74,8 +74,10 @@ def rows_for(
             quoted = pd.Series(written, given.index, name=" / ".join(given.columns))
             refuse_rows(quoted, offered.duplicated(keep=False), "repeats an identifier")
     places = offered.get_indexer(wanted)
-    lacking, unused = wanted[places < 0].unique(), offered[~offered.isin(wanted)]
-    alike = _loosely(lacking).isin(_loosely(unused)).any()
+    used = np.zeros(len(offered), dtype=bool)
+    used[places[places >= 0]] = True
+    lacking, unused = wanted[places < 0].unique(), offered[~used]
+    alike = len(lacking) and set(_loosely(lacking).tolist()) & set(_loosely(unused).tolist())
     hint = " Some differ only in leading zeros or capitals." if alike else ""
     if (places < 0).all():
         raise InputError(
