@@ -196,6 +196,8 @@ def classes(values: pd.Series) -> Categories:
 
 
 def _categories(values: pd.Series, key_of: Callable[[str], str] | None) -> Categories:
+    if (counted := _small_integers(values)) is not None:
+        return counted
     codes, distinct = pd.factorize(values, use_na_sentinel=False)
     written = [plain(value) for value in distinct]
     keys = [key_of(text) for text in written] if key_of else written
@@ -212,3 +214,18 @@ def _categories(values: pd.Series, key_of: Callable[[str], str] | None) -> Categ
     position = {key: index for index, key in enumerate(ordered)}
     recoded = np.array([position[key] for key in keys], dtype=np.intp)
     return Categories(recoded[codes], [spelling[key] for key in ordered])
+
+
+def _small_integers(values: pd.Series) -> Categories | None:
+    """Codes that lie close together have one spelling each, and need no hashing."""
+    if not (isinstance(values.dtype, np.dtype) and values.dtype.kind == "i" and len(values)):
+        return None
+    numbers = values.to_numpy()
+    low, high = int(numbers.min()), int(numbers.max())
+    if high - low > 4 * len(numbers) or max(high, -low) > 2**53:
+        return None
+    codes = np.subtract(numbers, low, dtype=np.intp)
+    present = np.zeros(high - low + 1, dtype=bool)
+    present[codes] = True
+    labels = list(map(str, (np.flatnonzero(present) + low).tolist()))
+    return Categories(codes if present.all() else (np.cumsum(present) - 1)[codes], labels)

@@ -40,7 +40,7 @@ class Cases:
         return values if len(self) == len(values) else values.iloc[self.rows]
 
     def having(self, status: Status) -> Mask:
-        found: Mask = self.status == status
+        found: Mask = self.status == status.value
         return found
 
     def keep(self, kept: Mask) -> Self:

@@ -50,7 +50,9 @@ def cross(variables: dict[str, Categories], rows: int) -> Cells:
     levels = np.zeros((1, 0), dtype=np.intp)
     for variable in variables.values():
         count = len(variable.labels)
-        of_row, found = renumber(of_row * count + variable.codes, len(levels) * count)
+        of_row *= count
+        of_row += variable.codes
+        of_row, found = renumber(of_row, len(levels) * count)
         levels = np.column_stack([levels[found // count], found % count])
     return Cells(list(variables), [each.labels for each in variables.values()], levels, of_row)
 

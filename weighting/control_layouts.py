@@ -30,11 +30,12 @@ def tables_on(page: pd.DataFrame, data: pd.DataFrame, name: str) -> dict[str, pd
 
 def without_remarks(table: pd.DataFrame, data: pd.DataFrame, name: str) -> pd.DataFrame:
     """Drop columns that the data lack, if the others are enough to tell the cells apart."""
-    remarks = _strangers(table, data)
+    if not (remarks := _strangers(table, data)):
+        return table
     cells = table[[own for own in table if own not in (*remarks, find_column(table, "total"))]]
     known = [fold(own) for own in (*data.columns, *unread_columns(data))]
     misspelt = any(get_close_matches(fold(own), known, cutoff=0.75) for own in remarks)
-    if not remarks or misspelt or cells.empty or cells.map(fold).duplicated().any():
+    if misspelt or cells.empty or cells.map(fold).duplicated().any():
         return table
     warn(f"{name}: These columns are not in the data, and were not read: {some(remarks)}.")
     return table.drop(columns=remarks)

@@ -63,28 +63,38 @@ def controls_for(cases: Cases, table: pd.DataFrame, name: str, within: Sequence[
     with located(name):
         controls = read_controls(table, within)
     listed = dict(zip(controls.cells.variables, controls.cells.labels, strict=True))
-    data = {variable: _in_data(cases, variable, its, name) for variable, its in listed.items()}
+    given, data, plain = {}, {}, {}
+    for variable, its in listed.items():
+        given[variable] = _column_for(cases, variable, name)
+        plain[variable] = _categories_of(given[variable], name)
+        data[variable] = _in_data(given[variable], its, name)
     with located(name):
         found = {
-            variable: _grouped(data[variable], its, coding(cases.column(variable)).missing)
+            variable: plain[variable]
+            if data[variable] is given[variable] and not ranges_among(its)
+            else _grouped(data[variable], its, coding(given[variable]).missing)
             for variable, its in listed.items()
         }
         cells = _match(controls, cross(found, len(cases)))
-        labels = [_labelled(cases.column(own), data[own], its) for own, its in listed.items()]
+        labels = [_labelled(given[own], data[own], its) for own, its in listed.items()]
         cells = replace(cells, labels=labels)
         _refuse_total_rows(cells, controls.totals, first=len(within))
         return replace(controls, cells=cells)
 
 
-def _in_data(cases: Cases, variable: str, levels: Sequence[str], name: str) -> pd.Series:
-    """A column as the table `name` spells it. Its faults are not to be blamed on that table."""
+def _column_for(cases: Cases, variable: str, name: str) -> pd.Series:
     if find_column(cases.table, variable) is None:
         raise WeightingError(
             f"There is no column '{variable}' in the data, though {name} has one. "
             f"{suggest(variable, [*map(str, cases.table.columns), *unread_columns(cases.table)])}"
         )
+    return cases.column(variable)
+
+
+def _categories_of(values: pd.Series, name: str) -> Categories:
+    """The data's faults are not to be blamed on the table `name`."""
     try:
-        categories(with_missing_codes(values := cases.column(variable)))
+        return categories(with_missing_codes(values))
     except FaultyRows as error:
         if error.problems[0].fault == "is blank":
             error.args = (
@@ -92,6 +102,10 @@ def _in_data(cases: Cases, variable: str, levels: Sequence[str], name: str) -> p
                 f"{values.name}, or give them a level such as 'unknown' in both.",
             )
         raise
+
+
+def _in_data(values: pd.Series, levels: Sequence[str], name: str) -> pd.Series:
+    """A column as the table `name` spells it."""
     spelt = in_terms_of(values, levels)
     if coding(values).missing:
         fault = f"has a code for a missing value (fill it in, or list it in {name})"

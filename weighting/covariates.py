@@ -50,7 +50,9 @@ def covariates(
         codes.append((code, len(distinct)))
     of_row, count = np.zeros(len(cases), dtype=np.intp), 1
     for code, levels in codes:
-        of_row, found = renumber(of_row * levels + code, count * levels)
+        of_row *= levels
+        of_row += code
+        of_row, found = renumber(of_row, count * levels)
         count = len(found)
     member = np.empty(count, dtype=np.intp)
     member[of_row] = np.arange(len(cases))

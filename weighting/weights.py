@@ -16,6 +16,8 @@ from tabular.values import Floats, Integers, Mask
 
 # Rows at a time, so that intermediate products stay in the processor's cache.
 BLOCK = 512
+# OpenBLAS shares a larger product among threads, whose waiting costs more than the product does.
+PRODUCTS_ON_ONE_THREAD = 2**18
 
 
 @dataclass(frozen=True)
@@ -68,9 +70,9 @@ class Weights:
         by_unit = sparse.coo_array((self.own, (groups, first.codes)), (size, len(first.table)))
         # With many rows to a group and unit, adding them up first saves most of the products.
         crowded = size * len(first.table) <= 4 * len(groups)
-        sums = np.asarray((by_unit.toarray() if crowded else by_unit) @ first.table)
+        sums = _product(by_unit.toarray(), first.table) if crowded else by_unit @ first.table
         if not later:
-            return sums
+            return np.asarray(sums)
         member = np.empty(size, dtype=np.intp)
         member[groups] = np.arange(len(groups))
         for start in range(0, size, BLOCK):
@@ -93,6 +95,13 @@ class Weights:
         return matrix
 
 
+def _product(left: Floats, right: Floats) -> Floats:
+    step = PRODUCTS_ON_ONE_THREAD // right.size // 4 * 4
+    if step < 8:
+        return left @ right
+    return np.vstack([left[at : at + step] @ right for at in range(0, max(len(left), 1), step)])
+
+
 def sum_by(groups: Integers, table: Floats, count: int) -> Floats:
     """Add up the rows of a table by group."""
     rows = len(groups)
@@ -108,4 +117,4 @@ def renumber(keys: Integers, bound: int) -> tuple[Integers, Integers]:
     # A table of all possible keys is faster than hashing.
     present = np.zeros(bound, dtype=bool)
     present[keys] = True
-    return (np.cumsum(present) - 1)[keys], np.flatnonzero(present)
+    return keys if present.all() else (np.cumsum(present) - 1)[keys], np.flatnonzero(present)

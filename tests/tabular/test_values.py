@@ -148,3 +148,17 @@ def test_what_is_typed_into_a_form():
         parse_number("1,234")
     with pytest.raises(InputError, match="'1/9/2024' could have the day or the month first"):
         parse_date("1/9/2024")
+
+
+@pytest.mark.parametrize(
+    ("values", "dtype", "labels", "codes"),
+    [
+        ([2, 1, 2], "int64", ["1", "2"], [1, 0, 1]),
+        ([10, -1, 2, 10], "int64", ["-1", "2", "10"], [2, 0, 1, 2]),
+        ([127, -128] * 40, "int8", ["-128", "127"], [1, 0] * 40),
+        ([10**12, 1], "int64", ["1", "1000000000000"], [1, 0]),
+    ],
+)
+def test_whole_numbers_are_categories_in_their_own_order(values, dtype, labels, codes):
+    found = categories(pd.Series(values, dtype=dtype))
+    assert (list(found.labels), found.codes.tolist()) == (labels, codes)
