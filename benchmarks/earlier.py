@@ -1,5 +1,6 @@
 """An earlier commit's files, to measure beside the checkout's."""
 
+import pickle
 import subprocess
 import sys
 import tempfile
@@ -34,3 +35,14 @@ def checkout(commit=RELEASED):
     compile_code(ROOT)
     with tempfile.TemporaryDirectory() as folder:
         yield unpack(commit, folder)
+
+
+def called_in(tree, script, function, *arguments):
+    """The result of a benchmark's function, in a process of its own with that tree's libraries."""
+    code = (
+        "import pickle, sys, sampling, tabular, weighting\n"
+        f"sys.path.append({str(ROOT / 'benchmarks')!r})\n"
+        f"import {script}\n"
+        f"pickle.dump({script}.{function}(*{arguments!r}), sys.stdout.buffer)"
+    )
+    return pickle.loads(subprocess.check_output([sys.executable, "-c", code], cwd=tree))

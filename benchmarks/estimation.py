@@ -2,18 +2,20 @@
 
     python benchmarks/estimation.py [--rows N] [--svy-python PYTHON]
 
-Each program gets the same table in memory. Two times are given, each the best of several
+Each program gets the same table in memory. Two processor times are given, each the best of several
 runs (R is run once): the estimate alone, and with the declaring of the design. The run fails if the
-estimates or their standard errors disagree.
+estimates or their standard errors disagree, or differ at all from the released commit's.
 """
 
 import argparse
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from earlier import RELEASED, called_in, checkout
 from timing import best_of, report, run_peer
 
 import weighting
@@ -33,12 +35,12 @@ design, options = {{
 }}[sys.argv[1]]
 alone, whole = [], []
 for _ in range({REPEATS}):
-    began = time.perf_counter()
+    began = time.process_time()
     sample = svy.Sample(data, design)
-    declared = time.perf_counter()
+    declared = time.process_time()
     found = sample.estimation.mean("y", by="domain", **options)
-    alone.append(time.perf_counter() - declared)
-    whole.append(time.perf_counter() - began)
+    alone.append(time.process_time() - declared)
+    whole.append(time.process_time() - began)
 found = found.to_polars().select("domain", estimate="est", se="se", seconds=min(alone))
 found.write_csv("found.csv")
 print(min(whole))
@@ -54,7 +56,7 @@ designs <- list(
   replicates = function() svrepdesign(data = own, weights = ~w, type = "Fay", rho = {RHO},
     repweights = data[startsWith(names, "rep_")], combined.weights = TRUE, mse = TRUE),
   taylor = function() svydesign(~psu, strata = ~stratum, weights = ~w, data = own))
-spent <- function(work) system.time(work)[["elapsed"]]
+spent <- function(work) sum(system.time(work)[c("user.self", "sys.self")])
 declaring <- spent(design <- designs[[commandArgs(TRUE)]]())
 alone <- spent(found <- svyby(~y, ~domain, design, svymean))
 found <- cbind(setNames(found, c("domain", "estimate", "se")), seconds = alone)
@@ -81,9 +83,27 @@ def time_ours(data, way):
         return weighting.Survey.replicated(data, weight="w", **fay)
 
     survey = declare()
-    alone, found = best_of(REPEATS, lambda: survey.mean("y", by="domain"))
-    whole, _ = best_of(REPEATS, lambda: declare().mean("y", by="domain"))
+    alone, found = best_of(REPEATS, lambda: survey.mean("y", by="domain"), time.process_time)
+    whole, _ = best_of(REPEATS, lambda: declare().mean("y", by="domain"), time.process_time)
     return alone, whole, found
+
+
+def measure(rows):
+    data = make_data(rows)
+    return {way: time_ours(data, way) for way in WAYS}
+
+
+def report_the_sums(data):
+    """The part of a mean that reads every replicate weight, beside the least that that can cost."""
+    columns = [np.ascontiguousarray(data[name]) for name in data.filter(like="rep_")]
+    variables, rows = [data["y"].to_numpy(), np.ones(len(data))], np.arange(len(data))
+    fay = {"replicates": "^rep_", "method": "fay", "rho": RHO, "df": STRATA}
+    design = weighting.Survey.replicated(data, weight="w", **fay).design
+    for name, work in {
+        "  its sums by domain": lambda: design.totals(variables, rows, data["domain"], DOMAINS),
+        "  only adding up each replicate": lambda: [each.sum() for each in columns],
+    }.items():
+        report(name, best_of(REPEATS, work, time.process_time)[0])
 
 
 def main():
@@ -92,10 +112,16 @@ def main():
     parser.add_argument("--svy-python", default=sys.executable, help="a Python that has svy")
     parser.add_argument("--without-r", action="store_true")
     given = parser.parse_args()
-    data = make_data(given.rows)
-    ours = {way: time_ours(data, way) for way in WAYS}
-    for way, (alone, whole, _) in ours.items():
+    with checkout() as tree:
+        earlier = called_in(tree, "estimation", "measure", given.rows)
+    ours, data = measure(given.rows), make_data(given.rows)
+    for way, (alone, whole, found) in ours.items():
         report(f"surveyops, {way}", alone, f"with the design {whole:.3f} s")
+        if way == "replicates":
+            report_the_sums(data)
+        before, _, its_table = earlier[way]
+        pd.testing.assert_frame_equal(found, its_table, check_exact=True)
+        report(f"{RELEASED}, {way}", before, f"ours / theirs = {alone / before:.2f}; no change")
     peers = {"svy": [given.svy_python, "-c", SVY], "R survey": ["Rscript", "-e", R]}
     with tempfile.TemporaryDirectory() as folder:
         data.to_parquet(Path(folder, "data.parquet"))

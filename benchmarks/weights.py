@@ -1,9 +1,10 @@
-"""Time weighting against svy and R's survey, and check that the answers agree.
+"""Time weighting against the released commit, svy and R's survey, and check that they agree.
 
     python benchmarks/weights.py [--rows N] [--svy-python PYTHON] [--no-peers]
 
 The work, from a table in memory to a matrix of weights: 78 strata, 80 Fay replicates, 60
-nonresponse cells, then 52 poststrata or raking to margins of 2, 4, 8 and 13 levels.
+nonresponse cells, then 52 poststrata or raking to margins of 2, 4, 8 and 13 levels. Times are
+of the processor. "Filling the matrix" multiplies out factors that are already known.
 
 Each program has its own Hadamard matrix, so a timed run can only be checked on the full-sample
 weights. The peers therefore also adjust our base replicates of a smaller sample, and there every
@@ -11,19 +12,19 @@ replicate must agree.
 """
 
 import argparse
+import hashlib
 import sys
 import tempfile
+import time
 import tracemalloc
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from subprocess import run
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.csv
-import tomli_w
+from earlier import RELEASED, called_in, checkout
 from timing import best_of, report, run_peer
 
 import weighting
@@ -42,7 +43,7 @@ data = polars.read_csv("data.csv")
 controls = {name: dict(polars.read_csv(f"{name}.csv").iter_rows()) for name in names}
 given, times = "rep1" in data.columns, []
 for _ in range(1 if given else 2):
-    began = time.perf_counter()
+    began = time.process_time()
     own = svy.RepWeights(method="brr", prefix="rep", n_reps=80, fay_coef=0.3) if given else None
     sample = svy.Sample(data, svy.Design(stratum="stratum", psu="psu", wgt="base", rep_wgts=own))
     if not given:
@@ -52,7 +53,7 @@ for _ in range(1 if given else 2):
         sample = sample.weighting.rake(controls=controls, tol=1e-8, wgt_name="w")
     else:
         sample = sample.weighting.poststratify(controls["post"], cells="post", wgt_name="w")
-    times.append(time.perf_counter() - began)
+    times.append(time.process_time() - began)
 sample.data.sort("id").select("w", *(f"w{r + 1}" for r in range(80 * given))).write_csv("out.csv")
 print(min(times))
 """
@@ -77,7 +78,7 @@ seconds <- system.time({
   design <- if (kind == "rake") {
     rake(design, lapply(names, reformulate), controls, list(maxit = 100, epsilon = 1e-8))
   } else postStratify(design, ~post, controls[[1]])
-})[["elapsed"]]
+})[c("user.self", "sys.self")] |> sum()
 out <- cbind(weights(design, "sampling"), if (given) weights(design, "analysis"))
 write.csv(out, "out.csv", row.names = FALSE)
 cat(seconds)
@@ -148,21 +149,14 @@ def check_replicates(command, kind):
     ask_peer(command, data.join(base), controls, kind, np.column_stack([weights, replicates]))
 
 
-def time_writing(data, controls):
-    result = weigh(data, controls, "rake")[0]
-    manage = Path(__file__).resolve().parent.parent / "manage.py"
-    command = [sys.executable, manage, "weight", "data.csv", "--recipe", "r.toml", "--out", "out"]
-    with saved(data, controls) as folder:
-        Path(folder, "r.toml").write_text(tomli_w.dumps(recipe_for("rake")))
-        whole, _ = best_of(3, lambda: run(command, cwd=folder, check=True, capture_output=True))
-        report("rake: surveyops weight, from file to folder", whole)
-        for format in ("csv", "parquet"):
-            write = partial(weighting.write_folder, result, Path(folder, format), format=format)
-            seconds, _ = best_of(3, write)
-            report(f"  writing the folder as {format}", seconds, f"{seconds / whole:.2f} of that")
-        table = pa.Table.from_pandas(pd.read_parquet(Path(folder, "parquet", "final.parquet")))
-        seconds, _ = best_of(1, lambda: pyarrow.csv.write_csv(table, Path(folder, "arrow.csv")))
-        report("  pyarrow's CSV of the weights alone", seconds)
+def measure(rows, kind, repeats):
+    """Seconds of processor for the whole and for filling the matrix alone, and a checksum."""
+    work = partial(weigh, *make_sample(rows), kind)
+    seconds, (result, weights, replicates) = best_of(repeats, work, time.process_time)
+    checksum = hashlib.sha256(replicates).hexdigest() + hashlib.sha256(weights).hexdigest()
+    fill = partial(result["final"].respondents.weights.matrix, slice(1, None))
+    del result, replicates
+    return seconds, best_of(repeats, fill, time.process_time)[0], checksum
 
 
 def main():
@@ -172,21 +166,26 @@ def main():
     parser.add_argument("--no-peers", action="store_true")
     given = parser.parse_args()
     peers = {"svy": [given.svy_python, "-c", SVY], "R survey": ["Rscript", "-e", R]}
-    usual, larger = make_sample(given.rows), make_sample(10 * given.rows)
+    usual = make_sample(given.rows)
+    with checkout() as tree:
+        earlier = {k: called_in(tree, "weights", "measure", given.rows, k, 7) for k in MARGINS}
     pools = []  # Arrow's buffers must not outlive the pool that they came from.
     for kind in MARGINS:
-        seconds, (_, weights, replicates) = best_of(7, partial(weigh, *usual, kind))
+        seconds, filling, checksum = measure(given.rows, kind, 7)
         peak, pool = peak_memory(partial(weigh, *usual, kind))
         pools.append(pool)
-        memory = f"peak memory {peak / (weights.nbytes + replicates.nbytes):.2f} of the result"
+        weights = weigh(*usual, kind)[1]
+        memory = f"peak memory {peak / (weights.nbytes * (1 + REPLICATES)):.2f} of the result"
         report(f"{kind}: surveyops, {given.rows:,} rows", seconds, memory)
-        slower = best_of(3, partial(weigh, *larger, kind))[0]
-        report(f"  {10 * given.rows:,} rows", slower, f"{slower / seconds:.1f} times as long")
+        report("  filling the matrix", filling, f"the whole is {seconds / filling:.1f} times that")
+        before, _, its_checksum = earlier[kind]
+        if checksum != its_checksum:
+            sys.exit(f"The weights differ from {RELEASED}'s.")
+        report(f"  {RELEASED}", before, f"{before / seconds:.1f} times as long; the same weights")
         for name, command in {} if given.no_peers else peers.items():
             theirs = ask_peer(command, *usual, kind, weights[:, None])
             check_replicates(command, kind)
             report(f"  {name}", theirs, f"{theirs / seconds:.1f} times as long; answers agree")
-    time_writing(*usual)
 
 
 if __name__ == "__main__":
