@@ -16,7 +16,7 @@ FORMULA_START = r"[=+\-@\t\r]"
 # What a program that loads a weights folder takes one apostrophe off.
 GUARDED = rf"'+{FORMULA_START}"
 WITH_PLUS = r"\+\d+(?:\.\d+)?"
-CELLS_AT_A_TIME = 50_000
+CELLS_AT_A_TIME, SAMPLE = 50_000, 500
 BYTES = pa.large_binary()
 COMMA, NEWLINE, NOTHING = (pa.scalar(each, BYTES) for each in (b",", b"\n", b""))
 
@@ -33,7 +33,7 @@ def write_csv(table: pd.DataFrame, target: IO[bytes], *, to_load: bool = False) 
         if floats:
             parts.append(table.iloc[:, positions[0] : positions[-1] + 1].to_numpy())
         else:
-            parts += [_text_cells(table.iloc[:, at], to_load=to_load) for at in positions]
+            parts += [_column_cells(table.iloc[:, at], to_load=to_load) for at in positions]
     step = max(1, CELLS_AT_A_TIME // table.shape[1])
     for start in range(0, len(table), step):
         pieces = []
@@ -45,8 +45,20 @@ def write_csv(table: pd.DataFrame, target: IO[bytes], *, to_load: bool = False) 
 
 
 def _float_rows(block: np.ndarray) -> pa.Array:
+    """Cases of one cluster and cell have the same weights, which are then formatted once."""
+    bits = np.ascontiguousarray(block).view(np.uint64)
+    codes, sums = pd.factorize(bits.sum(axis=1))
+    if len(sums) < len(block) / 2:
+        distinct = np.empty((len(sums), block.shape[1]), np.uint64)
+        distinct[codes] = bits
+        if (distinct[codes] == bits).all():
+            return _formatted(distinct.view(np.float64)).take(codes)
+    return _formatted(bits.view(np.float64))
+
+
+def _formatted(block: np.ndarray) -> pa.Array:
     """orjson writes the shortest digits that read back exactly, far faster than CSV writers."""
-    text = orjson.dumps(np.ascontiguousarray(block), option=orjson.OPT_SERIALIZE_NUMPY)
+    text = orjson.dumps(block, option=orjson.OPT_SERIALIZE_NUMPY)
     if np.isinf(block).any():
         words = (b"" if np.isnan(each) else b"%f" % each for each in block[~np.isfinite(block)])
         text = re.sub(b"null", lambda _: next(words), text)
@@ -73,6 +85,14 @@ def without_apostrophes(text: pd.Series) -> pd.Series:
         return text
     rest = text.str[1:]
     return text.mask(marked & (like_formulas(rest) | rest.str.match(GUARDED)), rest)
+
+
+def _column_cells(values: pd.Series, *, to_load: bool) -> pa.Array:
+    """A value that repeats is written out once. In a column of objects, 1 is not True."""
+    if values.dtype == object or values.dtype.kind == "f" or values.head(SAMPLE).is_unique:
+        return _text_cells(values, to_load=to_load)
+    codes, distinct = pd.factorize(values, use_na_sentinel=False)
+    return _text_cells(pd.Series(distinct), to_load=to_load).take(codes)
 
 
 def _text_cells(values: pd.Series, *, to_load: bool) -> pa.Array:

@@ -72,7 +72,10 @@ def require_fit(table: pd.DataFrame, format: str) -> None:
 
 def _require_range(values: pd.Series, amounts: np.ndarray, format: str) -> None:
     limits, size = LIMITS[format], np.abs(amounts)
-    if (beyond := (size > limits.largest) | ((size > 0) & (size < limits.smallest))).any():
+    beyond = size > limits.largest
+    if limits.smallest:
+        beyond |= (size > 0) & (size < limits.smallest)
+    if beyond.any():
         amount = amounts[beyond.argmax()]
         what = "infinity" if np.isinf(amount) else f"the number {amount:g}"
         raise _refusal(values, int(beyond.argmax()), format, what, "csv or parquet")
@@ -85,12 +88,20 @@ def _require_cells(values: pd.Series, format: str) -> None:
             _require_range(values, np.array(floats, float), format)
         cells = enumerate(values)
     else:
-        first = np.flatnonzero(~values.duplicated())
+        first = np.flatnonzero(_may_not_fit(values, format))
         cells = zip(first.tolist(), values.iloc[first], strict=True)  # type: ignore[assignment]
     labelled = isinstance(values.dtype, pd.CategoricalDtype) and format in LONGEST_VALUE_LABEL
     for position, cell in cells:
         if fault := _fault(cell, format, labelled=labelled):
             raise _refusal(values, position, format, *fault)
+
+
+def _may_not_fit(values: pd.Series, format: str) -> pd.Series:
+    if not isinstance(values.dtype, pd.StringDtype):
+        return ~values.duplicated()
+    # A character takes at most four bytes.
+    is_long = values.str.len() > LIMITS[format].text_bytes // 4
+    return (is_long | values.str.contains("\0", regex=False)).fillna(False)
 
 
 def _fault(cell: object, format: str, *, labelled: bool) -> tuple[str, str] | None:

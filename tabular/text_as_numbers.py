@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 import pandas as pd
+import pyarrow as pa
 
 from tabular.errors import InputError
 from tabular.numbers import look_like_numbers, numbers
@@ -33,7 +34,9 @@ def ids_as_numbers(values: pd.Series) -> pd.Series:
     if pd.api.types.is_numeric_dtype(values):
         return values
     text = values.astype("str")
-    return text.astype("int64") if text.str.fullmatch(SHORT_WHOLE_NUMBER).all() else values
+    if not all(own.str.fullmatch(SHORT_WHOLE_NUMBER).all() for own in (text.head(), text)):
+        return values
+    return pd.Series(pa.array(text).cast(pa.int64()), values.index, "int64", values.name)
 
 
 def as_numbers(values: pd.Series) -> pd.Series:

@@ -71,7 +71,19 @@ def texts(values: pd.Series) -> pd.Series:
     """A column as trimmed text."""
     if isinstance(values.dtype, pd.StringDtype):
         return values.fillna("").str.strip()
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        # A blank has the code -1, and so the last item.
+        labels = pd.array([*map(as_text, values.cat.categories), ""], dtype="str")
+        return pd.Series(labels.take(values.cat.codes.to_numpy()), values.index, name=values.name)
     return pd.Series([as_text(value) for value in values], values.index, "str", values.name)
+
+
+def plain_texts(values: pd.Series) -> pd.Series:
+    """Each value as `plain` gives it. A code such as L01-S1 is its own."""
+    if not isinstance(values.dtype, pd.StringDtype) or values.hasnans:
+        return values.map(plain)
+    others = ~values.str.fullmatch(r"[A-Za-z][!-~]*")
+    return values.mask(others, values[others].map(plain)) if others.any() else values
 
 
 def refuse_rows(values: pd.Series, faulty: Mask | pd.Series, fault: str) -> None:

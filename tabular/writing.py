@@ -18,6 +18,7 @@ from tabular import labels as value_labels
 from tabular.csv_writing import write_csv
 from tabular.errors import InputError, some, warn
 from tabular.format_limits import FORMATS, LONGEST_VALUE_LABEL, require_fit, require_room
+from tabular.stata_writing import write_stata
 from tabular.workbook_process import EXACT_BELOW
 
 __all__ = [
@@ -37,8 +38,6 @@ KEYWORDS = re.compile(
     re.IGNORECASE,
 )
 LONGEST_LABEL = {"dta": 80, "sav": 255, "xpt": 40}
-# Stata 14 writes format 118, which every edition reads. Stata SE and BE refuse 119.
-STATA_VERSION = 14
 WHOLE_NUMBERS = {"dta": "%{}.0f", "sav": "F{}.0"}
 
 
@@ -166,7 +165,8 @@ def _with_plain_type(values: pd.Series, format: str) -> pd.Series:
 
 def _has_long_integers(values: pd.Series) -> bool:
     if values.dtype in (object, "category"):
-        return any(isinstance(n, Integral) and abs(int(n)) >= EXACT_BELOW for n in values.tolist())
+        cells = (values if values.dtype == object else values.drop_duplicates()).tolist()
+        return any(isinstance(n, Integral) and abs(int(n)) >= EXACT_BELOW for n in cells)
     return values.dtype.kind in "iu" and bool((values.astype(float).abs() >= EXACT_BELOW).any())
 
 
@@ -214,7 +214,7 @@ def _write_statistical(
                 named[str(name)] = own
         else:
             columns[name] = values.astype("str").fillna("")
-    given = pd.DataFrame(columns), str(path)
+    given = pd.DataFrame(columns, copy=False), str(path)
     clipped: dict[str, str | None] = {
         name: _clipped(label, LONGEST_LABEL[format]) for name, label in labels.items()
     }
@@ -225,21 +225,23 @@ def _write_statistical(
         )
         return
     longest = LONGEST_VALUE_LABEL[format]
-    about = {
-        "column_labels": clipped,
-        "variable_value_labels": {
-            name: {code: _clipped(label, longest) for code, label in own.items()}
-            for name, own in named.items()
-        },
-        # By default SPSS shows an id as 7.00, and Stata a long one as 1.23e+11.
-        "variable_format": {
-            name: WHOLE_NUMBERS[format].format(width)
-            for name, values in columns.items()
-            if (width := _width_of_whole_numbers(values))
-        },
+    named = {
+        name: {code: _clipped(label, longest) for code, label in own.items()}
+        for name, own in named.items()
     }
-    version = {"version": STATA_VERSION} if format == "dta" else {}
-    getattr(pyreadstat, f"write_{format}")(*given, **about, **version)
+    # By default SPSS shows an id as 7.00, and Stata a long one as 1.23e+11.
+    formats = {
+        name: WHOLE_NUMBERS[format].format(width)
+        for name, values in columns.items()
+        if (width := _width_of_whole_numbers(values))
+    }
+    if format == "dta":
+        with path.open("wb") as file:
+            write_stata(given[0], file, labels=clipped, value_labels=named, formats=formats)
+        return
+    pyreadstat.write_sav(
+        *given, column_labels=clipped, variable_value_labels=named, variable_format=formats
+    )
 
 
 def _labels_as_read(values: pd.Series) -> dict[int | float, str]:
@@ -250,6 +252,9 @@ def _labels_as_read(values: pd.Series) -> dict[int | float, str]:
 
 def _width_of_whole_numbers(values: pd.Series) -> int | None:
     if values.dtype != float:
+        return None
+    # Most columns are weights, and show it at once.
+    if (np.nan_to_num(values.to_numpy()[:16]) % 1).any():
         return None
     amounts = np.nan_to_num(values.to_numpy())
     largest = np.abs(amounts).max(initial=0)

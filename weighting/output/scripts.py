@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from tabular.csv_writing import GUARDED
 from tabular.text_as_numbers import as_numbers
@@ -35,15 +37,21 @@ def columns_of(table: pd.DataFrame, format: str) -> list[Column]:
     for full, values in table.items():
         if full not in keys and isinstance(values.dtype, pd.StringDtype | pd.CategoricalDtype):
             # CSV holds the text as it is, so it must be numbers to any program.
+            values = values.drop_duplicates()
             plain = values.dropna().astype("str").str.fullmatch(r"(-?\d+(\.\d+)?)?").all()
             values = as_numbers(values) if plain else values
         too_long = values.dtype.kind in "iu" and (values.astype(float).abs() >= EXACT_BELOW).any()
         if values.dtype.kind in "iuf" and not too_long:
             columns.append(Column(names[str(full)], False, LONGEST_FLOAT))
         else:
-            longest = max((len(str(each).encode()) for each in values.unique()), default=0)
-            columns.append(Column(names[str(full)], True, longest + len("'")))
+            columns.append(Column(names[str(full)], True, _most_bytes(values) + len("'")))
     return columns
+
+
+def _most_bytes(values: pd.Series) -> int:
+    if isinstance(values.dtype, pd.StringDtype) and not values.hasnans:
+        return pc.max(pc.binary_length(pa.array(values))).as_py() or 0
+    return max((len(str(each).encode()) for each in values.unique()), default=0)
 
 
 def load_scripts(description: Mapping[str, Any], tables: dict[str, list[Column]]) -> dict[str, str]:
