@@ -19,7 +19,7 @@ from tabular.values import (
     find_column,
     fold,
     identifiers,
-    plain,
+    plain_texts,
     refuse_rows,
     texts,
 )
@@ -180,8 +180,9 @@ def _carry(parent: StageWeights, table: pd.DataFrame) -> tuple[Cases, Integers |
     if table is respondents.table:
         return respondents, None
     link = identifiers(column(table, str(parent.ids.name)), unique=False)
-    keys, parent_keys = pd.Index(link.map(plain)), pd.Index(parent.ids.map(plain))
-    refuse_rows(link, ~keys.isin(parent_keys), f"matches no case of stage '{parent.name}'")
+    keys, parent_keys = pd.Index(plain_texts(link)), pd.Index(plain_texts(parent.ids))
+    strays = parent_keys.unique().get_indexer(keys) < 0
+    refuse_rows(link, strays, f"matches no case of stage '{parent.name}'")
     if not (responding := parent_keys[respondents.rows]).is_unique:
         repeats = some(responding[responding.duplicated()])
         raise WeightingError(f"The {parent.ids.name} {repeats} is written in two ways.")

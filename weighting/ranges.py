@@ -1,7 +1,7 @@
 """Labels such as 20-39 and 60+, matched to a column of numbers."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -36,6 +36,18 @@ def in_ranges(values: pd.Series, labels: Collection[str], apart: Sequence[str] =
     """
     if not (ranges := ranges_among(labels)):
         return values
+    codes = pd.factorize(values, use_na_sentinel=False)[0]
+    distinct = values.iloc[np.flatnonzero(~pd.Series(codes).duplicated())]
+    labelled = _labelled(distinct, ranges, labels, apart)
+    return values if labelled is None else labelled.take(codes).set_axis(values.index)
+
+
+def _labelled(
+    values: pd.Series,
+    ranges: Mapping[str, tuple[float, float]],
+    labels: Collection[str],
+    apart: Sequence[str],
+) -> pd.Series | None:
     words = [each for each in labels if each not in ranges and not re.search(r"\d", each)]
     own, amounts_only = set(map(fold, [*words, *apart])), values
     if own:
@@ -43,7 +55,7 @@ def in_ranges(values: pd.Series, labels: Collection[str], apart: Sequence[str] =
     try:
         amounts = numbers(amounts_only, allow_blank=True)
     except InputError:
-        return values
+        return None
     labelled, covered = texts(values), np.zeros(len(values), dtype=bool)
     for label, (start, end) in ranges.items():
         inside = (amounts >= start) & (amounts < end)

@@ -30,6 +30,17 @@ class Estimate(NamedTuple):
     ci_high: float
 
 
+class _StepFactors(NamedTuple):
+    """For each of some cases, its place among the `cells` and its factor."""
+
+    stage: str
+    number: int
+    title: str
+    cells: list[str]
+    codes: Integers
+    factors: Floats
+
+
 @dataclass(frozen=True)
 class StageWeights:
     """One stage's weights. Rows keep the order of the table that the stage weighs.
@@ -96,25 +107,44 @@ class StageWeights:
         The columns are the id, `stage`, `step` (its number in the stage), `title`, `cell` and
         `factor`. A respondent's factors multiply to their weight.
         """
-        ids = self.weights.index
-        parts = [
-            part.assign(**{str(ids.name): ids}) for part in self._factors(self.respondents.rows)
-        ]
-        by_respondent = pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
-        return by_respondent[[ids.name, "stage", "step", "title", "cell", "factor"]]
+        table = self.coded_factors()
+        coded = table.select_dtypes("category")
+        return table.astype({name: own.cat.categories.dtype for name, own in coded.items()})
 
-    def _factors(self, rows: Integers) -> Iterator[pd.DataFrame]:
+    def coded_factors(self) -> pd.DataFrame:
+        """As `explain`, with the ids and the text as categories, which take far less room."""
+        ids, steps = self.weights.index, list(self._factors(self.respondents.rows))
+        names = [name for each in steps for name in each.cells]
+        starts = np.cumsum([0, *(len(each.cells) for each in steps)])
+        cells = np.column_stack([at + each.codes for at, each in zip(starts, steps, strict=False)])
+        step = np.tile(np.arange(len(steps)), len(ids))
+
+        def coded(labels: Sequence[str] | pd.Index, rows: Integers) -> pd.Categorical:
+            codes, distinct = pd.factorize(pd.Index(labels))
+            return pd.Categorical.from_codes(codes[rows], distinct, validate=False)
+
+        return pd.DataFrame(
+            {
+                ids.name: coded(ids, np.repeat(np.arange(len(ids)), len(steps))),
+                "stage": coded([each.stage for each in steps], step),
+                "step": np.array([each.number for each in steps])[step],
+                "title": coded([each.title for each in steps], step),
+                "cell": coded(names, cells.ravel()),
+                "factor": np.column_stack([each.factors for each in steps]).ravel(),
+            }
+        )
+
+    def _factors(self, rows: Integers) -> Iterator[_StepFactors]:
         if self.parent is None:
-            base = {"cell": "", "factor": self.entered.weights.own[rows]}
-            yield pd.DataFrame({"stage": BASE, "step": 0, "title": "Base weight", **base})
+            own = self.entered.weights.own[rows]
+            yield _StepFactors(BASE, 0, "Base weight", [""], np.zeros(len(rows), np.intp), own)
             return
         yield from self.parent._factors(rows if self.parent_row is None else self.parent_row[rows])
         for number, done in enumerate(self.adjustments, start=1):
             cells = done.cell_of_case[np.searchsorted(done.cases.rows, rows)]
             codes, distinct = pd.factorize(cells)
-            names = pd.array([done.name_of(cell) for cell in distinct.tolist()], dtype="str")
-            own = {"cell": names.take(codes), "factor": done.factors[cells]}
-            yield pd.DataFrame({"stage": self.name, "step": number, "title": done.title, **own})
+            names = [done.name_of(cell) for cell in distinct.tolist()]
+            yield _StepFactors(self.name, number, done.title, names, codes, done.factors[cells])
 
     def mean(self, values: Floats) -> Estimate:
         """The weighted mean of one value a respondent, NaN if missing, with its 95% t interval.
