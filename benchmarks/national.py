@@ -24,7 +24,7 @@ import psycopg
 import timing  # noqa: F401
 from national_survey import pages
 
-PARTS = ("pages", "screenings", "office", "jobs")
+PARTS = ("pages", "screenings", "office")
 CLIENTS = 20
 
 
@@ -80,17 +80,6 @@ def screenings(environment, port, teams):
     }
 
 
-def weigh_a_copy(server, environment):
-    """The same fieldwork is not weighted and published twice in one database."""
-    name = environment["DATABASE_URL"].rpartition("/")[2].partition("?")[0]
-    url = environment["DATABASE_URL"].replace(name, f"{name}_copy")
-    server.execute(f"CREATE DATABASE {name}_copy TEMPLATE {name}")
-    try:
-        return call(environment | {"DATABASE_URL": url}, "weigh_and_export")
-    finally:
-        server.execute(f"DROP DATABASE {name}_copy WITH (FORCE)")
-
-
 def measure(server, environments, options):
     compare("The surveys", *(call(each, "describe") for each in environments), digits=0)
     with ExitStack() as stack:
@@ -109,10 +98,6 @@ def measure(server, environments, options):
         if "office" in options.only:
             times = pages.time_pages(ports, teams, pages.OFFICE_PAGES, 1)
             compare_pages("Pages of the whole study, once", times, 50)
-    if "jobs" in options.only:
-        small, large = environments
-        jobs = partial(weigh_a_copy, server, small), partial(call, large, "weigh_and_export")
-        compare("Jobs, seconds of processor", *side_by_side(*jobs))
 
 
 def draw_anew(server, name, environment, count):

@@ -4,10 +4,8 @@ A time is of the processor: this process's, and that of the PostgreSQL backend w
 """
 
 import os
-import resource
 import time
 from pathlib import Path
-from unittest import mock
 
 from django.core.management import call_command
 from django.db import connection
@@ -22,17 +20,11 @@ from surveyops.frames.tasks import start_frame_import
 from surveyops.jobs.models import State
 from surveyops.jobs.services.running import execute
 from surveyops.log.services.sealing import seal
-from surveyops.releases.plans import Plan
-from surveyops.releases.services.publishing import publish
-from surveyops.releases.tasks import start_export, start_preparing
 from surveyops.selection.queries import plan_in_force
 from surveyops.selection.services.draw_kinds import SEGMENTS
 from surveyops.selection.services.draws import void_draw
 from surveyops.selection.tasks import start_psu_draw, start_segment_draw
 from surveyops.studies.models import Study
-from surveyops.weights.services import runs
-from surveyops.weights.snapshot import take_snapshot
-from surveyops.weights.tasks import start_weighting
 
 ORIGINALS = 2
 
@@ -103,30 +95,6 @@ def describe():
         "Dwellings sampled": DwellingUnit.objects.filter(IS_CASE).count(),
         "Persons sampled": SampledPerson.objects.count(),
         "Log entries": study.log.count(),
-    }
-
-
-def weigh_and_export():
-    actor, study = User.objects.get(username="administrator"), Study.objects.get()
-    snapshots = []
-
-    def timed_snapshot(*given, **named):
-        began = clock()
-        taken = take_snapshot(*given, **named)
-        snapshots.append(clock() - began)
-        return taken
-
-    with mock.patch.object(runs, "take_snapshot", timed_snapshot):
-        seconds = run(start_weighting(actor=actor, study=study, interim=True))
-    times = {"Weighting run": seconds, "  of which the snapshot": snapshots[0]}
-    plan = Plan(runs=[study.runs.latest("number").number])
-    times["Data release as CSV and Parquet"] = run(
-        start_preparing(actor=actor, study=study, plan=plan)
-    )
-    release = publish(actor=actor, draft=study.releases.get(number=None))
-    times["Export for Stata"] = run(start_export(actor=actor, release=release, format="dta"))
-    return times | {
-        "Most memory held, GB": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
     }
 
 

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def collecting_seldom() -> Iterator[None]:
-    """For starting up, which makes so many lasting objects that Python would keep checking them."""
+    """For work that makes so many lasting objects that Python would keep checking them."""
     usual = gc.get_threshold()
     gc.set_threshold(200_000)
     try:

@@ -9,7 +9,9 @@ from typing import Any
 
 import pandas as pd
 from django.template.loader import render_to_string
+from django.utils.translation import gettext as _
 
+from surveyops.common.progress import counting
 from surveyops.releases.building import Contents
 from surveyops.releases.guide import summary_of
 from surveyops.releases.models import EDITION, Export, Release
@@ -26,7 +28,7 @@ GUIDE = "which-weight.html"
 def pack(study: Study, plan: Plan, contents: Contents, format: str) -> Export:
     """An export that is not yet saved."""
     pages = {**contents.pages, GUIDE: _guide(study, plan, contents.summary)}
-    tables = contents.tables.items()
+    tables = counting(contents.tables.items(), _("Writing the files"), 0, 0.9)
     return _write(study, format, contents.description, tables, contents.meanings, pages)
 
 
@@ -39,7 +41,7 @@ def repack(release: Release, format: str) -> Export:
         codebook = codebook.apply(without_apostrophes)
         tables = (
             (file.removesuffix(".parquet"), pd.read_parquet(io.BytesIO(archive.read(file))))
-            for file in codebook["file"].unique()
+            for file in counting(list(codebook["file"].unique()), _("Writing the files"), 0, 0.9)
         )
         return _write(
             release.study,

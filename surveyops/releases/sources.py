@@ -12,7 +12,7 @@ from surveyops.design import Design
 from surveyops.design.study_recipe import StudyRecipe
 from surveyops.weights.archives import read_tables
 from surveyops.weights.models import WeightingRun
-from surveyops.weights.replaying import difference
+from surveyops.weights.replaying import difference, fingerprint
 from surveyops.weights.sample_tables import weigh_tables
 from tabular.errors import some
 
@@ -37,7 +37,9 @@ def open_sources(runs: Sequence[WeightingRun], shares: Sequence[float]) -> list[
     for run, share in zip(runs, shares, strict=True):
         tables = read_tables(run.inputs)
         result = weigh_tables(StudyRecipe.from_dict(run.recipe), tables)
-        if fault := difference(run, result):
+        # Reading the run's files back takes longer than all the weighting.
+        is_the_same = run.summary.get("fingerprint") == fingerprint(result)
+        if not is_the_same and (fault := difference(run, result)):
             message = _("Run %(run)s cannot be made again (%(fault)s). Weight the study again.")
             raise Refusal(
                 message % {"run": run.number, "fault": fault}, reason="run_does_not_replay"

@@ -37,7 +37,6 @@ def start_preparing(*, actor: User, study: Study, plan: Plan) -> Job:
 @job_task
 def export_release(job: Job, progress: Progress) -> str:
     release = job.study.releases.get(number=job.arguments["release"])
-    progress(0.1, _("Writing the files"))
     made = downloads.export(actor=job.created_by, release=release, format=job.arguments["format"])
     return _("The %s files are ready to download.") % made.get_format_display()
 

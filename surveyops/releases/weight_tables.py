@@ -42,10 +42,9 @@ class WeightTables:
                 if name == UNITS:
                     parts[name] = [table]
                     continue
-                weights = (
-                    table.iloc[:, 1:].select_dtypes(float).columns.drop("fpc", errors="ignore")
-                )
-                table[weights] *= source.share
+                if source.share != 1:
+                    floats = table.iloc[:, 1:].select_dtypes(float).columns
+                    table[floats.drop("fpc", errors="ignore")] *= source.share
                 parts[name].append(table)
         tables = {name: pd.concat(each, ignore_index=True) for name, each in parts.items()}
         interim = any(source.run.interim for source in sources)

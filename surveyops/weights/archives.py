@@ -10,6 +10,7 @@ from pathlib import Path
 from urllib.parse import quote, unquote
 
 import pandas as pd
+from isal import isal_zlib
 
 from surveyops.files.models import StoredFile
 from surveyops.files.services import open_stored, store
@@ -17,10 +18,11 @@ from surveyops.studies.models import Study
 from tabular.csv_writing import without_apostrophes
 from weighting.output.destination import written_whole
 
+BLOCK = 1 << 18
+
 
 def store_folder(*, study: Study, name: str, folder: Path) -> StoredFile:
     with tempfile.TemporaryFile() as packed:
-        # The usual level takes five times as long over replicate weights, to save a fifth.
         with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
             for path in sorted(folder.iterdir()):
                 # Opened by name, an entry has a fixed date, so the same files give the same bytes.
@@ -29,7 +31,9 @@ def store_folder(*, study: Study, name: str, folder: Path) -> StoredFile:
                     path.open("rb") as source,
                     archive.open(path.name, "w", force_zip64=large) as target,
                 ):
-                    shutil.copyfileobj(source, target)
+                    # ISA-L deflates several times as fast, and zipfile has no other way to take it.
+                    vars(target)["_compressor"] = isal_zlib.compressobj(1, wbits=-15)
+                    shutil.copyfileobj(source, target, BLOCK)
                 archive.getinfo(path.name).external_attr = 0o644 << 16
         return store(study=study, name=name, content=packed)
 

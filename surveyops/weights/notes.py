@@ -21,7 +21,7 @@ from surveyops.weights.allocation_notes import allocation_notes
 from surveyops.weights.door_notes import method_notes
 from surveyops.weights.follow_up import follow_up_notes
 from surveyops.weights.listing_doubts import listing_doubts
-from surveyops.weights.readiness import Periods, device_doubts, released_dwellings, unfinished_work
+from surveyops.weights.readiness import Periods, Unfinished, device_doubts, released_dwellings
 from surveyops.weights.sample_notes import left_out_of_samples
 from surveyops.weights.sample_tables import PERSONS as PERSONS_TABLE
 from surveyops.weights.weighing import Weighing
@@ -29,11 +29,11 @@ from tabular.errors import some
 from weighting.recipe import RecipeStage
 
 
-def run_notes(study: Study, periods: Periods) -> Iterator[str]:
+def run_notes(study: Study, periods: Periods, unfinished: Unfinished) -> Iterator[str]:
     yield from scope_notes(study, periods)
     yield from allocation_notes(study)
     yield from follow_up_notes(study, periods)
-    for kind, codes in unfinished_work(study, periods):
+    for kind, codes in unfinished:
         yield f"{kind}: {len(codes):,}."
     yield from absences.general_notes(study, periods)
     yield from absences.named_notes(study, periods)

@@ -26,6 +26,7 @@ from tabular.errors import some
 
 # None at all stands for every period.
 Periods = Collection[int]
+Unfinished = list[tuple[str, list[str]]]
 
 
 def chosen_periods(study: Study, periods: Periods) -> list[int]:
@@ -76,7 +77,7 @@ def missing_inputs(study: Study, periods: Periods = ()) -> list[str]:
     return problems
 
 
-def unfinished_work(study: Study, periods: Periods = ()) -> list[tuple[str, list[str]]]:
+def unfinished_work(study: Study, periods: Periods = ()) -> Unfinished:
     """What stops a final run: a description of each kind, and the codes concerned."""
     design, cases = study.design, released_dwellings(study, periods)
     persons = SampledPerson.objects.filter(location__in=locations_in(study, periods))
@@ -102,7 +103,10 @@ def unfinished_work(study: Study, periods: Periods = ()) -> list[tuple[str, list
 
 
 def describe_unfinished(study: Study, periods: Periods = ()) -> list[str]:
-    work = unfinished_work(study, periods)
+    return in_words(unfinished_work(study, periods))
+
+
+def in_words(work: Unfinished) -> list[str]:
     return [f"{kind}: {len(codes):,} ({some(codes)})." for kind, codes in work]
 
 

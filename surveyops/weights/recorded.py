@@ -144,35 +144,41 @@ def segment_variables(study: Study, periods: Periods, names: Sequence[str]) -> p
 
 
 def _sampled(study: Study, periods: Periods, locations: QuerySet[Location]) -> pd.DataFrame:
-    sampled = _table_of(
+    segments = _table_of(
+        Segment.objects.filter(location__in=locations),
+        pk="pk",
+        segment="code",
+        location="location__code",
+        stratum="location__psu__stratum",
+        period="location__period",
+        psu_probability="location__psu__probability",
+        psu_hits="location__psu__hits",
+        psu_expected_hits="location__psu__expected_hits",
+        segment_probability="probability",
+        second_phase_probability="second_phase_probability",
+        split_probability="split_probability",
+        new_construction_factor="new_construction_factor",
+        half="half",
+        segment_size="measure_of_size",
+    )
+    dwellings = _table_of(
         DwellingUnit.objects.filter(segment__location__in=locations, draw__isnull=False),
         dwelling="code",
-        segment="segment__code",
-        location="segment__location__code",
-        stratum="segment__location__psu__stratum",
-        period="segment__location__period",
+        pk="segment",
         release_group="release_group__name",
-        psu_probability="segment__location__psu__probability",
-        psu_hits="segment__location__psu__hits",
-        psu_expected_hits="segment__location__psu__expected_hits",
-        segment_probability="segment__probability",
-        second_phase_probability="segment__second_phase_probability",
-        split_probability="segment__split_probability",
         dwelling_probability="probability",
-        new_construction_factor="segment__new_construction_factor",
         missed_factor="missed_factor",
         retention="retention",
         deselected="deselected_by",
         screener="disposition",
-        half="segment__half",
         release_order="release_order",
         released="released_at",
         missed="found_at",
         walk="walk",
         not_found="not_found",
-        segment_size="segment__measure_of_size",
         **({"subsamples": "subsamples"} if study.design.household_subsamples else {}),
     )
+    sampled = dwellings.join(segments.set_index("pk"), on="pk").drop(columns="pk")
     flags = {name: sampled[name].notna() for name in ("released", "missed", "deselected")}
     sampled = sampled.assign(**flags, period_factor=_period_factor(study, periods))
     if study.design.frame_kind.draws_psus:
@@ -229,11 +235,15 @@ def _persons(study: Study, periods: Periods, sizes: pd.Series) -> pd.DataFrame:
 
 
 def household_sizes(study: Study, locations: QuerySet[Location]) -> pd.Series:
-    members = _table_of(
-        HouseholdMember.objects.filter(household__dwelling__segment__location__in=locations),
-        dwelling="household__dwelling__code",
-        values="values",
-    )
+    rows = HouseholdMember.objects.filter(household__dwelling__segment__location__in=locations)
+    if all(each.member for each in study.design.exclusions):
+        counts = _table_of(
+            rows.values("household__dwelling__code").annotate(size=Count("pk")),
+            dwelling="household__dwelling__code",
+            size="size",
+        )
+        return counts.set_index("dwelling")["size"]
+    members = _table_of(rows, dwelling="household__dwelling__code", values="values")
     # A correction can leave a sampled person's household with no member.
     counted = members["values"].map(study.design.is_member)
     return counted.groupby(members["dwelling"]).sum().clip(lower=1)

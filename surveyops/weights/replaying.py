@@ -1,5 +1,8 @@
 """Checking that a run can be made again."""
 
+import hashlib
+import json
+
 import numpy as np
 import pandas as pd
 from django.utils.translation import gettext as _
@@ -19,6 +22,19 @@ def replay_run(run: WeightingRun) -> str | None:
     """Weight a run's frozen inputs again, and say what differs from its files, if anything."""
     result = weigh_tables(StudyRecipe.from_dict(run.recipe), archives.read_tables(run.inputs))
     return difference(run, result)
+
+
+def fingerprint(result: weighting.Result) -> str:
+    """Two results with the same fingerprint have the same weights, to the last bit."""
+    digest = hashlib.sha256()
+    for stage in result.final_stages:
+        weights = stage.respondents.weights
+        digest.update(json.dumps([stage.name, stage.weights.index.tolist()]).encode())
+        for array in (weights.own, *(a for e in weights.factors for a in (e.codes, e.table))):
+            digest.update(np.ascontiguousarray(array))
+    if result.imputed:
+        digest.update(record(result.imputed).to_csv().encode())
+    return digest.hexdigest()
 
 
 def difference(run: WeightingRun, result: weighting.Result) -> str | None:

@@ -4,9 +4,8 @@ Nothing here reads the database, so a live study and a rehearsal share it.
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 import pandas as pd
 from django.utils.translation import gettext as _
@@ -138,7 +137,7 @@ def _status(stage: Stage, dispositions: pd.Series) -> pd.Series:
 
 
 def _chance_kept(retentions: pd.Series) -> pd.Series:
-    chances = [math.prod(sorted(each.values())) for each in retentions]
+    chances = [math.prod(sorted(each.values())) if each else 1 for each in retentions.tolist()]
     return pd.Series(chances, retentions.index, dtype=float)
 
 
@@ -148,16 +147,16 @@ def _describe_persons(design: Design, given: pd.DataFrame, outcomes: pd.DataFram
             _("Nobody has been selected yet, so there is nothing to weight."),
             reason="nobody_selected",
         )
-    persons, codes = with_person_samples(design, given), given["person"].tolist()
+    persons = with_person_samples(design, given)
     # A recipe applies one probability within the household, so thinning is part of it.
     persons["thinning_probability"] = _chance_kept(persons.pop("retention"))
     persons["person_probability"] *= persons["thinning_probability"]
-    columns = (outcomes[name].tolist() for name in ("person", "stage", "disposition", "values"))
-    found = {(code, stage): rest for code, stage, *rest in zip(*columns, strict=True)}
     recorded = {SCREENER: persons.pop("values").tolist()}
     for stage in design.person_stages:
-        own: list[Sequence[Any]] = [found.get((code, stage.name), ("", {})) for code in codes]
-        ended = pd.Series([disposition for disposition, _values in own], dtype="str")
+        own = outcomes[outcomes["stage"] == stage.name]
+        # Someone with no outcome has the place -1, and so the last item.
+        places = pd.Index(own["person"]).get_indexer(pd.Index(given["person"]))
+        ended = pd.Series(pd.array([*own["disposition"].tolist(), ""], dtype="str").take(places))
         status = _status(stage, ended)
         if stage.after != SCREENER:
             # A recipe may pass over the earlier stage, whose ineligible must not be made up for.
@@ -166,7 +165,8 @@ def _describe_persons(design: Design, given: pd.DataFrame, outcomes: pd.DataFram
         if sample := design.sample_of(stage.name):
             status = status.mask(persons[probability_column(sample)].isna(), NOT_SELECTED)
         persons[stage.name], persons[stage.outcome_column] = status, ended
-        recorded[stage.name] = [values for _disposition, values in own]
+        of_stage = [*own["values"].tolist(), {}]
+        recorded[stage.name] = [of_stage[place] for place in places.tolist()]
     for attribute in design.attributes:
         values = [each.get(attribute.name) for each in recorded[attribute.stage]]
         persons[attribute.name] = pd.Series(values, dtype=attribute.dtype)

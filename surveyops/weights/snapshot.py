@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from surveyops.common.database import one_moment
 from surveyops.common.errors import Refusal
+from surveyops.common.garbage import collecting_seldom
 from surveyops.common.reading_once import reading_once
 from surveyops.design.group_weights import refuse_group_weights, wrong_group_weights
 from surveyops.design.study_file import StudyFile
@@ -59,18 +60,19 @@ def take_snapshot(
 
     Unless it is `to_keep`, it has no record, no attempts, and only the forms of the recipe.
     """
-    with one_moment(), reading_once():
+    with one_moment(), reading_once(), collecting_seldom():
         study = Study.objects.get(pk=study.pk)
         design, periods = study.design, readiness.chosen_periods(study, periods)
         if problems := missing_inputs(study, periods):
             raise Refusal(" ".join(problems), reason="not_ready_to_weight")
         refuse_unsettled_losses(study, periods)
-        unfinished = readiness.describe_unfinished(study, periods)
+        unfinished = readiness.unfinished_work(study, periods)
         if unfinished and not interim:
             advice = _("Finish them, or make an interim run, which counts them as nonresponse.")
             devices = readiness.devices_to_sync(study, periods)
+            work = readiness.in_words(unfinished)
             raise Refusal(
-                " ".join([_("Fieldwork is unfinished."), *unfinished, *devices, advice]),
+                " ".join([_("Fieldwork is unfinished."), *work, *devices, advice]),
                 reason="fieldwork_unfinished",
             )
         controls = current_controls(study)
@@ -91,7 +93,8 @@ def take_snapshot(
         tables |= attempt_counts(study) if to_keep else {}
         design = with_imputations_completed(design, listed, tables)
         doubts = [*run_doubts(study, periods, tables), *answer_doubts(study, tables), *misfits]
-        notes = [*run_notes(study, periods), *door_notes(study, periods, tables), *doubts]
+        notes = [*run_notes(study, periods, unfinished), *door_notes(study, periods, tables)]
+        notes += doubts
         used = [str(each) for each in controls.values() if each.name in tables]
         revision = audit.revision(study, periods)
         record = run_record(study, periods) if to_keep else ""

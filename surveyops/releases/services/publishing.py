@@ -12,6 +12,7 @@ from surveyops.accounts.models import User
 from surveyops.common.checksums import checksum
 from surveyops.common.errors import Refusal, StaleEdit
 from surveyops.common.lookup import find
+from surveyops.common.progress import part
 from surveyops.files.services import store
 from surveyops.jobs.services.running import Progress
 from surveyops.log.actions import Action
@@ -66,8 +67,10 @@ def prepare(*, actor: User, study: Study, plan: Plan, progress: Progress) -> Rel
         earlier = study.releases.exclude(key="").order_by("id").first()
         key = earlier.key if earlier else secrets.token_hex(32)
     contents = build(study, runs, plan, key, progress)
-    progress(0.6, _("Writing the files"))
-    exports = [pack(study, plan, contents, format) for format in (Format.CSV, Format.PARQUET)]
+    exports = []
+    for format, start, end in ((Format.CSV, 0.5, 0.8), (Format.PARQUET, 0.8, 1)):
+        with part(start, end):
+            exports.append(pack(study, plan, contents, format))
     link = None
     if contents.link is not None:
         link = store(study=study, name="public-ids.csv", content=table_bytes(contents.link))

@@ -24,6 +24,7 @@ from surveyops.weights.cautions import JOINED_MEANWHILE, cautions_in_words
 from surveyops.weights.household_columns import household_variables
 from surveyops.weights.models import WeightingRun
 from surveyops.weights.readiness import Periods
+from surveyops.weights.replaying import fingerprint
 from surveyops.weights.sample_tables import weigh_tables
 from surveyops.weights.shares import shares_of
 from surveyops.weights.snapshot import Snapshot, take_snapshot
@@ -67,7 +68,7 @@ def weight_study(
 ) -> WeightingRun:
     """Weight the fieldwork as it stands. If nothing has changed, the earlier run is the answer."""
     require_role(actor, study, Role.ADMINISTRATOR)
-    progress(0.05, _("Reading the fieldwork"))
+    progress(0.02, _("Reading the fieldwork"))
     snapshot = take_snapshot(study, interim=interim, periods=periods)
     identity = {
         "revision": snapshot.revision,
@@ -81,11 +82,11 @@ def weight_study(
     names = [stage.name for stage in snapshot.design.weighting.stages]
 
     def on_stage(name: str) -> None:
-        progress(0.2 + 0.4 * names.index(name) / len(names), _("Stage %(name)s") % {"name": name})
+        progress(0.4 + 0.15 * names.index(name) / len(names), _("Stage %(name)s") % {"name": name})
 
     snapshot, result = _weigh(snapshot, on_stage)
     recipe = snapshot.design.weighting
-    progress(0.6, _("Writing the files"))
+    progress(0.55, _("Writing the files"))
     inputs = archives.store_tables(study=study, name="inputs.zip", tables=snapshot.tables)
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
@@ -101,11 +102,11 @@ def weight_study(
         )
         files = sorted(path.name for path in folder.iterdir())
         packed = archives.store_folder(study=study, name="weights.zip", folder=folder)
-    progress(0.85, _("Recording each weight's factors"))
+    progress(0.9, _("Recording each weight's factors"))
     of_persons = [stage for stage in result.final_stages if stage.row_ids.name == recipe.id]
-    explained = {stage.name: stage.explain() for stage in of_persons if stage.ids is stage.row_ids}
+    explained = {each.name: each.coded_factors() for each in of_persons if each.ids is each.row_ids}
     of_households = {
-        stage.name: stage.explain()
+        stage.name: stage.coded_factors()
         for stage in result.final_stages
         if stage.name in snapshot.design.household_stages and stage.name not in explained
     }
@@ -131,6 +132,7 @@ def weight_study(
         "notes": snapshot.notes,
         "warnings": result.warnings,
         "files": files,
+        "fingerprint": fingerprint(result),
     }
     with transaction.atomic():
         study = lock_study(study, actor=actor)
