@@ -75,12 +75,6 @@ class CountBody(InPart):
     was = _count(allow_null=True, default=None, help_text="The count that it replaces.")
 
 
-class WalkBody(Input):
-    found = _count()
-    was = _count(help_text="The count that it replaces.")
-    reason = serializers.CharField(max_length=500)
-
-
 class DrawnSegmentInput(InPart):
     code = serializers.CharField()
     listed = _count()
@@ -100,3 +94,13 @@ class DrawnDwellingInput(AddressInput):
 class DrawBody(Input):
     segments = DrawnSegmentInput(many=True, allow_empty=False)
     dwellings = DrawnDwellingInput(many=True, help_text="Those that the device drew.")
+
+
+class WalkBody(Input):
+    found = _count()
+    was = _count(help_text="The count that it replaces.")
+    reason = serializers.CharField(max_length=500)
+    dwellings = DrawnDwellingInput(
+        many=True, required=False, help_text="The doors past the count, if the device drew them."
+    )
+    reach = _count(default=0, help_text="With `dwellings`, the last place that it had before.")

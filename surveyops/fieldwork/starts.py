@@ -20,6 +20,7 @@ from surveyops.fieldwork.queries import segments_for
 from surveyops.fieldwork.rules.samples import subsample_starts, subsample_steps
 from surveyops.fieldwork.rules.splits import split_start
 from surveyops.fieldwork.sections import Scope
+from surveyops.fieldwork.services.door_counts import FURTHER_DOORS, further_scope
 from surveyops.fieldwork.services.dwellings import DWELLINGS
 from surveyops.fieldwork.services.splitting import SPLIT
 from surveyops.selection.models import Location, Segment
@@ -28,6 +29,8 @@ from surveyops.studies.models import Role, Study
 Json = dict[str, Any]
 # Where the number of cases is not fixed, there are cards for this many times what is expected.
 SPARE, MOST_CARDS = 2, 300
+# Between two syncs, a walk can pass its count this often, with this many cards each time.
+FURTHER_DRAWS, FURTHER_CARDS = 3, 30
 
 
 def given_parts(dwelling: DwellingUnit, *more: str) -> Json:
@@ -89,7 +92,7 @@ def _segment(segment: Segment, count: SegmentCount, by_address: bool) -> Json:
 def _draw(location: Location, segments: Sequence[Segment], counts: dict[str, SegmentCount]) -> Json:
     study, take = location.study, location.take
     design, seed = study.design, DWELLINGS.seed_of(study, location.code)
-    in_turn, steps = design.dwellings.until_complete, subsample_steps(design)
+    in_turn = design.dwellings.until_complete
     sizes = {e.code: _expected(study, counts[e.code]) or counts[e.code].size for e in segments}
     plans: dict[str, Json] = {
         each.code: {
@@ -108,6 +111,7 @@ def _draw(location: Location, segments: Sequence[Segment], counts: dict[str, Seg
     rates: list[object] = []
     for segment in segments:
         plan = plans[segment.code]
+        plan["further"] = further_starts(study, segment, 0)
         if in_turn:
             plan["start"] = float(door_procedures.door_starts(seed, segment.code)[0])
             size = max(_with_spare(sizes[segment.code]), counts[segment.code].listed)
@@ -117,15 +121,41 @@ def _draw(location: Location, segments: Sequence[Segment], counts: dict[str, Seg
             rates.append(None if in_turn else segment.rates)
             decks.append(_cards(study, segment, numbers.tolist()))
         plan["deck"] = len(decks) - 1 if in_turn else rates.index(segment.rates)
-    starts = subsample_starts(steps, seed)
     return {
         "take": take,
         "in_turn": in_turn,
         "start": procedures.dwelling_start(seed),
-        "subsamples": [{"name": n, "one_in": steps[n], "start": starts[n]} for n in sorted(steps)],
+        "subsamples": _subsamples(study, seed),
         "segments": plans,
         "decks": decks,
     }
+
+
+def further_starts(study: Study, segment: Segment, made: int) -> list[Json]:
+    """For the next draws of doors past the count, after the `made` that there have been."""
+    design = study.design
+    if not (design.dwellings.counted and design.dwellings.on_the_spot):
+        return []
+    plans = []
+    for number in range(made + 1, made + FURTHER_DRAWS + 1):
+        seed = FURTHER_DOORS.seed_of(study, further_scope(segment.code, number))
+        if design.dwellings.until_complete:
+            start, shift = door_procedures.door_starts(seed, segment.code).tolist()
+            numbers = door_procedures.door_numbers(FURTHER_CARDS, seed, segment.code)
+        else:
+            start, shift = procedures.dwelling_start(seed), 0
+            parameters = procedures.dwelling_parameters(design, {})
+            numbers = procedures.dwelling_numbers(FURTHER_CARDS, parameters, seed)
+        plan: Json = {"take": segment.take, "start": start, "shift": shift}
+        cards = _cards(study, segment, numbers.tolist())
+        plans.append(plan | {"subsamples": _subsamples(study, seed), "cards": cards})
+    return plans
+
+
+def _subsamples(study: Study, seed: int) -> list[Json]:
+    steps = subsample_steps(study.design)
+    starts = subsample_starts(steps, seed)
+    return [{"name": name, "one_in": steps[name], "start": starts[name]} for name in sorted(steps)]
 
 
 def _with_spare(expected: float) -> int:

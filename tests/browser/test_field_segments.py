@@ -186,13 +186,16 @@ def test_casper_from_the_count_to_the_last_interview(phone):
     phone.press("Save the number")
     phone.sees("past dwelling 3. Check the number.")
     phone.look("walk-found")
-    phone.fill({"Dwellings found on the walk": 43, "Why it differs": "Three behind the school"})
+    phone.fill({"Dwellings found on the walk": 73, "Why it differs": "A lane behind the school"})
     phone.press("Save the number")
-    phone.sees("The server adds them at the next sync.")
+    phone.sees("The doors have changed.")
     phone.look("walk-ended")
+    doors = phone.page.locator("a.row strong").all_inner_texts()
     phone.sync()
 
-    phone.sees("Counted: 43")
+    phone.sees("Counted: 73")
+    assert doors == [f"Dwelling {each.line}" for each in walk_of(team.segment).cases]
+    assert team.cases(line__gt=40).exists()
     assert re.search(r"Start at dwelling (\d+)", told)[1] == str(walk_of(team.segment).start)
     ended = team.cases().exclude(disposition="")
     assert sorted(ended.values_list("line", "number")) == [(n, str(n)) for n in sorted(places)]

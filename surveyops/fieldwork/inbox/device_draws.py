@@ -14,7 +14,7 @@ from surveyops.fieldwork.rules.dwellings import Address
 from surveyops.fieldwork.segment_bodies import DrawnDwellingInput, DrawnSegmentInput
 from surveyops.selection.models import Segment
 
-DRAW = "draw"
+DRAW, WALK = "draw", "walk"
 NOT_DRAWN, OTHER_DWELLING = "dwelling_not_drawn", "other_dwelling"
 
 
@@ -59,6 +59,9 @@ def require_same_dwelling(submission: Submission, *, decided: bool = False) -> N
 def _compare(submission: Submission, sent: object, dwelling: DwellingUnit | None) -> None:
     drawn = _row(sent, "dwellings", submission.case, DrawnDwellingInput)
     segment = _row(sent, "segments", submission.case.rpartition("-")[0], DrawnSegmentInput)
+    if dwelling and dwelling.counted and segment and dwelling.line > segment["listed"]:
+        # The walk found it, so the draw does not name it.
+        drawn = {}
     if dwelling is None:
         ours = _("The server's draw has no such case.")
     elif not is_same_part(dwelling.segment, segment or {}):
@@ -93,9 +96,12 @@ def _draw_under(
     while (earlier := named_by(first)) and earlier.case == first.case and earlier.pk not in seen:
         first = earlier
         seen.add(first.pk)
+    is_broken = first.after is not None and earlier is None
+    while dwelling and earlier and earlier.kind == WALK and earlier.pk not in seen:
+        seen.add(earlier.pk)
+        earlier = named_by(earlier)
     if earlier and earlier.kind == DRAW:
         return earlier
-    is_broken = first.after is not None and earlier is None
     came_early = dwelling is None or submission.reason in (NOT_DRAWN, OTHER_DWELLING)
     if first.after is None and came_early:
         return _latest_draw(submission)

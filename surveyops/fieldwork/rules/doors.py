@@ -29,6 +29,14 @@ def last_open_turn(doors: Collection[Door], take: int) -> int:
     return max([hopeful[take - 1], *(each.turn for each in doors if each.tried)])
 
 
+def last_serial(taken: int, *, counted: bool) -> int:
+    """The serial that a missed dwelling comes after, where `taken` is the segment's highest.
+
+    Those of a count are kept for its doors, so that a device knows the codes of any that it adds.
+    """
+    return max(taken, MOST_DOORS) if counted else taken
+
+
 def check_count(count: int) -> None:
     if not 0 <= count <= MOST_DOORS:
         raise Refusal(

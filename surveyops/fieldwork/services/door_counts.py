@@ -1,5 +1,7 @@
 """A count of dwellings in place of a listing, and what the walk then finds."""
 
+from collections import Counter
+
 from django.db import transaction
 from django.db.models import F, Max, Q
 from django.utils import timezone
@@ -10,7 +12,7 @@ from surveyops.common.errors import Refusal, StaleEdit
 from surveyops.fieldwork import procedures
 from surveyops.fieldwork.door_procedures import IN_TURN
 from surveyops.fieldwork.models import DwellingUnit
-from surveyops.fieldwork.rules.doors import check_count
+from surveyops.fieldwork.rules.doors import MOST_DOORS, check_count
 from surveyops.fieldwork.services import doors, dwellings
 from surveyops.fieldwork.services.listing import new_dwelling
 from surveyops.fieldwork.services.locks import lock_location, lock_to_key_in
@@ -18,6 +20,7 @@ from surveyops.log.actions import Action
 from surveyops.log.services import audit
 from surveyops.selection.models import Draw, Segment
 from surveyops.selection.services.draws import DrawKind
+from surveyops.studies.models import Study
 from tabular.errors import some
 
 FURTHER_DOORS = DrawKind(
@@ -60,8 +63,8 @@ def _check_seen(segment: Segment, version: int | None, count: int | None) -> Non
 
 
 def _add_doors(segment: Segment, first: int, last: int, walk: int = 1) -> list[DwellingUnit]:
-    # Missed dwellings may have taken the serials that would match these places.
-    serial = segment.dwellings.aggregate(last=Max("serial"))["last"] or 0
+    # In older data, missed dwellings may have the serials that would match these places.
+    serial = segment.dwellings.filter(serial__lte=MOST_DOORS).aggregate(n=Max("serial"))["n"] or 0
     added = [
         new_dwelling(segment, serial + number, line)
         for number, line in enumerate(range(first, last + 1), start=1)
@@ -176,6 +179,17 @@ def _strike_out(segment: Segment, found: int, draw: Draw) -> None:
     beyond.update(not_found=True)
 
 
+def further_scope(segment: str, number: int) -> str:
+    """By its number and not by the count, so that its start is fixed before anyone counts."""
+    return f"{segment}/+{number}"
+
+
+def further_draws(study: Study) -> Counter[str]:
+    """How many times doors past the count have been drawn, by segment."""
+    scopes = study.draws.filter(kind=FURTHER_DOORS.name).values_list("scope", flat=True)
+    return Counter(each.rpartition("/")[0] for each in scopes)
+
+
 def _draw_further(actor: User, segment: Segment, known: int, found: int, first: Draw) -> None:
     location, design = segment.location, segment.location.study.design
     number, take = found - known, segment.take
@@ -193,7 +207,7 @@ def _draw_further(actor: User, segment: Segment, known: int, found: int, first: 
     added = {each.code: each for each in _add_doors(segment, known + 1, found, walk)}
     draw = FURTHER_DOORS.work_out(
         study=location.study,
-        scope=f"{segment.code}/{known + 1}",
+        scope=further_scope(segment.code, further_draws(location.study)[segment.code] + 1),
         period=location.period,
         candidates=[{"code": code, "segment": segment.code} for code in added],
         parameters=parameters,

@@ -11,6 +11,7 @@ from surveyops.common.errors import Refusal, StaleEdit
 from surveyops.fieldwork import on_devices, procedures
 from surveyops.fieldwork.models import ADDRESS_FIELDS, DwellingUnit, Household
 from surveyops.fieldwork.queries import current_assignments, held_cases
+from surveyops.fieldwork.rules.doors import last_serial
 from surveyops.fieldwork.rules.dwellings import missed_rate
 from surveyops.fieldwork.rules.missed import check_missed, require_answer
 from surveyops.fieldwork.services.devices import lift_recall
@@ -65,7 +66,8 @@ def add_missed_dwellings(
     visit.check(actor, host.study)
     recorded = list(host.segment.dwellings.all())
     here = {_address(each).key: each for each in recorded if each.found_at_id == host.pk}
-    serial = max(each.serial for each in recorded)
+    counted = any(each.counted for each in recorded)
+    serial = last_serial(max(each.serial for each in recorded), counted=counted)
     new: list[DwellingUnit] = []
     doubts: list[str] = []
     for address in addresses:

@@ -10,6 +10,7 @@ from sampling.randomness import derive_seed
 from surveyops.design import SCREENER
 from surveyops.design.names import EXPECTED_HITS, FAMILY, HITS, HOUSEHOLD_SIZE
 from surveyops.fieldwork.procedures import dwelling_parameters, dwelling_rate
+from surveyops.fieldwork.rules.doors import last_serial
 from surveyops.fieldwork.rules.dwellings import dwelling_code, missed_rate
 from surveyops.fieldwork.rules.persons import person_candidate, person_code, selection_parameters
 from surveyops.fieldwork.services.deselection import DESELECTION, THINNING
@@ -116,7 +117,10 @@ class Field:
             each["deselected"] = True
         for each in kept:
             each["deselected"] = False
-        self.serials |= {segment.code: len(segment.listing) for segment in segments}
+        self.serials |= {
+            each.code: last_serial(len(each.listing), counted=design.dwellings.counted)
+            for each in segments
+        }
         self.follow(code, self._visit(self._before_cut_off(first + kept, "dwelling")))
 
     def follow(self, location: str, persons: list[Record]) -> None:

@@ -180,6 +180,16 @@ def test_a_missed_dwelling_is_not_taken_for_a_door_with_no_address(team):
     )
     assert found.is_case
     team.walk(13)
+    assert (found.serial, team.segment.dwellings.get(line=13).serial) == (10_001, 13)
+
+
+def test_further_doors_pass_over_the_serial_of_an_older_missed_dwelling(team):
+    team.start(12)
+    [found] = missed.add_missed_dwellings(
+        actor=team.supervisor, found_at=team.cases()[0], addresses=[Address(description="Annex")]
+    )
+    team.segment.dwellings.filter(pk=found.pk).update(serial=13, code=f"{team.segment}-D013")
+    team.walk(13)
     assert team.segment.dwellings.get(line=13).serial == 14
 
 

@@ -72,14 +72,19 @@ def settle_location(location: Location) -> None:
     """Try what waited for work on other cases: a draw, the work under it, doors, and walks."""
     draws, walks = Q(kind="draw"), Q(kind="walk")
     drawn = Q(reason__in=(device_draws.NOT_DRAWN, device_draws.OTHER_DWELLING))
-    drawn |= Q(after__in=location.submissions.filter(draws).values("key"))
+    drawn |= Q(after__in=location.submissions.filter(draws | walks).values("key"))
     waiting = location.submissions.filter(TO_TRY)
     if not waiting.filter(draws | drawn | walks | Q(reason=doors.NOT_OPEN)).exists():
         return
-    for turn in (draws, drawn, walks):
-        for case in dict.fromkeys(waiting.filter(turn).values_list("case", flat=True)):
-            settle_case(location, case)
-        settle_doors(location)
+    while True:
+        for turn in (draws, drawn, walks):
+            before = waiting.filter(turn).count()
+            for case in dict.fromkeys(waiting.filter(turn).values_list("case", flat=True)):
+                settle_case(location, case)
+            settle_doors(location)
+        # A walk that went in may have added doors, at which more work waits.
+        if waiting.filter(walks).count() >= before:
+            return
 
 
 def settle_doors(location: Location) -> None:

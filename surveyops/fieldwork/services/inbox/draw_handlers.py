@@ -1,6 +1,7 @@
 """A draw of dwellings that a device made, which is made again here, and what its walk found."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
 from django.db.models import Q
 from django.utils.translation import gettext as _
@@ -31,12 +32,8 @@ class DrawHandler(SegmentHandler):
             self._allow_by_hand(location)
         self._require_listings(location)
         draw = dwellings.draw_dwellings(actor=self.actor, location=location, from_device=True)
-        if not self.reason and (differences := list(self._differences(location, draw))):
-            raise Refusal(
-                _("The server's draw differs from the device's. %(differences)s")
-                % {"differences": some(differences, " ")},
-                reason="draw_differs",
-            )
+        if not self.reason:
+            _refuse_any(self._differences(location, draw))
         dwellings.release_group(actor=self.actor, group=location.release_groups.get())
 
     def _allow_by_hand(self, location: Location) -> None:
@@ -70,29 +67,44 @@ class DrawHandler(SegmentHandler):
             elif given.get("listed") != listed:
                 message = _("%(code)s has %(ours)s here, and had %(theirs)s on the device.")
                 yield message % {"code": segment, "ours": listed, "theirs": given.get("listed", 0)}
-        ours = {each.code: each for each in draw.dwellings.all()}
-        in_turn = location.study.design.dwellings.until_complete
-        otherwise, moved = [], []
-        for drawn in self.given["dwellings"]:
-            own = ours.pop(drawn["code"], None)
-            if own is None or (drawn["probability"], drawn["subsamples"], drawn["turn"]) != (
-                own.probability,
-                own.subsamples,
-                own.release_order if in_turn else None,
-            ):
-                otherwise.append(drawn["code"])
-            elif address_of(drawn).identity != listed_address(own).identity:
-                moved.append(drawn["code"])
-        if otherwise:
-            yield _("Not drawn in the same way here: %(codes)s.") % {"codes": some(otherwise)}
-        if moved:
-            yield _("At another address here: %(codes)s.") % {"codes": some(moved)}
-        if ours:
-            yield ngettext(
-                "The server draws %(count)s dwelling that the device did not.",
-                "The server draws %(count)s dwellings that the device did not.",
-                len(ours),
-            ) % {"count": len(ours)}
+        yield from _other_dwellings(location, self.given["dwellings"], draw.dwellings.all())
+
+
+def _other_dwellings(
+    location: Location, sent: Iterable[Mapping[str, Any]], own_draw: Iterable[DwellingUnit]
+) -> Iterator[str]:
+    ours = {each.code: each for each in own_draw}
+    in_turn = location.study.design.dwellings.until_complete
+    otherwise, moved = [], []
+    for drawn in sent:
+        own = ours.pop(drawn["code"], None)
+        if own is None or (drawn["probability"], drawn["subsamples"], drawn["turn"]) != (
+            own.probability,
+            own.subsamples,
+            own.release_order if in_turn else None,
+        ):
+            otherwise.append(drawn["code"])
+        elif address_of(drawn).identity != listed_address(own).identity:
+            moved.append(drawn["code"])
+    if otherwise:
+        yield _("Not drawn in the same way here: %(codes)s.") % {"codes": some(otherwise)}
+    if moved:
+        yield _("At another address here: %(codes)s.") % {"codes": some(moved)}
+    if ours:
+        yield ngettext(
+            "The server draws %(count)s dwelling that the device did not.",
+            "The server draws %(count)s dwellings that the device did not.",
+            len(ours),
+        ) % {"count": len(ours)}
+
+
+def _refuse_any(differences: Iterable[str]) -> None:
+    if found := list(differences):
+        raise Refusal(
+            _("The server's draw differs from the device's. %(differences)s")
+            % {"differences": some(found, " ")},
+            reason="draw_differs",
+        )
 
 
 def draw_in_words(submission: Submission) -> Versions | None:
@@ -120,7 +132,7 @@ class WalkHandler(SegmentHandler):
         doors = segment.location.submissions.filter(
             Q(state=SubmissionState.RECEIVED)
             | Q(state=SubmissionState.HELD, reason=device_draws.NOT_DRAWN),
-            case__startswith=f"{segment.code}-",
+            case__in=segment.dwellings.values("code"),
             sender=self.submission.sender,
         )
         if not self.reason and doors.exists():
@@ -133,6 +145,14 @@ class WalkHandler(SegmentHandler):
             reason=self.given["reason"],
             version=None,
         )
+        if not self.reason and "dwellings" in self.given:
+            past = segment.dwellings.filter(
+                counted=True, line__gt=self.given["reach"], line__lte=found, draw__isnull=False
+            )
+            _refuse_any(_other_dwellings(segment.location, self.given["dwellings"], past))
 
 
-HANDLERS: dict[str, type[Handler]] = {device_draws.DRAW: DrawHandler, "walk": WalkHandler}
+HANDLERS: dict[str, type[Handler]] = {
+    device_draws.DRAW: DrawHandler,
+    device_draws.WALK: WalkHandler,
+}

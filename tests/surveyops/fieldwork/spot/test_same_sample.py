@@ -12,13 +12,15 @@ from surveyops.fieldwork.services import (
     door_counts,
     dwellings,
     listing,
+    missed,
     screener_outcomes,
     screening,
     splitting,
 )
 from surveyops.fieldwork.walks import walk_of
 from tabular import InputError
-from tests.person_samples import FAMILY, dhs_design
+from tests.devices import piece
+from tests.person_samples import FAMILY, dhs_design, of_dhs
 from tests.remembered import remembered
 from tests.spot import (
     Phone,
@@ -136,9 +138,120 @@ def test_casper_from_the_count_to_the_last_interview(rules):
     assert "draws" in verified(team)
 
 
-def test_doors_past_the_count_come_from_the_server_after_the_work_that_was_done(rules):
+def counted_team(code="small"):
+    """It selects persons and marks subsamples, and its doors do not open in turn."""
+    plan = {"take": 4, "listing": "count", "on_the_spot": True}
+    segments = {"per_location": 1, "minimum_size": 50, "size_per_dwelling": 2.5}
+    return with_areas(Team(code, **of_dhs(segments=segments, dwellings=plan)))
+
+
+def walk_both_ways(phone, online, steps):
+    """A number is what the walk found, a letter a visit to the last open door, and "." a sync."""
+    code, acting = online.segment.code, {"actor": online.supervisor, "segment": online.segment}
+    count, *steps = steps.split()
+    phone.do("makeCount", code, int(count))
+    phone.do("makeDraw", online.location.code)
+    door_counts.save_count(**acting, count=int(count), version=None)
+    dwellings.draw_dwellings(actor=online.supervisor, location=online.location)
+    for step in steps:
+        doors = online.cases(disposition="", found_at=None).order_by("line")
+        if step == ".":
+            assert set(phone.sync()) == {"applied"}
+        elif step.isdigit():
+            phone.do("makeWalk", code, int(step), "Another lane")
+            door_counts.record_walk(**acting, found=int(step), reason="Another lane", version=None)
+        elif step == "m":
+            phone.do("makeAddress", doors[0].code, *street(1))
+            door_addresses.record_address(
+                actor=online.supervisor, dwelling=doors[0], address=listing.Address("1", "Elm St")
+            )
+            phone.outbox.append(piece("missed", doors[0], 4.9, addresses=street("1b")))
+            missed.add_missed_dwellings(
+                actor=online.supervisor,
+                found_at=doors[0],
+                addresses=[listing.Address("1b", "Elm St")],
+            )
+        elif step == "s":
+            phone.screen(doors.last().code, *FAMILY)
+            online.screen(doors.last(), *FAMILY)
+        else:
+            phone.end(doors.last().code, "vacant")
+            online.close(doors.last(), "vacant")
+        shown = [name for name, case in phone.cases().items() if not case["outcome"]]
+        assert sorted(shown) == sorted(doors.values_list("code", flat=True)), step
+        assert phone.notices(code) == []
+
+
+@pytest.mark.parametrize(
+    ("new_team", "steps", "backwards"),
+    [
+        (casper_team, "20 v m 30 v v v 34 v v", False),
+        (casper_team, "20 v 30 v v v 34 v v", True),
+        (casper_team, "20 v . 30 v v . 33 v", False),
+        (casper_team, "20 12 . 26 v v v", False),
+        (casper_team, "3 v 15 v v 18 v", False),
+        (casper_team, "0 9 v v", False),
+        (counted_team, "12 s 21 s s . 60 s", False),
+        (counted_team, "12 5 . 20 s s s", True),
+    ],
+)
+def test_a_walk_that_passes_its_count_goes_on_with_no_connection(rules, new_team, steps, backwards):
+    team, online = remembered(new_team), new_team("online")
+    phone = Phone(team, rules)
+
+    walk_both_ways(phone, online, steps)
+    for batch in [[each] for each in phone.outbox[::-1]] if backwards else [phone.outbox]:
+        phone.send(*batch)
+
+    assert unsettled(team) == []
+    assert sample_of(team) == sample_of(online)
+    worked = team.cases(line__gt=int(steps.split()[0])).exclude(disposition="")
+    assert worked.exists()
+    rosters = team.study.submissions.filter(kind="screener")
+    assert all(each.data["selected"] for each in rosters)
+    assert "draws" in verified(team)
+
+
+def test_doors_past_the_count_that_the_server_draws_otherwise_are_held(rules):
     team = remembered(casper_team)
     phone, code = Phone(team, rules), team.segment.code
+    phone.do("makeCount", code, 20)
+    phone.do("makeDraw", team.location.code)
+    phone.do("makeWalk", code, 30, "Another lane")["data"]["dwellings"][0]["turn"] += 1
+    phone.end(max(phone.cases()), "vacant")
+
+    assert phone.sync()[2:] == ["held draw_differs", "held dwelling_not_drawn"]
+    assert not team.segment.dwellings.filter(line__gt=20).exists()
+
+
+def test_places_that_the_walk_did_not_find_do_not_crowd_out_waiting_doors(rules):
+    team = remembered(casper_team)
+    phone, code = Phone(team, rules), team.segment.code
+    phone.do("makeCount", code, 300)
+    phone.do("makeDraw", team.location.code)
+    phone.do("makeWalk", code, 50, "Most were sheds")
+    phone.sync()
+
+    walk = phone.ask("shown", "walks")[code]
+    assert {each["line"] for each in walk["doors"]} >= set(range(1, 51))
+    assert not walk["has_more"]
+
+
+def test_an_interviewer_gets_no_start_for_doors_past_the_count(rules):
+    team = remembered(casper_team)
+    door_counts.save_count(actor=team.supervisor, segment=team.segment, count=30, version=None)
+    dwellings.draw_dwellings(actor=team.supervisor, location=team.location)
+    phone = Phone(team, rules, team.interviewer)
+    phone.take(team.cases().first())
+    phone.fetch()
+
+    assert phone.bundle["walks"][team.segment.code]["further"] == []
+
+
+def test_with_no_start_doors_past_the_count_come_from_the_server_after_the_work(rules):
+    team = remembered(casper_team)
+    phone, code = Phone(team, rules), team.segment.code
+    del phone.bundle["to_draw"][team.location.code]["draw"]["segments"][code]["further"]
     phone.do("makeCount", code, 20)
     phone.do("makeDraw", team.location.code)
     phone.do("makeWalk", code, 30, "Another lane")

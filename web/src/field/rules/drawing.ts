@@ -1,21 +1,15 @@
 /** Drawing a location's dwellings on the spot, as `select_dwellings` does on the server. */
 
-import type { Address, Segment, Submission } from "./bundle.ts";
+import type { Segment, Submission } from "./bundle.ts";
+import { atTheInterval, type Drawn } from "./drawn.ts";
 import { givenParts } from "./listing-checks.ts";
 import type { Stamp } from "./making.ts";
 import { Refusal } from "./refusals.ts";
-import { doorTurns, systematic } from "./sampling.ts";
+import { doorTurns } from "./sampling.ts";
 import { type InPart, partOf, splitProbability } from "./segments.ts";
 import { type Door, type DrawPlan, dwellingCode } from "./spot.ts";
 import { append, type Step, type Work } from "./state.ts";
 import { openDoors } from "./walks.ts";
-
-export interface Drawn extends Partial<Address> {
-  readonly code: string;
-  readonly probability: number;
-  readonly turn?: number;
-  readonly subsamples?: readonly string[];
-}
 
 export interface DrawData {
   readonly segments: readonly (InPart & { code: string; listed: number; after?: string })[];
@@ -44,17 +38,6 @@ function candidatesOf(work: Work, plan: DrawPlan, segment: Segment): Drawn[] {
 function inTurn(plan: DrawPlan, segment: string, doors: readonly Drawn[]): Drawn[] {
   const turns = doorTurns(doors.length, plan.take ?? 0, plan.segments[segment]?.start ?? 0);
   return doors.map((each, at) => ({ ...each, probability: 1, turn: turns[at] }));
-}
-
-function atTheInterval(plan: DrawPlan, candidates: readonly Drawn[]): Drawn[] {
-  const rates = candidates.map((each) => each.probability);
-  const taken = systematic(rates, plan.start);
-  return candidates
-    .filter((_, at) => taken[at])
-    .map((each, rank) => {
-      const marks = plan.subsamples.filter(({ one_in, start }) => rank % one_in === start);
-      return marks.length ? { ...each, subsamples: marks.map(({ name }) => name) } : each;
-    });
 }
 
 /** Show the cases only once this is stored: a location is drawn once. */
@@ -103,7 +86,8 @@ export const showDraw: Step<DrawData> = (work, submission) => {
       const address = givenParts(drawn);
       return { code, line, turn: turn ?? 0, walk: 1, state: "waiting", card, subsamples, address };
     });
-    const take = dwellings[0]?.turn === undefined ? null : (plan?.take ?? null);
+    const take = plan?.in_turn ? plan.take : null;
+    const rate = plan && area ? rateIn(plan, area, listed) : 1;
     const first = doors.filter((each) => !take || each.turn < take).map((each) => each.line);
     work.walks.set(segment, {
       location,
@@ -111,7 +95,11 @@ export const showDraw: Step<DrawData> = (work, submission) => {
       count: work.counts.has(segment) ? listed : null,
       reach: listed,
       start: first.length ? Math.min(...first) : null,
-      interval: plan && area ? 1 / rateIn(plan, area, listed) : 1,
+      interval: 1 / rate,
+      rate,
+      last_walk: 1,
+      turns: listed,
+      further: plan?.segments[segment]?.further ?? [],
       altered: false,
       has_more: false,
       doors,

@@ -42,6 +42,11 @@ export function doorTurns(count: number, take: number, start: number): number[] 
   return turns;
 }
 
+/** As `joined_turns`: doors that are found later share the `among` turns that were given. */
+export function joinedTurns(turns: readonly number[], among: number, shift: number): number[] {
+  return turns.map((turn) => Math.floor((turn * among + Math.floor(shift * among)) / turns.length));
+}
+
 export interface Turn {
   readonly turn: number;
   readonly failed: boolean;

@@ -18,6 +18,13 @@ export interface SegmentToDraw {
   readonly count?: number;
 }
 
+/** What is fixed beforehand for one draw of the doors past a count. */
+export interface FurtherPlan extends Pick<DrawPlan, "take" | "start" | "subsamples"> {
+  readonly shift: number;
+  /** By rank among those drawn. */
+  readonly cards: readonly Card[];
+}
+
 export interface SegmentPlan {
   /** With no take, dwellings are drawn at `top_rate` ÷ (`chance` × the part's probability). */
   readonly top_rate: number;
@@ -25,6 +32,8 @@ export interface SegmentPlan {
   /** Where doors open in turn, each segment has its own. */
   readonly start?: number;
   readonly deck: number;
+  /** A bundle that an earlier version stored has none. */
+  readonly further?: readonly FurtherPlan[];
 }
 
 export interface DrawPlan {
@@ -61,15 +70,28 @@ interface WalkFacts {
   readonly has_more: boolean;
 }
 
+/** What it takes to draw doors past the count. */
+interface Extent {
+  /** The count up to which the doors are drawn. */
+  readonly reach: number;
+  readonly rate: number;
+  /** The number of the last walk, and how many turns it has. */
+  readonly last_walk: number;
+  readonly turns: number;
+  /** The next draws, in order. */
+  readonly further: readonly FurtherPlan[];
+}
+
 interface Details {
+  readonly subsamples?: readonly string[];
   readonly address?: Partial<Address>;
   readonly card?: Card;
 }
 
 type State = "waiting" | "open" | "failed";
 
-/** Made by surveyops/fieldwork/device_walks.py. */
-export interface SentWalk extends WalkFacts {
+/** Made by surveyops/fieldwork/device_walks.py. One that an earlier version stored has no extent. */
+export interface SentWalk extends WalkFacts, Partial<Extent> {
   readonly doors: readonly [serial: number, line: number, turn: number, walk: number, State][];
   readonly details: Readonly<Record<number, Details>>;
 }
@@ -82,14 +104,11 @@ export interface Door extends Details {
   /** On the server. A door that the device drew is `waiting` there. */
   readonly state: State;
   /** The device has work at it. */
-  readonly tried?: true;
-  readonly subsamples?: readonly string[];
+  readonly tried?: boolean;
 }
 
-export interface Walk extends WalkFacts {
+export interface Walk extends WalkFacts, Extent {
   readonly doors: readonly Door[];
-  /** The count up to which the device has the doors. */
-  readonly reach: number;
 }
 
 export interface SpotBundle {
@@ -145,8 +164,8 @@ export const lockedSegments = (bundle: Bundle): Segment[] =>
 
 function walkOf(segment: string, { doors, details, ...facts }: SentWalk): Walk {
   return {
+    ...{ reach: facts.count ?? 0, rate: 1, last_walk: 1, turns: 0, further: [] },
     ...facts,
-    reach: facts.count ?? 0,
     doors: doors.map(([serial, line, turn, walk, state]) => {
       return { code: dwellingCode(segment, serial), line, turn, walk, state, ...details[serial] };
     }),

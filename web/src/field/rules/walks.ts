@@ -1,19 +1,23 @@
 /** The doors of a drawn segment: which are open, their addresses, and what the walk finds. */
 
 import type { Address, Case, Submission } from "./bundle.ts";
+import { type Drawn, drawFurther, withFurther } from "./drawn.ts";
 import { checkedLine, givenParts } from "./listing-checks.ts";
 import { type Stamp, submissionOf } from "./making.ts";
 import { Refusal } from "./refusals.ts";
-import { lastOpenTurn } from "./sampling.ts";
+import { lastOpenTurn, sumOf } from "./sampling.ts";
 import { change, checkCount } from "./segments.ts";
 import { type Door, NO_ADDRESS, type Walk } from "./spot.ts";
-import type { Step, Work } from "./state.ts";
+import { append, type Step, type Work } from "./state.ts";
 import { checkedText } from "./values.ts";
 
 export interface WalkData {
   readonly found: number;
   readonly was: number;
   readonly reason: string;
+  /** The doors that the device drew, among the places past `reach`. */
+  readonly dwellings?: readonly Drawn[];
+  readonly reach?: number;
 }
 
 export type AddressData = Partial<Address> & { readonly correction?: true };
@@ -118,6 +122,20 @@ export function awaitsDoors(work: Work, walk: Walk): boolean {
 export const interviewsIn = (work: Work, walk: Walk): number =>
   walk.doors.filter((each) => isInterviewed(work, each.code)).length;
 
+/** As `Walk.goal` on the server: a second walk has a take of its own. */
+export function goalOf(walk: Walk): number {
+  const [doors, take] = [areThere(walk), walk.take ?? 0];
+  const numbers = [...new Set(doors.map((each) => each.walk))];
+  const sizes = numbers.map((number) => doors.filter((each) => each.walk === number).length);
+  return sizes.length > 1 ? sumOf(sizes.map((size) => Math.min(take, size))) : take;
+}
+
+function isWorked(work: Work, door: Door): boolean {
+  const own = work.cases.get(door.code);
+  const hasWork = own?.outcome || own?.street || own?.description || own?.interim;
+  return Boolean(door.tried || door.state === "failed" || hasWork);
+}
+
 /** The walk ended at another number than the count. */
 export function makeWalk(
   work: Work,
@@ -132,21 +150,33 @@ export function makeWalk(
   if (found === walk.count) throw new Refusal("same_count", { count: found });
   const reason = checkedText(why, LONGEST_REASON, "reason");
   if (!reason) throw new Refusal("walk_reason_needed");
-  const reached = areThere(walk).find((door) => {
-    const own = work.cases.get(door.code);
-    const isWorked = own?.outcome || own?.street || own?.description || own?.interim;
-    return door.line > found && (door.tried || door.state === "failed" || isWorked);
-  });
+  const reached = areThere(walk).find((door) => door.line > found && isWorked(work, door));
   if (reached) throw new Refusal("door_was_reached", { code: reached.code, found });
-  return change(work, "walk", code, stamp, { found, was: walk.count, reason });
+  const dwellings = drawFurther(code, walk, found);
+  const drawn = dwellings && { dwellings, reach: walk.reach };
+  return change(work, "walk", code, stamp, { found, was: walk.count, reason, ...drawn });
 }
 
-export const showWalk: Step<WalkData> = (work, { id, at, case: code, data }) => {
-  const walk = work.walks.get(code);
-  if (walk?.count !== data.was) return;
-  const first = walk.doors.filter((each) => !walk.take || each.turn < walk.take);
-  const altered = walk.altered || first.some((each) => each.line > data.found);
-  work.walks.set(code, { ...walk, count: data.found, altered });
+export const showWalk: Step<WalkData> = (work, submission) => {
+  const { id, at, case: code, data } = submission;
+  const before = work.walks.get(code);
+  if (before?.count !== data.was) return;
+  let walk = before;
+  if (data.dwellings && data.reach === walk.reach) {
+    walk = withFurther(walk, data.found, data.dwellings);
+  }
+  // The server closes the untried doors that others now take the place of.
+  const doors = walk.doors.map((door): Door => {
+    const isUntried = door.state === "open" && work.cases.has(door.code) && !isWorked(work, door);
+    return isUntried ? { ...door, tried: false } : door;
+  });
+  walk = { ...walk, doors, count: data.found };
+  const added = areThere(walk).filter((each) => each.line > data.was);
+  // Work at them comes after this.
+  for (const door of added) append(work.made, door.code, submission);
+  const first = before.doors.filter((each) => !walk.take || each.turn < walk.take);
+  const altered = walk.altered || added.length > 0 || first.some((x) => x.line > data.found);
+  work.walks.set(code, { ...walk, altered });
   work.lastChange.set(code, id);
   openDoors(work, code, at);
 };

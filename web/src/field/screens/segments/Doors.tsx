@@ -5,7 +5,7 @@ import { addressOf } from "../../rules/households.ts";
 import { noticesOn } from "../../rules/notices.ts";
 import type { Walk } from "../../rules/spot.ts";
 import type { Work } from "../../rules/state.ts";
-import { awaitsDoors, doorsOpen, interviewsIn } from "../../rules/walks.ts";
+import { awaitsDoors, doorsOpen, goalOf, interviewsIn } from "../../rules/walks.ts";
 import type { FieldSay } from "../../words.ts";
 import { useFrame } from "../context.ts";
 import { Alert } from "../parts.tsx";
@@ -62,7 +62,7 @@ function Walking({ work, code, walk }: { work: Work; code: string; walk: Walk })
   }));
   const left = doors.filter(({ own }) => own && !own.outcome);
   const next = left.find(({ own }) => !own?.interim) ?? left[0];
-  const [count, { take }] = [interviewsIn(work, walk), walk];
+  const [count, take] = [interviewsIn(work, walk), goalOf(walk)];
   return (
     <>
       {walk.count !== null && (
@@ -71,7 +71,7 @@ function Walking({ work, code, walk }: { work: Work; code: string; walk: Walk })
           <p class="instruction">{instructionOf(walk, say)}</p>
         </>
       )}
-      {take && (
+      {take > 0 && (
         <label>
           {say("walkGoal", { count, take })}
           <progress class="walked" value={count} max={take} />
