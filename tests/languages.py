@@ -90,7 +90,9 @@ def english_in(html, data=()):
     reader = _Reader()
     reader.feed(html)
     known = re.compile(
-        "|".join(map(re.escape, sorted({*data, "surveyops"}, key=len, reverse=True)))
+        "|".join(
+            map(re.escape, sorted({*data, "surveyops", "Excel", "http:"}, key=len, reverse=True))
+        )
     )
     return {
         " ".join(text.split()) for text in reader.texts if ENGLISH_WORD.search(known.sub("0", text))

@@ -1,5 +1,6 @@
 """How fieldwork is run: who counts, how a visit can end, and who is in which subsample."""
 
+from collections.abc import Mapping
 from itertools import product
 from typing import Annotated, Literal, Self
 
@@ -57,6 +58,14 @@ class FieldPlan(Document):
     aapor_e: dict[str, Annotated[float, pydantic.Field(ge=0, le=1)]] = pydantic.Field(
         default_factory=dict
     )
+
+    _words: Mapping[str, str] = pydantic.PrivateAttr(default_factory=dict)
+
+    def word_sessions(self, words: Mapping[str, str]) -> None:
+        self._words = words
+
+    def shown_session(self, name: str) -> str:
+        return self._words.get(name, name)
 
     @pydantic.model_validator(mode="after")
     def _day_has_hours(self) -> Self:

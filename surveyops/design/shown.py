@@ -4,6 +4,7 @@ from typing import Any, TypeVar
 
 from django.utils.translation import pgettext
 
+from surveyops.common.languages.catalogues import STANDARD
 from surveyops.design.stages import Shown
 from surveyops.design.translations import LabelPath
 from surveyops.design.whole import Design
@@ -12,10 +13,8 @@ from tabular.documents import Document
 D = TypeVar("D", bound=Document)
 Whole = TypeVar("Whole", bound=Design)
 
-# The context under which the catalogues have the templates' labels.
-STANDARD = "study label"
 # Options that stand side by side in a list, by how much of their path they share.
-OPTIONS = {"choices": 2, "dispositions": 2, "contact_results": 1}
+OPTIONS = {"choices": 2, "dispositions": 2, "contact_results": 1, "sessions": 1}
 
 
 def shown_labels(design: Design, language: str) -> dict[LabelPath, str]:
@@ -56,6 +55,8 @@ def translated(design: Whole, language: str) -> Whole:
         for stage in design.stages
     ]
     results = [relabel(e, "contact_results", e.code) for e in design.fieldwork.contact_results]
+    fieldwork = _with(design.fieldwork, contact_results=results)
+    fieldwork.word_sessions({each: texts["sessions", each] for each in fieldwork.sessions})
     groups = {
         key: [relabel(each, "subsamples", each.name) for each in getattr(design, key)]
         for key in ("subsamples", "person_samples", "household_subsamples")
@@ -64,7 +65,7 @@ def translated(design: Whole, language: str) -> Whole:
         design,
         all_attributes=attributes,
         stages=stages,
-        fieldwork=_with(design.fieldwork, contact_results=results),
+        fieldwork=fieldwork,
         exclusions=[relabel(each, "exclusions", each.label) for each in design.exclusions],
         **groups,
     )

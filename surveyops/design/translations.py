@@ -35,8 +35,9 @@ class Translation(Document):
     contact_results: Texts = pydantic.Field(default_factory=dict)
     # These include person samples and subsamples of households.
     subsamples: Texts = pydantic.Field(default_factory=dict)
-    # By their own labels, since they have no names.
+    # These two go by their own words, since they have no codes.
     exclusions: Texts = pydantic.Field(default_factory=dict)
+    sessions: Texts = pydantic.Field(default_factory=dict)
 
     @property
     def texts(self) -> dict[LabelPath, str]:

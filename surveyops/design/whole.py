@@ -227,6 +227,7 @@ class Design(Document):
         found |= {("contact_results", e.code): e.label for e in self.fieldwork.contact_results}
         found |= {("subsamples", name): label for name, label in self.samples.labels.items()}
         found |= {("subsamples", each.name): each.label for each in self.subsamples}
+        found |= {("sessions", each): each for each in self.fieldwork.sessions}
         return found | {("exclusions", each.label): each.label for each in self.exclusions}
 
     def texts_in(self, language: str) -> dict[LabelPath, str]:

@@ -72,11 +72,15 @@ def _rows_by(
     for name in unread:
         if near := nearest(name, absent):
             raise Refusal(
-                f"Column '{name}' does not belong in this kind of file. Did you mean '{near}'?",
+                _(
+                    "Column '%(name)s' does not belong in this kind of file. "
+                    "Did you mean '%(near)s'?"
+                )
+                % {"name": name, "near": near},
                 reason="unknown_column",
             )
     if len(unread):
-        warn(f"These columns were not read: {some(unread)}.")
+        warn(_("These columns were not read: %(names)s.") % {"names": some(unread)})
     grouped: dict[str, dict[int, Row]] = defaultdict(dict)
     cells = zip(*(each.tolist() for each in values.values()), strict=True)
     for number, code, row in zip(table.index.tolist(), codes.tolist(), cells, strict=True):
@@ -282,9 +286,12 @@ def import_outcomes(
         cell = ("person", code) if row["outcome"] else ("outcome", "")
         with checking_row(min(rows), *cell):
             if any(other != row for other in repeats):
-                raise Refusal(f"{code} is given more than one outcome.", reason="rows_disagree")
+                raise Refusal(
+                    _("%(code)s is given more than one outcome.") % {"code": code},
+                    reason="rows_disagree",
+                )
             if not row["outcome"]:
-                raise Refusal("The outcome is blank.", reason="outcome_missing")
+                raise Refusal(_("The outcome is blank."), reason="outcome_missing")
             if person := fresh.get(code):
                 checked, new = batches.FirstOutcome.checked(person, plan, row["outcome"], row), True
                 first[person.location].append(checked)

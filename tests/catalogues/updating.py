@@ -5,8 +5,7 @@ from functools import cache
 from babel.messages.pofile import read_po
 
 from surveyops.common.languages import catalogues
-from surveyops.common.languages.catalogues import FILE, SHIPPED
-from surveyops.design.shown import STANDARD
+from surveyops.common.languages.catalogues import FILE, SHIPPED, STANDARD
 from surveyops.design.study_file import StudyFile, template_names
 from tests.catalogues.reach import field_messages, reached
 
@@ -18,6 +17,7 @@ LABEL_KINDS = {
     "dispositions": "How a case ended.",
     "contact_results": "The result of one visit.",
     "subsamples": "A sample of persons or households.",
+    "sessions": "The time of day of an examination.",
     "exclusions": "People who are never selected.",
 }
 

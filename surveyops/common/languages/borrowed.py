@@ -14,6 +14,12 @@ FROM_DJANGO = (
         "ambiguous or it may not exist."
     ),
 )
+# What `lookup.find` says of the records that a sheet can name.
+FROM_LOOKUP = (
+    _("There is no case '%(code)s'."),
+    _("There is no sampled person '%(code)s'."),
+    _("There is no segment '%(code)s'."),
+)
 # `tabular` has no gettext. `retold` finds these in what it says of a sheet.
 FROM_TABULAR = (
     _("Did you mean '%(word)s'?"),

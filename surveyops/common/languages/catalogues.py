@@ -21,8 +21,12 @@ if TYPE_CHECKING:
 
 ENGLISH = "en"
 SHIPPED = Path(__file__).parents[2] / "locale"
+# The context under which the catalogues have the templates' labels.
+STANDARD = "study label"
 FILE = "messages.po"
 CODE = re.compile(r"[a-z]{2,3}(-[a-z0-9]{2,8}){0,2}")
+# Babel would add a third form, for millions.
+TWO_FORMS = {"es": "n != 1", "fr": "n > 1", "pt": "n != 1"}
 
 
 def own_folder() -> Path:
@@ -132,7 +136,10 @@ def empty(language: str) -> "Catalog":
     """With the language's plural forms, or those of English if Babel does not know it."""
     from babel.messages import Catalog
 
-    return Catalog(language.replace("-", "_"), header_comment="", fuzzy=False, charset="utf-8")
+    catalogue = Catalog(language.replace("-", "_"), header_comment="", fuzzy=False)
+    if rule := TWO_FORMS.get(language.partition("-")[0]):
+        catalogue.mime_headers = [("Plural-Forms", f"nplurals=2; plural=({rule});")]
+    return catalogue
 
 
 def skeleton(language: str) -> "Catalog":

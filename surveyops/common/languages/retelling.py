@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from functools import cache
 
 from django import template
-from django.utils.translation import get_language, gettext, ngettext
+from django.utils.translation import get_language, gettext, ngettext, pgettext
 
+from surveyops.common.languages.catalogues import STANDARD
 from surveyops.common.languages.placeholders import COUNTS, PERCENT, placeholders
 from surveyops.common.languages.speaking import is_translated, load
 
@@ -21,6 +22,8 @@ BREAK = re.compile(r"((?<=[.?!]) +|\n)")
 VALUE = r"((?:(?![.?!] ).)+?)"
 # With fewer fixed letters, as in "%(stage)s: %(outcome)s", an entry would fit anything.
 FEWEST_LETTERS = 7
+# The placeholders that hold one of a study's labels.
+LABELS = ("label", "outcome", "sample", "stage")
 MOST_SENTENCES, LONGEST = 4, 1000
 
 
@@ -50,7 +53,7 @@ class Entry:
             pair = next(each for each in given if each[0] == mark[0])
             if not mark[1]:
                 given.remove(pair)
-            return pair[1]
+            return pgettext(STANDARD, pair[1]) if mark[1] in LABELS else pair[1]
 
         return PERCENT.sub(fill, told)
 

@@ -18,6 +18,7 @@ HEADINGS = {
     "dispositions": _("Stages and dispositions"),
     "contact_results": _("Contact results"),
     "subsamples": _("Samples and subsamples"),
+    "sessions": _("Sessions"),
     "exclusions": _("People who are not selected"),
 }
 

@@ -19,9 +19,8 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 
-from surveyops.common.languages.catalogues import offered
+from surveyops.common.languages.catalogues import STANDARD, offered
 from surveyops.common.languages.speaking import in_english, load, speaking
-from surveyops.design.shown import STANDARD
 from surveyops.field.words import WORDS
 from surveyops.fieldwork.device_words import REFUSALS
 from surveyops.fieldwork.services.inbox.handlers import HANDLERS

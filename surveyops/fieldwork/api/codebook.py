@@ -58,6 +58,7 @@ class TranslationSerializer(serializers.Serializer[Any]):
     dispositions = serializers.DictField(child=_texts(), help_text="By stage.")
     contact_results = _texts()
     subsamples = _texts()
+    sessions = _texts()
 
 
 class SampleSerializer(serializers.Serializer[Any]):

@@ -9,6 +9,7 @@ from typing import Any
 
 from django.utils import formats, timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from surveyops.accounts.models import User
 from surveyops.common.checksums import checksum
@@ -90,6 +91,39 @@ def _text(value: object) -> str:
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
+# What a device sends, by its key.
+KEYS = {
+    "appointment_at": gettext_lazy("Appointment"),
+    "building": gettext_lazy("Building"),
+    "cancels_appointment": gettext_lazy("Cancels appointment"),
+    "complete": gettext_lazy("Complete"),
+    "count": gettext_lazy("Count"),
+    "counts": gettext_lazy("Counts"),
+    "description": gettext_lazy("Description"),
+    "family": gettext_lazy("Family"),
+    "found": gettext_lazy("Found"),
+    "informant": gettext_lazy("Informant"),
+    "latitude": gettext_lazy("Latitude"),
+    "longitude": gettext_lazy("Longitude"),
+    "mode": gettext_lazy("Mode"),
+    "name": gettext_lazy("Name"),
+    "note": gettext_lazy("Note"),
+    "number": gettext_lazy("Number"),
+    "outcome": gettext_lazy("Outcome"),
+    "part": gettext_lazy("Part"),
+    "phone": gettext_lazy("Phone"),
+    "reason": gettext_lazy("Reason"),
+    "remove": gettext_lazy("Remove"),
+    "result": gettext_lazy("Result"),
+    "stage": gettext_lazy("Stage"),
+    "street": gettext_lazy("Street"),
+    "unit": gettext_lazy("Unit"),
+    "birth_date": gettext_lazy("Date of birth"),
+    "household_size": gettext_lazy("People who live here"),
+    "other_dwellings": gettext_lazy("Unlisted dwellings here"),
+}
+
+
 @dataclass(frozen=True)
 class _Words:
     design: Design
@@ -126,13 +160,7 @@ class _Words:
             ]
         if value in (None, "") or key == "version":
             return []
-        labels = {
-            "appointment_at": _("Appointment"),
-            "birth_date": _("Date of birth"),
-            "household_size": _("People who live here"),
-            "other_dwellings": _("Unlisted dwellings here"),
-        }
-        label = labels.get(key) or key.replace("_", " ").capitalize()
+        label = KEYS.get(key) or key.replace("_", " ").capitalize()
         return [f"{label}: {self._label_of(key, _text(value))}"]
 
     def _label_of(self, key: str, code: str) -> str:

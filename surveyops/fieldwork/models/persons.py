@@ -48,6 +48,10 @@ class Household(models.Model):
     def location_id(self) -> int:
         return self.dwelling.location_id
 
+    @property
+    def session_label(self) -> str:
+        return self.dwelling.study.design.fieldwork.shown_session(self.session)
+
 
 class HouseholdMember(models.Model):
     """A line of a roster. Someone taken from a list of people has no household."""

@@ -21,9 +21,11 @@ MARKED = re.compile(
     r"\{% *(blocktrans\w*|comment)\b.*?\{% *end\1 *%\}|\{%.*?%\}|\{\{.*?\}\}|\{#.*?#\}", re.S
 )
 SAID_BY = {"Refusal", "Forbidden", "ValidationError", "add_error", "success", "error", "warning"}
+# Faults in what a program sends, and words that reach the catalogues in another way.
+NOT_MARKED = re.compile(r"/api/|bodies\.py|/paradata\.py|common/lookup\.py|design/field\.py")
 # Text between tags, or given to an attribute that people read.
 IN_TSX = re.compile(
-    r"(?:<\w+|<[^<>\n]*[\w\"}/])>\s*([A-Za-z][a-z]+[\w ,.'?!]*)\s*(?:</|\{)"
+    r"(?<=[\w\"}/])>\s*([A-Za-z][a-z]+[\w ,.'?!]*)\s*(?:</|\{)"
     r"|\b(?:action|alt|aria-label|hint|label|placeholder|title)=\"([^\"]+)\""
     r"|(?:textContent = |confirm\(|alert\(|\{)[\"`]([A-Z][a-z]+[ \"`])"
 )
@@ -67,8 +69,10 @@ def unmarked_in_python(node):
         named = [each.value for each in call.keywords if each.arg in ("label", "help_text")]
         for each in [*(call.args if said else ()), *(() if "serializers" in name else named)]:
             for part in each.values if isinstance(each, ast.JoinedStr) else [each]:
-                if isinstance(part, ast.Constant) and re.search(
-                    "[A-Z][a-z]| [a-z]", str(part.value)
+                if (
+                    isinstance(part, ast.Constant)
+                    and part.value
+                    and re.search("[A-Z][a-z]| [a-z]", str(part.value))
                 ):
                     yield part.value
 
@@ -94,7 +98,7 @@ def test_nothing_that_field_staff_can_reach_is_unmarked():
         if not name:
             texts = unmarked_in_template((reach.ROOT / file).read_text("utf-8"))
         else:
-            nodes = reach.read(file)[0].get(name, [])
+            nodes = [] if NOT_MARKED.search(file) else reach.read(file)[0].get(name, [])
             texts = [text for node in nodes for text in unmarked_in_python(node)]
         found += [f"{file}: {text}" for text in texts]
     for path in (reach.ROOT / "web/src").rglob("*.ts*"):

@@ -21,6 +21,8 @@ def data_of(study):
     """What users typed, and so is shown as it is."""
     design = study.design
     yield from (study.name, study.code, study.time_zone)
+    # The form's title and question, and a token's name.
+    yield from ("Health", "Remarks", "test 1")
     yield from User.objects.values_list("username", flat=True)
     yield from DwellingUnit.objects.values_list("street", flat=True)
     yield from HouseholdMember.objects.values_list("name", flat=True)

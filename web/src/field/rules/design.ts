@@ -47,6 +47,8 @@ export interface Translation {
   readonly dispositions: Readonly<Record<string, Texts>>;
   readonly contact_results: Texts;
   readonly subsamples: Texts;
+  /** A bundle from an older server has none. */
+  readonly sessions?: Texts;
 }
 
 export interface Codebook {

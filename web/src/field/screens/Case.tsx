@@ -127,7 +127,11 @@ function Tags({ work, names }: { work: Work; names: readonly string[] }) {
 
 function Facts({ work, person }: { work: Work; person: Person }) {
   const [{ say }, { session, samples, subsamples }] = [useFrame(), person];
-  const facts = [labelsOf(work).values(person.values), session && say("session", { session })];
+  const words = labelsOf(work);
+  const facts = [
+    words.values(person.values),
+    session && say("session", { session: words.session(session) }),
+  ];
   return (
     <p class="quiet">
       {facts.filter(Boolean).join(" · ")}

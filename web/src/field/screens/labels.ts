@@ -47,6 +47,7 @@ export function labelsOf({ codebook, rules }: Design) {
       const label = codebook.contact_results.find((each) => each.code === code)?.label;
       return found((x) => x.contact_results[code], label ?? code);
     },
+    session: (name: string) => found((x) => x.sessions?.[name], name),
     subsample: (name: string) =>
       found((x) => x.subsamples[name], groups.find((each) => each.name === name)?.label ?? name),
     /** Such as "Age: 7 · Sex: female". */
