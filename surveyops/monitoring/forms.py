@@ -6,12 +6,14 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.common.forms import Form
-from surveyops.design import SCREENER
+from surveyops.design import SCREENER, Stage
 from surveyops.fieldwork.visit_forms import choice_filter
 from surveyops.monitoring.stage_table import interviewers_of, stage_records
+from surveyops.monitoring.summaries import RESPONSES
 from surveyops.roles.access import StudyRequest
 from surveyops.selection.models import Location
 from surveyops.selection.queries import locations_for
+from weighting.nonresponse.steering import FEWEST
 
 GROUPINGS = {"location": _("Location"), "interviewer": _("Interviewer"), "domain": _("Domain")}
 BREAKDOWNS = GROUPINGS | {"sample": _("Sample")}
@@ -83,3 +85,23 @@ class RateFilter(RecordFilter):
     weights = _option(_("Weights"), ("", _("Unweighted")), ("base", _("Base weights")))
     span = _option(_("Span"), ("", _("Each stage")), ("cumulated", _("Cumulated")))
     unfinished = _option(_("Unfinished cases"), ("", _("As they stand")), ("omit", _("Left out")))
+
+
+class SteeringFilter(PlaceFilter):
+    """A location narrows the list of cases. Groups are still compared in all of the user's."""
+
+    def __init__(self, request: StudyRequest) -> None:
+        super().__init__(request)
+        stages = [(each.name, each.label) for each in self.study.design.worked_stages]
+        self.fields["stage"] = forms.ChoiceField(
+            label=_("Stage"), choices=[("", _("With most open cases")), *stages], required=False
+        )
+
+    def stage(self, records: pd.DataFrame) -> Stage:
+        design = self.study.design
+        if name := self.given("stage"):
+            return design.any_stage(name)
+        waiting = records["stage"][records["ended_on"].isna()].value_counts()
+        done = records["stage"][records["aapor"].isin(RESPONSES)].value_counts()
+        begun = [each for each in design.worked_stages if done.get(each.name, 0) >= FEWEST]
+        return max(begun or design.worked_stages, key=lambda each: waiting.get(each.name, 0))
