@@ -168,10 +168,7 @@ def _steering(summaries: dict[Rehearsal, Record]) -> Iterator[Section]:
         own = {k: e for k, v in steered.items() for e in v["estimates"] if e["label"] == label}
         yield Section(
             _("Steering: %(estimate)s") % {"estimate": label},
-            _(
-                "Figures are percentages of the true value. Those in bold say how the list changes "
-                "the size of the bias, on the same samples."
-            ),
+            _("Figures are percentages of the true value. Every way is tried on the same samples."),
             _side_by_side([_by_way(own[key]) if key in own else {} for key in summaries]),
             [(key, charts.bias_by_way(each)) for key, each in own.items()],
             [(key, said) for key, each in own.items() for said in steering_summary.in_words(each)],

@@ -100,11 +100,12 @@ def in_words(estimate: Record) -> Iterator[str]:
         "higher": _("the list leaves more bias than %(rival)s"),
     }
     rivals = {"random": _("visits at random"), "easiest": _("the easiest cases first")}
+    found = _(
+        "In these runs the list changed the size of the bias by %(change)s of the true value, with "
+        "a Monte Carlo error of %(error)s."
+    )
     for weights, when in (("unadjusted", _("Unadjusted")), ("final", _("With final weights"))):
-        said = [
-            verdicts[(change := estimate["list_against"][rival][weights])["verdict"]]
-            % {"rival": label}
-            + f" ({change['value']:+z.2%} ± {change['error']:.2%})"
-            for rival, label in rivals.items()
-        ]
-        yield f"{when}: {'; '.join(said)}."
+        for rival, label in rivals.items():
+            change = estimate["list_against"][rival][weights]
+            figures = {"change": f"{change['value']:+z.2%}", "error": f"{change['error']:.2%}"}
+            yield f"{when}: {verdicts[change['verdict']] % {'rival': label}}. {found % figures}"

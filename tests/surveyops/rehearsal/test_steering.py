@@ -6,7 +6,7 @@ import pytest
 from surveyops.design.study_file import StudyFile
 from surveyops.rehearsal.runs import Runner
 from surveyops.rehearsal.settings import check_settings, sized
-from surveyops.rehearsal.steering_summary import compare_ways
+from surveyops.rehearsal.steering_summary import compare_ways, in_words
 from surveyops.rehearsal.world.whole import World
 from tabular import InputError
 from tests.pages import fields_of
@@ -49,6 +49,11 @@ def test_the_comparison_by_hand():
     assert [against["random"]["final"][e] for e in ("value", "error")] == pytest.approx([-0.2, 0.1])
     assert against["easiest"]["final"]["value"] == pytest.approx(-0.1)
     assert against["random"]["final"]["verdict"] == "too_few_runs"
+    assert list(in_words(found))[2] == (
+        "With final weights: too few runs to compare the list with visits at random. In these runs "
+        "the list changed the size of the bias by -20.00% of the true value, with a Monte Carlo "
+        "error of 10.00%."
+    )
 
 
 @pytest.mark.slow
