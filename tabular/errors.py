@@ -25,6 +25,14 @@ class NeedsOption(InputError):
         self.option, self.choices = option, tuple(choices)
 
 
+class NoColumn(InputError):
+    """The table has no column of this `name`."""
+
+    def __init__(self, message: str, name: str = "") -> None:
+        super().__init__(message)
+        self.name = name
+
+
 class InputWarning(UserWarning):
     """The input was used, but there is something about it that its supplier should know."""
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from tabular.errors import LISTED, InputError, some, suggest, warn
+from tabular.errors import LISTED, InputError, NoColumn, some, suggest, warn
 from tabular.flaws import refuse_flawed
 from tabular.labels import coding, in_terms_of, with_missing_codes
 from tabular.options import unread_columns as unread_columns
@@ -52,7 +52,7 @@ def column(table: pd.DataFrame, name: str) -> pd.Series:
     if own is None:
         unread = (each for each in unread_columns(table) if name_key(each) != name_key(name))
         hint = _header_below(table, name) or suggest(name, [*map(str, table.columns), *unread])
-        raise InputError(f"There is no column '{name}'. {hint}")
+        raise NoColumn(f"There is no column '{name}'. {hint}", name)
     if not table.columns.is_unique and list(table.columns).count(own) > 1:
         raise InputError(f"There are two columns named '{name}'.")
     refuse_flawed(values := table[own])

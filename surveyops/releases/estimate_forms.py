@@ -15,6 +15,7 @@ from surveyops.common.number_fields import NumberField, NumbersField, PercentFie
 from surveyops.releases.forms import ticks
 from surveyops.releases.models import Measurements, Release
 from tabular import InputError, read_table
+from tabular.errors import NoColumn
 from weighting.estimation.intervals import USUAL_LEVEL
 from weighting.estimation.question import TAKES, Question
 from weighting.estimation.regression import AS_CATEGORIES
@@ -35,7 +36,6 @@ SMOOTHERS = {
     "gvf": _("By a fitted variance function"),
 }
 R_FUNCTIONS = {"mean": "svymean", "proportion": "svymean", "total": "svytotal"}
-NO_COLUMN = re.compile(r"There is no column ('.*?')\.")
 FURTHER = ("difference", "first", "second", "standard", "smooth")
 
 
@@ -124,14 +124,13 @@ class QuestionForm(Form):
         levels = release.study.design.cell_variables | {x["name"]: x["choices"] for x in answers}
         self.coded = {each["name"] for each in answers if each["has_codes"]}
         self.worded = {name for name in self.labels if _are_words(levels.get(name, ()))}
-        columns = [(name, name) for name in self.columns]
         fields: dict[str, Any] = self.fields
         fields["stage"].choices = [("", _("Choose it for me")), *((name, name) for name in stages)]
         # Results and conditions use the names, so those stay in view.
-        labelled = [(name, _with_label(name, self.labels.get(name, name))) for name in self.columns]
-        fields["predictors"].choices = fields["categorical"].choices = labelled
+        self.labelled = [(x, _with_label(x, self.labels.get(x, x))) for x in self.columns]
+        fields["predictors"].choices = fields["categorical"].choices = self.labelled
         for name in ("denominator", "by", "and_by", "difference"):
-            fields[name].choices = [("", "—"), *columns]
+            fields[name].choices = [("", "—"), *self.labelled]
         fields["level"].widget.attrs["placeholder"] = f"{100 * USUAL_LEVEL:g}"
         self.main = [field for field in self if field.name not in FURTHER]
         self.further = [self[name] for name in FURTHER]
@@ -184,12 +183,13 @@ class QuestionForm(Form):
         try:
             yield
         except InputError as error:
-            if file_erased and (lacking := NO_COLUMN.search(str(error))):
+            if file_erased and isinstance(error, NoColumn):
                 message = _(
                     "%(name)s is not in the data release. If it was in your own file, it went "
                     "when the study's personal details were erased."
                 )
-                raise Refusal(message % {"name": lacking[1]}, reason="own_file_erased") from error
+                named = {"name": f"'{error.name}'"}
+                raise Refusal(message % named, reason="own_file_erased") from error
             if AS_CATEGORIES not in str(error):
                 raise
             raise Refusal(

@@ -70,7 +70,7 @@ def test_a_public_release_from_draft_to_chart(visitor, tmp_path):
     visitor.fill({"File": tmp_path / "pulse.csv"})
     visitor.press("Join to the data release")
     visitor.sees("1 id is in the data release but not in pulse.csv")
-    visitor.fill({"Variable": "pulse", "By": "sex", "And by": "insured"})
+    visitor.fill({"Variable": "pulse", "By": "sex", "And by": "Health insurance (insured)"})
     visitor.press("Estimate")
     visitor.page.get_by_role("group", name="Estimate, with 95% interval").wait_for()
     inspect("estimates")

@@ -70,7 +70,11 @@ def test_erasing_tells_of_analysts_files_before_and_after(committed, own_files, 
 
     execute(start_erasure(actor=team.administrator, study=study, confirmation=study.code).pk)
 
-    assert "Your own file was deleted when the study" in client.get(page, asked).text
+    shown = client.get(page, asked).text
+    assert "Your own file was deleted when the study" in shown
+    assert "&#x27;bmi&#x27; is not in the data release. If it was in your own file" in shown
+    # Two lists for By, one for a ratio, one for a difference, and the variable's suggestions.
+    assert shown.count('<option value="insured">Health insurance (insured)</option>') == 5
     client.force_login(team.administrator)
     assert "Your own file was deleted" not in client.get(page).text
 
