@@ -19,7 +19,8 @@ PHASES = ("before the cut-off", "follow-up")
 class Cells:
     """`levels[cell, k]` is the cell's place among `labels[k]`. Cells stand in sorted order.
 
-    `names` describe cells that were derived, such as the leaves of a tree.
+    `names` describe cells that were derived, such as the leaves of a tree. `split_by` are the
+    predictors that such a tree took.
     """
 
     variables: Sequence[str]
@@ -27,6 +28,7 @@ class Cells:
     levels: Integers
     of_row: Integers
     names: Sequence[str] | None = None
+    split_by: Sequence[str] = ()
 
     def __len__(self) -> int:
         return len(self.levels)

@@ -84,7 +84,8 @@ def grow_tree(cases: Cases, joint: Cells, ordered: Collection[str], growth: Grow
         paths[number, : len(leaf.path)], leaf_of_cell[leaf.members] = leaf.path, number
     variables = [f"split {level + 1}" for level in range(depth)]
     names = [_describe(joint, leaf) for leaf in leaves]
-    return Cells(variables, [], paths, leaf_of_cell[joint.of_row], names)
+    taken = [joint.variables[k] for k in sorted({k for leaf in leaves for k in leaf.conditions})]
+    return Cells(variables, [], paths, leaf_of_cell[joint.of_row], names, taken)
 
 
 def _describe(joint: Cells, leaf: Node) -> str:

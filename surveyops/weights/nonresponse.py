@@ -125,6 +125,7 @@ class RunNonresponse:
             stage,
             variables,
             categorical=[name for name in self.codes if name in (*variables, *outcomes)],
+            numeric=[HOUSEHOLD_SIZE, *self.answers, *(e.name for e in self.design.all_attributes)],
             outcomes=outcomes,
             attempts=ATTEMPTS if ATTEMPTS in table else None,
             benchmarks=benchmarks,

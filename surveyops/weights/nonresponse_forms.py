@@ -15,6 +15,7 @@ from surveyops.common.errors import Refusal
 from surveyops.common.forms import Form
 from surveyops.weights.nonresponse import Offer
 from tabular.reading import read_file
+from tabular.spelling import name_key
 from weighting.nonresponse.benchmarks import COLUMNS, read_benchmarks
 
 # They travel in the page's address, so that an analysis can be bookmarked.
@@ -48,6 +49,9 @@ class AnalysisForm(Form):
 
     def __init__(self, data: Any, *, offer: Offer, labels: Mapping[str, str]) -> None:
         super().__init__(data)
+        # A name comes before a label that is spelled alike.
+        self.names = {name_key(label): name for name, label in labels.items()}
+        self.names |= {name_key(name): name for name in labels}
         for key, names in (("variables", offer.variables), ("outcomes", offer.outcomes)):
             choices = [(name, f"{labels.get(name, name)} ({name})") for name in names]
             self.fields[key].choices = choices  # type: ignore[attr-defined]
@@ -73,6 +77,7 @@ class AnalysisForm(Form):
                 )
                 raise forms.ValidationError(message % {"number": number})
             if any(cells):
+                cells[0] = self.names.get(name_key(cells[0]), cells[0])
                 rows[number] = dict(zip(COLUMNS, cells, strict=False))
         return pd.DataFrame(list(rows.values()), list(rows), dtype="str") if rows else None
 

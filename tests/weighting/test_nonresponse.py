@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from django.core.management import call_command
+from scipy import stats
 
 import weighting
 from tabular import InputError, read_table
@@ -142,6 +143,50 @@ def test_a_variable_counts_as_used_through_its_groups_and_through_control_totals
     steps = [{"kind": "nonresponse", "cells": ["band"]}, {"kind": "rake", "totals": "sex"}]
     used = analysed(data, "y", "sex", "region", "other", steps=steps).used
     assert {name: uses[0].column for name, uses in used.items()} == {"y": "band", "sex": "sex"}
+
+
+def test_only_the_predictors_that_a_tree_split_on_count_as_used():
+    data = sample(psus=(2,) * 20, rows=2000).assign(result=1)
+    data.loc[data.query("region == 'a'").index[::2], "result"] = 2
+    tree = {"kind": "nonresponse", "chaid": ["region", "sex"], "alpha": 0.001}
+    assert list(analysed(data, "region", "sex", steps=[tree]).used) == ["region"]
+
+
+def test_cells_that_were_all_merged_used_no_variable():
+    analysis = analysed(eight(), "sex", steps=[IN_CELLS | {"min_respondents": 4}])
+    assert bias_of(analysis, "sex", "f", "final")["bias"] == pytest.approx(0.2)
+    assert "used in the adjustment" not in said(analysis)
+
+
+@pytest.mark.parametrize(("levels", "named", "rest"), [(2, 1, ""), (4, 4, ""), (10, 6, "4")])
+def test_every_clear_category_is_named_or_counted(levels, named, rest):
+    """Nine in ten of the even groups respond, and one in ten of the odd ones."""
+    rng = np.random.default_rng(0)
+    data = sample(psus=(2,) * 20, rows=4000).assign(group=rng.integers(levels, size=4000))
+    data["result"] = 1 + ((rng.random(4000) < 0.1) ^ (data["group"] % 2 == 1))
+
+    before = findings(analysed(data, "group", categorical=["group"]), Wording())[2]
+
+    assert before.count("“group: ") == named
+    assert before.endswith(f"; and {rest} more." if rest else "%).")
+
+
+def test_a_category_in_few_variance_units_is_tested_on_their_degrees_of_freedom():
+    data = sample(psus=(2,) * 20, rows=800)
+    unit = 2 * (data["stratum"] - 1) + data["psu"]
+    data["county"] = np.select([unit.isin([1, 3, 5]), unit == 7], ["three", "one"], "rest")
+
+    analysis = analysed(data, "county")
+
+    for level, df in (("three", 2), ("rest", 20)):
+        row = bias_of(analysis, "county", level, "base")
+        assert row["p_value"] == pytest.approx(2 * stats.t.sf(abs(row["bias"]) / row["se"], df))
+    assert np.isnan(bias_of(analysis, "county", "one", "base")["p_value"])
+
+
+def test_a_column_that_is_known_to_be_numeric_is_not_suspected_of_holding_codes():
+    assert "If they are codes" in analysed(eight(), "age").warnings[0]
+    assert analysed(eight(), "age", numeric=["age"]).warnings == []
 
 
 def test_holm_by_hand():

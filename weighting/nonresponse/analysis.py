@@ -62,6 +62,7 @@ def analyse_nonresponse(
     variables: Sequence[str],
     *,
     categorical: Collection[str] = (),
+    numeric: Collection[str] = (),
     outcomes: Sequence[str] = (),
     attempts: str | None = None,
     benchmarks: pd.DataFrame | None = None,
@@ -70,7 +71,8 @@ def analyse_nonresponse(
     """Compare a stage's respondents with all of its eligible cases.
 
     `variables` are known for both, and `outcomes` for respondents alone. Text columns are
-    categories, and so are those in `categorical`. `attempts` names the column that counts them.
+    categories, and so are those in `categorical`. A few whole numbers get a warning that they may
+    be codes, unless their column is in `numeric`. `attempts` names the column that counts them.
     The columns are those of the stage's table, or of a `table` with the same rows.
     """
     if not variables:
@@ -93,7 +95,8 @@ def analyse_nonresponse(
     of_all, answers = read(variables), read(outcomes)
     warnings = [doubt for each in of_all for doubt in _blanks(sample, each)]
     both = list({each.name: each for each in (*of_all, *answers)}.values())
-    warnings += [doubt for each in both for doubt in _codes_as_numbers(each)]
+    unsure = [each for each in both if name_key(each.name) not in map(name_key, numeric)]
+    warnings += [doubt for each in unsure for doubt in _codes_as_numbers(each)]
     twins = [each.name for each in both if len(each.levels) == 2]
     fitted, doubts = _fit(sample, of_all)
     everyone = Variable("", Categories(np.zeros(len(sample.eligible), dtype=np.intp), [""]))
@@ -128,9 +131,9 @@ def _compared(
     references, found = [reference_of(each) for each in variables], []
     for own in sample.sets:
         parts = [
-            differences(sample, each.estimates(own.weights, sample.responded), reference).assign(
-                variable=each.name, level=each.levels, weights=own.name
-            )
+            differences(
+                sample, each, each.estimates(own.weights, sample.responded), reference
+            ).assign(variable=each.name, level=each.levels, weights=own.name)
             for each, reference in zip(variables, references, strict=True)
         ]
         found.append(with_holm(pd.concat(parts, ignore_index=True), twins))

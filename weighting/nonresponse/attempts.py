@@ -37,7 +37,7 @@ def by_attempts(
             "rate": early.full_sample().sum() / eligible,
         }
         parts = [
-            differences(sample, each.estimates(early, sample.responded), whole).assign(
+            differences(sample, each, each.estimates(early, sample.responded), whole).assign(
                 variable=each.name, level=each.levels, **reached
             )
             for each, whole in zip(variables, of_all, strict=True)

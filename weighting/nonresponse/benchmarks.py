@@ -70,7 +70,7 @@ def against_benchmarks(
             for own in sets:
                 estimates = variable.estimates(own.weights, sample.responded)
                 outside = np.full(estimates.shape, each.value)
-                gaps = differences(sample, estimates, outside, other_se=each.se)
+                gaps = differences(sample, variable, estimates, outside, other_se=each.se)
                 found.append(gaps.assign(**named, weights=own.name))
     whole = pd.concat(found, ignore_index=True).rename(columns={"reference": "benchmark"})
     whole = pd.concat(with_holm(own) for _name, own in whole.groupby("weights")).sort_index()

@@ -18,7 +18,7 @@ from weighting.nonresponse.sample import FINAL
 from weighting.nonresponse.steering import Steering
 from weighting.nonresponse.steering_files import steering_tables
 from weighting.nonresponse.summary import LIMITS, findings
-from weighting.nonresponse.testing import ALPHA
+from weighting.nonresponse.testing import ALPHA, FEW_UNITS
 from weighting.nonresponse.wording import Wording, figure, p_value, percent
 from weighting.output.destination import written_whole
 from weighting.output.report import METHODS
@@ -65,10 +65,14 @@ def analysis_blocks(
 
 
 def analysis_files(analysis: NonresponseAnalysis, report: Report) -> dict[str, bytes]:
+    """The report's banner is in each table's `notes`, since a table may be passed on alone."""
     # Imported here, so that weighting alone does not wait for Word's library.
     from tabular.reports.as_word import as_word
 
-    tables = {f"{name}.csv": table_bytes(own, "csv") for name, own in analysis.tables.items()}
+    tables = {
+        f"{name}.csv": table_bytes(own.assign(notes=report.banner) if report.banner else own, "csv")
+        for name, own in analysis.tables.items()
+    }
     return tables | {"report.html": as_html(report), "report.docx": as_word(report)}
 
 
@@ -272,5 +276,6 @@ def _method(analysis: NonresponseAnalysis) -> Iterator[str]:
         yield f"Standard errors are by linearisation, in {design.replicates} bootstrap samples."
     yield (
         "They allow for every step, and for the cases that two estimates share. The design has "
-        f"{counted(design.df, 'degree of freedom', 'degrees of freedom')}."
+        f"{counted(design.df, 'degree of freedom', 'degrees of freedom')}. The test of a category "
+        f"in fewer than {FEW_UNITS} variance units has at most their number minus 1."
     )

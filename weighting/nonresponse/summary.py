@@ -15,7 +15,7 @@ from weighting.nonresponse.wording import Wording, figure, with_unit
 from weighting.results import BASE
 from weighting.steps.to_controls import ToControls
 
-MOST_EXAMPLES = 4
+MOST_EXAMPLES = 6
 LIMITS = (
     "A difference is called clear if its test has p below 0.05, after allowing for the number of "
     "tests of its kind (Holm's method). Finding no clear difference does not show that there is "
@@ -41,16 +41,24 @@ def _names(names: Iterable[object], words: Wording) -> str:
     return _listed(dict.fromkeys(map(words.variable, names)))
 
 
+def _clear_once(table: pd.DataFrame) -> pd.DataFrame:
+    """The second of a variable's two categories only mirrors the first."""
+    levels = table.groupby("variable")["level"].transform("size")
+    return _clear(table[(levels != 2) | ~table["variable"].duplicated()])
+
+
 def _examples(table: pd.DataFrame, against: str, words: Wording) -> str:
-    """The clearest category of each variable. Of two that tie, the first."""
-    ranked = table.sort_values("p_adjusted", kind="stable")
-    rows: Iterable[Any] = ranked.drop_duplicates("variable").itertuples()
-    shown = (
+    """Every row, named or counted. Each variable's clearest is named before any one's second."""
+    ranked = table.reset_index(drop=True).sort_values("p_adjusted", kind="stable")
+    turns = ranked.groupby("variable").cumcount().sort_values(kind="stable")
+    rows: Iterable[Any] = ranked.loc[turns.index[:MOST_EXAMPLES]].sort_index().itertuples()
+    shown = "; ".join(
         f"“{words.row(row)}” ({with_unit(row.estimate, row)} against "
         f"{with_unit(getattr(row, against), row)})"
         for row in rows
     )
-    return some(shown, "; ", most=MOST_EXAMPLES)
+    rest = len(table) - MOST_EXAMPLES
+    return f"{shown}; and {rest:,} more" if rest > 0 else shown
 
 
 def _rate(analysis: NonresponseAnalysis, words: Wording) -> Iterator[str]:
@@ -76,7 +84,7 @@ def _groups(analysis: NonresponseAnalysis, words: Wording) -> Iterator[str]:
 
 def _before(analysis: NonresponseAnalysis, words: Wording) -> Iterator[str]:
     own = analysis.bias[analysis.bias["weights"] == BASE]
-    if len(clear := _clear(own)):
+    if len(clear := _clear_once(own)):
         examples = _examples(clear, "full_sample", words)
         yield f"Before adjustment, respondents differ clearly from the full sample on {examples}."
     elif own["p_value"].notna().any():
@@ -85,9 +93,12 @@ def _before(analysis: NonresponseAnalysis, words: Wording) -> Iterator[str]:
 
 def _after(analysis: NonresponseAnalysis, words: Wording) -> Iterator[str]:
     own = analysis.bias[analysis.bias["weights"] == FINAL]
-    if len(clear := _clear(own)):
+    if len(clear := _clear_once(own)):
         examples = _examples(clear, "full_sample", words)
-        yield f"With the final weights, they differ clearly from the full sample on {examples}."
+        yield (
+            "With the final weights, respondents differ clearly from the full sample on "
+            f"{examples}."
+        )
         if late := _only_since_controls(analysis, clear["variable"]):
             yield (
                 f"For {_names(late, words)}, there was no clear difference before the control "
@@ -136,11 +147,11 @@ def _outcomes(analysis: NonresponseAnalysis, words: Wording) -> Iterator[str]:
     if analysis.outcomes.empty:
         return
     own = analysis.outcomes[analysis.outcomes["weights"] == FINAL]
-    if len(clear := _clear(own)):
+    if len(clear := _clear_once(own)):
         examples = _examples(clear, "base", words)
         yield f"The final estimates differ clearly from the base-weighted ones on {examples}."
-    elif own["p_value"].notna().any():
-        yield f"The adjustment did not clearly move {_names(own['variable'], words)}."
+    elif len(tested := own[own["p_value"].notna()]):
+        yield f"The adjustment did not clearly move {_names(tested['variable'], words)}."
 
 
 def _benchmarks(analysis: NonresponseAnalysis, words: Wording) -> Iterator[str]:

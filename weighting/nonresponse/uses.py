@@ -12,7 +12,7 @@ from weighting.control_layouts import tables_on
 from weighting.nonresponse.sample import StageSample
 from weighting.nonresponse.variables import Variable
 
-ADJUSTING_KEYS = ("cells", "chaid", "propensity", "continuous", "area", "sums")
+ADJUSTING_KEYS = ("cells", "propensity", "continuous", "area", "sums")
 
 
 @dataclass(frozen=True)
@@ -33,14 +33,17 @@ def uses_of(sample: StageSample, variables: Sequence[Variable]) -> dict[str, lis
 
 def _columns_used(sample: StageSample) -> Iterator[Use]:
     table = sample.eligible.table
-    for step, after in zip(sample.asked.steps, sample.sets[1:], strict=False):
+    for step, done in zip(sample.asked.steps, sample.result[sample.asked.name].steps, strict=True):
+        if len(done.factors) == 1:  # Its cells were merged into one.
+            continue
         names = [name for key in ADJUSTING_KEYS for name in getattr(step, key, ())]
+        names += done.split_by
         for name in step.tables():
             names += getattr(step, "within", ())
             with collected_warnings():  # The weighting has given them already.
                 controls = tables_on(sample.result.sources.table(name), table, name)
             names += [str(own) for each in controls.values() for own in each if own != "total"]
-        title = after.title.split(" to ")[0].lower()
+        title = done.title.split(" to ")[0].lower()
         yield from (Use(own, title) for name in names if (own := find_column(table, name)))
 
 

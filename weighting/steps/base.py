@@ -33,7 +33,8 @@ class Adjustment:
 
     `cases` go on, with their new weights in the full sample and every replicate. Case i was in
     cell `cell_of_case[i]`, whose full-sample factor is in `factors` and whose name is `name_of`
-    it. The rest is for the report: `table` is printed as it stands.
+    it. The rest is for the report: `table` is printed as it stands, and `split_by` are the
+    predictors that a tree took.
     """
 
     cases: Cases
@@ -46,6 +47,7 @@ class Adjustment:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     controls: MetControls | None = None
+    split_by: Sequence[str] = ()
 
 
 class Step(Document):

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from typing import ClassVar, Literal, Self
 
 import pydantic
@@ -53,7 +54,7 @@ class Nonresponse(Redistribution):
             where = f"In each class of a response propensity fitted on {predictors}"
         else:
             where = in_cells(self.cells)
-        return self.redistribute(
+        done = self.redistribute(
             cases,
             cells,
             responded,
@@ -63,3 +64,4 @@ class Nonresponse(Redistribution):
             warnings=warnings,
             ordered=[CLASS],
         )
+        return replace(done, split_by=cells.split_by)

@@ -16,7 +16,7 @@ from surveyops.weights.models import WeightingRun
 from surveyops.weights.nonresponse import RunNonresponse
 from surveyops.weights.nonresponse_forms import AnalysisForm, BenchmarkFileForm
 from surveyops.weights.services.downloads import record_download
-from tabular.reports.blocks import Block, Notice, Report
+from tabular.reports.blocks import Block, Report
 from weighting.nonresponse.report import analysis_blocks, analysis_files
 from weighting.output.folder import INTERIM
 
@@ -73,9 +73,10 @@ def _download(
     stage = analysis.sample.asked.name
     report = Report(
         _("%(study)s: nonresponse bias analysis") % {"study": run.study.name},
-        [*[Notice(INTERIM)] * run.interim, *blocks],
+        blocks,
         _("%(stage)s, in run %(number)s")
         % {"stage": stage_label(run.study.design, stage), "number": run.number},
+        banner=INTERIM if run.interim else "",
     )
     files, name = analysis_files(analysis, report), f"{run}-nonresponse-{stage}.{kind}"
     content = io.BytesIO(files["report.docx"] if kind == "docx" else b"")

@@ -3,6 +3,7 @@
 import io
 import zipfile
 
+import docx
 import pandas as pd
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -244,3 +245,15 @@ def test_the_page_takes_benchmarks_typed_or_from_a_file_and_gives_the_files(stud
     compared = pd.read_csv(archive.open("benchmarks.csv")).iloc[-1]
     assert (compared["difference"], compared["source"]) == (pytest.approx(900 / 1600 - 0.5), "A, B")
     assert {"report.docx", "report.html", "rates.csv", "bias.csv"} < set(archive.namelist())
+
+
+def test_a_benchmark_may_name_a_label_and_every_interim_file_says_so(study, client):
+    page = study.study.url("nonresponse", weigh(study, interim=True).number)
+    asked = {"stage": "interview", "variables": "sex", "benchmarks": "health insurance, yes, 50%"}
+
+    archive = zipfile.ZipFile(io.BytesIO(client.get(page, asked | {"download": "zip"}).getvalue()))
+
+    assert set(pd.read_csv(archive.open("benchmarks.csv"))["variable"]) == {"insured"}
+    header = docx.Document(archive.open("report.docx")).sections[0].header
+    texts = [archive.read(name).decode() for name in archive.namelist() if name != "report.docx"]
+    assert all("Interim weights" in each for each in (header.paragraphs[0].text, *texts))
