@@ -94,6 +94,7 @@ def _checks(frozen: Frozen) -> str:
         "The design's values were checked against their ranges and choices as they were entered. "
         "Every draw, outcome and correction is in the study's log.",
         design.has_rosters
+        and (design.persons.method != "all" or design.person_samples or design.subsamples)
         and "The random number that selects persons was fixed before the visit, and a correction "
         "to a roster did not draw again.",
         counts.get("by_proxy")
@@ -107,4 +108,16 @@ def _checks(frozen: Frozen) -> str:
         and not findings
         and design.frame_kind.has_dwellings
         and "No second contact, to verify an interview, is on record.",
+        record and _voided(record.get("voided")),
+    )
+
+
+def _voided(cases: int | None) -> str:
+    if cases is None:
+        return "This run does not record whether any work was found to be made up."
+    if not cases:
+        return "No work was voided as made up."
+    return (
+        f"Work on {counted(cases, 'case')} was found to be made up. It was voided, and opened to "
+        "be fielded again. No answer or outcome of that work is in these figures."
     )

@@ -18,6 +18,8 @@ def population(frozen: Frozen) -> Iterator[Block]:
     if design.has_persons:
         who = "the members of households" if design.has_rosters else "people"
     groups = [(each.name, design.who(each)) for each in design.domains]
+    if len(groups) == 1 and not design.domains[0].where:
+        groups = []
     groups += [
         (each.label or each.name, design.who(design.samples.group(each.name)))
         for each in design.person_samples
@@ -105,6 +107,36 @@ def _persons(frozen: Frozen) -> Iterator[Block]:
             f"Among those selected, P is {between(chances)}.",
         )
     )
+    if plan.method == "flags" and design.domains[1:]:
+        yield domain_rates(design)
+
+
+def domain_rates(design: Design) -> Table:
+    """With a fixed take, the rates count only in relation to each other."""
+    last = 1 + max(len(each.density_rates) for each in design.domains)
+    strata = [design.rates(stratum) for stratum in range(1, last + 1)]
+    overall = design.frame_kind.draws_psus and not design.dwellings.take
+    rows = [
+        Row(
+            [
+                name,
+                *[amount(1 / rate)] * overall,
+                *(amount(own[name] / max(own.values())) for own in strata),
+            ]
+        )
+        for name, rate in strata[0].items()
+    ]
+    chances = [f"P in stratum {at}" for at in range(1, last + 1)] if last > 1 else ["P"]
+    note = sentences(
+        "These are the design's figures when the run was made.",
+        overall and "The rate is that of a full release of the sample.",
+        last > 1
+        and "The strata are density strata: areas where some domains have higher rates. A frame "
+        "with none is all in stratum 1.",
+        last > 1 and overall and "The rate shown is that of stratum 1.",
+    )
+    headings = ["Domain", *["Rate, 1 in"] * overall, *chances]
+    return Table("The domains' rates", headings, rows, [note])
 
 
 def _person_samples(frozen: Frozen) -> Iterator[Block]:
@@ -135,23 +167,27 @@ def _taken(design: Design, sample: PersonSample) -> str:
 
 
 def _subsample(frozen: Frozen, subsample: Subsample) -> Row:
-    persons, design = frozen.persons, frozen.design
+    persons, how = frozen.persons, how_drawn(frozen.design, subsample)
     chances = persons[subsample.probability_column][persons[subsample.name] != NOT_SELECTED]
+    return Row(
+        [subsample.label, how, whole(len(chances)), between(chances) if len(chances) else NONE]
+    )
+
+
+def how_drawn(design: Design, subsample: Subsample) -> str:
     parts = [
         design.who(part)
         + (f", in {len(part.groups)} of {RANDOM_GROUPS} random groups" if some else "")
+        + (f", with a relative chance of {part.chance:g}" if part.chance != 1 else "")
         for part in subsample.parts
         for some in [len(part.groups) < RANDOM_GROUPS]
     ]
     within = "family" if subsample.in_each_family else "household"
-    how = sentences(
+    return sentences(
         f"From {'; '.join(parts)}.",
         subsample.session
         and f"Households assigned at random to the session “{subsample.session}”.",
         subsample.one_per_household and f"One in each {within}.",
-    )
-    return Row(
-        [subsample.label, how, whole(len(chances)), between(chances) if len(chances) else NONE]
     )
 
 

@@ -1,6 +1,7 @@
 """The methods report of a run, put together from its chapters."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from surveyops.design.names import HOUSEHOLD_SIZE
 from surveyops.methods_report import base_weights, population, yields
@@ -33,6 +34,7 @@ FRAME_SOURCE = to_supply(
     5,
     topic="frame",
 )
+POOLED = "The periods are pooled. So a period's sum is its part of the total, not its population."
 OTHER_RATES = (
     "The rates here use the weights with which cases enter each stage. So they can differ from "
     f"those under “{Chapter.RESPONSE}”, which use the base weights."
@@ -65,14 +67,15 @@ def run_report(run: WeightingRun, *, public: bool, release: Release | None = Non
     title = f"{run.study.name}: {'interim ' if run.interim else ''}methods report"
     made = f"Weighting run {run.number}, made on {run.study.day_of(run.created_at)}"
     subtitle = f"{made}{'. Public version' if public else ''}"
-    return assemble(title, subtitle, chapters, owners_words(run.study).texts)
+    report = assemble(title, subtitle, chapters, owners_words(run.study).texts)
+    return replace(report, banner=INTERIM if run.interim else "")
 
 
 def _periods(frozen: Frozen) -> Grouping | None:
     """Where each represents everyone. Otherwise a period is a few places."""
     kind = frozen.design.frame_kind
     label = str(kind.period_label).partition(" ")[0]
-    grouping = Grouping(label, [Reporting.of(frozen.design).period_column])
+    grouping = Grouping(label, [Reporting.of(frozen.design).period_column], notes=[POOLED])
     few = 1 < len(grouping.split(frozen.cases)) <= MOST_PERIODS
     return grouping if kind.periods_stand_alone and few else None
 
@@ -86,7 +89,8 @@ def _subject(frozen: Frozen, release: Release | None) -> Subject:
         domains.append(Grouping(place, [place]))
     also_by = [periods] if (periods := _periods(frozen)) else []
     if periods and shown and "domain" in frozen.cases and 1 < len(design.domains) <= MOST_DOMAINS:
-        also_by.append(Grouping(f"{periods.label} and domain", [*periods.columns, "domain"], order))
+        columns = [*periods.columns, "domain"]
+        also_by.append(Grouping(f"{periods.label} and domain", columns, order, periods.notes))
     return Subject(frozen.result, domains, also_by, frozen.public)
 
 
@@ -103,8 +107,6 @@ def _summary(
     frozen: Frozen, stages: Sequence[Outcomes], release: Release | None
 ) -> Iterator[Block]:
     run, design = frozen.run, frozen.design
-    if run.interim:
-        yield Notice(INTERIM)
     if run.study.synthetic:
         yield Notice("Synthetic data: this report describes no real population.")
     cases = counted(len(frozen.cases), "dwelling" if design.frame_kind.has_dwellings else "person")

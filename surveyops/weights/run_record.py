@@ -25,6 +25,7 @@ from surveyops.fieldwork.models import (
     Recontact,
     Review,
     SampledPerson,
+    Voiding,
 )
 from surveyops.fieldwork.rules.samples import samples_open_to
 from surveyops.questionnaires.queries import forms_ever_published
@@ -164,6 +165,7 @@ def _collection(study: Study, locations: QuerySet[Location]) -> Facts:
     ]
     attempts = ContactAttempt.objects.filter(location__in=locations).order_by("mode")
     checks = Recontact.objects.filter(dwelling__in=cases).order_by("finding")
+    voided = Voiding.objects.filter(location__in=locations)
     mailings = study.mailings.annotate(count=Count("cases")).order_by("number")
     published = Q(versions__published_at__isnull=False)
     forms = study.questionnaires.filter(pk__in=forms_ever_published(study).values("pk"))
@@ -178,6 +180,7 @@ def _collection(study: Study, locations: QuerySet[Location]) -> Facts:
         },
         "attempts": dict(attempts.values_list("mode").annotate(Count("pk"))),
         "recontacts": dict(checks.values_list("finding").annotate(Count("pk"))),
+        "voided": voided.order_by().values("location", "case").distinct().count(),
         "mailings": list(mailings.values("name", "sent_on", "count")),
         "forms": list(
             forms.annotate(count=Count("versions", filter=published))

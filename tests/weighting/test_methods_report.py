@@ -75,6 +75,62 @@ def test_rates_and_weights_are_those_worked_by_hand(result):
     assert "Weighted response rates" in words_of(report)
 
 
+def report_by(*stages, cases=CASES, **tables):
+    document = {"id": "id", "base_weight": "base", "variance": {"method": "jk1"}}
+    recipe = weighting.Recipe.from_dict(document | {"stage": list(stages)})
+    return methods_report(weighting.weigh(cases, recipe, tables=tables))
+
+
+STATUS = {"status": "status", "respondent": ["r"], "nonrespondent": ["n"], "ineligible": ["x"]}
+
+
+@pytest.mark.parametrize(
+    ("cells", "fewest", "told"),
+    [
+        (["region"], 1, "No cell was merged."),
+        (["region", "sex"], 2, "That left 2 cells."),
+        (["region"], 4, "That merged all the cells into one."),
+    ],
+)
+def test_a_step_tells_what_its_rule_of_merging_did(cells, fewest, told):
+    step = {"kind": "nonresponse", "cells": cells, "min_respondents": fewest}
+    words = words_of(report_by({"name": "a", **STATUS, "step": [step]}))
+    assert told in words
+    assert "trimmed" not in words
+
+
+def test_a_subsamples_selection_is_told_of_those_who_are_in_it():
+    cases = CASES.assign(chance=[0.5] * 4 + [1] * 4, status=list("rrrnxxxx"))
+    stage = {"name": "a", "probability": "chance", **STATUS, "step": [{"kind": "nonresponse"}]}
+
+    report = report_by(stage, cases=cases)
+
+    assert table_in(report, "The steps of “a”")[0] == ["Selection", "2", "4", "80", "1.00"]
+    assert "divided by chance, which is 0.5." in words_of(report)
+
+
+def test_only_the_last_control_totals_are_said_to_hold():
+    totals = {
+        name: pd.DataFrame({name: CASES[name].unique(), "total": [60, 100]})
+        for name in ("region", "sex")
+    }
+    steps = [{"kind": "poststratify", "totals": name} for name in totals]
+
+    words = words_of(report_by({"name": "a", "step": steps}, **totals))
+
+    first, last = words.split("Poststratification to sex. ")
+    assert ("off these totals" in first, "off these totals" in last) == (True, False)
+
+
+def test_which_weight_names_only_weights_that_have_a_file():
+    report = report_by(
+        {"name": "a"},
+        {"name": "between", "from": "a", "intermediate": True},
+        {"name": "b", "from": "between", **STATUS, "step": [{"kind": "nonresponse"}]},
+    )
+    assert table_in(report, "Which weight to use")[0][1].endswith("if none comes from “b”.")
+
+
 def test_imputation_is_reported_with_its_rate(tmp_path):
     (tmp_path / "recipe.toml").write_text(f'{RECIPE}[[impute]]\nvariable = "sex"\n')
     cases = CASES.assign(sex=CASES["sex"].mask(CASES["id"] == 4))

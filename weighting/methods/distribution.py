@@ -71,7 +71,8 @@ def weights_by_group(subject: Subject) -> Iterator[Table]:
             rows += [_group(name, weights[at]) for name, at in grouping.split(table)]
             headings = ["Respondents", "Sum", "5%", "Median", "Mean", "95%", "Design effect"]
             caption = f"The weight “{stage.name}”, by {grouping.label}"
-            yield Table(caption, [grouping.label[:1].upper() + grouping.label[1:], *headings], rows)
+            label = grouping.label[:1].upper() + grouping.label[1:]
+            yield Table(caption, [label, *headings], rows, grouping.notes)
 
 
 def _group(name: str, weights: Floats, *, strong: bool = False) -> Row:

@@ -45,7 +45,9 @@ def flow_chart(boxes: Sequence[Box]) -> Figure:
         for at, box in enumerate(shown):
             y, centre = at * PITCH, (LEFT + MIDDLE) / 2
             axes.barh(y, MIDDLE - LEFT, HEIGHT, LEFT, color="#e8f0f5", edgecolor=COLOURS[0])
-            axes.text(centre, y - 0.09, _fitted(box.title, 44, 1), ha="center", va="center")
+            title = _fitted(box.title, 58, 1)
+            size = 9 * min(1, 44 / len(title))
+            axes.text(centre, y - 0.09, title, ha="center", va="center", size=size)
             axes.text(centre, y + 0.1, f"{box.count:,}", ha="center", va="center", weight="bold")
             if box.aside:
                 axes.plot([MIDDLE, MIDDLE + 0.15], [y, y], color=COLOURS[2], linewidth=1)

@@ -7,9 +7,10 @@ import numpy as np
 
 from tabular.plurals import counted
 from tabular.reports.blocks import Block, Bullets, Heading, Paragraph, Row, Table
+from tabular.values import Floats
 from weighting.cases import Status
 from weighting.methods.subject import Subject
-from weighting.methods.wording import amount, between, in_words, quoted, whole
+from weighting.methods.wording import amount, between, in_words, quoted, sentences, whole
 from weighting.output.report import figure
 from weighting.output.summaries import spread
 from weighting.recipe import RecipeStage
@@ -77,20 +78,29 @@ def _stage(subject: Subject, asked: RecipeStage, stage: StageWeights) -> Iterato
         return
     steps = [*[None] * len(stage.entry), *asked.steps]
     pairs = list(zip(steps, stage.adjustments, strict=True))
-    yield Bullets([_told(subject, step, done) for step, done in pairs])
-    rows = []
-    for done in stage.adjustments:
-        after = spread(done.cases.weights.full_sample())
-        factors = between(done.factors[np.unique(done.cell_of_case)])
+    outside = stage.entered.rows[stage.entered.having(Status.INELIGIBLE)]
+    told, rows = [], []
+    for at, (step, done) in enumerate(pairs):
+        own = ~np.isin(done.cases.rows, outside if step is None else [])
+        after = spread(done.cases.weights.full_sample()[own])
+        factors = done.factors[np.unique(done.cell_of_case[own])]
         sizes = [whole(after["cases"]), amount(after["total"])]
-        rows.append(Row([done.title, factors, *sizes, f"{after['design_effect']:.2f}"]))
+        rows.append(Row([done.title, between(factors), *sizes, f"{after['design_effect']:.2f}"]))
+        later = any(each and each.kind != "normalise" for each in steps[at + 1 :])
+        told.append(
+            sentences(
+                _told(subject, step, done, factors),
+                done.controls and later and "Later steps can move the weights off these totals.",
+            )
+        )
+    yield Bullets(told)
     headings = ["Step", "Factors", "Cases after", "Sum of weights", "Design effect"]
-    outside = int(stage.entered.having(Status.INELIGIBLE).sum()) if stage.entry else 0
     note = (
-        f"Until the first adjustment, the figures include {counted(outside, 'case')} that the "
-        "stage then leaves out, as ineligible or outside its subsample."
+        f"The figures leave out {counted(len(outside), 'case that is', 'cases that are')} "
+        "ineligible, or outside the stage's subsample."
     )
-    yield Table(f"The steps of “{stage.name}”", headings, rows, [note] if outside else [])
+    notes = [note] if len(outside) and stage.entry else []
+    yield Table(f"The steps of “{stage.name}”", headings, rows, notes)
     for done in () if subject.public else stage.steps:
         if done.controls and done.table is not None and len(done.table) <= MOST_CELLS:
             table = done.table.drop(columns="Largest factor in a replicate", errors="ignore")
@@ -99,17 +109,25 @@ def _stage(subject: Subject, asked: RecipeStage, stage: StageWeights) -> Iterato
             yield Table(f"{done.title}, at “{stage.name}”", names, cells)
 
 
-def _told(subject: Subject, step: Step | None, done: Adjustment) -> str:
+def _told(subject: Subject, step: Step | None, done: Adjustment, factors: Floats) -> str:
     """A step's own summary, less what it says of its table or of replicates that are not there."""
     told = done.summary.replace(", which is the weight after", "")
     if not subject.result.design.replicates:
         told = re.sub(
             r" Every replicate [^.]*\.|, in the full sample and in every replicate", "", told
         )
+    if done.split_by:
+        told += f" The tree split on {in_words(done.split_by)}."
     given = {key: getattr(step, key, None) for key in LIMITS}
     if limits := [LIMITS[key](value) for key, value in given.items() if value]:
         told += (
             f" The rule was to merge a cell with a neighbour if it had {in_words(limits, 'or')}."
         )
-    told = re.sub(r"which runs from (\S+) to \1\.$", r"which is \1.", told)
+        if len(done.factors) == 1 and done.notes:
+            told += " That merged all the cells into one."
+        elif not subject.public:
+            left = counted(len(done.factors), "cell")
+            told += f" That left {left}." if done.notes else " No cell was merged."
+    if step is None:
+        told = re.sub(r"which runs from \S+ to \S+\.$", f"which is {between(1 / factors)}.", told)
     return f"{done.title}. {told}"

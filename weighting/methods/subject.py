@@ -15,11 +15,15 @@ BLANK = "(blank)"
 
 @dataclass(frozen=True)
 class Grouping:
-    """The groups that some columns form. `order` lists a column's values where they have one."""
+    """The groups that some columns form. `order` lists a column's values where they have one.
+
+    `notes` go under its tables of final weights.
+    """
 
     label: str
     columns: Sequence[str]
     order: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    notes: Sequence[str] = ()
 
     def split(self, table: pd.DataFrame) -> list[tuple[str, Integers]]:
         """Each group's name and positions. A table that lacks a column has no groups."""

@@ -46,6 +46,7 @@ def _replicates(subject: Subject) -> Iterator[Block]:
     figures = f"R is {design.replicates:,} and c is {design.scale:.6g}."
     low, high = design.rscales.min(), design.rscales.max()
     own = f"Every k is {low:.4g}." if low == high else f"k runs from {low:.4g} to {high:.4g}."
+    kinds = {step.kind for stage in subject.result.recipe.stages for step in stage.steps}
     yield Paragraph(
         sentences(
             design.method == "jk1"
@@ -56,8 +57,10 @@ def _replicates(subject: Subject) -> Iterator[Block]:
             if subject.public
             else f"{figures} {own}",
             "The file design.json gives c as “scale”, and k as “rscales”.",
-            "Cells and trimmed cases were decided once, on the full sample. The adjustments were "
-            "then made again in every replicate, so standard errors include their effect.",
+            kinds
+            and f"Cells {'and trimmed cases ' * ('trim' in kinds)}were decided once, on the full "
+            "sample. The adjustments were then made again in every replicate, so standard errors "
+            "include their effect.",
         )
     )
 

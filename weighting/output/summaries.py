@@ -1,6 +1,6 @@
 """The figures by which a stage's weights are judged."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -72,11 +72,19 @@ def headlines(result: Result, units: Mapping[str, tuple[str, str]] | None = None
     return told
 
 
+def _next_weights(result: Result, name: str) -> Iterator[str]:
+    """The final stages that follow it, less those that collect nothing: copies, and families."""
+    for each in result.recipe.stages:
+        if each.parent == name and each.intermediate:
+            yield from _next_weights(result, each.name)
+        elif each.parent == name and not each.family and each.name not in result.copies:
+            yield each.name
+
+
 def use_of(result: Result, name: str) -> str:
     """What a final stage's weights are for."""
-    stages = {each.name: each for each in result.recipe.stages}
-    asked = stages[name]
-    later = [x.name for x in stages.values() if x.parent == name and x.name not in result.copies]
+    asked = next(each for each in result.recipe.stages if each.name == name)
+    later = [f"“{each}”" for each in _next_weights(result, name)]
     if asked.use_for:
         return asked.use_for
     if name in result.normalised:

@@ -247,11 +247,14 @@ def _dwellings(frozen: Frozen) -> Iterator[Block]:
             "q = take ÷ dwellings in the segment, or 1 if there are no more than the take"
         )
     else:
+        whose = " of the most heavily sampled domain" if design.domains[1:] else ""
+        dense = any(each.density_rates for each in design.domains)
+        places = ["in a segment of a higher density stratum"] * dense
+        places += ["in a location with a target of its own", "where the rates were changed later"]
         yield Paragraph(
             f"{start} The rate made up for the earlier stages, so that a dwelling had the overall "
-            f"rate r of the most heavily sampled domain. In the design, r is 1 in "
-            f"{amount(1 / design.top_rate)}. It differs in a segment of a higher density stratum, "
-            "in a location with a target of its own, and where the rates were changed later."
+            f"rate r{whose}. In the design, r is 1 in {amount(1 / design.top_rate)}. It would "
+            f"differ {in_words(places, 'or')}."
         )
         yield Formula("q = r ÷ (PSU's probability × segment's probability), and at most 1")
     yield from shared.release(frozen)

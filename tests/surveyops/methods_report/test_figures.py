@@ -1,16 +1,20 @@
 """A report's figures, against hand calculations on a small study of each kind."""
 
+import json
 import math
 from datetime import date
 
 import pytest
 
 from surveyops.design.registers import MONTHS
+from surveyops.design.study_file import StudyFile
 from surveyops.fieldwork.models import SampledPerson
 from surveyops.fieldwork.services import screening
 from surveyops.fieldwork.services.losing import lose_location
 from surveyops.fieldwork.services.splitting import split_segment
+from surveyops.methods_report import population
 from surveyops.methods_report.base_weights import factors_of
+from surveyops.methods_report.collection import collection
 from surveyops.methods_report.frozen import Frozen
 from surveyops.methods_report.kinds import areas
 from surveyops.methods_report.report import run_report
@@ -22,7 +26,8 @@ from tests.mailed import at_the_cut_off, enter
 from tests.person_samples import BABY, MAN, WOMAN, SamplesTeam
 from tests.releases import do_fieldwork, weigh
 from tests.reports import number, table_in, words_of
-from tests.studies import ADULT, Team
+from tests.studies import ADULT, Team, design
+from tests.voiding import void
 
 pytestmark = pytest.mark.django_db
 
@@ -54,6 +59,9 @@ def test_a_sample_of_areas():
     assert "16 areas formed 16 segments, and the draws took 8" in words
     assert "Dwellings sampled: 64. Dwellings in the field: 36. Of 64: not released 28." in words
     assert "Members on the rosters: 44." in words
+    assert "density strat" not in words
+    assert "If they are codes" not in words
+    assert "No work was voided as made up." in words
     # One of 36 refused, whose base weight is 16 of 512. Of 44 persons, 7 were not examined.
     rates = table_in(report, "outcome rates, in percent")
     assert [row[4] for row in rates[1:3]] == ["97.2", "96.9"]
@@ -90,6 +98,7 @@ def test_lost_and_split_clusters_and_an_interim_run():
     waiting = str(team.cases(disposition="").count())
     assert table_in(report, "at “Screener”")[-2][:3] == ["No outcome yet", "NC", waiting]
     assert "interim" in report.title
+    assert report.banner.startswith("Interim weights")
     assert "Not for publication" in public
     assert "Of 4 locations, 1 could not be visited" in public
     assert not [each for each in ("L0", "south", "30, 10", "Floods") if each in public]
@@ -110,6 +119,53 @@ def test_the_worked_example_follows_the_method(method, working):
     frozen = Frozen.of(weigh(team), public=False)
 
     assert f"L01 has {working}." in repr(list(areas.selection(frozen)))
+
+
+def test_voided_work_is_counted_as_it_was_when_the_run_was_made():
+    team = Team()
+    do_fieldwork(team)
+    refused, other = team.cases().order_by("code")[:2]
+    for _twice in range(2):
+        void(team, refused, team.administrator)
+        refused.refresh_from_db()
+        team.close(refused, "refused")
+    run = weigh(team)
+    void(team, other, team.administrator)
+
+    def told():
+        return repr(list(collection(Frozen.of(run, public=True))))
+
+    assert "Work on 1 case was found to be made up." in told()
+    run.record = json.dumps({k: v for k, v in json.loads(run.record).items() if k != "voided"})
+    assert "does not record whether any work was found to be made up" in told()
+
+
+def test_the_domains_rates_are_given_in_each_density_stratum():
+    document = design().to_dict()
+    for domain, rate in zip(document["domain"], (0.05, 0.025, 0.1), strict=True):
+        domain["rate"] = rate
+    document["domain"][0]["density_rates"] = [0.2]
+
+    table = population.domain_rates(StudyFile.from_dict(document))
+
+    assert [list(row.cells[1:]) for row in table.rows] == [
+        ["20", "0.5", "1"],
+        ["40", "0.25", "0.125"],
+        ["10", "1", "0.5"],
+    ]
+
+
+def test_a_subsample_tells_whose_chance_is_higher():
+    nhis = StudyFile.template("nhis")
+    told = population.how_drawn(nhis, nhis.subsamples[0])
+    assert told.count("relative chance") == 1
+    assert "Hispanic, Age 65 and over, with a relative chance of 2." in told
+
+
+@pytest.mark.parametrize(("template", "listed"), [("nhis", False), ("hes", True)])
+def test_a_single_domain_is_listed_unless_it_is_everyone(template, listed):
+    frozen = Frozen(None, StudyFile.template(template), {}, {}, None, public=False)
+    assert ("The groups that were sampled" in repr(list(population.population(frozen)))) == listed
 
 
 def test_several_samples_of_persons():
@@ -184,6 +240,7 @@ def test_waves_of_people():
         ["2, 65 to 74", "10", "40", "400"],
     ]
     assert table_in(report, "Base weights, by domain")[0][3] == "400"
+    assert words_of(report).count("The periods are pooled.") == 2
     assert ["Refused", "R", "1", "2", "3", "4.3"] in table_in(report, "at “Interview”")
 
 

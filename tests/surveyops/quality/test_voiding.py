@@ -10,7 +10,6 @@ from surveyops.fieldwork.services.follow_up import draw_follow_up
 from surveyops.fieldwork.services.quality import draw_recontacts, unchecked_screeners
 from surveyops.fieldwork.services.visits import Visit
 from surveyops.overview.verification import verify
-from surveyops.quality.case_work import CaseWork
 from surveyops.quality.services.voiding import void_work
 from surveyops.questionnaires.models import Interview, Source
 from surveyops.questionnaires.services.answers import Filled, record_answers
@@ -21,13 +20,8 @@ from tests.forms import Browser
 from tests.interviews import assigned_case
 from tests.releases import weigh
 from tests.studies import ADULT, CHILD, ELDER
+from tests.voiding import void
 from tests.xlsforms import published, send
-
-
-def void(team, subject, actor=None, reason="Nobody came"):
-    subject = type(subject).objects.get(pk=subject.pk)
-    seen = CaseWork(CaseWork(subject).case).seen()
-    return void_work(actor=actor or team.supervisor, subject=subject, reason=reason, seen=seen)
 
 
 def verifies(team):
