@@ -13,7 +13,7 @@ from surveyops.studies.models import Study
 
 SECONDS_A_MEMBER, SECONDS_AN_ANSWER = 60, 20
 # A hasty interviewer takes this share of the time, over this share of their work.
-HASTE, HURRIED = 0.2, 0.25
+HASTE, HURRIED = 0.2, 0.6
 
 
 @transaction.atomic

@@ -97,7 +97,8 @@ def check_doubtful_interviewer(study):
         queue = Queue(user, study, locations_for(user, study))
         [marked] = queue.marked()
         assert marked.name == "interviewer-north-4"
-        assert marked.reasons[0].startswith("Not eligible")
+        for planted in ("Not eligible", "Time taken"):
+            assert any(each.startswith(planted) for each in marked.reasons)
         waiting = [each for each in queue.entries() if not each.state]
         assert {name for each in waiting for name in each.interviewers} == {marked.name}
         assert "fast" in {flag.kind for each in waiting for flag in each.flags}
