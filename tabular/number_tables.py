@@ -35,7 +35,7 @@ def read_number_table(file: IO[bytes], is_number: Callable[[str], object]) -> pd
     file.seek(0)
     try:
         names = next(csv.reader([file.readline(limits.PIECE).decode("utf-8-sig")], strict=True))
-        if not (_is_header(names) and any(map(is_number, names)) and (rows := _lines_left(file))):
+        if not (any(map(is_number, names)) and _is_header(names) and (rows := _lines_left(file))):
             return None
         limits.check_shape(rows + 1, len(names), packed=size)
         types = {name: pa.float64() if is_number(name) else TEXT for name in names}
