@@ -9,6 +9,7 @@ import pandas as pd
 from django.db.models import QuerySet, prefetch_related_objects
 from django.utils.translation import gettext as _
 
+from surveyops.common.languages.speaking import in_english
 from surveyops.design import SCREENER, Design
 from surveyops.design.attributes import Attribute
 from surveyops.fieldwork.models import DwellingUnit, SampledPerson
@@ -71,6 +72,7 @@ def known_of(subject: Subject) -> dict[str, object]:
     )
 
 
+@in_english()
 def case_list(questionnaire: Questionnaire, subjects: Iterable[Subject]) -> pd.DataFrame:
     """One query for a queryset, and a few for a list, however many the cases."""
     if questionnaire.is_of_households:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from typing import Any
+from unicodedata import bidirectional
 
 import numpy as np
 import shapely
@@ -48,7 +49,7 @@ class Paper:
         self, x: float, y: float, text: str, size: float, *, ends: bool = False, **style: Any
     ) -> None:
         """Text of the page's layout, which starts or `ends` at x. A map is never mirrored."""
-        if self.right_to_left and text:
+        if self.right_to_left and any(bidirectional(each) in ("R", "AL") for each in text):
             # Or a line that starts with a code would be set from the left.
             text = f"{RIGHT_TO_LEFT}{text}"
         side = "left" if ends == self.right_to_left else "right"

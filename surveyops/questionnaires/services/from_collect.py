@@ -10,6 +10,7 @@ from django.utils.text import slugify
 from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Forbidden, Refusal
+from surveyops.common.languages.speaking import in_english
 from surveyops.fieldwork.device_rights import reaches
 from surveyops.fieldwork.inbox.ordering import earliest_visit
 from surveyops.fieldwork.models import Review, Submission
@@ -90,6 +91,7 @@ def _visit(form: Questionnaire | None, sent: Instance) -> tuple[datetime, Measur
     return now, None
 
 
+@in_english()
 def _replacing(form: Questionnaire, sent: Instance, at: datetime) -> dict[str, Any]:
     """Which revision it replaces. Without one, answers that meet others are held."""
     revisions = Revision.objects.filter(interview__questionnaire=form).defer("xml")

@@ -3,6 +3,7 @@
 from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
+from surveyops.common.languages.speaking import in_english
 from surveyops.design import Disposition, Stage, Values
 from surveyops.fieldwork.models import DwellingUnit
 from surveyops.fieldwork.rules.rosters import Screener
@@ -14,6 +15,7 @@ from surveyops.questionnaires import endings
 from surveyops.questionnaires.case_lists import Subject
 
 
+@in_english()
 def follow_answers(
     *,
     actor: User,

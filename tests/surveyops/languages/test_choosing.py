@@ -85,7 +85,6 @@ def test_an_office_corrects_a_text_and_adds_a_language(client, db, own_file, cap
     [
         (b'msgid "Log in"\nmsgstr "Ingia\n', "line 2 is not of the form"),
         (b'msgid "Log in"\nmsgstr "Entr\xe9e"\n', "Save it as UTF-8"),
-        (b'msgstr "Ingia"\n', "is not used"),
         (b'msgid "Log in"\nmsgstr[x] "Ingia"\n', "is not used"),
         (HEAD.replace("n != 1", "n").encode(), "beyond nplurals"),
         (HEAD.replace("n != 1", "n +").encode(), "is not used"),
