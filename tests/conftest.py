@@ -8,6 +8,7 @@ from django.conf import settings
 from django.db import connection
 
 from surveyops.celery import app
+from surveyops.fieldwork import kept
 from surveyops.jobs.workers import start_embedded_worker
 from surveyops.log import witness
 from tests import studies, tools
@@ -39,6 +40,12 @@ def pytest_runtest_setup(item):
 def _no_noted_seals():
     """A seal that one test noted in the storage would look, to the next, like a log cut short."""
     shutil.rmtree(settings.MEDIA_ROOT / witness.FOLDER, ignore_errors=True)
+
+
+@pytest.fixture(autouse=True)
+def _nothing_kept():
+    """Tests start from copies of one study, and some change theirs without the services."""
+    kept.forget()
 
 
 @pytest.fixture

@@ -4,6 +4,7 @@ from datetime import timedelta
 
 from django.utils import timezone
 
+from surveyops.fieldwork import kept
 from surveyops.fieldwork.models import ContactAttempt, DwellingUnit, Outcome
 from surveyops.fieldwork.services.assignment import assign
 from tests.studies import CHILD, ELDER
@@ -36,6 +37,7 @@ def move_back(case, days):
     then = timezone.now() - timedelta(days=days)
     DwellingUnit.objects.filter(pk=case.pk).exclude(screened_at=None).update(screened_at=then)
     Outcome.objects.filter(person__member__household__dwelling=case).update(recorded_at=then)
+    kept.forget()
 
 
 def overview(client, team, user=None, **query):

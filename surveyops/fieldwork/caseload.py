@@ -59,6 +59,8 @@ FILTERS = NEEDS | {
     "untried": _("Never tried"),
     "missed": _("Missed dwelling to add"),
 }
+# The filters that go by the clock. Only a case with an appointment can be under one.
+TIMED = ("appointments", "overdue", "today")
 # More interviewers than this are too many to list on a page.
 MOST_LISTED = 100
 
@@ -111,8 +113,16 @@ class Caseload(ABC):
     @abstractmethod
     def search(self, cases: QuerySet[Any], text: str) -> QuerySet[Any]: ...
 
+    @property
+    def due_before(self) -> datetime:
+        return _end_of_today(self.study)
+
     def _due(self) -> Q:
-        return Q(appointment_at__lt=_end_of_today(self.study))
+        return Q(appointment_at__lt=self.due_before)
+
+    def _if_open(self) -> dict[str, Q]:
+        """The filters that take only unfinished cases, with what else they ask."""
+        return {"open": Q(), "unassigned": Q(~Exists(self.holders)), "untried": ~self.tried()}
 
     def needs(self) -> dict[str, Q]:
         """The cases with each of the `NEEDS` that they can have."""
@@ -122,7 +132,7 @@ class Caseload(ABC):
         outcomes = Outcome.objects.filter(refused, **{self.outcome_link: OuterRef("pk")})
         return {
             "open": self.unfinished(),
-            "unassigned": self.unfinished() & Q(~Exists(self.holders)),
+            "unassigned": self.unfinished() & self._if_open()["unassigned"],
             "appointments": Q(Exists(self.pending.filter(self._due()))),
             "revisit": Q(Exists(self.pending.filter(appointment_at=None)), queries.PURSUED)
             | self.sent_back(),
@@ -146,7 +156,7 @@ class Caseload(ABC):
             "revisit": needs["revisit"] & Q(**{f"{self.location}__closed_at": None}),
             "overdue": Q(Exists(booked.filter(appointment_at__lt=now)), queries.PURSUED),
             "today": Q(Exists(booked.filter(appointment_at__gte=now)), queries.PURSUED),
-            "untried": ~self.tried() & self.unfinished(),
+            "untried": self._if_open()["untried"] & self.unfinished(),
         }
 
     def with_state(self) -> QuerySet[Any]:
@@ -169,11 +179,23 @@ class Caseload(ABC):
         self, cases: QuerySet[Any], *, by: str, only: Collection[str] = tuple(NEEDS)
     ) -> dict[int, dict[str, int]]:
         """For each value of a field, its `cases` and how many of them have each need."""
-        needs = {key: need for key, need in self.filters().items() if key in only}
-        counts = [Count("pk"), *(Count("pk", filter=need) for need in needs.values())]
-        rows = cases.order_by().values_list(by)
-        rows = rows.annotate(**{f"count_{n}": count for n, count in enumerate(counts)})
-        return {key: dict(zip(["cases", *needs], rest, strict=True)) for key, *rest in rows}
+        if_open = self._if_open()
+        needs = {key: need for key, need in (self.filters() | if_open).items() if key in only}
+        # Finding the unfinished cases takes most of the time, so it is done once, or not at all.
+        is_open: Any = ExpressionWrapper(self.unfinished(), BooleanField())
+        rows = cases.order_by().annotate(is_open=is_open if needs.keys() & if_open else Value(True))
+        counts = {key: Count("pk", filter=need or None) for key, need in needs.items()}
+        named = {f"count_{key}": count for key, count in {"cases": Count("pk"), **counts}.items()}
+        found = dict[int, dict[str, int]]()
+        for place, unfinished, *numbers in rows.values_list(by, "is_open").annotate(**named):
+            own = found.setdefault(place, dict.fromkeys(["cases", *needs], 0))
+            for key, count in zip(own, numbers, strict=True):
+                own[key] += count if unfinished or key not in if_open else 0
+        return found
+
+    @cached_property
+    def supervising(self) -> bool:
+        return role_of(self.user, self.study) in (Role.ADMINISTRATOR, Role.SUPERVISOR)
 
     @cached_property
     def large_staff(self) -> bool:
@@ -217,7 +239,6 @@ class DwellingCaseload(Caseload):
     def __init__(self, user: User, study: Study) -> None:
         super().__init__(user, study)
         self.cases = queries.cases_for(user, study).filter(segment__location__lost_at=None)
-        self.supervising = role_of(user, study) in (Role.ADMINISTRATOR, Role.SUPERVISOR)
 
     def own_assignments(self) -> Q:
         return Q(dwelling=OuterRef("pk"))

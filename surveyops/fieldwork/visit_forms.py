@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from surveyops.common.forms import Form, VersionedForm
+from surveyops.common.forms import Form, Select, VersionedForm
 from surveyops.common.number_fields import WholeNumberField
 from surveyops.design import SCREENER
 from surveyops.fieldwork.case_records import (
@@ -32,7 +32,8 @@ def moment_field(label: Any, **options: Any) -> forms.Field:
 
 
 def choice_filter(label: Any, choices: Iterable[tuple[str, Any]]) -> forms.Field:
-    return forms.ChoiceField(label=label, choices=[("", _("All")), *choices], required=False)
+    offered = [("", _("All")), *choices]
+    return forms.ChoiceField(label=label, choices=offered, required=False, widget=Select)
 
 
 def _chosen_or_typed(label: Any, codes: list[str] | None) -> forms.Field:

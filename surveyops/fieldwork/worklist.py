@@ -4,14 +4,15 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
-from django.db.models import Count, Exists, Max, Min, OuterRef, Prefetch, Q, QuerySet
+from django.db.models import Exists, Max, Min, OuterRef, Prefetch, Q, QuerySet
 
 from surveyops.accounts.models import User
-from surveyops.fieldwork.caseload import NEEDS, caseload_of
+from surveyops.common.database import one_moment
+from surveyops.fieldwork.caseload import NEEDS, Caseload, caseload_of
+from surveyops.fieldwork.kept import Kept
+from surveyops.fieldwork.location_counts import Counts, counts_of, timed_needs
 from surveyops.fieldwork.models import IS_CASE, UNSETTLED, DwellingUnit, SampledPerson, Submission
-from surveyops.fieldwork.queries import AWAITS_MISSED
-from surveyops.fieldwork.yields import completed_last_stage
-from surveyops.selection.models import FirstPhaseSegment, Location, ReleaseGroup, Segment
+from surveyops.selection.models import Location, ReleaseGroup, Segment
 from surveyops.selection.queries import locations_for
 from surveyops.studies.models import Role, Study
 
@@ -29,6 +30,7 @@ class LocationSummary:
     drawn: bool
     cases: int
     needs: dict[str, int]
+    target: int
     towards_target: int
     completed: int
     # Cases with a missed dwelling that is reported and not added, and submissions that are held.
@@ -51,10 +53,6 @@ class LocationSummary:
     @property
     def finished(self) -> int:
         return self.cases - self.unfinished
-
-    @property
-    def target(self) -> int:
-        return self.location.target
 
     @property
     def to_do(self) -> list[tuple[str, object, int]]:
@@ -103,66 +101,47 @@ def awaiting_cases(user: User, study: Study) -> QuerySet[Location]:
 
 
 def location_summaries(
-    user: User,
-    study: Study,
-    *,
-    only: Iterable[Location] | None = None,
-    needs: Collection[str] = tuple(NEEDS),
+    user: User, study: Study, *, only: Iterable[Location] | None = None
+) -> list[LocationSummary]:
+    """With the locations' supervisors."""
+    # An earlier version left someone on their locations when their role changed.
+    in_role = study.memberships.filter(role=Role.SUPERVISOR).select_related("user")
+    with one_moment():
+        locations = locations_for(user, study).prefetch_related(Prefetch("supervisors", in_role))
+        if only is not None:
+            locations = locations.filter(pk__in=[each.pk for each in only])
+        kept = Kept(study, list(locations.values_list("pk", flat=True)))
+        return summaries_of(locations, caseload_of(user, study), kept, NEEDS)
+
+
+def summaries_of(
+    locations: QuerySet[Location], load: Caseload, kept: Kept, needs: Collection[str]
 ) -> list[LocationSummary]:
     """Each of the `needs` takes a look at every case, so ask for no more than is shown."""
-    design, locations = study.design, locations_for(user, study)
-    if only is not None:
-        locations = locations.filter(pk__in=[each.pk for each in only])
-    # An earlier version left someone on their locations when their role changed.
-    in_role = study.memberships.filter(role=Role.SUPERVISOR)
-    counted = (
-        locations.select_related("psu", "study")
-        .prefetch_related(Prefetch("supervisors", in_role.select_related("user")))
-        .annotate(
-            all=Count("segments"),
-            unlisted=Count("segments", filter=Q(segments__listed_at=None)),
-            drawn=Exists(ReleaseGroup.objects.filter(location=OuterRef("pk"))),
-        )
-    )
-    load = caseload_of(user, study)
-    cases = load.cases.filter(**{f"{load.location}__in": locations})
-    work = load.count_needs(cases, by=load.location, only=needs)
-    first_phase = list(
-        FirstPhaseSegment.objects.filter(location__in=locations).values_list(
-            "location", "quick_count"
-        )
-    )
-    to_count = Counter(place for place, _count in first_phase)
-    uncounted = Counter(place for place, count in first_phase if count is None)
-    done = SampledPerson.objects.filter(
-        completed_last_stage(design), location__in=locations, deselected_by=None
-    ).order_by()
-    places, towards = {each.pk: each for each in counted.order_by("code")}, Counter[int]()
-    completed = Counter[int]()
-    domains = {each.name: each for each in design.domains}
-    for place, domain, count in done.values_list("location", "domain").annotate(Count("pk")):
-        completed[place] += count
-        if place in places and domain in domains:
-            towards[place] += min(count, places[place].target_of(domains[domain]) or 0)
-    reports = DwellingUnit.objects.filter(IS_CASE, AWAITS_MISSED, segment__location__in=locations)
-    awaiting = Counter(reports.order_by().values_list("segment__location", flat=True))
+    counts = counts_of(kept, load, needs)
+    timed = timed_needs(load, counts, needs)
     unsettled = Submission.objects.filter(UNSETTLED, location__in=locations)
     held = Counter(unsettled.order_by().values_list("location", flat=True))
-    return [
-        LocationSummary(
+    drawn = Exists(ReleaseGroup.objects.filter(location=OuterRef("pk")))
+    summaries = []
+    for each in locations.select_related("psu").annotate(drawn=drawn).order_by("code"):
+        own, targets = counts.get(each.pk) or Counts(), each.targets
+        work = {**timed.get(each.pk, {}), **own.work}
+        summary = LocationSummary(
             location=each,
             of_persons=load.of_persons,
-            segments=each.all or to_count[each.pk],
-            uncounted=uncounted[each.pk],
-            counting=bool(to_count[each.pk]) and not each.all,
-            unlisted=each.unlisted,
+            segments=own.segments or own.to_count,
+            uncounted=own.uncounted,
+            counting=bool(own.to_count) and not own.segments,
+            unlisted=own.unlisted,
             drawn=each.drawn,
-            cases=work.get(each.pk, {}).get("cases", 0),
-            needs={key: work.get(each.pk, {}).get(key, 0) for key in needs},
-            towards_target=towards[each.pk],
-            completed=completed[each.pk],
-            awaiting_missed=awaiting[each.pk],
+            cases=work.get("cases", 0),
+            needs={key: work.get(key, 0) for key in needs},
+            target=sum(targets.values()),
+            towards_target=sum(min(n, targets.get(name, 0)) for name, n in own.completed.items()),
+            completed=own.completed.total(),
+            awaiting_missed=own.awaiting_missed,
             held=held[each.pk],
         )
-        for each in places.values()
-    ]
+        summaries.append(summary)
+    return summaries

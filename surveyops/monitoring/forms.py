@@ -7,16 +7,21 @@ from django.utils.translation import gettext_lazy as _
 
 from surveyops.common.forms import Form
 from surveyops.design import SCREENER, Stage
+from surveyops.fieldwork.kept import Kept
 from surveyops.fieldwork.visit_forms import choice_filter
-from surveyops.monitoring.stage_table import interviewers_of, stage_records
-from surveyops.monitoring.summaries import RESPONSES
+from surveyops.monitoring.rates import RESPONSES
+from surveyops.monitoring.totals import as_table, totals_of, usernames
 from surveyops.roles.access import StudyRequest
 from surveyops.selection.models import Location
 from surveyops.selection.queries import locations_for
 from weighting.nonresponse.steering import FEWEST
 
-GROUPINGS = {"location": _("Location"), "interviewer": _("Interviewer"), "domain": _("Domain")}
-BREAKDOWNS = GROUPINGS | {"sample": _("Sample")}
+BREAKDOWNS = {
+    "location": _("Location"),
+    "interviewer": _("Interviewer"),
+    "domain": _("Domain"),
+    "sample": _("Sample"),
+}
 
 
 def _option(label: Any, *choices: tuple[str, Any]) -> forms.Field:
@@ -31,7 +36,10 @@ class PlaceFilter(Form):
         self.study = request.study
         mine = locations_for(request.user, request.study)
         self.own, self.lost = mine.filter(lost_at=None), mine.exclude(lost_at=None)
-        self.fields["location"] = choice_filter(_("Location"), self.own.values_list("code", "code"))
+        self.codes = dict(self.own.values_list("pk", "code"))
+        self.fields["location"] = choice_filter(
+            _("Location"), ((x, x) for x in self.codes.values())
+        )
 
     def given(self, name: str) -> str:
         return str(self.cleaned_data.get(name, "")) if self.is_valid() else ""
@@ -43,6 +51,8 @@ class PlaceFilter(Form):
 
 
 class RecordFilter(PlaceFilter):
+    """Make it inside `one_moment`."""
+
     by = _option(_("Break down by"))
 
     def __init__(self, request: StudyRequest) -> None:
@@ -51,7 +61,9 @@ class RecordFilter(PlaceFilter):
         known = {"domain": design.domains, "sample": design.samples.labels}
         offered = (each for each in BREAKDOWNS.items() if known.get(each[0], True))
         self.fields["by"] = _option(_("Break down by"), ("", _("Stage alone")), *offered)
-        names = interviewers_of(self.study, self.own)
+        self.totals = totals_of(Kept(self.study, self.codes), weighted=self.is_weighted())
+        self.names = usernames({each.interviewer for own in self.totals.values() for each in own})
+        names = sorted(filter(None, self.names.values()))
         self.fields["interviewer"] = choice_filter(_("Interviewer"), ((n, n) for n in names))
         domains = ((each.name, each.name) for each in design.domains)
         if design.domains:
@@ -59,10 +71,15 @@ class RecordFilter(PlaceFilter):
         stages = ((each.name, each.label) for each in design.stages)
         self.fields["stage"] = choice_filter(_("Stage"), stages)
 
-    def records(self, *, weighted: bool = False) -> pd.DataFrame:
+    def is_weighted(self) -> bool:
+        return False
+
+    def records(self) -> pd.DataFrame:
         """Of every stage, since cumulated rates need the earlier ones. Screeners have no domain."""
-        records = stage_records(self.study, self.locations(), weighted=weighted)
-        for name in GROUPINGS:
+        codes, chosen = self.codes if self.is_valid() else {}, self.given("location")
+        codes = {pk: code for pk, code in codes.items() if chosen in ("", code)}
+        records = as_table(self.totals, codes, self.names)
+        for name in ("interviewer", "domain"):
             if value := self.given(name):
                 shared = (records["stage"] == SCREENER) & (name == "domain")
                 records = records[(records[name] == value) | shared]
@@ -85,6 +102,9 @@ class RateFilter(RecordFilter):
     weights = _option(_("Weights"), ("", _("Unweighted")), ("base", _("Base weights")))
     span = _option(_("Span"), ("", _("Each stage")), ("cumulated", _("Cumulated")))
     unfinished = _option(_("Unfinished cases"), ("", _("As they stand")), ("omit", _("Left out")))
+
+    def is_weighted(self) -> bool:
+        return self.data.get("weights") == "base"
 
 
 class SteeringFilter(PlaceFilter):

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 CLASSES = ("I", "P", "R", "NC", "O", "U", "NE")
+RESPONSES = ("I", "P")
 FAMILIES = {
     "response": ("RR1", "RR2", "RR3", "RR4", "RR5", "RR6"),
     "refusal": ("REF1", "REF2", "REF3"),

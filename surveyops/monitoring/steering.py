@@ -14,10 +14,10 @@ from surveyops.design import SCREENER
 from surveyops.design.known_of_cases import coded_variables
 from surveyops.fieldwork.views.base import supervisors_page
 from surveyops.monitoring.forms import SteeringFilter
+from surveyops.monitoring.rates import RESPONSES
 from surveyops.monitoring.stage_cases import known_of
 from surveyops.monitoring.stage_table import stage_records
 from surveyops.monitoring.steering_words import Words
-from surveyops.monitoring.summaries import RESPONSES
 from surveyops.monitoring.tables import Column, Table
 from surveyops.roles.access import StudyRequest
 from weighting.nonresponse.steering import FEWEST, TooLittleKnownError

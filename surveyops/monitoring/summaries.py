@@ -1,13 +1,12 @@
-"""Rates and progress, from the rows of `stage_table`."""
+"""Rates and progress, from a table of `totals`. Each row stands for its `cases`."""
 
 import pandas as pd
 from django.utils.translation import gettext as _
 
 from surveyops.design import SCREENER, Design
 from surveyops.monitoring.by_sample import for_each_sample
-from surveyops.monitoring.rates import CLASSES, cumulate, estimated_e, outcome_rates
-
-RESPONSES = ("I", "P")
+from surveyops.monitoring.rates import CLASSES, RESPONSES, cumulate, estimated_e, outcome_rates
+from surveyops.monitoring.totals import added_days
 
 
 def rates_by(
@@ -27,8 +26,8 @@ def rates_by(
     records = for_each_sample(records, design) if by == "sample" else records
     records = records.assign(
         group=records[by] if by else "",
-        amount=records["weight"] if weighted else 1,
-        unfinished=records["ended_on"].isna(),
+        amount=records["weight" if weighted else "cases"],
+        unfinished=records["cases"] * ~records["ended"],
     )
     parts, carried = [], dict[str, pd.DataFrame]()
     for stage in design.stages:
@@ -44,7 +43,7 @@ def rates_by(
             rates = cumulate(earlier.set_axis(rates.index), rates)
         carried[stage.name] = rates
         if len(here):
-            counts = here.groupby("group")["unfinished"].agg(cases="size", unfinished="sum")
+            counts = here.groupby("group")[["cases", "unfinished"]].sum()
             part = pd.concat([counts, totals, rates], axis=1).assign(stage=stage.name)
             part["e"] = estimated_e(totals) if e is None else e
             part["e_source"] = _("estimated") if e is None else _("set")
@@ -57,14 +56,15 @@ def rates_by(
 def progress_by(records: pd.DataFrame, design: Design, *, by: str) -> pd.DataFrame:
     """A row for each `group` and `stage`: how many cases have reached it, and how they stand."""
     records = for_each_sample(records, design) if by == "sample" else records
-    ended, passed_over = records["ended_on"].notna(), records["not_followed_up"]
+    ended, passed_over = records["ended"], records["not_followed_up"]
+    cases, responded = records["cases"], records["aapor"].isin(RESPONSES)
     states = records.assign(
         group=records[by] if by else "",
         stage=pd.Categorical(records["stage"], [stage.name for stage in design.stages]),
-        cases=1,
-        completed=ended & records["aapor"].isin(RESPONSES),
-        ended_otherwise=ended & ~passed_over & ~records["aapor"].isin(RESPONSES),
-        unfinished=~ended,
+        completed=cases * (ended & responded),
+        ended_otherwise=cases * (ended & ~passed_over & ~responded),
+        unfinished=cases * ~ended,
+        not_followed_up=cases * passed_over,
     )
     counts = ["cases", "completed", "ended_otherwise", "unfinished"]
     counts += ["not_followed_up"] if passed_over.any() else []
@@ -76,6 +76,7 @@ def progress_by(records: pd.DataFrame, design: Design, *, by: str) -> pd.DataFra
 
 def completed_by_day(records: pd.DataFrame, design: Design) -> pd.DataFrame:
     """A running total for each stage, on each day on which any was completed."""
-    done = records[records["aapor"].isin(RESPONSES)]
-    days = pd.crosstab(done["ended_on"], done["stage"]).sort_index().cumsum()
-    return days[[stage.name for stage in design.stages if stage.name in days]]
+    stages, own = records["stage"].to_numpy(), records["days"].to_numpy()
+    days = {each.name: added_days(own[stages == each.name]) for each in design.stages}
+    table = pd.DataFrame({name: pd.Series(each) for name, each in days.items() if each})
+    return table.sort_index().fillna(0).astype(int).cumsum()

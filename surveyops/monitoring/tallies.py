@@ -1,24 +1,21 @@
-"""A user's fieldwork counted by the database, in a few queries for each stage.
-
-The counts are those of `stage_table`, which reads every case. Lost locations are left out.
-"""
+"""A user's fieldwork at a stage, as a few counts for each area. Lost locations are left out."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date
 from typing import Any
 
 import pandas as pd
-from django.db.models import Count, F, OuterRef, QuerySet, Subquery
-from django.db.models.functions import Coalesce, TruncDate
+from django.db.models import QuerySet
 
 from surveyops.design import SCREENER, Stage
 from surveyops.fieldwork import queries
 from surveyops.fieldwork.caseload import Caseload
-from surveyops.fieldwork.models import Outcome
-from surveyops.monitoring.rates import CLASSES, outcome_rates
-from surveyops.monitoring.summaries import RESPONSES
+from surveyops.fieldwork.kept import Kept
+from surveyops.monitoring.rates import CLASSES, RESPONSES, outcome_rates
+from surveyops.monitoring.states import place_of
+from surveyops.monitoring.totals import Totals, counted, totals_of
+from surveyops.selection.queries import locations_for
 
 
 @dataclass
@@ -72,50 +69,36 @@ def persons_of(load: Caseload) -> QuerySet[Any]:
     return queries.persons_for(load.user, load.study).filter(location__lost_at=None)
 
 
+def tallied(totals: Totals, stage: Stage) -> dict[int, Tally]:
+    """For each area that has cases at the stage."""
+    tallies = dict[int, Tally]()
+    for area, own in totals.items():
+        if here := [each for each in own if each.stage == stage.name]:
+            tally = tallies[area] = Tally()
+            for each in here:
+                if each.not_followed_up:
+                    tally.not_followed_up += each.cases
+                elif each.ended:
+                    tally.classes[each.aapor] += each.cases
+                else:
+                    tally.unfinished += each.cases
+    return tallies
+
+
+def own_totals(load: Caseload, stage: Stage, area: str) -> Totals:
+    """Counted afresh, for an interviewer or for a few locations."""
+    return counted(
+        load.study, stage, load.cases if stage.name == SCREENER else persons_of(load), area
+    )
+
+
 def by_location(load: Caseload, stage: Stage) -> Mapping[int, Tally]:
-    return _by(load, stage, "segment__location" if stage.name == SCREENER else "location")
+    if not load.supervising:
+        return tallied(own_totals(load, stage, place_of(stage)), stage)
+    own = locations_for(load.user, load.study).filter(lost_at=None).values_list("pk", flat=True)
+    return tallied(totals_of(Kept(load.study, list(own))), stage)
 
 
 def by_segment(load: Caseload, stage: Stage) -> Mapping[int, Tally]:
     through = "" if stage.name == SCREENER else "member__household__dwelling__"
-    return _by(load, stage, f"{through}segment")
-
-
-def _by(load: Caseload, stage: Stage, area: str) -> Mapping[int, Tally]:
-    if stage.name == SCREENER:
-        cases = load.cases.annotate(ending=F("disposition"), followed=F("follow_up__drawn"))
-    else:
-        own = Outcome.objects.filter(person=OuterRef("pk"), stage=stage.name).order_by()
-        cases = (
-            persons_of(load)
-            .filter(queries.reached(load.design, stage))
-            .annotate(
-                ending=Subquery(own.values("disposition")),
-                followed=Coalesce(
-                    "member__household__dwelling__follow_up__drawn", "follow_up__drawn"
-                ),
-            )
-        )
-    classes, tallies = {each.code: each.aapor for each in stage.dispositions}, dict[int, Tally]()
-    rows = cases.order_by().values_list(area, "ending", "followed").annotate(Count("pk"))
-    for place, ending, followed, count in rows:
-        tally = tallies.setdefault(place, Tally())
-        if ending:
-            tally.classes[classes[ending]] += count
-        elif followed is None or followed:
-            tally.unfinished += count
-        else:
-            tally.not_followed_up += count
-    return tallies
-
-
-def completed_each_day(load: Caseload, stage: Stage) -> dict[date, int]:
-    """By the day in the study's time zone."""
-    done, at = load.cases, "screened_at"
-    if stage.name != SCREENER:
-        persons = persons_of(load).filter(queries.reached(load.design, stage))
-        done, at = Outcome.objects.filter(person__in=persons, stage=stage.name), "recorded_at"
-    done = done.filter(disposition__in=stage.responses).annotate(
-        day=TruncDate(at, tzinfo=load.study.zone)
-    )
-    return dict(done.order_by("day").values_list("day").annotate(Count("pk")))
+    return tallied(own_totals(load, stage, f"{through}segment"), stage)

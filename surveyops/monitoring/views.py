@@ -5,6 +5,7 @@ from django.http import HttpResponseBase
 from django.shortcuts import render
 from django.utils.translation import gettext as _
 
+from surveyops.common.database import one_moment
 from surveyops.fieldwork.services.follow_up import follow_up_draws
 from surveyops.fieldwork.views.base import supervisors_page
 from surveyops.monitoring import charts, summaries
@@ -37,7 +38,9 @@ def _page(request: StudyRequest, name: str, table: Table, **context: Any) -> Htt
 
 @supervisors_page
 def progress(request: StudyRequest) -> HttpResponseBase:
-    filters, design, labels = RecordFilter(request), request.study.design, _labels(request)
+    with one_moment():
+        filters = RecordFilter(request)
+    design, labels = request.study.design, _labels(request)
     records, by = filters.of_stage(filters.records()), filters.given("by")
     rows = summaries.progress_by(records, design, by=by)
     passed_over = [Column("not_followed_up", _("Not followed up"), 0)]
@@ -69,12 +72,13 @@ def progress(request: StudyRequest) -> HttpResponseBase:
 
 @supervisors_page
 def rates(request: StudyRequest) -> HttpResponseBase:
-    filters = RateFilter(request)
+    with one_moment():
+        filters = RateFilter(request)
     by, show = filters.given("by"), filters.given("show")
     basis = {"weighted": bool(filters.given("weights")), "cumulated": bool(filters.given("span"))}
-    records = filters.records(weighted=basis["weighted"])
+    records = filters.records()
     if filters.given("unfinished"):
-        records = records[records["ended_on"].notna()]
+        records = records[records["ended"]]
     design, screened = request.study.design, request.study.design.frame_kind.has_dwellings
     rows = filters.of_stage(summaries.rates_by(records, design, by=by, screened=screened, **basis))
     if show == "classes":

@@ -11,6 +11,7 @@ from django.db.models import Count, F, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from surveyops.accounts.models import User
+from surveyops.common.database import ROWS_A_QUERY
 from surveyops.fieldwork.caseload import caseload_of
 from surveyops.fieldwork.models import Finding, OrderedRecontact, Recontact, Voiding
 from surveyops.log.actions import Action
@@ -103,9 +104,11 @@ class Queue:
         returned = set(cases.filter(self.load.sent_back()).values_list("code", flat=True))
         cleared, marked = self._cleared(), {each.name for each in self.marked()}
         entries = []
-        for case, location in cases.values_list("code", f"{self.load.location}__code"):
-            if not (case in flags or case in ordered or case in voided):
-                continue
+        codes, places = [*{*flags, *ordered, *voided}], list[tuple[str, str]]()
+        for start in range(0, len(codes), ROWS_A_QUERY):
+            some = cases.filter(code__in=codes[start : start + ROWS_A_QUERY])
+            places += some.values_list("code", f"{self.load.location}__code")
+        for case, location in places:
             own = sorted(flags[case], key=lambda each: -POINTS[each.kind])
             states = {
                 "ordered": case in ordered,

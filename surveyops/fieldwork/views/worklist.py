@@ -49,9 +49,12 @@ def cases(request: StudyRequest) -> HttpResponse:
                 if query.get("show") == "unassigned" and not filters.cases().exists():
                     del query["show"]
                 return redirect(f"{request.path}?{query.urlencode()}".removesuffix("?"))
-    page = Paginator(shown, CASES_A_PRINTOUT if printing else CASES_A_PAGE).get_page(
+    # Ids first, or PostgreSQL works out the state of every case in order to show one page.
+    ids = shown.values_list("pk", flat=True)
+    page = Paginator(ids, CASES_A_PRINTOUT if printing else CASES_A_PAGE).get_page(
         request.GET.get("page")
     )
+    page.object_list = load.with_state().filter(pk__in=list(page))
     for case in page:
         case.interim = case.interim and study.design.fieldwork.contact_result(case.interim).label
     chosen_place = filters.cleaned_data.get("location", "")

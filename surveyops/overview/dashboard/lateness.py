@@ -1,17 +1,18 @@
 """Which locations are late. A study has no deadlines, so this goes by their own record."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import partial
 from statistics import median
 from typing import Any
 
-from django.db.models import Max, Min
+from django.db.models import Max, Min, QuerySet
 
 from surveyops.fieldwork.models import ContactAttempt, MailedCase, Outcome
 from surveyops.overview.dashboard.standing import Standing
 from surveyops.selection.models import Location
-from surveyops.selection.queries import locations_for
 
 PATIENCE_DAYS = 7
 FEWEST_COMPARED = 3
@@ -60,34 +61,36 @@ def late_among(records: Sequence[Record], today: date) -> list[Late]:
 def late_locations(standing: Standing) -> list[Late]:
     if not (standing.supervising and standing.count("open")):
         return []
-    load, study = standing.load, standing.study
-    own, cases = (
-        locations_for(standing.user, study),
-        load.cases.order_by().values_list(load.location),
-    )
-    released = "draw__created_at" if load.of_persons else "released_at"
-    began = dict(cases.annotate(Min(released)))
-    mailed = f"{load.link}__{load.location}"
-    events: list[tuple[Any, str, str]] = [
-        (load.cases, load.location, released),
-        (ContactAttempt.objects, "location", "at"),
-        (Outcome.objects, "person__location", "recorded_at"),
-        (MailedCase.objects, mailed, "mailing__sent_on"),
-        *([] if load.of_persons else [(load.cases, load.location, "screened_at")]),
-    ]
-    last = dict[int, date]()
-    for rows, place, when in events:
-        latest = (
-            rows.filter(**{f"{place}__in": own}).order_by().values_list(place).annotate(Max(when))
-        )
-        for key, moment in latest:
-            if day := study.day_of(moment) if isinstance(moment, datetime) else moment:
-                last[key] = max(day, last.get(key, day))
+    days = standing.kept("days at work", partial(_first_and_last_days, standing))
     records = [
-        Record(
-            each, count, standing.count("open", each), study.day_of(began[each.pk]), last[each.pk]
-        )
+        Record(each, count, standing.count("open", each), *days[each.pk])
         for each in standing.locations
         if (count := standing.count("cases", each))
     ]
-    return late_among(records, study.day_of())
+    return late_among(records, standing.study.day_of())
+
+
+def _first_and_last_days(
+    standing: Standing, locations: QuerySet[Location]
+) -> dict[int, tuple[date, date]]:
+    load, study = standing.load, standing.study
+    released = "draw__created_at" if load.of_persons else "released_at"
+    screened = [] if load.of_persons else [Max("screened_at")]
+    cases = standing.cases_in(locations).values_list(load.location)
+    began, moments = dict[int, date](), defaultdict[int, list[Any]](list)
+    for key, first, *latest in cases.annotate(Min(released), Max(released), *screened):
+        began[key], moments[key] = study.day_of(first), latest
+    events: list[tuple[Any, str, str]] = [
+        (ContactAttempt.objects, "location", "at"),
+        (Outcome.objects, "person__location", "recorded_at"),
+        (MailedCase.objects, f"{load.link}__{load.location}", "mailing__sent_on"),
+    ]
+    for rows, place, when in events:
+        own = rows.filter(**{f"{place}__in": locations}).order_by()
+        for key, moment in own.values_list(place).annotate(Max(when)):
+            moments[key].append(moment)
+
+    def day_of(moment: date) -> date:
+        return study.day_of(moment) if isinstance(moment, datetime) else moment
+
+    return {key: (day, max(map(day_of, filter(None, moments[key])))) for key, day in began.items()}

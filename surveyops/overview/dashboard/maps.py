@@ -3,8 +3,9 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import Any
 
-from django.db.models import Avg, Count, Max, Min, Q
+from django.db.models import Avg, Count, Max, Min, Q, QuerySet
 from django.utils.translation import gettext as _
 
 from surveyops.common.charts.dots import Dot, DotMap, dot_map
@@ -50,7 +51,8 @@ class Maps:
         load = self.standing.load
         if load.of_persons:
             return {}
-        rows = load.cases.exclude(Q(latitude=None) | Q(longitude=None)).order_by()
+        # Coordinates are personal details, so only which locations have any is kept.
+        rows = self._placed_in(list(self.standing.kept("placed", self._count_placed)))
         rows = rows.values_list(load.location).annotate(
             Avg("latitude"), Avg("longitude"), Min("longitude"), Max("longitude"), Count("pk")
         )
@@ -59,6 +61,13 @@ class Maps:
             place: ((north, east if most - least < 180 else least), count)
             for place, north, east, least, most, count in rows
         }
+
+    def _placed_in(self, locations: Any) -> QuerySet[Any]:
+        return self.standing.cases_in(locations).exclude(Q(latitude=None) | Q(longitude=None))
+
+    def _count_placed(self, locations: QuerySet[Location]) -> dict[int, int]:
+        placed = self._placed_in(locations).values_list(self.standing.load.location)
+        return dict(placed.annotate(Count("pk")))
 
     def _from_the_frame(self) -> dict[str, Point]:
         study = self.standing.study

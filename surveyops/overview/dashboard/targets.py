@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
-from django.db.models import Q
+from django.db.models import Count, Q, QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
@@ -14,7 +14,7 @@ from surveyops.fieldwork.models import DwellingUnit
 from surveyops.fieldwork.worklist import LocationSummary
 from surveyops.monitoring.tallies import Tally
 from surveyops.overview.dashboard.standing import Standing
-from surveyops.selection.queries import locations_for
+from surveyops.selection.models import Location
 
 
 @dataclass(frozen=True)
@@ -114,16 +114,21 @@ def _to_come(
     kind = standing.design.frame_kind
     if not (places and kind.has_dwellings):
         return 0, 0
-    own = locations_for(standing.user, standing.study)
     planned = Q() if reserves or kind.fixed_release_groups else Q(release_group__order=1)
-    held_back = DwellingUnit.objects.filter(
-        planned,
-        release_group__location__in=own.filter(closed_at=None, period__lte=standing.period),
-        released_at=None,
-        deselected_by=None,
-    )
+
+    def held_back(locations: QuerySet[Location]) -> dict[int, int]:
+        dwellings = DwellingUnit.objects.filter(
+            planned, release_group__location__in=locations, released_at=None, deselected_by=None
+        )
+        return dict(
+            dwellings.order_by().values_list("release_group__location").annotate(Count("pk"))
+        )
+
+    drawn = 0
     # Doors that open in turn are not waiting for a release.
-    drawn = 0 if standing.design.dwellings.until_complete else held_back.count()
+    if not standing.design.dwellings.until_complete:
+        held = standing.kept("in reserve" if reserves else "held back", held_back)
+        drawn = sum(held.get(x.location.pk, 0) for x in places if not x.location.closed_at)
     undrawn = sum(each.location.pk in standing.waiting and not each.drawn for each in places)
     known = sum(bool(each.cases or each.drawn) and not each.location.lost_at for each in places)
     return drawn, round(undrawn * (standing.count("cases") + drawn) / known) if known else 0

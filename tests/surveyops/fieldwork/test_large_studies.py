@@ -6,7 +6,7 @@ from django.db import connection
 from surveyops.fieldwork import caseload, visit_forms, yields
 from surveyops.fieldwork.services.assignment import assign
 from surveyops.fieldwork.views import locations
-from surveyops.monitoring.stage_table import dwelling_weights
+from surveyops.monitoring.case_weights import dwelling_weights
 from surveyops.studies.models import Role
 from tests.pages import fields_of
 from tests.studies import CHILD, make_user

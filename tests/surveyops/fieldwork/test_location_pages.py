@@ -2,6 +2,7 @@
 
 import re
 
+from surveyops.fieldwork import kept
 from surveyops.fieldwork.models import Household, Recontact
 from surveyops.fieldwork.services import closeout, quality
 from surveyops.fieldwork.worklist import location_summaries
@@ -68,9 +69,11 @@ def test_a_location_is_not_called_finished_while_something_blocks_it(finished, c
 
     assert "All 8 cases finished" in card()
     Household.objects.filter(dwelling=case).update(other_dwellings=True)
+    kept.forget()
     assert "cases finished" not in card()
     assert "Missed dwellings reported but not added: 1" in card()
     Household.objects.update(other_dwellings=False)
+    kept.forget()
     device.take(case)
     device.send(piece("outcome", case, outcome="vacant"))
     assert "Not ready to close out" in card()

@@ -10,12 +10,11 @@ from tests.studies import design
 
 def records(**stages):
     rows = [
-        (stage, aapor)
+        (stage, aapor, count, {date(2020, 1, 1): count} if aapor in "IP" else {})
         for stage, counts in stages.items()
         for aapor, count in counts.items()
-        for _ in range(count)
     ]
-    return pd.DataFrame(rows, columns=["stage", "aapor"]).assign(ended_on=date(2020, 1, 1))
+    return pd.DataFrame(rows, columns=["stage", "aapor", "cases", "days"]).assign(ended=True)
 
 
 def test_every_rate_by_hand():
@@ -54,5 +53,5 @@ def test_cumulated_rates_follow_the_first_hundred_through_every_stage():
     # With an earlier stage filtered away there is nothing to cumulate from.
     assert rates_by(table[table["stage"] != "screener"], design(), **options)["RR1"].isna().all()
 
-    table.loc[:29, "ended_on"] = date(2019, 12, 30)
+    table.at[0, "days"] = {date(2020, 1, 1): 50, date(2019, 12, 30): 30}
     assert completed_by_day(table, design()).to_numpy().tolist() == [[30, 0, 0], [80, 60, 30]]
