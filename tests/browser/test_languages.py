@@ -7,7 +7,7 @@ from tests.interviews import assigned_case, assigned_person
 from tests.languages import english_in, own_file, pseudo, pseudo_language
 from tests.studies import PASSWORD, fielded_team
 from tests.surveyops.languages.test_pages import data_of
-from tests.xlsforms import SURVEY, published
+from tests.xlsforms import CHOICES, SURVEY, published
 
 __all__ = ["own_file", "pseudo_language"]
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
@@ -20,7 +20,7 @@ def test_the_app_keeps_its_language_offline_and_shows_no_english(
     person, case = assigned_person(team), assigned_case(team, 1)
     form = published(team, stage="interview").questionnaire
     data = set(filter(None, data_of(team.study)))
-    data |= {row["label"] for row in SURVEY if "label" in row}
+    data |= {row["label"] for row in (*SURVEY, *CHOICES) if "label" in row}
     phone = Phone(visitor.page.context.browser.browser_type, visitor.address, tmp_path / "phone")
     try:
         phone.set_up(team)
