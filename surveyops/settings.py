@@ -118,6 +118,15 @@ TEMPLATES = [
         },
     },
 ]
+CACHES = {
+    "default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"},
+    # For `{% cache %}`. Each key holds all that its fragment is made from, so none goes stale.
+    "template_fragments": {
+        "BACKEND": "django.core.cache.backends."
+        + ("dummy.DummyCache" if DEBUG else "locmem.LocMemCache"),
+        "LOCATION": "fragments",
+    },
+}
 FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
 # A listing of several hundred dwellings is one form in the admin.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 30_000
@@ -187,6 +196,7 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
+SESSION_ENGINE = "surveyops.accounts.sessions"
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "login"

@@ -6,6 +6,7 @@ from functools import cache
 from html.parser import HTMLParser
 
 import pytest
+from django.core.cache import caches
 from django.utils.translation import trans_real
 
 from surveyops.common.languages import catalogues, retelling, speaking
@@ -27,6 +28,7 @@ def pseudo(text):
 
 def forget():
     speaking._loaded.clear()
+    caches["template_fragments"].clear()
     for code in trans_real._translations.keys() - {"en"}:
         del trans_real._translations[code]
     for each in (catalogues.offered, retelling._entries, shell._words_in, models._translated):

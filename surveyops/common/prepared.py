@@ -4,7 +4,6 @@ Only the SQL is kept. Every call asks the database, so no answer is ever stale.
 """
 
 from collections.abc import Callable, Hashable
-from copy import copy
 from functools import lru_cache
 from types import SimpleNamespace
 from typing import Any, Generic, NoReturn, TypeVar
@@ -30,7 +29,7 @@ class Blank(Expression):
 
 
 class Prepared(Generic[Row]):
-    """Decorates a function that gives a queryset. Calling it then gives the rows, as a list.
+    """Decorates a function that gives a queryset. Calling it then gives its records or tuples.
 
     Values go by position: records, text, numbers, ids or times, but not None. The function gets a
     `Blank` for each, to filter by. What shapes the query goes by keyword, and has SQL of its own.
@@ -48,10 +47,10 @@ class Prepared(Generic[Row]):
             raise TransactionManagementError("A lock needs a transaction.")
         given = [_for_database(each, database) for each in values]
         params = [given[each.place] if isinstance(each, Blank) else each for each in params]
-        # Copies, since threads share the originals. Django then runs it and reads the rows.
-        compiler, query = copy(compiler), copy(queryset.query)
-        compiler.connection, compiler.as_sql = database, lambda: (sql, params)
-        query.get_compiler = lambda *given, **named: compiler
+        # A copy, since threads share the compiler. Django then runs it and reads the rows.
+        own = object.__new__(type(compiler))
+        vars(own).update(vars(compiler), connection=database, as_sql=lambda: (sql, params))
+        query = SimpleNamespace(get_compiler=lambda *given, **named: own)
         ready = SimpleNamespace(db=database.alias, query=query, _known_related_objects={})
         with keeping_plans(database):
             return list(queryset._iterable_class(ready))

@@ -1,4 +1,4 @@
-"""Sharing a large table among the parts of one job, which would each read it for themselves."""
+"""Sharing what is read among the parts of one job or page, which would each read it again."""
 
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager

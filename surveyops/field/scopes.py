@@ -7,7 +7,7 @@ from surveyops.fieldwork.api.base import SUPERVISING
 from surveyops.fieldwork.caseload import caseload_of
 from surveyops.fieldwork.device_rights import is_narrowed
 from surveyops.fieldwork.models import UNSETTLED, Device, DwellingUnit, SampledPerson
-from surveyops.fieldwork.sections import Scope
+from surveyops.fieldwork.sections import Scope, ids_of
 from surveyops.questionnaires.queries import due, published_forms
 from surveyops.selection.models import Segment
 from surveyops.selection.queries import locations_for
@@ -61,7 +61,12 @@ def scope_of(device: Device) -> tuple[Scope, QuerySet[Segment]]:
     """What has been given out to it, and is still its user's."""
     who = device.user, device.study
     codes = device.holdings.filter(leaving=False).values("code")
-    cases = queries.cases_for(*who).filter(code__in=codes)
-    own = Q(code__in=codes) | Q(member__household__dwelling__code__in=codes)
-    scope = Scope(*who, Role(device.role), cases, queries.persons_for(*who).filter(own))
+    cases = ids_of(queries.cases_for(*who).filter(code__in=codes))
+    if device.study.design.frame_kind.has_dwellings:
+        own = SampledPerson.objects.filter(
+            member__household__dwelling__in=cases, deselected_by=None
+        )
+    else:
+        own = queries.persons_for(*who).filter(code__in=codes)
+    scope = Scope(*who, Role(device.role), cases, ids_of(own))
     return scope, _to_list(device).filter(code__in=codes)

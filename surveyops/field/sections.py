@@ -31,7 +31,7 @@ def _held(scope: Scope) -> list[dict[str, str]]:
 
 
 def _latest(scope: Scope) -> QuerySet[Revision]:
-    own = Interview.objects.filter(Q(dwelling__in=scope.cases) | Q(person__in=scope.persons))
+    own = Interview.objects.filter(Q(dwelling__in=scope.case_ids) | Q(person__in=scope.person_ids))
     return Revision.objects.filter(interview__in=own, number=F("interview__latest"))
 
 

@@ -6,6 +6,7 @@ from django.db.models import QuerySet
 
 from surveyops.accounts.models import User
 from surveyops.common.prepared import Blank, Prepared
+from surveyops.common.reading_once import read_once
 from surveyops.fieldwork.models import (
     Assignment,
     ContactAttempt,
@@ -29,6 +30,7 @@ def _household(dwelling: Blank) -> QuerySet[Household]:
     return Household.objects.filter(dwelling=dwelling).order_by()
 
 
+@read_once
 def household_of(dwelling: DwellingUnit) -> Household | None:
     if household := _household.first(dwelling):
         household.dwelling = dwelling
@@ -48,6 +50,7 @@ def members_of(household: Household, *, with_persons: bool = False) -> list[Hous
     return members
 
 
+@read_once
 @Prepared
 def persons_in(dwelling: Blank) -> QuerySet[SampledPerson]:
     """With any who are deselected."""
@@ -60,6 +63,7 @@ def _outcomes(dwelling: Blank) -> QuerySet[Outcome]:
     return Outcome.objects.filter(person__member__household__dwelling=dwelling)
 
 
+@read_once
 def outcomes_in(dwelling: DwellingUnit) -> dict[int, list[Outcome]]:
     """By the id of each of its persons."""
     found = defaultdict(list)
@@ -68,6 +72,7 @@ def outcomes_in(dwelling: DwellingUnit) -> dict[int, list[Outcome]]:
     return found
 
 
+@read_once
 @Prepared
 def missed_at(dwelling: Blank) -> QuerySet[DwellingUnit]:
     return DwellingUnit.objects.filter(found_at=dwelling)

@@ -99,7 +99,9 @@ def _entries(*ids: Blank, kinds: tuple[str, ...]) -> QuerySet[AuditEntry]:
     for kind, own in by_kind.items():
         about |= Q(subject_type=kind, subject_id__in=own)
     # Asked for the study too, SQLite would read the whole of its log.
-    return AuditEntry.objects.filter(about).select_related("actor").order_by()
+    entries = AuditEntry.objects.filter(about).select_related("actor").order_by()
+    facts = ("at", "study", "action", "subject_type", "subject_id", "affects_weights")
+    return entries.only(*facts, "before", "after", "actor__username")
 
 
 def _entries_about(records: Iterable[Key], case: Case) -> list[AuditEntry]:

@@ -68,7 +68,9 @@ def _assigned_cases(user: User | Blank, study: Study | Blank) -> QuerySet[Dwelli
 @Prepared
 def assigned_case(interviewer: Blank, study: Blank, code: Blank) -> QuerySet[DwellingUnit]:
     """One of an interviewer's `cases_for`."""
-    return _assigned_cases(interviewer, study).filter(code=code).order_by()
+    return (
+        _assigned_cases(interviewer, study).filter(code=code).select_related("follow_up").order_by()
+    )
 
 
 def persons_for(user: User, study: Study) -> QuerySet[SampledPerson]:

@@ -145,6 +145,7 @@ class Navigation:
     bar: list[Link]
     # Whether a phone needs a menu for what the bar lacks.
     has_more: bool
+    current: Link | None
 
 
 def navigation_of(study: Study, role: Role, path: str) -> Navigation:
@@ -164,7 +165,7 @@ def navigation_of(study: Study, role: Role, path: str) -> Navigation:
     if current := _nearest(every, path, root=study.url("study")):
         current.current = "page" if current.address == path else "true"
     bar = [each for each in every if role in each.entry.in_bar]
-    return Navigation(overview, groups, bar, has_more=len(bar) < len(every))
+    return Navigation(overview, groups, bar, has_more=len(bar) < len(every), current=current)
 
 
 def _nearest(links: list[Link], path: str, *, root: str) -> Link | None:

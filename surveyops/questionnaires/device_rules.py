@@ -41,7 +41,7 @@ def _form_rules(scope: Scope) -> Record:
 
 
 def _broken_off(scope: Scope) -> Record:
-    own = Q(interview__dwelling__in=scope.cases) | Q(interview__person__in=scope.persons)
+    own = Q(interview__dwelling__in=scope.case_ids) | Q(interview__person__in=scope.person_ids)
     stages = defaultdict(set)
     for dwelling, person, stage in Revision.objects.filter(own, partial=True).values_list(
         "interview__dwelling__code", "interview__person__code", "interview__questionnaire__stage"

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from surveyops.accounts.models import User
 from surveyops.common.prepared import Blank, Prepared
+from surveyops.common.reading_once import read_once
 from surveyops.design import Stage
 from surveyops.fieldwork.models import IS_CASE, DwellingUnit, Outcome, Review, SampledPerson
 from surveyops.fieldwork.queries import PURSUED, PURSUED_PERSON, cases_for, persons_for, reached
@@ -41,6 +42,7 @@ def _a_form(study: Blank) -> QuerySet[Questionnaire, int]:
     return Questionnaire.objects.filter(study=study).order_by().values_list("pk", flat=True)[:1]
 
 
+@read_once
 def has_forms(study: Study) -> bool:
     return bool(_a_form(study))
 

@@ -5,7 +5,7 @@ from functools import wraps
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import QuerySet
+from django.db.models import OuterRef, QuerySet, Subquery
 from django.http import Http404, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
@@ -45,12 +45,16 @@ def _role(user: Blank, study: Blank) -> QuerySet[Membership, str]:
 
 
 def role_of(user: User, study: Study) -> Role | None:
+    asks = user.is_active and not user.is_superuser
+    return _role_in_force(user, _role.first(user, study) if asks else None)
+
+
+def _role_in_force(user: User, held: str | None) -> Role | None:
     if not user.is_active:
         return None
     if user.is_superuser:
         return Role.ADMINISTRATOR
-    role = _role.first(user, study)
-    return Role(role) if role else None
+    return Role(held) if held else None
 
 
 def require_role(user: User, study: Study, *roles: Role) -> Role:
@@ -81,14 +85,15 @@ def is_administrator(user: User) -> bool:
 
 
 @Prepared
-def _study(code: Blank) -> QuerySet[Study]:
-    return Study.objects.filter(code=code, deleted_at=None).order_by()
+def _study(code: Blank, user: Blank) -> QuerySet[Study]:
+    own = Membership.objects.filter(user=user, study=OuterRef("pk")).order_by().values("role")
+    return Study.objects.filter(code=code, deleted_at=None).annotate(held=Subquery(own)).order_by()
 
 
 def study_and_role(user: User, code: str, *roles: Role) -> tuple[Study, Role]:
     """Of a request that is open to some roles. To outsiders the study is not there."""
-    study = _study.first(code)
-    if study is None or (role := role_of(user, study)) is None:
+    study = _study.first(code, user)
+    if study is None or (role := _role_in_force(user, vars(study).pop("held"))) is None:
         raise Http404("No Study matches the given query.")
     return study, _allowed(user, role, roles)
 

@@ -19,7 +19,10 @@ class Archived(Refusal):
 
 @contextmanager
 def even_if_archived() -> Iterator[None]:
-    """For taking someone's access away, which must always be possible."""
+    """For taking someone's access away, which must always be possible.
+
+    Also for a transaction that calls `refuse_archived` itself, before and after.
+    """
     outer = _ALLOWED.set(True)
     try:
         yield

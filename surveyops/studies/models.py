@@ -26,6 +26,11 @@ def _translated(text: str, language: str) -> StudyFile:
     return translated(design_in(text), language)
 
 
+@lru_cache(maxsize=4096)
+def _address(name: str, *parts: str) -> str:
+    return reverse(name, args=parts)
+
+
 class Study(models.Model):
     code = models.SlugField(_("code"), max_length=40, unique=True)
     name = models.CharField(_("name"), max_length=200)
@@ -70,7 +75,7 @@ class Study(models.Model):
         return timezone.localdate(moment, self.zone)
 
     def url(self, name: str, *arguments: object) -> str:
-        return reverse(name, args=[self.code, *arguments])
+        return _address(name, self.code, *map(str, arguments))
 
 
 class Role(models.TextChoices):

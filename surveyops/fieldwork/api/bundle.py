@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import Prefetch, Q, QuerySet
 from django.utils import timezone
 from rest_framework import serializers
 
-from surveyops.fieldwork import queries, starts
+from surveyops.fieldwork import starts
 from surveyops.fieldwork.api.cases import CaseSerializer
 from surveyops.fieldwork.api.codebook import CodebookSerializer
 from surveyops.fieldwork.api.contacts import ContactSerializer
@@ -16,7 +16,7 @@ from surveyops.fieldwork.api.rosters import RosterSerializer
 from surveyops.fieldwork.caseload import DwellingCaseload, PersonCaseload
 from surveyops.fieldwork.device_rules import DOOR_SECTIONS
 from surveyops.fieldwork.device_walks import walks
-from surveyops.fieldwork.models import Household
+from surveyops.fieldwork.models import ContactAttempt, Household, HouseholdMember
 from surveyops.fieldwork.sections import Scope, Section
 from surveyops.selection.models import Segment
 
@@ -58,18 +58,22 @@ class BundleSerializer(serializers.Serializer[Any]):
 def bundle_of(scope: Scope, segments: QuerySet[Segment]) -> dict[str, Any]:
     """Call it inside `one_moment`."""
     who = scope.actor, scope.study
-    cases, persons = scope.cases.values("pk"), scope.persons.values("pk")
+    cases, persons = scope.case_ids, scope.person_ids
     rosters = Household.objects.filter(dwelling__in=cases).select_related("dwelling").order_by("pk")
+    dwellings = DwellingCaseload(*who).with_state().filter(pk__in=cases)
+    sampled = persons_shown(PersonCaseload(*who)).filter(pk__in=persons)
+    contacts = ContactAttempt.objects.filter(Q(dwelling__in=cases) | Q(person__in=persons))
+    members = HouseholdMember.objects.select_related("sampled")
     bundle = {
         "made_at": timezone.now(),
         "design_version": scope.study.version,
         "codebook": scope.study.design,
-        "cases": DwellingCaseload(*who).with_state().filter(pk__in=cases),
-        "rosters": rosters.prefetch_related("members__sampled"),
-        "persons": persons_shown(PersonCaseload(*who)).filter(pk__in=persons),
-        "contacts": queries.contacts_for(*who).filter(
-            Q(dwelling__in=cases) | Q(person__in=persons)
+        "cases": dwellings.select_related(None).select_related("segment__location"),
+        "rosters": rosters.prefetch_related(Prefetch("members", members)),
+        "persons": sampled.select_related(None).select_related(
+            "location", "member__household__dwelling"
         ),
+        "contacts": contacts.select_related("interviewer", "dwelling", "person"),
         "segments": segments.prefetch_related("dwellings"),
     }
     bundle |= {name: section.build(scope) for name, section in SECTIONS.items()}

@@ -1,12 +1,12 @@
 """Selecting persons from a roster. The caller holds the case."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from django.db.models import QuerySet
 
 from surveyops.accounts.models import User
 from surveyops.common.prepared import Blank, Prepared
+from surveyops.common.services.one_row import insert_row
 from surveyops.fieldwork.models import DwellingUnit, Household, HouseholdMember, SampledPerson
 from surveyops.fieldwork.rules import persons as rules
 from surveyops.fieldwork.rules.rosters import Line
@@ -43,34 +43,27 @@ def takes_everyone(dwelling: DwellingUnit) -> bool:
     return bool(dwelling.release_group and dwelling.release_group.take_everyone)
 
 
-@dataclass(frozen=True)
-class Selection:
-    household: Household
-    members: Sequence[HouseholdMember]
-    draw: Draw
-
-    @property
-    def session(self) -> str:
-        return str(self.draw.result["session"])
-
-
 def select(
     actor: User, household: Household, members: Sequence[HouseholdMember], *, scope: str
 ) -> str:
     """Select among some members, and return the household's session."""
-    selection = work_out(household, members, scope=scope)
-    keep(actor, [selection])
-    return selection.session
-
-
-def work_out(household: Household, members: Sequence[HouseholdMember], *, scope: str) -> Selection:
-    late = any(member.added_late for member in members)
-    given = draw_input(
-        household.dwelling, members, scope=scope, session=household.session, late=late
-    )
+    dwelling, late = household.dwelling, any(member.added_late for member in members)
+    given = draw_input(dwelling, members, scope=scope, session=household.session, late=late)
     draw = PERSONS.work_out(**given)
     draw.location_id = household.location_id
-    return Selection(household, members, draw)
+    PERSONS.keep([draw], actor=actor)
+    for person in draw.result["selected"]:
+        sampled = SampledPerson(
+            member=next(member for member in members if member.line == person["line"]),
+            location=dwelling.location,
+            draw=draw,
+            code=rules.person_code(dwelling.code, person["line"]),
+            domain=person["domain"],
+            samples=person.get("samples", {}),
+            **{name: person[name] for name in DRAWN},
+        )
+        insert_row(sampled)
+    return str(draw.result["session"])
 
 
 def draw_input(
@@ -100,23 +93,6 @@ def draw_input(
             late=late,
             marked=dwelling.subsamples,
         ),
-    )
-
-
-def keep(actor: User, selections: Sequence[Selection]) -> None:
-    PERSONS.keep([each.draw for each in selections], actor=actor)
-    SampledPerson.objects.bulk_create(
-        SampledPerson(
-            member=next(member for member in each.members if member.line == person["line"]),
-            location=each.household.dwelling.location,
-            draw=each.draw,
-            code=rules.person_code(each.household.dwelling.code, person["line"]),
-            domain=person["domain"],
-            samples=person.get("samples", {}),
-            **{name: person[name] for name in DRAWN},
-        )
-        for each in selections
-        for person in each.draw.result["selected"]
     )
 
 

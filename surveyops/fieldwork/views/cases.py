@@ -1,3 +1,5 @@
+from functools import partial
+
 from django.conf import settings
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
@@ -6,6 +8,7 @@ from django.views.decorators.http import require_POST
 
 from surveyops.common.forms import refusals_on
 from surveyops.common.pages import posted
+from surveyops.common.reading_once import reading_once
 from surveyops.fieldwork import forms, queries
 from surveyops.fieldwork.case_records import household_of, missed_at
 from surveyops.fieldwork.caseload import DwellingCaseload
@@ -84,6 +87,7 @@ def _next_to_review(request: StudyRequest, dwelling: DwellingUnit) -> DwellingUn
     return load.cases.filter(load.needs()["review"], segment__location=dwelling.location).first()
 
 
+@reading_once()
 def _show(request: StudyRequest, dwelling: DwellingUnit, **bound: object) -> HttpResponse:
     """The case's page, with any of its forms as it was sent."""
     design = request.study.design
@@ -104,7 +108,7 @@ def _show(request: StudyRequest, dwelling: DwellingUnit, **bound: object) -> Htt
         ),
         "review": ReviewForm(initial={"version": dwelling.version}, auto_id="review_%s"),
         "withdrawal": ReasonForm(auto_id="withdrawal_%s"),
-        "listed_here": queries.listed_at_same_address(dwelling),
+        "listed_here": partial(queries.listed_at_same_address, dwelling),
         "roster_saved": request.COOKIES.get(ROSTER_SAVED),
         "missed": found,
         "awaits_missed": awaits_missed,

@@ -51,11 +51,12 @@ def roster_rows(household: Household | None, design: Design) -> list[dict[str, A
     if household is None:
         return []
     members, rows = members_of(household, with_persons=True), []
-    outcomes = outcomes_in(household.dwelling)
+    is_confirmed = household.confirmed_at is not None
+    outcomes = outcomes_in(household.dwelling) if is_confirmed else {}
     for each in members:
-        own = outcomes[each.sampled.pk] if hasattr(each, "sampled") else None
+        own = outcomes.get(each.sampled.pk, []) if hasattr(each, "sampled") else None
         rows.append(member_row(each, design, own))
-    corrected = before_corrections(household)
+    corrected = before_corrections(household) if is_confirmed else {}
     for row in rows:
         if was := corrected.get(row["member"].line):
             row["was"] = entries_in_words(was, design)

@@ -5,8 +5,11 @@ from urllib.parse import quote
 
 from django import template
 from django.contrib.staticfiles import finders
+from django.db.models import QuerySet
 
+from surveyops.common.prepared import Blank, Prepared
 from surveyops.fieldwork.models import DwellingUnit, SampledPerson
+from surveyops.frames.models import Boundaries
 from surveyops.maps.segment_map import for_a_page
 from surveyops.selection.models import Segment
 
@@ -29,6 +32,11 @@ def map_of(segment: Segment, dwellings: Sequence[DwellingUnit]) -> dict[str, Any
     return shown if is_placed or shown["ground"]["boundary"] or segment.split_outlines else None
 
 
+@Prepared
+def _boundaries(study: Blank) -> QuerySet[Boundaries, int]:
+    return Boundaries.objects.filter(study=study).order_by().values_list("pk", flat=True)[:1]
+
+
 @register.inclusion_tag("maps/way_there.html", takes_context=True)
 def way_there(context: template.Context, case: DwellingUnit | SampledPerson) -> dict[str, Any]:
     """web/src/maps/navigation.ts makes the same addresses in the field app."""
@@ -37,7 +45,7 @@ def way_there(context: template.Context, case: DwellingUnit | SampledPerson) -> 
         written = f"{case.number} {case.street}".strip() if case.street else ""
         if case.latitude is not None and case.longitude is not None:
             point = f"{case.latitude:.6f},{case.longitude:.6f}"
-        segment = case.segment if point or request.study.boundaries.exists() else None
+        segment = case.segment if point or _boundaries(request.study) else None
     address = ""
     if target := point or quote(written, safe=""):
         is_apple = re.search("iPhone|iPad|Macintosh", request.headers.get("User-Agent", ""))

@@ -17,6 +17,7 @@ from sampling.randomness import derive_seed
 from surveyops.accounts.models import User
 from surveyops.common.checksums import checksum
 from surveyops.common.errors import Refusal
+from surveyops.common.services.one_row import insert_row
 from surveyops.common.services.rows import Row, as_json, insert_values
 from surveyops.log.actions import Action
 from surveyops.log.services import audit
@@ -131,6 +132,7 @@ class DrawKind:
     def keep(self, draws: Sequence[Draw], *, actor: User) -> None:
         for draw in draws:
             draw.created_by = actor
+            insert_row(draw)
         audit.log_all(
             audit.entry(
                 Action(f"draw {self.name}"),
@@ -140,7 +142,7 @@ class DrawKind:
                 after=_counts(draw.candidates, draw.result),
                 affects_weights=self.affects_weights,
             )
-            for draw in Draw.objects.bulk_create(draws)
+            for draw in draws
         )
         for draw in draws:
             number_draw(draw)

@@ -20,7 +20,7 @@ from surveyops.fieldwork.services import doors
 from surveyops.fieldwork.services.inbox.handlers import handler_of
 from surveyops.log.actions import Action
 from surveyops.log.services import audit
-from surveyops.roles.archive import Archived, refuse_archived
+from surveyops.roles.archive import Archived, even_if_archived, refuse_archived
 from surveyops.selection.models import Location
 from surveyops.selection.services.locks import hold
 from surveyops.studies.models import Study
@@ -139,7 +139,10 @@ def _try(submission: Submission) -> InputError | None:
             refuse_archived(submission.study_id)
             device_draws.require_same_dwelling(submission)
             ordering.require_its_turn(submission)
-            apply(submission, actor=submission.sender)
+            # Asked once more at the end, in place of at each log entry.
+            with even_if_archived():
+                apply(submission, actor=submission.sender)
+            refuse_archived(submission.study_id)
     except InputError as refusal:
         return refusal
     except (OperationalError, InterfaceError):
