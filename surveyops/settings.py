@@ -81,6 +81,7 @@ MIDDLEWARE = [
     "surveyops.common.logs.log_requests",
     "csp.middleware.CSPMiddleware",
     "surveyops.overview.failures.refuse_nul",
+    "surveyops.common.write_lock.wait_for_the_lock",
     "surveyops.repeats.middleware.answer_repeats",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -165,7 +166,9 @@ else:
         "transaction_mode": "IMMEDIATE",
         "timeout": 60,
         # Some builds do not sync each commit under WAL, and macOS needs asking twice.
-        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA fullfsync=ON",
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA fullfsync=ON; "
+        # Or a large import writes the same pages to the disk many times. It is a limit, in KiB.
+        "PRAGMA cache_size=-32768",
     }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 

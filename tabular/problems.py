@@ -80,6 +80,11 @@ def report(message: str, problems: Sequence[Problem]) -> None:
     collection.add(message, problems)
 
 
+def found_any() -> bool:
+    """Whether the `collecting` around this will end in a refusal."""
+    return (collection := _COLLECTION.get()) is not None and bool(collection.problems)
+
+
 @contextmanager
 def collecting() -> Iterator[None]:
     """Let checks go on past faulty rows, and refuse at the end with every problem found.

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from surveyops.common.errors import Refusal
+from surveyops.common.progress import counting
 from surveyops.fieldwork.models import DwellingUnit
 from surveyops.fieldwork.rules.dwellings import repeated_addresses
 from surveyops.fieldwork.services.listing import Address, write_address
@@ -54,8 +55,9 @@ def read_addresses(table: pd.DataFrame, columns: Mapping[str, str]) -> dict[int,
     for part in ("latitude", "longitude"):
         given = columns.get(part)
         parts[part] = numbers(column(table, given), allow_blank=True) if given else math.nan
-    addresses = {}
-    for number, row in zip(table.index.tolist(), parts.to_dict("records"), strict=True):
+    addresses, dwelling = {}, DwellingUnit()
+    rows = dict(zip(table.index.tolist(), parts.to_dict("records"), strict=True))
+    for number, row in counting(rows.items(), _("Reading the addresses")):
         answer = TICKS.get(fold(row["group_quarters"]))
         with checking_row(number, columns.get("group_quarters", ""), row["group_quarters"]):
             if answer is None:
@@ -75,7 +77,7 @@ def read_addresses(table: pd.DataFrame, columns: Mapping[str, str]) -> dict[int,
                 latitude=None if math.isnan(row["latitude"]) else row["latitude"],
                 longitude=None if math.isnan(row["longitude"]) else row["longitude"],
             )
-            write_address(address, DwellingUnit())
+            write_address(address, dwelling)
             addresses[number] = address
     return addresses
 

@@ -1,9 +1,9 @@
 """The rows of a sheet of screeners, read as what each case's screener says."""
 
 import re
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache, partial
 from typing import Any
 
 from django.utils import timezone
@@ -25,13 +25,14 @@ Row = dict[str, str]
 class Case:
     """`screener` is None for an outcome with no roster. `texts` says how each row was read.
 
-    `values` are the answers in a survey of households.
+    `values` are the answers in a survey of households, and `members` the roster, checked.
     """
 
     ending: Disposition
     screener: rosters.Screener | None
     texts: dict[int, str]
     values: Values | None = None
+    members: Mapping[int, rosters.Member] = field(default_factory=dict)
 
 
 def _household_size(text: str) -> int:
@@ -74,17 +75,6 @@ def answer_columns(design: Design) -> dict[str, Column]:
     return {name: asked for name, (asked, _read) in _ASKED_ONCE.items() if name not in own}
 
 
-def checks(design: Design) -> dict[str, Callable[[str], object]]:
-    """The check of a filled cell, for each column but the case's code."""
-    return {
-        "outcome": partial(_ending, design),
-        **({"name": rosters.check_name} if design.has_persons else {}),
-        **{each.name: each.clean for each in asked_attributes(design)},
-        **({FAMILY: rosters.family_number} if design.persons.families else {}),
-        **{name: _ASKED_ONCE[name][1] for name in answer_columns(design)},
-    }
-
-
 def _ending(design: Design, outcome: str) -> Disposition:
     ending = design.screener.disposition(outcome or design.screener.completed.code)
     if ending.responded and design.has_persons:
@@ -92,49 +82,73 @@ def _ending(design: Design, outcome: str) -> Disposition:
     return ending
 
 
-def read_case(design: Design, code: str, rows: Mapping[int, Row]) -> Case | None:
-    """One case's rows, whose cells have passed `checks`. None if problems were reported."""
-    ending = _agreed(code, "outcome", {n: _ending(design, r["outcome"]) for n, r in rows.items()})
-    answers = {}
-    for name in answer_columns(design):
-        read = _ASKED_ONCE[name][1]
-        if given := {number: read(row[name]) for number, row in rows.items() if row[name]}:
-            answers[name] = _agreed(code, name, given)
-    values = _of_household(design, code, rows)
-    if not design.has_persons:
-        if not (values or any(row["outcome"] for row in rows.values())):
-            raise Refusal(_("The outcome is blank."), reason="outcome_missing")
-        values = households.values_without_roster(design, ending, rosters.Screener(values=values))
-        said = ", ".join(filter(None, [ending.label, design.describe(values)]))
-        return Case(ending, None, dict.fromkeys(rows, said), values)
-    if not ending.responded:
-        _refuse_roster(design, ending, rows, {**answers, **dict.fromkeys(values, True)})
-        return Case(ending, None, dict.fromkeys(rows, ending.label))
-    if not _all_answered(design, rows):
-        return None
-    entries, today = {n: _entry(design, row) for n, row in rows.items()}, timezone.localdate()
-    members = {
-        number: rosters.checked_member(design, entry, released=today, visited=today)
-        for number, entry in entries.items()
-    }
-    if HOUSEHOLD_SIZE not in answers and not _all_differ(code, members):
-        return None
-    texts = {
-        number: _("Person %(line)s of %(all)s: %(who)s")
-        % {"line": line, "all": len(members), "who": _in_words(design, member)}
-        for line, (number, member) in enumerate(members.items(), start=1)
-    }
-    if values := households.checked_values(design, values):
-        texts[min(rows)] += f". {design.describe(values)}"
-    return Case(ending, rosters.Screener([*entries.values()], values=values, **answers), texts)
+class Reader:
+    """It asks the design once for what every row needs."""
+
+    def __init__(self, design: Design) -> None:
+        self.design, self.today = design, timezone.localdate()
+        self.ending = cache(partial(_ending, design))
+        self.asked_once = {name: cache(_ASKED_ONCE[name][1]) for name in answer_columns(design)}
+        self.of_household, self.required = design.household_attributes, design.required_attributes
+        self.place = _("Person %(line)s of %(all)s: %(who)s")
+        self._described: dict[Hashable, str] = {}
+        # The check of a filled cell, for each column but the case's code.
+        self.checks: dict[str, Callable[[str], object]] = {
+            "outcome": self.ending,
+            **({"name": rosters.check_name} if design.has_persons else {}),
+            **{each.name: cache(each.clean) for each in asked_attributes(design)},
+            **({FAMILY: rosters.family_number} if design.persons.families else {}),
+            **self.asked_once,
+        }
+
+    def read_case(self, code: str, rows: Mapping[int, Row]) -> Case | None:
+        """One case's rows, whose cells have passed `checks`. None if problems were reported."""
+        design = self.design
+        ending = _agreed(code, "outcome", {n: self.ending(r["outcome"]) for n, r in rows.items()})
+        answers = _said_once(code, rows, self.asked_once)
+        values = _said_once(code, rows, {each.name: each.clean for each in self.of_household})
+        if not design.has_persons:
+            if not (values or any(row["outcome"] for row in rows.values())):
+                raise Refusal(_("The outcome is blank."), reason="outcome_missing")
+            own = households.values_without_roster(design, ending, rosters.Screener(values=values))
+            said = ", ".join(filter(None, [ending.label, design.describe(own)]))
+            return Case(ending, None, dict.fromkeys(rows, said), own)
+        if not ending.responded:
+            _refuse_roster(design, ending, rows, {**answers, **dict.fromkeys(values, True)})
+            return Case(ending, None, dict.fromkeys(rows, ending.label))
+        if not _all_answered(self.required, rows):
+            return None
+        entries = {number: _entry(design, row) for number, row in rows.items()}
+        members = {
+            number: rosters.checked_member(design, entry, released=self.today, visited=self.today)
+            for number, entry in entries.items()
+        }
+        if HOUSEHOLD_SIZE not in answers and not _all_differ(code, members):
+            return None
+        texts = {
+            number: self.place % {"line": line, "all": len(members), "who": self._in_words(member)}
+            for line, (number, member) in enumerate(members.items(), start=1)
+        }
+        if own := households.checked_values(design, values):
+            texts[min(rows)] += f". {design.describe(own)}"
+        screener = rosters.Screener([*entries.values()], values=own, **answers)
+        return Case(ending, screener, texts, members=dict(enumerate(members.values(), start=1)))
+
+    def _in_words(self, member: rosters.Member) -> str:
+        key = *member.values.items(), member.family
+        if (said := self._described.get(key)) is None:
+            said = self._described[key] = self.design.describe(member.values, member.family)
+        return ", ".join(filter(None, [member.name, said]))
 
 
-def _of_household(design: Design, code: str, rows: Mapping[int, Row]) -> Values:
+def _said_once(
+    code: str, rows: Mapping[int, Row], readers: Mapping[str, Callable[[str], object]]
+) -> dict[str, Any]:
     """Each may be on one of the household's rows, or on several alike."""
     values = {}
-    for each in design.household_attributes:
-        if given := {n: each.clean(row[each.name]) for n, row in rows.items() if row[each.name]}:
-            values[each.name] = _agreed(code, each.name, given)
+    for name, read in readers.items():
+        if given := {number: read(row[name]) for number, row in rows.items() if row[name]}:
+            values[name] = _agreed(code, name, given)
     return values
 
 
@@ -162,8 +176,7 @@ def _refuse_roster(
         raise Refusal(message % {"name": given[0]}, reason="answers_without_response")
 
 
-def _all_answered(design: Design, rows: Mapping[int, Row]) -> bool:
-    asked = design.required_attributes
+def _all_answered(asked: Sequence[Attribute], rows: Mapping[int, Row]) -> bool:
     blank = [(number, each) for number, row in rows.items() for each in asked if not row[each.name]]
     for number, attribute in blank:
         with checking_row(number, attribute.name):
@@ -191,7 +204,3 @@ def _all_differ(code: str, members: Mapping[int, rosters.Member]) -> bool:
 def _entry(design: Design, row: Row) -> rosters.RosterEntry:
     family = rosters.family_number(row[FAMILY]) if design.persons.families else 1
     return rosters.RosterEntry(row, row["name"], family=family)
-
-
-def _in_words(design: Design, member: rosters.Member) -> str:
-    return ", ".join(filter(None, [member.name, design.describe(member.values, member.family)]))

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
 from surveyops.common.outages import StorageFailure
+from surveyops.common.write_lock import locking_late
 from surveyops.files import storage
 from surveyops.files.models import StoredFile
 from surveyops.studies.models import Study
@@ -26,7 +27,7 @@ def trial() -> Iterator[None]:
     """Take back whatever is written inside, and put no file in the storage."""
     outer = _ON_TRIAL.set(True)
     try:
-        with transaction.atomic():
+        with locking_late():
             yield
             transaction.set_rollback(True)
     finally:

@@ -8,7 +8,7 @@ from surveyops.common.reading import add_reading_options, reading_options
 from surveyops.imports import services
 from surveyops.imports.import_kinds import Choices, ImportKind, Source
 from surveyops.imports.tasks import start_import
-from surveyops.jobs.waiting import wait
+from surveyops.jobs.waiting import showing_progress, wait
 from surveyops.roles.command import StudyCommand
 from tabular.errors import warn
 from tabular.text import read_bytes
@@ -33,7 +33,8 @@ class ImportCommand(StudyCommand):
         if kind.in_background:
             self.stdout.write(wait(start_import(kind=kind, source=source, choices=choices)).message)
             return
-        result = services.commit(kind=kind, source=source, choices=choices)
+        with showing_progress(given.file.name):
+            result = services.commit(kind=kind, source=source, choices=choices)
         for note in result.notes:
             warn(note)
         self.stdout.write(result.message)

@@ -127,7 +127,7 @@ class ImportKind(ABC):
         )
 
     def is_quick(self, source: Source, choices: Choices) -> bool:
-        """Whether a file within `quick_rows` is quick to check, as that locks a SQLite database."""
+        """Whether a file within `quick_rows` is quick enough to check while the user waits."""
         return True
 
     def check(self, source: Source, choices: Choices) -> Result:

@@ -7,8 +7,11 @@ from typing import IO, Any
 from django.db import transaction
 from django.db.models import ProtectedError
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from surveyops.common.checksums import checksum
+from surveyops.common.progress import part, reached
+from surveyops.common.write_lock import locking_late
 from surveyops.files.models import StoredFile
 from surveyops.files.services import discard, store
 from surveyops.imports.import_kinds import Choices, ImportKind, Result, Source
@@ -59,8 +62,10 @@ def check(*, kind: ImportKind, source: Source, choices: Choices) -> Result:
 def commit(*, kind: ImportKind, source: Source, choices: Choices) -> Result:
     """Import a file, and log how it was read unless that is a repeat."""
     require_role(kind.actor, kind.study, *kind.roles, *kind.command_roles)
-    kind.read_for(source, choices)  # Before the transaction, since SQLite locks the database.
-    with nullcontext() if kind.in_background else transaction.atomic():
+    reached(0, _("Reading the file"))
+    kind.read_for(source, choices)
+    with part(0.05, 1), nullcontext() if kind.in_background else locking_late():
+        reached(0, _("Checking the rows"))
         result = _with_warnings(kind, source, choices, lambda: kind.commit(source, choices))
         _log(kind, source.original, source.options, choices)
     return result

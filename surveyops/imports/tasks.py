@@ -17,7 +17,6 @@ CHORES.append(services.discard_abandoned)
 
 @job_task
 def import_file(job: Job, progress: Progress) -> str:
-    progress(0.1, _("Reading and checking the file"))
     given, study = job.arguments, job.study
     kind = IMPORT_KINDS[given["what"]](job.created_by, study, **given["subject"])
     if (original := study.files.filter(pk=given["file"]).first()) is None:

@@ -1,6 +1,9 @@
 """The web server, which refuses an upload that is too large before Django sees it."""
 
 import socket
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from django.conf import settings
@@ -11,6 +14,7 @@ from waitress.task import ErrorTask
 from waitress.utilities import RequestEntityTooLarge
 
 from surveyops.common.size_limits import LARGEST_UPLOAD, upload_too_large
+from surveyops.common.write_lock import WHILE_WAITING
 from surveyops.overview.failures import too_large
 from surveyops.rehearsal.one_click import offering
 
@@ -38,6 +42,26 @@ class _Channel(HTTPChannel):
     error_task_class = _InOurWords
 
 
+class _SpareThreads:
+    """One more thread for each request that waits, so that reads always find one."""
+
+    def __init__(self, dispatcher: Any) -> None:
+        self.dispatcher, self.count, self.changing = dispatcher, THREADS, threading.Lock()
+
+    @contextmanager
+    def __call__(self) -> Iterator[None]:
+        self._add(1)
+        try:
+            yield
+        finally:
+            self._add(-1)
+
+    def _add(self, threads: int) -> None:
+        with self.changing:
+            self.count += threads
+            self.dispatcher.set_thread_count(self.count)
+
+
 def web_server(listener: socket.socket, *, one_click: bool = False) -> Any:
     application: Any = get_internal_wsgi_application()
     server: Any = create_server(
@@ -50,4 +74,5 @@ def web_server(listener: socket.socket, *, one_click: bool = False) -> Any:
         clear_untrusted_proxy_headers=not settings.SITE_URL,
     )
     server.channel_class = _Channel
+    WHILE_WAITING[:] = [_SpareThreads(server.task_dispatcher)]
     return server

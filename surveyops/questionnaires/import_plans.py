@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
+from surveyops.common.progress import counting
 from surveyops.common.size_limits import MEGABYTE
 from surveyops.fieldwork.inbox.ordering import earliest_visit
 from surveyops.questionnaires import limits
@@ -140,7 +141,7 @@ class Plan:
         stated = main.first_of("FormVersion", "formdef_version", "__version__").to_dict()
         named = {each.own_version: each for each in self.versions.values() if each.own_version}
         *_older, newest = self.versions.values()
-        for code, rows in self._rows_by_case().items():
+        for code, rows in counting(self._rows_by_case().items(), _("Checking the rows")):
             for row in rows:
                 if len(rows) > 1:
                     twice = _("This case is in rows %s. Reject all but one on the server.")

@@ -15,6 +15,7 @@ from surveyops.design import Stage
 from surveyops.fieldwork.models import DwellingUnit, SampledPerson
 from surveyops.fieldwork.phases import follow_up_factors, open_cases
 from surveyops.fieldwork.services import (
+    batch_listings,
     batches,
     counts,
     deselection,
@@ -76,11 +77,8 @@ class Crew:
                 actor=self.actor, segment=segment, count=len(homes), version=None
             )
             return
-        entries = [listing.ListingEntry(self._address(home)) for home in homes]
-        listing.save_listing(
-            actor=self.actor, segment=segment, entries=entries, version=segment.version
-        )
-        listing.set_listing_complete(actor=self.actor, segment=segment, complete=True)
+        first = batch_listings.FirstListing.checked(self.actor, segment, map(self._address, homes))
+        batch_listings.enter_listings(actor=self.actor, location=segment.location, listings=[first])
 
     def release(self, location: Location, names: Iterable[str]) -> list[DwellingUnit]:
         """Release some groups, and return the location's cases that are yet to be screened."""

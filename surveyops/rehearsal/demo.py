@@ -5,9 +5,12 @@ from dataclasses import dataclass
 from itertools import count
 
 from django.db import transaction
+from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.accounts.services import command_line_user
+from surveyops.common.garbage import collecting_seldom
+from surveyops.common.progress import counting, reached
 from surveyops.design.study_file import StudyFile
 from surveyops.designer.services.designs import create_study
 from surveyops.fieldwork.services.dwellings import draw_dwellings
@@ -30,6 +33,8 @@ from surveyops.weights.tasks import start_weighting
 
 # Working days before a location's release: the first draws, and its own listing and draw.
 FIRST_DRAWS, LISTING = 12, 3
+# Its share of the time that finishing a demo takes.
+FIELDWORK = 0.8
 
 
 @dataclass(frozen=True)
@@ -40,6 +45,7 @@ class Demo:
     crew: DatedCrew
 
     @classmethod
+    @collecting_seldom()
     def start(
         cls, *, code: str, name: str, design: StudyFile, seed: int, full: bool = False
     ) -> "Demo":
@@ -79,6 +85,7 @@ class Demo:
         self.crew.work(location)
         self.crew.date_steps(self.crew.day)
 
+    @collecting_seldom()
     def finish(
         self,
         interviewers: Callable[[Location], Sequence[User]] = lambda location: (),
@@ -91,11 +98,12 @@ class Demo:
         cut_off = -days if design.rehearsal.follow_up else 0
         begins = cut_off - len(periods) * (STAGGER + days)
         self.date_start(begins)
-        for period in periods:
+        for turn, period in enumerate(periods):
             Office(crew, self.study).draw(period)
             locations = crew.lose(self.study.locations.filter(period=period))
             crew.date_steps(begins - LISTING)
-            for position, location in enumerate(locations):
+            shares = (FIELDWORK * each / len(periods) for each in (turn, turn + 1))
+            for position, location in enumerate(counting(locations, _("Fieldwork"), *shares)):
                 # Neighbours start far apart, and the first as late as any.
                 start = begins + STAGGER - 7 * position % (STAGGER + 1)
                 team = interviewers(location)
@@ -108,7 +116,9 @@ class Demo:
             crew.date_cases()
         if with_questionnaire:
             add_questionnaire(actor=crew.actor, study=self.study, finished=True)
+        reached(FIELDWORK, _("Weighting"))
         run = self.weigh(periods)
+        reached((FIELDWORK + 1) / 2, _("Writing the files"))
         self.publish(Plan(runs=[run.number]))
         return run
 

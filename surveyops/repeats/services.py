@@ -8,6 +8,7 @@ from django.db import Error, connection
 from django.db.models import Q
 from django.utils import timezone
 
+from surveyops.common.write_lock import stepping_aside
 from surveyops.repeats.models import LastAnswer
 
 
@@ -48,7 +49,9 @@ class InMemory:
     @contextmanager
     def alone(self, form: str) -> Iterator[None]:
         with self._turn:
-            self._turn.wait_for(lambda: form not in self._busy)
+            if form in self._busy:
+                with stepping_aside():
+                    self._turn.wait_for(lambda: form not in self._busy)
             self._busy.add(form)
         try:
             yield

@@ -19,7 +19,7 @@ from surveyops.common.database import keeping_plans
 
 Row = tuple[Any, ...]
 
-ROWS_A_STATEMENT = 500
+ROWS_A_STATEMENT, ROWS_ON_SQLITE = 500, 20
 # By kind of field, the values that a database takes as they are.
 PLAIN = {
     "CharField": str,
@@ -76,7 +76,14 @@ def insert_values(
     planning = keeping_plans(database) if len(rows) == 1 else nullcontext()
     with transaction.atomic(savepoint=False), planning, database.cursor() as cursor:
         if database.vendor == "sqlite":
-            cursor.executemany(f"{start} {marks} {end}", rows)
+            # Several rows to a statement, since each statement opens every index.
+            whole = len(rows) - len(rows) % ROWS_ON_SQLITE
+            if whole:
+                parts = (rows[at : at + ROWS_ON_SQLITE] for at in range(0, whole, ROWS_ON_SQLITE))
+                statement = f"{start} {', '.join([marks] * ROWS_ON_SQLITE)} {end}"
+                cursor.executemany(statement, [[*chain.from_iterable(each)] for each in parts])
+            if whole < len(rows):
+                cursor.executemany(f"{start} {marks} {end}", rows[whole:])
             # The one writer's ids follow each other.
             [last] = database.connection.execute("SELECT last_insert_rowid()").fetchone()
             return () if or_update else range(last - len(rows) + 1, last + 1)

@@ -158,6 +158,12 @@ def to_screen(location: Location) -> QuerySet[DwellingUnit]:
     return cases.filter(NO_ROSTER, disposition="")
 
 
+def may_come(location: Location) -> QuerySet[DwellingUnit]:
+    """As `to_screen`, with the doors whose turn has not come."""
+    doors = DwellingUnit.objects.filter(segment__location=location, release_group__isnull=False)
+    return doors.filter(NO_ROSTER, disposition="", deselected_by=None)
+
+
 def awaiting(location: Location, stage: Stage) -> QuerySet[SampledPerson]:
     """The persons who can take a first outcome."""
     return location.persons.filter(due_at(location.study.design, stage))

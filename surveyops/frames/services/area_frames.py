@@ -5,10 +5,11 @@ from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
+from surveyops.common.progress import reached
 from surveyops.files.models import StoredFile
 from surveyops.files.services import (
     read_original,
-    store_table,
+    store,
 )
 from surveyops.frames.area_frame import AreaReader, level_of
 from surveyops.frames.columns import FIRST_STAGE, FrameColumns
@@ -35,6 +36,9 @@ def import_frame(
         if not first_stage and original.study.design.frame_kind.draws_psus:
             codes = level_of(reader.table, columns.psu or columns.id)
             refuse_rows(codes, outside_the_frame(original.study, codes), NO_PSU)
+    reached(0.8, _("Saving"))
+    content, empty = units.to_parquet(index=False), units["id"][units["size"] == 0]
+    psus, strata = units["psu"].unique().tolist(), units["stratum"].nunique()
     with transaction.atomic():
         study = lock_study(original.study, actor=actor)
         if not study.design.frame_kind.draws_psus:
@@ -51,20 +55,19 @@ def import_frame(
                 reason="psus_drawn",
             )
         check_groups(columns.groups, study.design)
-        empty = units["id"][units["size"] == 0]
         frame = study.frames.create(
             version=newest.version + 1 if newest else 1,
             original=original,
             options=options.chosen(),
-            table=store_table(study=study, name="frame", table=units),
+            table=store(study=study, name="frame.parquet", content=content),
             use=columns.use,
             columns=columns.to_dict(),
-            covers=[] if first_stage else units["psu"].unique().tolist(),
+            covers=[] if first_stage else psus,
             report={"filled": reader.filled, "empty": len(empty), "empty_ids": some(empty)},
             rows=len(units),
             total=units["size"].sum(),
-            psu_count=units["psu"].nunique(),
-            stratum_count=units["stratum"].nunique(),
+            psu_count=len(psus),
+            stratum_count=strata,
             created_by=actor,
         )
         after = {"sha256": original.sha256, "columns": frame.columns, "rows": frame.rows}

@@ -13,6 +13,8 @@ from sampling.randomness import derive_seed
 from surveyops.accounts.models import User
 from surveyops.common.checksums import checksum
 from surveyops.common.errors import Refusal
+from surveyops.common.progress import part, reached
+from surveyops.common.services.rows import as_json, insert_values
 from surveyops.design.elsewhere import WEIGHT
 from surveyops.design.study_file import StudyFile
 from surveyops.designer.services.designs import check_change, store_design
@@ -101,6 +103,7 @@ def record_sample(
         stratum_count=cases[STRATUM].nunique(),
         created_by=actor,
     )
+    reached(0.4, _("Saving"))
     locations = _create_locations(draw, frame, cases)
     create = _create_dwellings if design.frame_kind.has_dwellings else _create_persons
     create(draw, sample, cases[[CODE, "location", "random_group", "selection_number"]], locations)
@@ -108,7 +111,8 @@ def record_sample(
     hand_back(actor, study)
     for loss in lost_in_words(study):
         warn(loss)
-    then()
+    with part(0.5, 1):
+        then()
     after = {"cases": len(cases), "total": result["total"], "table": stored.sha256}
     after |= {key: parameters[key] for key in ("study", "run", "stage") if key in parameters}
     audit.log(Action.RECORD_SAMPLE, draw, actor=actor, study=study, after=after)
@@ -156,25 +160,22 @@ def _create_persons(
     draw: Draw, sample: Sample, cases: pd.DataFrame, locations: Mapping[str, Location]
 ) -> None:
     design = draw.study.design
-    members = HouseholdMember.objects.bulk_create(
-        HouseholdMember(line=1, values=sample.values.get(row, {}), name=name, address=address)
-        for row, name, address in sample.details.loc[cases.index].itertuples()
-    )
-    SampledPerson.objects.bulk_create(
-        SampledPerson(
-            member=member,
-            location=locations[location],
-            draw=draw,
-            code=code,
-            domain=(design.domain_of(member.values) or design.domains[0]).name,
-            probability=1,
-            random_group=group,
-            subsamples=subsamples_of(design, member.values, group),
+    details = sample.details.loc[cases.index].itertuples()
+    people = [(name, address, sample.values.get(row, {})) for row, name, address in details]
+    rows = [(name, address, as_json(values)) for name, address, values in people]
+    members = insert_values(HouseholdMember, ("name", "address", "values"), rows, line=1)
+    persons = [
+        (
+            *(member, locations[location].pk, code, group),
+            (design.domain_of(values) or design.domains[0]).name,
+            as_json(subsamples_of(design, values, group)),
         )
-        for member, (code, location, group, _number) in zip(
-            members, cases.itertuples(index=False), strict=True
+        for member, (_name, _address, values), (code, location, group, _number) in zip(
+            members, people, cases.itertuples(index=False), strict=True
         )
-    )
+    ]
+    names = ("member", "location", "code", "random_group", "domain", "subsamples")
+    insert_values(SampledPerson, names, persons, draw=draw.pk, probability=1)
 
 
 def _create_dwellings(
@@ -206,22 +207,18 @@ def _create_dwellings(
     within = dict(zip(locations, zip(segments, groups, strict=True), strict=True))
     details = sample.details.loc[cases.index].itertuples(index=False)
     lines = cases.groupby("location").cumcount() + 1
-    DwellingUnit.objects.bulk_create(
-        DwellingUnit(
-            segment=within[location][0],
-            code=code,
-            serial=line,
-            line=line,
-            building=name,
-            description=address or _("No address given"),
-            draw=draw,
-            probability=1,
-            release_group=within[location][1],
-            release_order=line - 1,
-            selection_number=number,
-            released_at=now,
+    unknown = _("No address given")
+    rows = [
+        (
+            *(within[location][0].pk, within[location][1].pk, code, line, line, line - 1),
+            *(name, address or unknown, number),
         )
         for line, (name, address), (code, location, _group, number) in zip(
             lines, details, cases.itertuples(index=False), strict=True
         )
+    ]
+    names = (
+        *("segment", "release_group", "code", "serial", "line", "release_order"),
+        *("building", "description", "selection_number"),
     )
+    insert_values(DwellingUnit, names, rows, draw=draw.pk, probability=1, released_at=now)

@@ -1,29 +1,43 @@
 """Recording the answers in another server's export: all of them, or none."""
 
-from django.db import transaction
+from django.db.models import Count, Max
 from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Forbidden
+from surveyops.common.progress import counting
 from surveyops.fieldwork.services.visits import Visit
 from surveyops.files.services import store
+from surveyops.imports.locking import checked_and_locked
 from surveyops.questionnaires.import_plans import Asked, Plan, refuse
-from surveyops.questionnaires.models import Questionnaire, Source
+from surveyops.questionnaires.models import Questionnaire, Revision, Source
 from surveyops.questionnaires.services.answers import Filled, record_answers
 from surveyops.questionnaires.services.form_settings import mark_personal
-from surveyops.roles.locks import lock_study
+from surveyops.studies.models import Study
 from tabular import InputError
 from tabular.problems import Problem
 from xforms.schema import CASE_QUESTION
 from xforms.server_exports import ServerExport
 
 
-@transaction.atomic
 def import_answers(*, actor: User, form: Questionnaire, export: ServerExport, asked: Asked) -> Plan:
-    study = lock_study(form.study, actor=actor)
-    plan, problems = Plan(actor, form, export, asked), []
+    def check(study: Study) -> Plan:
+        return Plan(actor, form, export, asked)
+
+    def state() -> object:
+        revisions = Revision.objects.filter(interview__questionnaire=form)
+        return revisions.aggregate(Count("pk"), Max("pk")), form.study.attachments.count()
+
+    with checked_and_locked(form.study, actor, check, state=state, share=0.3) as (study, plan):
+        _record(actor, study, plan)
+    return plan
+
+
+def _record(actor: User, study: Study, plan: Plan) -> None:
+    form, export, asked, problems = plan.form, plan.export, plan.asked, []
     # Locations are locked in the order of their codes.
-    for step in sorted((x for x in plan.steps if x.xml), key=lambda x: x.subject.location.code):
+    steps = sorted((x for x in plan.steps if x.xml), key=lambda x: x.subject.location.code)
+    for step in counting(steps, _("Saving")):
         reason = _("Changed on the team's own server") if step.replaces else ""
         filled = Filled(
             step.key,
@@ -50,4 +64,3 @@ def import_answers(*, actor: User, form: Questionnaire, export: ServerExport, as
             content = export.archive.read(path)
             file = store(study=study, name=f"attachment of {step.subject}", content=content)
             study.attachments.create(key=step.key, name=name, file=file)
-    return plan

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from surveyops.accounts.models import User
 from surveyops.common.checksums import checksum, new_secret
 from surveyops.common.errors import Forbidden, Refusal
+from surveyops.common.write_lock import unless_locked
 from surveyops.fieldwork.device_rights import is_warranted, may_manage
 from surveyops.fieldwork.models import Device
 from surveyops.log.actions import Action
@@ -65,7 +66,8 @@ def revoke_own_links(*, actor: User, user: User, reason: str) -> None:
 def note_use(link: CollectLink) -> None:
     now = timezone.now()
     if link.used_at is None or now - link.used_at > NOTED_EVERY:
-        CollectLink.objects.filter(pk=link.pk).update(used_at=now)
+        with unless_locked():
+            CollectLink.objects.filter(pk=link.pk).update(used_at=now)
 
 
 def _require_right(actor: User, study: Study, user: User, role: str) -> None:

@@ -1,7 +1,9 @@
 """Importing and updating lists."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
+from typing import NamedTuple
 
 import pandas as pd
 from django.db import transaction
@@ -11,9 +13,11 @@ from django.utils.translation import ngettext
 from sampling.maintenance import apply_updates
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
+from surveyops.common.progress import reached
 from surveyops.files.models import StoredFile
-from surveyops.files.services import read_original, read_stored_table, store_table
+from surveyops.files.services import read_original, read_stored_table, store
 from surveyops.frames.models import AS_DETECTED, Frame
+from surveyops.imports.locking import checked_and_locked
 from surveyops.log.actions import Action
 from surveyops.log.services import audit
 from surveyops.registers.address_list import (
@@ -34,6 +38,15 @@ from tabular.errors import located
 from tabular.numbers import numbers
 from tabular.problems import FaultyRows, Problem, collecting
 from tabular.values import column, find_column, identifiers, texts
+
+
+class _Ready(NamedTuple):
+    """A checked version of a list, with the file that will hold it."""
+
+    use: str
+    rows: Rows
+    report: dict[str, int]
+    content: bytes
 
 
 def _as_text(table: pd.DataFrame, columns: Mapping[str, str]) -> pd.DataFrame:
@@ -104,8 +117,8 @@ def import_list(
         rows = Rows(_as_text(given, chosen), chosen, meanings)
         if use in (ListUse.COUNTY_DWELLINGS, ListUse.BLOCKS):
             (read_blocks if use == ListUse.BLOCKS else read_county_dwellings)(rows)
-    with transaction.atomic():
-        study = lock_study(original.study, actor=actor)
+
+    def check(study: Study) -> Frame | _Ready:
         before = latest(study, use)
         same = before and (before.columns, meanings_of(before)) == (chosen, meanings)
         if before and same and before.comes_from(original, options):
@@ -125,10 +138,11 @@ def import_list(
                     reason="no_rows_match",
                 )
         _check(study, use, rows, original.name, keep_faulty=keep_faulty)
-        return _keep(actor, study, original, options, use, rows, report)
+        return _ready(use, rows, report)
+
+    return _checked_and_kept(actor, original, options, check)
 
 
-@transaction.atomic
 def update_list(
     *,
     actor: User,
@@ -138,9 +152,15 @@ def update_list(
     keep_faulty: bool = False,
 ) -> Frame:
     """Apply a file of the list's columns, with an `action` of add, change or delete in each row."""
-    study = lock_study(original.study, actor=actor)
+    check = partial(_updated, original, options, meanings or {}, keep_faulty)
+    return _checked_and_kept(actor, original, options, check)
+
+
+def _updated(
+    original: StoredFile, options: ReadOptions, meanings: Meanings, keep_faulty: bool, study: Study
+) -> Frame | _Ready:
     before = current_list(study)
-    meanings = merged(meanings_of(before), checked_meanings(study.design, meanings or {}))
+    meanings = merged(meanings_of(before), checked_meanings(study.design, meanings))
     repeated = before.comes_from(original, options) and before.report.get("update")
     if repeated and meanings == meanings_of(before):
         return before
@@ -154,7 +174,18 @@ def update_list(
     rows = Rows(updated.frame, before.columns, meanings)
     place = _("%(name)s, by id") % {"name": original.name}
     _check(study, before.use, rows.by_id(), place, keep_faulty=keep_faulty)
-    return _keep(actor, study, original, options, before.use, rows, {**report, "update": True})
+    return _ready(before.use, rows, {**report, "update": True})
+
+
+def _checked_and_kept(
+    actor: User,
+    original: StoredFile,
+    options: ReadOptions,
+    check: Callable[[Study], Frame | _Ready],
+) -> Frame:
+    """`check` gives a frame if the file is that already."""
+    with checked_and_locked(original.study, actor, check) as (study, found):
+        return found if isinstance(found, Frame) else _keep(actor, study, original, options, found)
 
 
 @transaction.atomic
@@ -169,10 +200,11 @@ def add_roles(*, actor: User, study: Study, columns: Mapping[str, str]) -> Frame
         table = _as_text(Rows.of(before).table, chosen).reset_index(drop=True)
     rows, options = Rows(table, chosen, meanings_of(before)), ReadOptions.from_dict(before.options)
     report = {key: before.report[key] for key in ("update", "repeats") if key in before.report}
-    return _keep(actor, study, before.original, options, before.use, rows, report)
+    return _keep(actor, study, before.original, options, _ready(before.use, rows, report))
 
 
 def _check(study: Study, use: str, rows: Rows, place: str, *, keep_faulty: bool) -> None:
+    reached(0.5, _("Checking the rows"))
     if use == (kind := ListKind.of(study.design)).use:
         kind.check_list(study, rows, place, keep_faulty=keep_faulty)
 
@@ -188,21 +220,21 @@ def _differences(old: Rows, new: Rows) -> dict[str, int]:
     }
 
 
+def _ready(use: str, rows: Rows, report: dict[str, int]) -> _Ready:
+    reached(0.9, _("Saving"))
+    return _Ready(use, rows, report, rows.table.to_parquet(index=False))
+
+
 def _keep(
-    actor: User,
-    study: Study,
-    original: StoredFile,
-    options: ReadOptions,
-    use: str,
-    rows: Rows,
-    report: dict[str, int],
+    actor: User, study: Study, original: StoredFile, options: ReadOptions, ready: _Ready
 ) -> Frame:
+    use, rows, report, content = ready
     newest = study.frames.first()
     frame = study.frames.create(
         version=newest.version + 1 if newest else 1,
         original=original,
         options=options.chosen(),
-        table=store_table(study=study, name=use, table=rows.table),
+        table=store(study=study, name=f"{use}.parquet", content=content),
         use=use,
         columns=rows.columns,
         report={**report, "names": list(rows.table.columns), "meanings": rows.meanings},

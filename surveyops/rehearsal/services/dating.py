@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime
 
 from django.db import transaction
-from django.db.models import Min, OuterRef, Subquery
+from django.db.models import Min, OuterRef, Q, Subquery
 from django.db.models.functions import Coalesce
 
 from surveyops.accounts.models import User
@@ -36,7 +36,9 @@ def date_start(*, actor: User, study: Study, at: datetime) -> None:
 def date_steps(*, actor: User, study: Study, since: datetime, at: datetime) -> None:
     """Move to `at` the draws, listings, losses and close-outs that were made `since`."""
     require_synthetic(actor, study)
-    draws = study.draws.exclude(kind=PERSONS.name).filter(created_at__gte=since)
+    # As two ranges of the index, since "is not" would read every household's draw.
+    others = Q(study=study, kind__lt=PERSONS.name) | Q(study=study, kind__gt=PERSONS.name)
+    draws = Draw.objects.filter(others, created_at__gte=since)
     segments = Segment.objects.filter(location__study=study, listed_at__gte=since)
     moved = {"draws": draws.update(created_at=at), "listings": segments.update(listed_at=at)}
     if closed := study.locations.filter(closed_at__gte=since).update(closed_at=at):

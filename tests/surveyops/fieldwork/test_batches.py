@@ -17,7 +17,7 @@ from surveyops.fieldwork.models import (
     Outcome,
     SampledPerson,
 )
-from surveyops.fieldwork.services import batch_contacts, batches
+from surveyops.fieldwork.services import batch_contacts, batch_listings, batches, listing
 from surveyops.fieldwork.services.assignment import assign
 from surveyops.fieldwork.services.contacts import Contact, record_contact
 from surveyops.fieldwork.services.screening import RosterEntry
@@ -53,7 +53,7 @@ def records(unlogged=("open roster", "record contact")):
         )
     logged = ("action", "actor", "subject_type", "subject", "before", "after", "period")
     entries = AuditEntry.objects.exclude(action__in=unlogged)
-    return found, sorted(map(repr, entries.values_list(*logged, "affects_weights")))
+    return found, sorted(map(repr, entries.values_list(*logged, "affects_weights", "location")))
 
 
 def ending(person):
@@ -167,3 +167,26 @@ def test_many_assignments_and_attempts_leave_the_rows_and_log_of_single_ones(fie
         batch_contacts.enter_assignments(**given, holders=holders)
     with pytest.raises(Refusal, match="has just changed"):
         batch_contacts.enter_attempts(**given, stage=stage, made=attempts)
+
+
+def test_a_first_listing_leaves_what_the_form_does(drawn):
+    given, left = {"actor": drawn.supervisor}, []
+    addresses = [listing.Address("9", "Oak", latitude=1.5, longitude=2), listing.Address("", "Elm")]
+
+    def by_form(segment):
+        entries = [listing.ListingEntry(each) for each in addresses]
+        listing.save_listing(**given, segment=segment, entries=entries, version=segment.version)
+        listing.set_listing_complete(**given, segment=segment, complete=True)
+
+    def at_once(segment):
+        first = batch_listings.FirstListing.checked(drawn.supervisor, segment, addresses)
+        batch_listings.enter_listings(**given, location=drawn.location, listings=[first])
+
+    for enter in (by_form, at_once):
+        with transaction.atomic():
+            enter(drawn.location.segments.first())
+            segment = drawn.location.segments.first()
+            sent = [*AuditEntry.objects.values_list("submission", flat=True)[:2]]
+            left.append((records(), segment.version, bool(segment.listed_at), sent))
+            transaction.set_rollback(True)
+    assert left[0] == left[1]

@@ -5,6 +5,7 @@ from typing import Any
 from surveyops.common import commands, migrating
 from surveyops.design.study_file import DEMO_TEMPLATE, StudyFile
 from surveyops.fieldwork.models import SampledPerson
+from surveyops.jobs.waiting import showing_progress
 from surveyops.rehearsal.demo import Demo
 from surveyops.weights.readiness import released_dwellings
 from surveyops.weights.services.downloads import unpack
@@ -30,7 +31,8 @@ class Command(commands.Command):
             seed=options["seed"],
             full=options["full"],
         )
-        run, study = demo.finish(), demo.study
+        with showing_progress(demo.study.name):
+            run, study = demo.finish(), demo.study
         if study.design.rehearsal.masking:
             demo.publish_masked(run)
         folder = options["out"] or _free_folder(f"{study.code}-weights")
