@@ -20,7 +20,7 @@ def test_the_app_keeps_its_language_offline_and_shows_no_english(
     person, case = assigned_person(team), assigned_case(team, 1)
     form = published(team, stage="interview").questionnaire
     data = set(filter(None, data_of(team.study)))
-    data |= {row["label"] for row in (*SURVEY, *CHOICES) if "label" in row}
+    data |= {row["label"] for row in SURVEY if "label" in row} | {*CHOICES["yes_no"].values()}
     phone = Phone(visitor.page.context.browser.browser_type, visitor.address, tmp_path / "phone")
     try:
         phone.set_up(team)
