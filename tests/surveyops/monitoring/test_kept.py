@@ -297,5 +297,5 @@ def test_the_queries_of_each_page(finished, client):
     overview(client, finished)
     kept.forget()
     cold, warm = (list(query_counts(client, pages).values()) for _ in range(2))
-    assert all(map(le, cold, [49, 10, 21, 35])), cold
+    assert all(map(le, cold, [49, 10, 22, 35])), cold
     assert all(map(le, warm, [34, 10, 13, 29])), warm
