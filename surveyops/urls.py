@@ -1,6 +1,7 @@
 from django.contrib import admin
 from django.urls import include, path
 
+from surveyops.manual.views import manual
 from surveyops.rehearsal import one_click
 
 handler400 = "surveyops.overview.failures.bad_request"
@@ -25,6 +26,8 @@ urlpatterns = [
     path("api/v1/", include("surveyops.api.urls")),
     path("field/", include("surveyops.field.app_urls")),
     path("collect/", include("surveyops.questionnaires.collect.urls")),
+    path("manual/", manual, name="manual"),
+    path("manual/<path:page>", manual, name="manual_page"),
     path("studies/<slug:code>/", include(in_a_study)),
     path("admin/", admin.site.urls),
 ]

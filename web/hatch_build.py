@@ -1,4 +1,4 @@
-"""Builds the bundle into the wheel. If it cannot be built, the wheel is made without it."""
+"""Builds the bundle and the manual into the wheel. What cannot be built is left out."""
 
 import runpy
 from pathlib import Path
@@ -14,3 +14,6 @@ class BundleHook(BuildHookInterface):
             bundle["build"]()
         except bundle["CannotBuild"] as error:
             self.app.display_warning(str(error))
+        manual = runpy.run_path(str(Path(self.root, "docs", "site", "build.py")))
+        if faults := manual["build"]():
+            self.app.display_warning(faults)

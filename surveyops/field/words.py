@@ -40,6 +40,7 @@ WORDS = {
     "held": _("Held"),
     "heldCount": _("Held: {count}"),
     "heldText": _("The server has these. They wait for a supervisor, or for earlier work."),
+    "help": _("Help"),
     "installFirst": _(
         "On an iPhone, install the app first: choose Share, then Add to Home Screen. Open it from"
         " there and type the code. What you set up in Safari does not carry over."

@@ -7,15 +7,11 @@ import pytest
 from django.core.management import CommandError
 
 from surveyops.common.help import public_commands
+from tests.manual import anchors
 from tests.tools import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 LINK = r"\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)"
-
-
-def anchors(page):
-    headings = re.findall(r"(?m)^#+ (.*)", re.sub(r"(?s)```.*?```", "", page.read_text()))
-    return [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
 
 
 def test_every_link_leads_somewhere_and_the_readme_to_every_page():

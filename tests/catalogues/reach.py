@@ -30,9 +30,10 @@ KEYWORDS = {
 
 
 def field_routes():
-    """The API answers programs, in English. Its endpoints for the field app are in `ALSO`."""
+    """The API and the manual are in English. The API's endpoints for the app are in `ALSO`."""
+    english = ("api:", "admin:", "manual")
     for route in routes():
-        if TRANSLATED_FOR & route.admitted() and not route.name.startswith(("api:", "admin:")):
+        if TRANSLATED_FOR & route.admitted() and not route.name.startswith(english):
             yield route
 
 

@@ -24,6 +24,7 @@ from surveyops.common.languages.speaking import in_english, load, speaking
 from surveyops.field.words import WORDS
 from surveyops.fieldwork.device_words import REFUSALS
 from surveyops.fieldwork.services.inbox.handlers import HANDLERS
+from surveyops.manual.links import screen_addresses
 from surveyops.questionnaires import bundle, runner_words
 
 BUILT = bundle.FOLDER / "field"
@@ -66,6 +67,7 @@ def _page() -> str:
         "words": [_words_in(language) for language in offered()],
         "missing": "" if WORKER.is_file() else bundle.what_is_missing(),
         "colour": COLOUR,
+        "help": screen_addresses(),
     }
     return render_to_string("field/shell.html", context)
 

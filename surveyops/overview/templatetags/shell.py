@@ -11,6 +11,7 @@ from django.utils.html import format_html
 from django.utils.translation import get_language
 
 from surveyops.common.languages.speaking import language_of_labels
+from surveyops.manual.links import help_address
 from surveyops.overview import theme
 from surveyops.overview.last_study import last_study
 from surveyops.overview.navigation import Navigation, navigation_of
@@ -20,6 +21,7 @@ from surveyops.studies.models import Study
 
 register = template.Library()
 register.simple_tag(last_study)
+register.simple_tag(help_address)
 
 
 @register.simple_tag

@@ -152,6 +152,7 @@ def real_arguments(site):
         "id": team.analyst.pk,
         "app_label": "fieldwork",
         "url": "nothing/",
+        "page": "guide.html",
     }
 
     def arguments(route):

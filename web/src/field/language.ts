@@ -13,7 +13,7 @@ export interface Language extends Wording {
 }
 
 const KEY = "language";
-const inPage = (id: string) => JSON.parse(document.getElementById(id)?.textContent ?? "");
+export const inPage = (id: string) => JSON.parse(document.getElementById(id)?.textContent ?? "");
 const base = (code: string) => code.split("-")[0] ?? code;
 
 let chosen: string | undefined;

@@ -33,6 +33,7 @@ export type FieldWord =
   | "held"
   | "heldCount"
   | "heldText"
+  | "help"
   | "installFirst"
   | "keyLost"
   | "lastSync"

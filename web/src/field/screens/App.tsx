@@ -7,6 +7,7 @@ import type { Field } from "../keeping/field.ts";
 import type { Bundle } from "../rules/bundle.ts";
 import { projector } from "../rules/work.ts";
 import { UnlockedContext, useFrame, useUnlocked } from "./context.ts";
+import { Help } from "./Help.tsx";
 import { Locked } from "./Locked.tsx";
 import { Alert, TapGuard } from "./parts.tsx";
 import { href, useRoute } from "./router.ts";
@@ -24,7 +25,13 @@ export function App() {
     else void device.standing().then(setStanding);
   }, [field]);
   if (field) return <Open field={field} lock={() => setField(null)} />;
-  return standing && <Locked standing={standing} onOpen={setField} />;
+  if (!standing) return null;
+  return (
+    <>
+      <Locked standing={standing} onOpen={setField} />
+      <Help screen="locked" />
+    </>
+  );
 }
 
 /** By both clocks: one stops while the phone sleeps, and the other can be set back. */
@@ -94,6 +101,7 @@ function Open({ field, lock }: { field: Field; lock: () => void }) {
           <Screen key={href(route, ...args)} {...{ route, args }} />
         </TapGuard>
       </main>
+      <Help screen={route} />
     </UnlockedContext.Provider>
   );
 }
