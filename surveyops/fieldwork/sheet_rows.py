@@ -11,7 +11,6 @@ from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
-from surveyops.common.garbage import collecting_seldom
 from surveyops.design import Design
 from surveyops.fieldwork.screener_sheets import Row
 from surveyops.fieldwork.services.locks import lock_to_key_in
@@ -54,7 +53,7 @@ def checking_first(actor: User, study: Study) -> Iterator[Callable[[Iterable[Loc
                 reason="changed_meanwhile",
             )
 
-    with collecting_seldom(), ExitStack() as stack, collecting():
+    with ExitStack() as stack, collecting():
         yield lock
 
 

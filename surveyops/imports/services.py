@@ -10,6 +10,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from surveyops.common.checksums import checksum
+from surveyops.common.garbage import collecting_seldom
 from surveyops.common.progress import part, reached
 from surveyops.common.write_lock import locking_late
 from surveyops.files.models import StoredFile
@@ -59,6 +60,7 @@ def check(*, kind: ImportKind, source: Source, choices: Choices) -> Result:
     return _with_warnings(kind, source, choices, lambda: kind.check(source, choices))
 
 
+@collecting_seldom()
 def commit(*, kind: ImportKind, source: Source, choices: Choices) -> Result:
     """Import a file, and log how it was read unless that is a repeat."""
     require_role(kind.actor, kind.study, *kind.roles, *kind.command_roles)

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal, StaleEdit
+from surveyops.common.progress import counting
 from surveyops.fieldwork.models import DwellingUnit
 from surveyops.fieldwork.services.dwellings import draw_dwellings
 from surveyops.fieldwork.services.listing import new_dwelling
@@ -63,7 +64,7 @@ def draw_super_sample(*, actor: User, study: Study, plan: str | None = None) -> 
     first = _allot(actor, study, None, addresses.units, super_rates, design.cluster_size)
     assert first.draw
     counts = addresses.units["state"].value_counts()
-    for order, (code, rate) in enumerate(rates.items(), start=1):
+    for order, (code, rate) in enumerate(counting(rates.items(), _("Saving"), 0.8), start=1):
         if len(code) > 100:
             raise Refusal(
                 _("A state's code has at most 100 characters: %(code)s") % {"code": code},
@@ -178,7 +179,7 @@ def field_year(
         allotment = _up_to_date(actor, study, addresses)
         super_sample = read_stored_table(allotment.table)
         counts = addresses.units["state"].value_counts()
-        for state in queries.states_of(study):
+        for state in counting(queries.states_of(study), _("Making the year's locations"), 0.2):
             parameters = {
                 "state": str(state),
                 "rate": state.rate,

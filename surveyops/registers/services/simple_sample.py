@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
+from surveyops.common.progress import counting, reached
 from surveyops.design.simple_sample import AddressSamplePlan
 from surveyops.design.study_file import StudyFile
 from surveyops.designer.services.designs import change_design
@@ -69,6 +70,7 @@ def draw_addresses(
     )
     study = Study.objects.get(pk=study.pk)
     frame, addresses = queries.current_list(study), current_addresses(study)
+    reached(0.3, _("Drawing the addresses"))
     draw = ADDRESSES.draw(
         actor=actor,
         study=study,
@@ -82,7 +84,8 @@ def draw_addresses(
         },
     )
     Study.objects.filter(pk=study.pk).update(design_locked=True)
-    for order, (code, stratum, units) in enumerate(by_stratum(draw.result), start=1):
+    strata = counting([*by_stratum(draw.result)], _("Saving"), 0.5)
+    for order, (code, stratum, units) in enumerate(strata, start=1):
         name, size = stratum["stratum"], stratum["units"]
         psu = study.psus.create(
             frame=frame,

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
+from surveyops.common.progress import reached
 from surveyops.design import Design, Values
 from surveyops.design.field import RANDOM_GROUPS
 from surveyops.fieldwork.models import HouseholdMember, SampledPerson
@@ -114,6 +115,7 @@ def draw_wave(
     takes = takes_of(study, wave, people, takes)
     register = _register(actor, study, people).set_index("id")
     units = people.units.join(register["wave"])
+    reached(0.4, _("Drawing the wave"))
     draw = WAVE.draw(
         actor=actor,
         study=study,
@@ -135,6 +137,7 @@ def draw_wave(
         code=code, defaults={**fields, "stands_for": math.fsum(1 / units["available"])}
     )
     hand_back(actor, study)
+    reached(0.7, _("Saving"))
     _create_persons(draw, location, people, register["batch"])
     return draw
 

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from surveyops.accounts.models import User
 from surveyops.common.database import one_moment
 from surveyops.common.errors import Refusal
+from surveyops.common.progress import counting, reached
 from surveyops.files.services import store_table
 from surveyops.frames.queries import place_names
 from surveyops.roles.access import require_role
@@ -38,6 +39,7 @@ def draw_psus(*, actor: User, study: Study, plan: str) -> Draw:
         return existing
     _require_plan(study, plan)
     given = psu_input(study)
+    reached(0.5, _("Drawing PSUs"))
     draw = PSUS.draw(
         actor=actor,
         study=study,
@@ -49,7 +51,7 @@ def draw_psus(*, actor: User, study: Study, plan: str) -> Draw:
     formed = {each["code"]: each for each in given.candidates}
     names = place_names(given.frame)
     digits, number = max(2, len(str(study.design.psus.count))), 0
-    for order, unit in enumerate(draw.result["selected"], start=1):
+    for order, unit in enumerate(counting(draw.result["selected"], _("Saving"), 0.7), start=1):
         codes = formed[unit["code"]].get("areas", [unit["code"]])
         psu = study.psus.create(
             frame=given.frame,
