@@ -32,10 +32,12 @@ from surveyops.registers.simple import tables, variables
 from surveyops.registers.simple.form import SimpleSampleForm
 from surveyops.registers.steps import list_steps
 from surveyops.registers.views import next_draws
+from surveyops.rehearsal.frame_files import FrameFile
 from surveyops.rehearsal.memory.address_sample import SimpleSurvey
 from surveyops.rehearsal.office import Office
 from surveyops.rehearsal.rehearsing import Rehearsing
 from surveyops.rehearsal.world.frames import PlainFrame, plain_frame
+from surveyops.rehearsal.world.places import Places
 from surveyops.rehearsal.world.population import Population
 from surveyops.rehearsal.world.whole import World
 from surveyops.studies.models import Study
@@ -209,8 +211,9 @@ class AddressSample(ListKind, ListDrawing, Reporting, Rehearsing, field="address
         assert isinstance(world.frame, PlainFrame)
         return SimpleSurvey(world, world.frame)
 
+    def frame_files(self, world: World, places: Places, *, seed: int) -> list[FrameFile]:
+        assert isinstance(world.frame, PlainFrame)
+        return [FrameFile.of_list(ListUse.ADDRESSES, world.frame.rows, places)]
+
     def start_demo(self, office: Office) -> None:
-        frame = office.crew.world.frame
-        assert isinstance(frame, PlainFrame)
-        office.import_list(ListUse.ADDRESSES, frame.rows)
         wait(tasks.start_addresses(actor=office.crew.actor, study=office.study, settings={}))

@@ -32,6 +32,7 @@ from surveyops.registers.services.addresses import set_rate
 from surveyops.registers.steps import list_steps
 from surveyops.registers.views import next_draws
 from surveyops.rehearsal import policy
+from surveyops.rehearsal.frame_files import FrameFile
 from surveyops.rehearsal.memory.addresses import AddressSurvey
 from surveyops.rehearsal.office import Office
 from surveyops.rehearsal.rehearsing import Rehearsing
@@ -39,6 +40,7 @@ from surveyops.rehearsal.world.frames import (
     AddressFrame,
     address_frame,
 )
+from surveyops.rehearsal.world.places import Places
 from surveyops.rehearsal.world.population import Population
 from surveyops.rehearsal.world.whole import World
 from surveyops.releases.variables import CLUSTER, STATE
@@ -222,12 +224,17 @@ class Addresses(ListKind, ListDrawing, Reporting, Rehearsing, field="addresses")
         assert isinstance(world.frame, AddressFrame)
         return AddressSurvey(world, world.frame)
 
+    def frame_files(self, world: World, places: Places, *, seed: int) -> list[FrameFile]:
+        assert isinstance(world.frame, AddressFrame)
+        return [
+            FrameFile.of_list(ListUse.ADDRESSES, world.frame.first, places),
+            FrameFile.of_list(ListUse.COUNTY_DWELLINGS, world.frame.county_dwellings, places),
+            FrameFile.of_list(ListUse.BLOCKS, world.frame.blocks, places),
+        ]
+
     def start_demo(self, office: Office) -> None:
         frame = office.crew.world.frame
         assert isinstance(frame, AddressFrame)
-        office.import_list(ListUse.ADDRESSES, frame.first)
-        office.import_list(ListUse.COUNTY_DWELLINGS, frame.county_dwellings)
-        office.import_list(ListUse.BLOCKS, frame.blocks)
         wait(tasks.start_super_sample(actor=office.crew.actor, study=office.study))
         office.update_list(frame.first, frame.current)
 

@@ -11,7 +11,7 @@ from surveyops.design.attributes import Domain
 from surveyops.frames.area_matching import match_in_areas, unmatched_in_areas
 from surveyops.frames.drawing import Drawing, Step, Unmatched
 from surveyops.frames.queries import current_frame
-from surveyops.frames.tasks import start_frame_import, start_neighbours_import
+from surveyops.frames.uploads import FrameImport, NeighboursImport
 from surveyops.jobs.models import Job
 from surveyops.jobs.waiting import wait
 from surveyops.maps.actions import MapDraws, MapUploads
@@ -19,10 +19,12 @@ from surveyops.methods_report.frozen import Frozen
 from surveyops.methods_report.kinds import areas
 from surveyops.methods_report.reporting import Reporting
 from surveyops.registers.samples.areas import sample_table
+from surveyops.rehearsal.frame_files import FrameFile
 from surveyops.rehearsal.memory.areas import AreaSurvey
 from surveyops.rehearsal.office import Office
 from surveyops.rehearsal.rehearsing import Rehearsing
 from surveyops.rehearsal.world.frames import AreaFrame, area_frame
+from surveyops.rehearsal.world.places import Places
 from surveyops.rehearsal.world.population import Population
 from surveyops.rehearsal.world.whole import World
 from surveyops.releases.variables import LOCATION, SEGMENT
@@ -156,17 +158,20 @@ class Areas(Drawing, Reporting, Rehearsing, field="psu_plan"):
         assert isinstance(world.frame, AreaFrame)
         return AreaSurvey(world, world.frame)
 
+    def frame_files(self, world: World, places: Places, *, seed: int) -> list[FrameFile]:
+        assert isinstance(world.frame, AreaFrame)
+        files, placed = [], {SegmentKind.AREA: places.of_frame(world.frame)}
+        for each in (world.frames | placed).values():
+            assert each.upload is not None
+            use, choices = str(each.columns.use), each.columns.to_dict()
+            files.append(FrameFile(use, each.upload, FrameImport, choices))
+        if world.frame.pairs is not None:
+            files.append(FrameFile("neighbours", world.frame.pairs, NeighboursImport))
+        return files
+
     def start_demo(self, office: Office) -> None:
         actor, study, world = office.crew.actor, office.study, office.crew.world
         assert isinstance(world.frame, AreaFrame)
-        placed = {SegmentKind.AREA: office.crew.places.of_frame(world.frame)}
-        for each in (world.frames | placed).values():
-            assert each.upload is not None
-            original = office.upload(each.columns.use, each.upload)
-            wait(start_frame_import(actor=actor, original=original, columns=each.columns))
-        if world.frame.pairs is not None:
-            original = office.upload("neighbours", world.frame.pairs)
-            wait(start_neighbours_import(actor=actor, original=original))
         wait(start_psu_draw(actor=actor, study=study, plan=plan_in_force(study)))
         wait(start_segment_draw(actor=actor, study=study))
         # After the draws, which must not take their neighbours from invented shapes.

@@ -13,9 +13,6 @@ from surveyops.design.attributes import Domain
 from surveyops.design.elsewhere import OWN_SAMPLE_COLUMNS, OwnSamplePlan
 from surveyops.design.study_file import StudyFile
 from surveyops.frames.drawing import Drawing, Step
-from surveyops.imports.import_kinds import Source
-from surveyops.imports.tasks import start_import
-from surveyops.jobs.waiting import wait
 from surveyops.methods_report.frozen import Frozen
 from surveyops.methods_report.kinds import elsewhere
 from surveyops.methods_report.reporting import Reporting
@@ -25,10 +22,12 @@ from surveyops.own_samples.factors import base_factors
 from surveyops.own_samples.management.actions import NoDraws, SampleUploads
 from surveyops.own_samples.summaries import origin_notes
 from surveyops.own_samples.uploads import SampleImport
+from surveyops.rehearsal.frame_files import FrameFile
 from surveyops.rehearsal.memory.elsewhere import OthersSurvey
 from surveyops.rehearsal.office import Office
 from surveyops.rehearsal.rehearsing import Rehearsing
 from surveyops.rehearsal.world.elsewhere import PSUS_A_STRATUM, TAKE, OthersFrame, others_frame
+from surveyops.rehearsal.world.places import Places
 from surveyops.rehearsal.world.population import Population
 from surveyops.rehearsal.world.regions import USUAL_REGIONS
 from surveyops.rehearsal.world.whole import World
@@ -189,9 +188,9 @@ class OwnSample(Drawing, Reporting, Rehearsing, field="own_sample"):
         assert isinstance(world.frame, OthersFrame)
         return OthersSurvey(world, world.frame)
 
-    def start_demo(self, office: Office) -> None:
-        file = self.survey(office.crew.world).file(office.crew.seed)
-        where = office.crew.places.columns(file.pop("home").to_numpy())
+    def frame_files(self, world: World, places: Places, *, seed: int) -> list[FrameFile]:
+        file = self.survey(world).file(seed)
+        where = places.columns(file.pop("home").to_numpy())
         file = file.assign(street=where["street"], locality=where["locality"])
         choices = {
             "columns": {"id": CODE, "psu": PSU},
@@ -201,6 +200,7 @@ class OwnSample(Drawing, Reporting, Rehearsing, field="own_sample"):
             "variables": list(self.case_variables),
             "by_name": True,
         }
-        kind = SampleImport(office.crew.actor, office.study)
-        wait(start_import(kind=kind, source=Source(office.upload("sample", file)), choices=choices))
+        return [FrameFile("sample", file, SampleImport, choices)]
+
+    def start_demo(self, office: Office) -> None:
         office.study.refresh_from_db()

@@ -28,10 +28,12 @@ from surveyops.registers.rows import Rows
 from surveyops.registers.samples.people import sample_table
 from surveyops.registers.steps import list_steps
 from surveyops.registers.views import next_draws
+from surveyops.rehearsal.frame_files import FrameFile
 from surveyops.rehearsal.memory.people import PeopleSurvey
 from surveyops.rehearsal.office import Office
 from surveyops.rehearsal.rehearsing import Rehearsing
 from surveyops.rehearsal.world.frames import PeopleFrame, people_frame
+from surveyops.rehearsal.world.places import Places
 from surveyops.rehearsal.world.population import Population
 from surveyops.rehearsal.world.whole import World
 from surveyops.releases.variables import AREA
@@ -195,10 +197,9 @@ class People(ListKind, ListDrawing, Reporting, Rehearsing, field="people"):
         assert isinstance(world.frame, PeopleFrame)
         return PeopleSurvey(world, world.frame)
 
-    def start_demo(self, office: Office) -> None:
-        frame = office.crew.world.frame
-        assert isinstance(frame, PeopleFrame)
-        office.import_list(ListUse.PEOPLE, frame.lists[0])
+    def frame_files(self, world: World, places: Places, *, seed: int) -> list[FrameFile]:
+        assert isinstance(world.frame, PeopleFrame)
+        return [FrameFile.of_list(ListUse.PEOPLE, world.frame.lists[0], places)]
 
     def draw_demo_period(self, office: Office, period: int) -> None:
         """From the list as it then stands."""

@@ -72,6 +72,9 @@ class Crew:
             counted = policy.counts_of(parts, segment.code, self.seed)
             segment = splitting.split_segment(actor=self.actor, segment=segment, counts=counted)
             homes = parts[(segment.split_part or 1) - 1]
+        self._list(segment, homes)
+
+    def _list(self, segment: Segment, homes: list[int]) -> None:
         if self.world.design.dwellings.counted:
             door_counts.save_count(
                 actor=self.actor, segment=segment, count=len(homes), version=None
@@ -117,7 +120,7 @@ class Crew:
 
     def _enter(self, location: Location, cases: list[DwellingUnit]) -> None:
         self._reach(cases)
-        population, homes = self.world.population, [_home(case) for case in cases]
+        population, homes = self.world.population, [self._home(case) for case in cases]
         endings = self._endings(cases, homes)
         visits, screeners = self._call_at(location, cases, endings), []
         for case, home, ending in zip(cases, homes, endings, strict=True):
@@ -135,7 +138,7 @@ class Crew:
     def _find_missed(self, location: Location, cases: list[DwellingUnit]) -> None:
         taken = set()
         for case in cases:
-            if others := self.world.population.missed_at.get(_home(case)):
+            if others := self.world.population.missed_at.get(self._home(case)):
                 addresses = [self._address(each) for each in others]
                 found = missed.add_missed_dwellings(
                     actor=self.actor, found_at=case, addresses=addresses, visit=self._at(case)
@@ -153,7 +156,7 @@ class Crew:
         persons = list(waiting.select_related("member__household__dwelling__segment", "listed"))
         for person in persons:
             person.location = location
-        homes = np.array([_home_of(person) for person in persons], dtype=np.intp)
+        homes = np.array([self._home_of(person) for person in persons], dtype=np.intp)
         lines = np.array([person.member.line for person in persons], dtype=np.intp)
         rows = population.pool.heads[population.household[homes]] + lines - 1
         endings = self.world.response.of_persons(
@@ -188,7 +191,7 @@ class Crew:
             cases = batches.unscreened(location)
         if design.rehearsal.follow_up:
             self._reach(cases)
-            homes = np.array([_home(case) for case in cases], dtype=np.intp)
+            homes = np.array([self._home(case) for case in cases], dtype=np.intp)
             cases = list(compress(cases, ~self.world.response.is_late(homes, self.seed)))
         self._enter(location, cases)
         while design.dwellings.until_complete and (opened := batches.unscreened(location)):
@@ -199,15 +202,18 @@ class Crew:
     def _reach(self, doors: list[DwellingUnit]) -> None:
         """Record the addresses of those that were only counted."""
         for door in (each for each in doors if not each.written_address):
-            segment = door.segment
-            homes = self.world.population.listing(segment.areas, segment.kind)
-            if segment.split_part:
-                homes = policy.parts_of(self.world.design, homes)[segment.split_part - 1]
-            address = self._address(homes[door.line - 1])
+            address = self._address(self._behind(door))
             door_addresses.record_address(
                 actor=self.actor, dwelling=door, address=address, visit=self._at(door)
             )
             listing.write_address(address, door)
+
+    def _behind(self, door: DwellingUnit) -> int:
+        segment = door.segment
+        homes = self.world.population.listing(segment.areas, segment.kind)
+        if segment.split_part:
+            homes = policy.parts_of(self.world.design, homes)[segment.split_part - 1]
+        return homes[door.line - 1]
 
     def _endings(self, cases: Sequence[DwellingUnit], homes: Sequence[int]) -> list[str]:
         return self.world.response.at_dwellings(np.array(homes, dtype=np.intp), self.seed)
@@ -248,13 +254,11 @@ class Crew:
         members = self.world.population.pool.members
         return {each.name: members[each.name].tolist() for each in self.world.design.all_attributes}
 
+    def _home(self, case: DwellingUnit) -> int:
+        written = (case.number or case.street).split()
+        return int(written[0]) - 1 if written else dwelling_of(case.code)
 
-def _home(case: DwellingUnit) -> int:
-    written = (case.number or case.street).split()
-    return int(written[0]) - 1 if written else dwelling_of(case.code)
-
-
-def _home_of(person: SampledPerson) -> int:
-    if dwelling := person.dwelling:
-        return _home(dwelling)
-    return dwelling_of(person.listed.identifier if hasattr(person, "listed") else person.code)
+    def _home_of(self, person: SampledPerson) -> int:
+        if dwelling := person.dwelling:
+            return self._home(dwelling)
+        return dwelling_of(person.listed.identifier if hasattr(person, "listed") else person.code)

@@ -1,6 +1,5 @@
 """A synthetic study's uploads and draws, through the same services and tasks as a real one's."""
 
-import io
 from dataclasses import dataclass
 
 import pandas as pd
@@ -13,15 +12,15 @@ from surveyops.frames.shape_matching import ShapeChoices
 from surveyops.imports.import_kinds import Source
 from surveyops.imports.tasks import start_import
 from surveyops.jobs.waiting import wait
-from surveyops.registers.columns import ListUse
 from surveyops.registers.rows import Rows
-from surveyops.registers.uploads import ListImport, UpdatesImport
+from surveyops.registers.uploads import UpdatesImport
 from surveyops.rehearsal.dated_crew import DatedCrew
+from surveyops.rehearsal.frame_files import BOUNDARIES, file_name
 from surveyops.rehearsal.rehearsing import Rehearsing
 from surveyops.rehearsal.world.boundaries import block_boundaries
 from surveyops.rehearsal.world.frames import AreaFrame
 from surveyops.studies.models import Study
-from tabular import write_table
+from tabular.writing import table_bytes
 
 
 @dataclass(frozen=True)
@@ -33,24 +32,20 @@ class Office:
         """Upload the frame and the true controls, and make the draws that serve every period."""
         for name, table in self.crew.world.truth.controls.items():
             import_controls(actor=self.crew.actor, original=self.upload(name, table), name=name)
-        Rehearsing.of(self.study.design).start_demo(self)
+        crew, rehearsing = self.crew, Rehearsing.of(self.study.design)
+        for each in rehearsing.frame_files(crew.world, crew.places, seed=crew.seed):
+            kind = each.kind(crew.actor, self.study, **each.subject)
+            source = Source(self.upload(each.name, each.table))
+            wait(start_import(kind=kind, source=source, choices=each.choices))
+        rehearsing.start_demo(self)
 
     def draw(self, period: int) -> None:
         Rehearsing.of(self.study.design).draw_demo_period(self, period)
 
-    def import_list(self, use: str, rows: Rows) -> None:
-        if use in (ListUse.ADDRESSES, ListUse.PEOPLE):
-            rows = self.crew.places.of_list(rows)
-        kind, source = (
-            ListImport(self.crew.actor, self.study, use=use),
-            Source(self.upload(use, rows.table)),
-        )
-        wait(start_import(kind=kind, source=source, choices={"columns": dict(rows.columns)}))
-
     def import_boundaries(self, frame: AreaFrame) -> None:
         assert frame.upload is not None
         content = block_boundaries(frame.upload[frame.columns.id], self.crew.places)
-        original = store(study=self.study, name="synthetic-boundaries.geojson", content=content)
+        original = store(study=self.study, name=BOUNDARIES, content=content)
         import_boundaries(actor=self.crew.actor, original=original, choices=ShapeChoices("id"))
 
     def update_list(self, old: Rows, new: Rows) -> None:
@@ -63,10 +58,4 @@ class Office:
             wait(start_import(kind=kind, source=Source(original), choices={}))
 
     def upload(self, name: str, table: pd.DataFrame) -> StoredFile:
-        content = io.BytesIO()
-        write_table(table, content)
-        return store(
-            study=self.study,
-            name=f"synthetic-{name}.csv",
-            content=content.getvalue(),
-        )
+        return store(study=self.study, name=file_name(name), content=table_bytes(table))

@@ -10,13 +10,15 @@ from sampling.randomness import Stream
 from surveyops.design import Values
 from xforms.schema import CASE_QUESTION, Schema
 
-STAGE, ADULT = "interview", 18
+STAGE, ADULT, USUAL_AGE = "interview", 18, 45
+FORM_ID, FILE_NAME = "wellbeing", "synthetic-wellbeing.xlsx"
+OF_AGE = f"${{case_age}} >= {ADULT}"
 # No translator has checked the Spanish.
 LANGUAGES = ("English (en)", "Español, model-made (es)")
 LABELS = [f"label::{each}" for each in LANGUAGES]
 SETTINGS = [
     ("form_id", "form_title", "default_language"),
-    ("wellbeing", "Health and care (synthetic)", LANGUAGES[0]),
+    (FORM_ID, "Health and care (synthetic)", LANGUAGES[0]),
 ]
 SURVEY = [
     ("type", "name", *LABELS, "required", "relevant", "constraint"),
@@ -25,7 +27,7 @@ SURVEY = [
     ("select_one yes_no", "insured", "Do you have health insurance?",
      "¿Tiene seguro médico?", "yes"),
     ("select_one yes_no", "smokes", "Do you smoke?", "¿Fuma usted?",
-     "", f"${{case_age}} >= {ADULT}"),
+     "", OF_AGE),
     ("select_one yes_no", "had_care", "Did you get medical care in the last month?",
      "¿Recibió atención médica en el último mes?", "yes"),
     ("begin_repeat", "visit", "Visit for care", "Consulta", "", "${had_care} = 'yes'"),
@@ -55,9 +57,9 @@ CHOICES = [
 ]
 
 
-def xlsform() -> bytes:
+def xlsform(*, knows_age: bool = True) -> bytes:
     sheets: dict[str, Sequence[Sequence[str]]] = {
-        "survey": SURVEY,
+        "survey": [[x if knows_age or x != OF_AGE else "" for x in row] for row in SURVEY],
         "choices": CHOICES,
         "settings": SETTINGS,
     }
@@ -71,11 +73,15 @@ def xlsform() -> bytes:
 
 def invented_answers(schema: Schema, code: str, known: Values, *, seed: int) -> str:
     """Health worsens with age, and cost troubles those with no insurance."""
-    chance, age = Stream(seed, "answers", code).uniform, int(known["age"])
+    chance, age = Stream(seed, "answers", code).uniform, int(known.get("age", USUAL_AGE))
     frail = chance() * 0.7 + age / 200
-    said: dict[str, object] = {CASE_QUESTION: code, "case_age": age}
+    said: dict[str, object] = {CASE_QUESTION: code}
+    if "case_age" in schema.by_path:
+        said["case_age"] = age
     said |= {"health": "poor" if frail > 0.85 else "fair" if frail > 0.6 else "good"}
-    said |= {"insured": known["insured"]}
+    if (insured := known.get("insured")) not in ("yes", "no"):
+        insured = "yes" if chance() < 0.8 else "no"
+    said |= {"insured": insured}
     if age >= ADULT:
         said["smokes"] = "" if chance() < 0.04 else "yes" if chance() < 0.2 else "no"
     visits = int(frail * chance() * 4)
@@ -84,7 +90,7 @@ def invented_answers(schema: Schema, code: str, known: Values, *, seed: int) -> 
     for _visit in range(visits):
         place = ("clinic", "clinic", "pharmacy", "hospital")[int(chance() * 4)]
         _add(SubElement(root, "visit"), {"place": place, "wait": 5 * int(chance() ** 2 * 24)})
-    shares = {"cost": 0.1 if known["insured"] == "yes" else 0.6, "distance": 0.2, "hours": 0.15}
+    shares = {"cost": 0.1 if insured == "yes" else 0.6, "distance": 0.2, "hours": 0.15}
     barriers = [name for name, share in shares.items() if chance() < share]
     _add(root, {"barriers": " ".join(barriers) or "none", "remarks": ""})
     return tostring(root, encoding="unicode")

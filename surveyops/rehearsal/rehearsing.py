@@ -10,8 +10,10 @@ from surveyops.design.frame_kind import FrameKind
 from surveyops.design.study_file import StudyFile
 
 if TYPE_CHECKING:
+    from surveyops.rehearsal.frame_files import FrameFile
     from surveyops.rehearsal.memory.field import Sample
     from surveyops.rehearsal.office import Office
+    from surveyops.rehearsal.world.places import Places
     from surveyops.rehearsal.world.population import Population
     from surveyops.rehearsal.world.whole import Frame, World
 
@@ -78,8 +80,11 @@ class Rehearsing(FrameKind):
     def survey(self, world: "World") -> Survey: ...
 
     @abstractmethod
+    def frame_files(self, world: "World", places: "Places", *, seed: int) -> list["FrameFile"]:
+        """What is uploaded before the first draw, in order."""
+
     def start_demo(self, office: "Office") -> None:
-        """Upload the frame, and make the draws that serve every period."""
+        """Once the frame is uploaded, make the draws that serve every period."""
 
     def draw_demo_period(self, office: "Office", period: int) -> None:
         """Where periods stand alone, draw one."""

@@ -15,7 +15,7 @@ from surveyops.log.actions import Action
 from surveyops.log.services import audit
 from surveyops.questionnaires.models import Interview, Revision, Source
 from surveyops.questionnaires.services.forms import add_version, publish_version
-from surveyops.rehearsal.questionnaire import STAGE, invented_answers, xlsform
+from surveyops.rehearsal.questionnaire import FILE_NAME, STAGE, invented_answers, xlsform
 from surveyops.rehearsal.services.dating import require_synthetic
 from surveyops.studies.models import Study
 
@@ -27,8 +27,7 @@ REVIEWED_AFTER = timedelta(days=4)
 def add_questionnaire(*, actor: User, study: Study, finished: bool) -> None:
     require_synthetic(actor, study)
     study.refresh_from_db()
-    name = "synthetic-wellbeing.xlsx"
-    draft = add_version(actor=actor, study=study, stage=STAGE, name=name, content=xlsform())
+    draft = add_version(actor=actor, study=study, stage=STAGE, name=FILE_NAME, content=xlsform())
     version = publish_version(actor=actor, version=draft)
     form, now = version.questionnaire, timezone.now()
     form.versions.update(created_at=study.created_at, published_at=study.created_at)

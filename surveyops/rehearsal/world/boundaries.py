@@ -20,5 +20,5 @@ def block_boundaries(codes: pd.Series, places: Places) -> bytes:
         {"type": "Feature", "id": code, "geometry": {"type": "Polygon", "coordinates": [ring]}}
         for code, ring in zip(codes.tolist(), rings, strict=True)
     ]
-    document = {"type": "FeatureCollection", "features": features}
+    document = {"type": "FeatureCollection", "name": "Synthetic boundaries", "features": features}
     return orjson.dumps(document, option=orjson.OPT_SERIALIZE_NUMPY)

@@ -101,15 +101,9 @@ class Response:
 
         Where the design has person samples, `samples` are those that each of them is in.
         """
-        pool = self.population.pool
-        persons = dwellings * MOST_MEMBERS + rows - pool.heads[pool.household_of[rows]]
-        outcomes: list[dict[str, str]] = [{} for _person in persons]
-        first = first_stages(self.design)
+        outcomes: list[dict[str, str]] = [{} for _row in rows]
         for stage in self.design.person_stages:
-            found = self._draw(stage.name, rows, uniforms_of(persons, seed, "response", stage.name))
-            if stage in first:
-                found = self._with_silence(stage, found, dwellings, seed)
-            found = self._with_revisits(stage, found, dwellings, rows)
+            found = self.at_stage(stage, dwellings, rows, seed)
             before = (
                 [] if stage.after == SCREENER else self.design.person_stage(stage.after).responses
             )
@@ -118,6 +112,15 @@ class Response:
                 if due and (not before or own.get(stage.after) in before):
                     own[stage.name] = code
         return outcomes
+
+    def at_stage(self, stage: Stage, dwellings: Integers, rows: Integers, seed: int) -> list[str]:
+        """How one stage ends for members who reach it."""
+        pool = self.population.pool
+        persons = dwellings * MOST_MEMBERS + rows - pool.heads[pool.household_of[rows]]
+        found = self._draw(stage.name, rows, uniforms_of(persons, seed, "response", stage.name))
+        if stage in first_stages(self.design):
+            found = self._with_silence(stage, found, dwellings, seed)
+        return self._with_revisits(stage, found, dwellings, rows)
 
     def _draw(self, stage: str, rows: Integers, numbers: Floats) -> list[str]:
         odds = self.odds[stage]
