@@ -26,7 +26,7 @@ def write_stata(
     *,
     labels: Mapping[str, str | None],
     value_labels: Mapping[str, Mapping[int | float, str]],
-    formats: Mapping[object, str],
+    formats: Mapping[str, str],
 ) -> None:
     """The columns are floats, or text with no missing value. The caller has checked the limits."""
     names = list(table.columns)

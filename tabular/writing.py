@@ -231,7 +231,7 @@ def _write_statistical(
     }
     # By default SPSS shows an id as 7.00, and Stata a long one as 1.23e+11.
     formats = {
-        name: WHOLE_NUMBERS[format].format(width)
+        str(name): WHOLE_NUMBERS[format].format(width)
         for name, values in columns.items()
         if (width := _width_of_whole_numbers(values))
     }

@@ -70,9 +70,11 @@ class Weights:
         by_unit = sparse.coo_array((self.own, (groups, first.codes)), (size, len(first.table)))
         # With many rows to a group and unit, adding them up first saves most of the products.
         crowded = size * len(first.table) <= 4 * len(groups)
-        sums = _product(by_unit.toarray(), first.table) if crowded else by_unit @ first.table
+        sums = np.asarray(
+            _product(by_unit.toarray(), first.table) if crowded else by_unit @ first.table
+        )
         if not later:
-            return np.asarray(sums)
+            return sums
         member = np.empty(size, dtype=np.intp)
         member[groups] = np.arange(len(groups))
         for start in range(0, size, BLOCK):

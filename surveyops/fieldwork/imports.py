@@ -1,7 +1,7 @@
 """Fieldwork from a table, through the services that the forms call. All or nothing."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import zip_longest
 from typing import NamedTuple
@@ -215,7 +215,7 @@ def _outcomes_in(
 ) -> Iterator[tuple[str, tuple[int, Row]]]:
     """Each person's row and its number, unless it has a problem."""
     cleaners = {each.name: each.clean for each in study.design.attributes_of(stage.name)}
-    checks = {"outcome": cache(stage.disposition), **cleaners}
+    checks: dict[str, Callable[[str], object]] = {"outcome": cache(stage.disposition), **cleaners}
     spelt = study.design.frame_kind.case_code
     given = [*rows_by(table, "person", required=["outcome"], optional=[*cleaners], code_of=spelt)]
     for code, rows in counting(given, _("Checking the rows"), READ, CHECKED):

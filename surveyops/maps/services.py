@@ -13,7 +13,6 @@ from surveyops.accounts.models import User
 from surveyops.common.checksums import checksum
 from surveyops.common.counts import how_many
 from surveyops.common.errors import Refusal
-from surveyops.common.languages.catalogues import ENGLISH
 from surveyops.common.languages.speaking import speaking
 from surveyops.files.models import StoredFile
 from surveyops.files.services import discard, store
@@ -39,7 +38,7 @@ def export_segments(
     format: str,
     location: str = "",
     segment: str = "",
-    language: str = ENGLISH,
+    language: str | None = None,
     progress: Callable[[float], None] = lambda share: None,
 ) -> tuple[bytes, str]:
     """The actor's segments, or those of one location, or one. With a report of what it holds."""

@@ -86,8 +86,8 @@ def _added_up(study: Study, stage: Stage, rows: Iterable[tuple[Any, ...]]) -> To
             day = dates.setdefault(day, day)
             own[2][day] = own[2].get(day, 0) + cases
     found = Totals()
-    for (area, *state, sampled, chance), own in sums.items():
-        total = Total._make([stage.name, *state, factors(sampled, chance), *own])
+    for (area, *standing, sampled, chance), own in sums.items():
+        total = Total._make([stage.name, *standing, factors(sampled, chance), *own])
         found.setdefault(area, []).append(total)
     return found
 

@@ -31,7 +31,7 @@ def fingerprint(result: weighting.Result) -> str:
         weights = stage.respondents.weights
         digest.update(json.dumps([stage.name, stage.weights.index.tolist()]).encode())
         for array in (weights.own, *(a for e in weights.factors for a in (e.codes, e.table))):
-            digest.update(np.ascontiguousarray(array))
+            digest.update(array.tobytes())
     if result.imputed:
         digest.update(record(result.imputed).to_csv().encode())
     return digest.hexdigest()

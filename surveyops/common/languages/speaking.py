@@ -53,9 +53,9 @@ def _use_our_formats(language: str) -> None:
 
 
 @contextmanager
-def speaking(language: str, *, labels: bool = True) -> Iterator[None]:
+def speaking(language: str | None, *, labels: bool = True) -> Iterator[None]:
     """With `labels`, a study's design has its labels in that language too."""
-    load(language)
+    load(language := language or ENGLISH)
     before = _labels.set(language if labels else None)
     try:
         with translation.override(language):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
+from django.core.exceptions import ObjectDoesNotExist
 from django.db import DEFAULT_DB_ALIAS, connection, connections, transaction
 from django.db.models import Model
 
@@ -29,7 +30,7 @@ def update_row(record: Model, *names: str) -> None:
     ):
         cursor.execute(statement, _values(record, fields, add=False))
         if cursor.rowcount != 1:
-            raise record.DoesNotExist(f"There is no {record._meta.label} {record.pk} to change.")
+            raise ObjectDoesNotExist(f"There is no {record._meta.label} {record.pk} to change.")
 
 
 @cache
