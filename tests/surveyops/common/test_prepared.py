@@ -1,6 +1,7 @@
 from datetime import timedelta, timezone
 
 import pytest
+from django.core.exceptions import ObjectDoesNotExist
 from django.db import IntegrityError, transaction
 from django.db.transaction import TransactionManagementError
 
@@ -62,5 +63,5 @@ def test_one_row_is_saved_as_django_would(db):
     assert (saved.name, saved.seed, saved.version) == ("Changed", "1", 1)
     with pytest.raises(IntegrityError), transaction.atomic():
         insert_row(Study(code="one"))
-    with pytest.raises(Study.DoesNotExist):
+    with pytest.raises(ObjectDoesNotExist):
         update_row(Study(pk=study.pk + 9), "name")
