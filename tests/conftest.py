@@ -7,6 +7,7 @@ import pytest
 from django.conf import settings
 from django.db import connection
 
+from docs.site.build import build as build_manual
 from surveyops.celery import app
 from surveyops.fieldwork import kept
 from surveyops.jobs.workers import start_embedded_worker
@@ -129,3 +130,9 @@ def pytest_terminal_summary(terminalreporter):
     for report in terminalreporter.getreports("passed"):
         for name, value in report.user_properties:
             terminalreporter.write_line(f"{name}: {value}")
+
+
+@pytest.fixture(scope="session")
+def manual():
+    """The manual's site, built if it is out of date."""
+    assert build_manual() == ""

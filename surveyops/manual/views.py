@@ -9,9 +9,10 @@ from pathlib import Path
 from csp.decorators import csp_replace
 from django.contrib.auth.decorators import login_not_required
 from django.http import Http404, HttpRequest, HttpResponse
+from django.utils.cache import get_conditional_response, set_response_etag
 from django.views.decorators.cache import cache_control
 from django.views.decorators.gzip import gzip_page
-from django.views.decorators.http import conditional_page, require_safe
+from django.views.decorators.http import require_safe
 
 FOLDER = Path(__file__).resolve().parent / "built"
 # Python's own table: the registry of Windows can give a script a type that browsers refuse.
@@ -26,7 +27,6 @@ NOT_BUILT = (
 @require_safe
 @cache_control(no_cache=True)
 @gzip_page
-@conditional_page
 def manual(request: HttpRequest, page: str = "index.html") -> HttpResponse:
     # Looked up among the files that are there, so that no address leads out of the folder.
     files = {each.relative_to(FOLDER).as_posix(): each for each in FOLDER.rglob("*")}
@@ -38,14 +38,17 @@ def manual(request: HttpRequest, page: str = "index.html") -> HttpResponse:
     response = HttpResponse(content, content_type=kind)
     if kind.startswith("text/"):
         response["Content-Type"] += "; charset=utf-8"
+    set_response_etag(response)
+    # Before the policy is added, since a browser applies a 304's policy to the copy that it kept.
+    answer = get_conditional_response(request, etag=response.get("ETag"), response=response)
     if kind != "text/html":
-        return response
+        return answer or response
     # The theme writes styles and a few scripts into its pages. Only those very scripts may run.
     policy = {
         "script-src": ["'self'", *_script_hashes(content)],
         "style-src": ["'self'", "'unsafe-inline'"],
     }
-    with_policy: HttpResponse = csp_replace(policy)(lambda: response)()
+    with_policy: HttpResponse = csp_replace(policy)(lambda: answer)()
     return with_policy
 
 

@@ -10,7 +10,7 @@ from surveyops.common.help import public_commands
 from tests.manual import anchors
 from tests.tools import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
 LINK = r"\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)"
 
 
