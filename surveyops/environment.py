@@ -47,6 +47,13 @@ def url_from(name: str, *schemes: str) -> str:
     return given
 
 
+def count_from(name: str, *, default: int) -> int:
+    given = text_from(name, str(default)).strip()
+    if not given.isdecimal() or int(given) < 1:
+        sys.exit(f"{name} must be a whole number, at least 1, not '{given}'.")
+    return int(given)
+
+
 def number_from(name: str, *, default: float, least: float) -> float:
     given = text_from(name, str(default))
     try:

@@ -12,6 +12,7 @@ import environ
 from surveyops import exposure
 from surveyops.environment import (
     choice_from,
+    count_from,
     list_from,
     number_from,
     text_from,
@@ -96,6 +97,7 @@ MIDDLEWARE = [
 ]
 ROOT_URLCONF = "surveyops.urls"
 WSGI_APPLICATION = "surveyops.wsgi.application"
+PROCESSES: int = count_from("SURVEYOPS_PROCESSES", default=1)
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",

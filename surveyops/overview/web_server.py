@@ -16,9 +16,11 @@ from waitress.utilities import RequestEntityTooLarge
 from surveyops.common.size_limits import LARGEST_UPLOAD, upload_too_large
 from surveyops.common.write_lock import WHILE_WAITING
 from surveyops.overview.failures import too_large
+from surveyops.overview.lanes import Lanes
 from surveyops.rehearsal.one_click import offering
 
-THREADS = 8
+# An idle one stays open for minutes. Windows can watch 512, and Linux often allows 1,024 files.
+MOST_CONNECTIONS = 400
 
 
 class _InOurWords(ErrorTask):
@@ -67,7 +69,9 @@ def web_server(listener: socket.socket, *, one_click: bool = False) -> Any:
     server: Any = create_server(
         offering(application) if one_click else application,
         sockets=[listener],
-        threads=THREADS,
+        _dispatcher=Lanes(),
+        connection_limit=MOST_CONNECTIONS,
+        asyncore_use_poll=True,
         ident="surveyops",
         max_request_body_size=LARGEST_UPLOAD,
         # Behind TLS, Django reads the proxy's headers.

@@ -1,6 +1,7 @@
 import os
 import socket
 from argparse import ArgumentParser
+from functools import partial
 from typing import Any
 
 from django.conf import settings
@@ -8,6 +9,7 @@ from django.conf import settings
 from surveyops.common import commands, migrating
 from surveyops.common.errors import Refusal
 from surveyops.common.garbage import collecting_seldom
+from surveyops.overview.process_limits import check_processes
 from surveyops.overview.web_server import web_server
 from surveyops.questionnaires import bundle
 from surveyops.rehearsal.logins import showcase_logins
@@ -26,6 +28,13 @@ class Command(commands.Command):
         parser.add_argument("--host", default=HOST, metavar="ADDRESS", help="0.0.0.0: every one")
         parser.add_argument("--port", type=int, default=8000, metavar="N", help="0: any free port")
         parser.add_argument("--demo", action="store_true", help="add two synthetic studies, once")
+        parser.add_argument(
+            "--processes",
+            type=int,
+            default=settings.PROCESSES,
+            metavar="N",
+            help="with PostgreSQL: one for each core",
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         if options["demo"] and settings.SITE_URL:
@@ -33,6 +42,7 @@ class Command(commands.Command):
                 "--demo prints passwords, so it is not for a site with SURVEYOPS_URL.",
                 reason="demo_not_allowed",
             )
+        check_processes(options["processes"], demo=options["demo"])
         listener = _bind(options["host"], options["port"])
         with collecting_seldom():
             if options["demo"]:
@@ -43,7 +53,13 @@ class Command(commands.Command):
         private = is_loopback(listener.getsockname()[0])
         if options["demo"] and not private:
             self.stdout.write("Other machines can reach this address, so one-click login is off.")
-        server = web_server(listener, one_click=options["demo"] and private)
+        if options["processes"] == 1:
+            run = web_server(listener, one_click=options["demo"] and private).run
+        else:
+            from surveyops.overview.processes import run_processes  # Windows has no gunicorn.
+
+            listener.listen()  # Whoever reads the address below may connect at once.
+            run = partial(run_processes, listener, options["processes"])
         if not bundle.is_built():
             self.stdout.write(bundle.what_is_missing())
         self.stdout.write(f"Data are kept in {settings.HOME}")
@@ -54,7 +70,7 @@ class Command(commands.Command):
             self.stdout.write("Make the first account here, within a day. The link works once:")
             self.stdout.write(f"  {address_of('invitation', secret, otherwise=address)}")
         self.stdout.flush()
-        server.run()
+        run()
 
     def _offer_demo(self) -> None:
         logins = showcase_logins()
