@@ -111,9 +111,9 @@ def teams(count):
         waiting = cases.filter(disposition="", household=None)
         found.append(
             {
-                "supervisor": _session(national.supervisor_of(location)),
-                "interviewer": _session(interviewer),
-                "administrator": _session(User.objects.get(username="administrator")),
+                "supervisor": session_of(national.supervisor_of(location)),
+                "interviewer": session_of(interviewer),
+                "administrator": session_of(User.objects.get(username="administrator")),
                 "location": location.code,
                 "segment": person.dwelling.segment.code,
                 "case": person.dwelling.code,
@@ -124,7 +124,7 @@ def teams(count):
     return found
 
 
-def _session(user):
+def session_of(user):
     client = Client()
     client.force_login(user)
     return client.session.session_key

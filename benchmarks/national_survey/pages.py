@@ -52,11 +52,17 @@ CSRF = "a" * 32
 @contextmanager
 def serving(environment):
     """Yields the port."""
+    with server_and_port(environment) as (_, port):
+        yield port
+
+
+@contextmanager
+def server_and_port(environment):
     command = [sys.executable, Path(__file__).parents[2] / "manage.py", "serve", "--port", "0"]
     with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as server:
         try:
             ports = (re.search(r"is at http.*:(\d+)/", line) for line in server.stdout)
-            yield int(next(filter(None, ports))[1])
+            yield server, int(next(filter(None, ports))[1])
         finally:
             server.terminate()
 
