@@ -16,7 +16,7 @@ from waitress.utilities import RequestEntityTooLarge
 from surveyops.common.size_limits import LARGEST_UPLOAD, upload_too_large
 from surveyops.common.write_lock import WHILE_WAITING
 from surveyops.overview.failures import too_large
-from surveyops.overview.lanes import Lanes
+from surveyops.overview.lanes import THREADS, Lanes
 from surveyops.rehearsal.one_click import offering
 
 # An idle one stays open for minutes. Windows can watch 512, and Linux often allows 1,024 files.
