@@ -114,6 +114,7 @@ def measure(survey, processes, devices, last_attempt, supervisors):
             list(pool.map(lambda turn: browse(port, teams[0], turn // 2), turns))
             list(pool.map(lambda phone: phone.sync(port), early[:WARMING]))
         a_sync = processor_time(server, survey, lambda: [x.sync(port) for x in early[WARMING:]])
+        idle = processor_time(server, survey, lambda: [x.sync(port) for x in early[WARMING:]])
         a_page = processor_time(server, survey, lambda: [browse(port, teams[0], n) for n in turns])
         times = []
         used = processor_time(
@@ -133,6 +134,7 @@ def measure(survey, processes, devices, last_attempt, supervisors):
         "A page, 95th percentile": np.percentile(pages, 95),
         "Processor seconds for each device, pages included": used / len(phones),
         "Processor seconds of a day's sync, alone": a_sync / ALONE,
+        "Processor seconds of a sync with nothing to send": idle / ALONE,
         "Processor seconds of a page, alone": a_page / len(turns),
         "The server's memory, MB": memory,
     } | check(survey.call("national_survey.a_day", "kept", last_attempt), early + phones)

@@ -26,6 +26,7 @@ class Phone:
         self.device, self.repeats, self.retries = device, repeats, 0
         self.work = list(_a_day(device))
         self.outbox = list(self.work)
+        self.tag, self.is_shown = device["tag"], False
 
     def sync(self, port):
         """The seconds until its work is sent and its bundle is up to date."""
@@ -49,11 +50,15 @@ class Phone:
                 if [each["id"] for each in results["results"]] != [each["id"] for each in batch]:
                     raise RuntimeError("A batch was not answered piece by piece.")
             del self.outbox[:BATCH]
-        bundle = self._ask(connection, f"{api}bundle/?have={self.device['tag']}&waiting=0")
-        if not bundle["changes"]["cases"]:
+        if self._fetch(connection, api)["confirm"]:
+            self._fetch(connection, api)
+
+    def _fetch(self, connection, api):
+        bundle = self._ask(connection, f"{api}bundle/?have={self.tag}&waiting=0")
+        if not (self.is_shown or bundle["changes"]["cases"]):
             raise RuntimeError("The bundle does not show the day's work.")
-        if bundle["confirm"]:
-            self._ask(connection, f"{api}bundle/?have={bundle['tag']}&waiting=0")
+        self.tag, self.is_shown = bundle["tag"], True
+        return bundle
 
     def _ask(self, connection, path, body=None):
         headers = {"Authorization": f"Bearer {self.device['token']}", "Accept-Encoding": "gzip"}
