@@ -1,6 +1,7 @@
 """Sphinx's settings. The pages stay plain Markdown, which also reads well in the repository."""
 
 import re
+from importlib import metadata
 from pathlib import Path
 
 from docutils import nodes
@@ -33,6 +34,14 @@ html_theme_options = {
         for mode, colour in (("light", "#14608a"), ("dark", "#74bde6"))
     },
 }
+# What the theme leaves out, for screen readers and for scrolling by keyboard.
+ACCESSIBLE = {
+    '<p class="caption" role="heading"': 'aria-level="2"',
+    '<aside class="sidebar-drawer"': 'aria-label="Pages of the manual"',
+    '<table class="docutils align-default"': 'tabindex="0"',
+    "<pre": 'tabindex="0"',
+}
+RESULTS = '<div id="search-results"'
 
 
 def add_navigation(app: Sphinx, name: str, source: list[str]) -> None:
@@ -51,8 +60,29 @@ def keep_anchors(app: Sphinx, page: nodes.document) -> None:
             section["ids"].append(slug)
 
 
+def make_accessible(app: Sphinx, error: Exception | None) -> None:
+    for page in Path(app.outdir).rglob("*.html"):
+        html = page.read_text("utf-8")
+        for tag, attribute in ACCESSIBLE.items():
+            html = html.replace(tag, f"{tag} {attribute}")
+        page.write_text(html.replace(RESULTS, f"<h1>Search</h1>{RESULTS}"), "utf-8")
+
+
+def add_licences(app: Sphinx, error: Exception | None) -> None:
+    """The site holds scripts and styles of these packages, and the wheel passes them on."""
+    notices = [
+        f"{package}\n\n{file.read_text('utf-8')}"
+        for package in ("furo", "pygments", "snowballstemmer", "sphinx")
+        for file in metadata.files(package) or ()
+        if file.name.startswith(("LICENSE", "COPYING"))
+    ]
+    Path(app.outdir, "licences.txt").write_text("\n\n".join(notices), "utf-8")
+
+
 def setup(app: Sphinx) -> None:
     app.connect("source-read", add_navigation)
     app.connect("doctree-read", keep_anchors)
+    app.connect("build-finished", make_accessible)
+    app.connect("build-finished", add_licences)
     # Drawing a diagram would take a script of several megabytes, so its text is shown.
     app.add_lexer("mermaid", TextLexer)
