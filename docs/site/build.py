@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 
 DOCS = Path(__file__).resolve().parents[1]
 BUILT = DOCS.parent / "surveyops" / "manual" / "built"
+NOTE = "sources.txt"
 
 
 def _digest(docs: Path) -> str:
@@ -19,13 +20,17 @@ def _digest(docs: Path) -> str:
     return digest.hexdigest()
 
 
+def _is_made_from(built: Path, sources: str) -> bool:
+    return (built / NOTE).is_file() and (built / NOTE).read_text() == sources
+
+
 def build(docs: Path = DOCS, built: Path = BUILT) -> str:
     """Build the site unless it is up to date, and return its faults, such as broken links.
 
     A site with faults is still put in place, since it is of more use than none.
     """
-    note, sources = built / "sources.txt", _digest(docs)
-    if note.is_file() and note.read_text() == sources:
+    sources = _digest(docs)
+    if _is_made_from(built, sources):
         return ""
     # Built aside, so that a running server never has half a site.
     with TemporaryDirectory(prefix=f"{built.name}-", dir=built.parent) as scratch:
@@ -34,8 +39,9 @@ def build(docs: Path = DOCS, built: Path = BUILT) -> str:
         command = [sys.executable, "-m", "sphinx", *options, "-c", str(DOCS / "site")]
         done = subprocess.run([*command, docs, site], capture_output=True, errors="replace")
         if done.returncode == 0:
-            (site / note.name).write_text(sources)
-        if (site / "searchindex.js").is_file():
+            (site / NOTE).write_text(sources)
+        # Another test process may have built it meanwhile, and be reading it.
+        if (site / "searchindex.js").is_file() and not _is_made_from(built, sources):
             shutil.rmtree(built, ignore_errors=True)
             site.rename(built)
     return f"The manual has faults.\n{done.stderr}" if done.returncode else ""

@@ -139,7 +139,8 @@ def place_of(match: ResolverMatch) -> str | None:
 
 def help_address(match: ResolverMatch | None) -> str:
     """The manual's first page, where the request matched no route."""
-    return reverse("manual") + ((match and place_of(match)) or "")
+    place = place_of(match) if match else None
+    return reverse("manual") + (place or "")
 
 
 def screen_addresses() -> dict[str, str]:
