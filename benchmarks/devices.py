@@ -14,6 +14,7 @@ import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -103,6 +104,15 @@ def check(kept, phones):
     return {"Submissions sent": len(sent), "Kept once and applied": len(kept["submissions"])}
 
 
+def prepare(survey, count):
+    """In two halves side by side, since each device needs its first bundle."""
+    halves = (0, count // 2), (count // 2, count)
+    with ThreadPoolExecutor() as pool:
+        call = partial(survey.call, "national_survey.a_day", "prepare")
+        (first, last_attempt), (second, _) = pool.map(lambda half: call(*half), halves)
+    return first + second, last_attempt
+
+
 def measure(survey, processes, devices, last_attempt, supervisors):
     early = [Phone(each) for each in devices[: WARMING + ALONE]]
     phones = [Phone(each, repeats=n % 10 == 0) for n, each in enumerate(devices[len(early) :])]
@@ -158,7 +168,7 @@ def main():
         for survey in () if options.keep else surveys:
             stack.callback(survey.drop)
         ready = stack.enter_context(surveys[-1].scratch())
-        given = ready.call("national_survey.a_day", "prepare", options.devices + WARMING + ALONE)
+        given = prepare(ready, options.devices + WARMING + ALONE)
         columns = []
         for turn, processes in enumerate(options.processes):
             stack.callback((copy := ready.copy_as(f"{ready.name}_{turn}")).drop)

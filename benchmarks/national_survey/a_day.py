@@ -13,13 +13,13 @@ from surveyops.fieldwork.models import IS_CASE, ContactAttempt, DwellingUnit, Ho
 from surveyops.studies.models import Role, Study
 
 
-def prepare(count):
+def prepare(start, end):
     """Whole teams get devices. Their refused and vacant dwellings are opened again, as work."""
     study, devices = Study.objects.get(), []
     staff = study.memberships.filter(role=Role.INTERVIEWER).select_related("user").order_by("pk")
-    if staff.count() < count:
+    if staff.count() < end:
         raise SystemExit(f"The survey has {staff.count()} interviewers. Give more --locations.")
-    for user in (each.user for each in staff[:count]):
+    for user in (each.user for each in staff[start:end]):
         own = DwellingUnit.objects.filter(IS_CASE, household=None, assignments__interviewer=user)
         own.update(disposition="", screened_by=None, screened_at=None, review="")
         code = make_code(actor=user, study=study, user=user)

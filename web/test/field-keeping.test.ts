@@ -92,6 +92,26 @@ test("a network's own page is not taken for the server", async () => {
   assert.deepEqual([field.problem?.word, states(field)], ["notOurServer", [["waiting", ""]]]);
 });
 
+test("what a busy server did not take waits, and goes with the next sync", async () => {
+  const world = new World();
+  const { field } = await world.phone();
+  await field.submit(visit());
+
+  for (const busy of [
+    Response.json({ code: "unavailable", message: "Busy" }, { status: 503 }),
+    new Response("Gateway Timeout", { status: 504 }),
+    new Response("Too Many Requests", { status: 429 }),
+  ]) {
+    world.busy = busy;
+    await field.sync();
+    assert.deepEqual([field.problem?.status, states(field)], [busy.status, [["waiting", ""]]]);
+  }
+  world.busy = null;
+  await field.sync();
+
+  assert.deepEqual([field.problem, field.unsent.all, world.kept.size], [null, 0, 1]);
+});
+
 test("held work counts until it is applied, and refused work stays but stops no other", async () => {
   const world = new World();
   const { field } = await world.phone();

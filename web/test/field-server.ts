@@ -17,6 +17,8 @@ export class World {
   /** The request of this number fails, before or after the server has acted on it. */
   cut: { at: number; after: boolean } | null = null;
   portal = false;
+  /** What a busy server, or its proxy, answers to a batch. */
+  busy: Response | null = null;
   requests = 0;
   kept = new Map<string, string>();
   conflicts = 0;
@@ -38,6 +40,7 @@ export class World {
     fetch: async (address, asked = {}) => {
       const cut = this.cut?.at === ++this.requests ? this.cut : null;
       if (this.portal) return new Response("<h1>Welcome to the hotel</h1>");
+      if (this.busy && String(address).endsWith("submissions/")) return this.busy;
       if (cut && !cut.after) throw new TypeError("Failed to fetch");
       const answer = await this.answer(new URL(String(address), "https://localhost"), asked);
       if (cut) throw new TypeError("Failed to fetch");
