@@ -32,7 +32,7 @@ SEGMENT_WORDS = {
     "listing_incomplete": _("First complete the listing of {code}."),
     "no_walk": _("{code} has no doors that were drawn from a count."),
     "not_counted": _("{code} is listed by address, so it needs no count."),
-    "not_on_the_spot": _("In this study, dwellings are drawn on the site. Sync, and draw there."),
+    "not_on_the_spot": _("In this study, dwellings are drawn on the website. Sync, then use it."),
     "same_count": _("The count is already {count}."),
     "segment_closed": _("{code} can no longer be changed on this device."),
     "segment_counted": _("{code} has a count in place of a listing. Withdraw the count first."),

@@ -29,7 +29,9 @@ def test_a_lock_that_is_not_given_up_is_a_passing_outage(tmp_path):
     assert (outage.message, outage.passing) == ("The database is busy with other work.", True)
 
 
-def test_a_session_that_cannot_be_saved_is_an_outage_and_not_a_bad_request(fielded, client):
+def test_a_session_that_cannot_be_saved_is_an_outage_and_not_a_bad_request(
+    fielded, client, settings
+):
     def lost(execute, sql, *rest):
         if sql.startswith('UPDATE "django_session"'):
             raise OperationalError("server closed the connection")
@@ -38,6 +40,7 @@ def test_a_session_that_cannot_be_saved_is_an_outage_and_not_a_bad_request(field
     client.force_login(fielded.administrator)
     page = fielded.study.url("roster", fielded.cases().first().code)
     typed = fields_of(client.get(page)) | {"roster-0-age": "40", "roster-0-sex": "male"}
+    settings.SESSION_SAVE_EVERY_REQUEST = True
     with connection.execute_wrapper(lost):
         assert fields_of(client.post(page, typed), status=503) == typed
 

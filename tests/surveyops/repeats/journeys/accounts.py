@@ -12,7 +12,7 @@ from tests.studies import PASSWORD, design, make_user
 from tests.surveyops.repeats.sweep import covers
 
 
-@covers("login login_code logout password_change email_change two_factor tokens theme")
+@covers("login login_code logout password_change email_change two_factor tokens theme language")
 def ones_own_account(user):
     make_user("ana")
     login = {"username": "ana", "password": PASSWORD}
