@@ -6,4 +6,4 @@ class SamplingError(InputError):
 
 
 class SamplingWarning(InputWarning):
-    """The sample was drawn, but part of the frame had no chance, or a control gave way."""
+    """The sample was drawn, but part of the frame had no chance, or a control was not met."""

@@ -13,7 +13,7 @@ TOLERANCE = 1 - 1e-12
 
 
 def inclusion_probabilities(sizes: ArrayLike, n: int, *, certainty: float = 1.0) -> Floats:
-    """Each unit's probability n·M/ΣM, after certainty units are set aside at 1.
+    """Return each unit's probability n·M/ΣM, where M is its size. Certainty units get 1.
 
     A unit is certain if its size reaches `certainty` times the first interval ΣM/n. After
     that, a unit is certain if it reaches the whole of the new interval, until none does.

@@ -87,6 +87,7 @@ class Document(pydantic.BaseModel):
 
     @classmethod
     def from_dict(cls, given: Mapping[str, Any]) -> Self:
+        """Build the document from its file's keys. Raise `InvalidDocument` if any is wrong."""
         try:
             return cls.model_validate(given)
         except pydantic.ValidationError as error:
@@ -99,6 +100,7 @@ class Document(pydantic.BaseModel):
         return self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
 
     def to_toml(self) -> str:
+        """Return the document as the text of a TOML file."""
         return tomli_w.dumps(self.to_dict())
 
 

@@ -25,7 +25,11 @@ RowNumber = Annotated[int, pydantic.Field(ge=1)]
 
 
 class ReadOptions(Document):
-    """How to read one file. What is left out is detected, or asked for. See docs/files.md."""
+    """Options for reading one file. docs/files.md describes each of them.
+
+    An option that you leave out is detected. If it cannot be, the file is refused, and the message
+    names the option.
+    """
 
     member: str | None = pydantic.Field(None, description="the file to read in a zip archive")
     sheet: str | None = pydantic.Field(None, description="a sheet's name, or its number from 1")

@@ -59,12 +59,14 @@ def weigh(
     given: GivenReplicates | None = None,
     on_stage: Callable[[str], None] = lambda name: None,
 ) -> Result:
-    """Weight every stage of a recipe, redoing each step in every replicate.
+    """Weight every stage of a recipe, and repeat each step in every replicate.
 
-    `tables` supplies, by name, tables that would otherwise be read from beside the recipe.
-    `sampled_units` lists the strata and PSUs drawn, in case one of them has no row in the data.
-    `given` are replicates of the base weights, which take the place of those the units would give.
-    `on_stage` is called with each stage's name as it starts.
+    Return a `Result`, or raise `WeightingError`.
+
+    `tables` supplies, by name, tables that would otherwise be read from the recipe's folder.
+    `sampled_units` lists the strata and PSUs that were drawn, in case one has no row in the data.
+    `given` holds existing replicates of the base weights, to use instead of making new ones.
+    `on_stage` is called with each stage's name as the stage starts.
     """
     sources = Sources(tables or {}, recipe.directory, recipe.read)
     imputed: list[Imputed] = []

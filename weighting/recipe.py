@@ -122,7 +122,7 @@ class Recipe(Document):
         return list(dict.fromkeys(names))
 
     def normalised_stages(self) -> list[str]:
-        """Those whose weights were normalised, there or earlier, and met no totals since."""
+        """Name the stages whose weights are normalised, and have met no control totals since."""
         found: list[str] = []
         for stage in self.stages:
             normalised = stage.parent in found

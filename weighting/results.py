@@ -43,11 +43,12 @@ class _StepFactors(NamedTuple):
 
 @dataclass(frozen=True)
 class StageWeights:
-    """One stage's weights. Rows keep the order of the table that the stage weighs.
+    """One stage's weights. Rows keep the order of the table that the stage weights.
 
-    `entered` are the cases in its scope, after its `entry` and before its `steps`. Where its table
-    is not its parent's, `parent_row` gives each row's row there. `ids` name what is weighed, and
-    `row_ids` the table's rows; they differ only for families.
+    `entered` holds the cases in the stage's scope, after its `entry` and before its `steps`. If the
+    stage and its parent have different tables, `parent_row` gives each row's position in the
+    parent's table. `ids` identify the units that get a weight, and `row_ids` the table's rows. The
+    two differ only for families.
     """
 
     name: str
@@ -63,7 +64,7 @@ class StageWeights:
 
     @property
     def meets_controls(self) -> bool:
-        """Here, or in a stage that this one comes from."""
+        """Say whether this stage, or a stage that it comes from, meets control totals."""
         own = any(done.controls for done in self.steps)
         return own or (self.parent is not None and self.parent.meets_controls)
 
@@ -81,13 +82,13 @@ class StageWeights:
 
     @cached_property
     def weights(self) -> pd.Series:
-        """The full-sample weight of each respondent, indexed by id."""
+        """Return the full-sample weight of each respondent, indexed by id."""
         index = pd.Index(self.ids.iloc[self.respondents.rows])
         return pd.Series(self.respondents.weights.full_sample(), index, name="weight")
 
     @cached_property
     def replicates(self) -> Floats:
-        """Respondents × replicates."""
+        """Return the replicate weights: a row for each respondent, a column for each replicate."""
         return self.respondents.weights.matrix(slice(1, None))
 
     @property
@@ -102,7 +103,7 @@ class StageWeights:
         return weights
 
     def explain(self) -> pd.DataFrame:
-        """Every factor of every respondent's weight, from the base weight on.
+        """List every factor of every respondent's weight, starting with the base weight.
 
         The columns are the id, `stage`, `step` (its number in the stage), `title`, `cell` and
         `factor`. A respondent's factors multiply to their weight.
@@ -170,9 +171,10 @@ class StageWeights:
 
 @dataclass(frozen=True, eq=False)
 class Result(Mapping[str, StageWeights]):
-    """The weights of each stage, by name. `base` has them before any adjustment.
+    """The weights of each stage, by name, as in `result["interview"]`.
 
-    `data` and the tables in `sources` have the `imputed` values filled in.
+    `base` has the weights before any adjustment. `data` and the tables in `sources` have the
+    `imputed` values filled in.
     """
 
     recipe: Recipe
@@ -240,7 +242,7 @@ class Result(Mapping[str, StageWeights]):
 
     @property
     def warnings(self) -> list[str]:
-        """Limits that could not be kept, weight that was dropped, and other things to look at."""
+        """List what to check, such as limits that were not kept and weight that was dropped."""
         of_variance = [*self.design.warnings]
         if ignored := self.controls_ignored:
             of_variance.append(ignoring_controls(ignored, asked=self.recipe.variance.calibrated))

@@ -23,7 +23,10 @@ CASES = f"{CASE_LIST}.csv"
 def attach(
     book: Workbook, logic: Logic, given: Mapping[str, bytes], earlier: Mapping[str, bytes]
 ) -> dict[str, bytes]:
-    """The files to keep. Those of an `earlier` version serve where the form still names them."""
+    """Return the attached files to keep with a form.
+
+    A file of an `earlier` version is kept if the form still names it.
+    """
     files = checked(dict(given))
     if others := [name for name in given if name not in files]:
         book.warnings.add(f"Files of a kind that forms cannot use are left out: {some(others)}.")

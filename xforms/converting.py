@@ -55,10 +55,11 @@ def convert_xlsform(
     earlier_media: Mapping[str, bytes] | None = None,
     fallback_id: str = "form",
 ) -> Converted:
-    """Raises `FaultyForm` with all the problems that can be found at once.
+    """Check an XLSForm, and convert it to an XForm.
 
-    `known` are the columns of the list of cases, which the form's logic may use. `fill` says which
-    of them answers a question, by its name. A `Workbook` is used up.
+    Raise `FaultyForm` with all the problems that can be found at once. `known` are the columns of
+    the list of cases, which the form's logic may use. `fill` maps a question's name to the column
+    that answers it. Do not use a `Workbook` again after you pass it here.
     """
     book = read_workbook(source) if isinstance(source, bytes) else source
     columns = {c.name: c for c in (Column(e) if isinstance(e, str) else e for e in known)}

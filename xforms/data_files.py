@@ -23,7 +23,7 @@ PROBLEMS = ["file", "case", "row", "column", "value", "problem"]
 
 
 def write_data_files(tables: Sequence[Table], folder: Path, format: str) -> None:
-    """Beside the tables go codebook.csv, choices.csv and, if there are any, problems.csv."""
+    """Write the tables to a folder, with codebook.csv, choices.csv and any problems.csv."""
     codebook, choices, problems = [], [], []
     keys = [key for table in tables for key in table.keys]
     for table in tables:

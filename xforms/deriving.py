@@ -54,7 +54,7 @@ WHEN_SENT = ("SubmissionDate", "_submission_time")
 
 
 def form_from_export(content: bytes, name: str) -> bytes | None:
-    """None if the file is no export."""
+    """Make a form from an export of answers. Return None if the file is not an export."""
     try:
         if len(content) > WORKBOOK_BYTES or _is_xlsform(content):
             return None

@@ -39,7 +39,10 @@ class Difference:
 
 
 def differences(schemas: Sequence[Schema]) -> list[Difference]:
-    """Between the last two. Those before them decide which answers share a column."""
+    """List the differences between the last two versions of a form.
+
+    The earlier versions in `schemas` decide which answers share a column.
+    """
     old, new = schemas[-2:]
     pairs, gone = _paired(lay_out(schemas), old, new)
     moved = _out_of_order([each.path for each in old.questions], new, pairs)

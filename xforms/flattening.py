@@ -102,9 +102,10 @@ def flatten(
     is_personal: Callable[[Question], bool] = lambda question: question.personal,
     language: str = "",
 ) -> list[Table]:
-    """The form's table is first. Give the oldest version first.
+    """Turn answers into tables: first the form's table, and then one for each repeat.
 
-    Without `personal`, a question that is personal in any version has no columns.
+    Give the `schemas` with the oldest version first. Unless `personal` is true, a question that is
+    personal in any version has no columns.
     """
     tables = {each: _Rows(each, is_personal, personal) for each in lay_out(schemas)}
     for layout, rows in tables.items():

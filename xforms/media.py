@@ -47,7 +47,7 @@ def offered_at(path: Path) -> list[Offered]:
 
 
 def gather(offered: Iterable[Offered]) -> dict[str, bytes]:
-    """Their content by name, with each zip file unpacked."""
+    """Return the offered files' content by name, with each zip file unpacked."""
     given = list(offered)
     files: list[Offered] = []
     _check_limits(given, each_up_to=limits.ALL_FILES_BYTES)

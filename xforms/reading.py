@@ -37,7 +37,10 @@ CONTROLS = (*OF_CONTROL, "input", "upload", "range")
 
 
 def schema_of(xform: str | bytes, files: Mapping[str, bytes] | None = None) -> Schema:
-    """`files` are the form's attachments, from which some choices may come."""
+    """Read an XForm, and return its `Schema`.
+
+    `files` are the form's attachments, from which some choices may come.
+    """
     return _Reader(read_xml(xform), files or {}).schema()
 
 

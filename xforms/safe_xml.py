@@ -10,7 +10,7 @@ MOST_ELEMENTS = 500_000
 
 
 def read_xml(content: str | bytes, *, most_elements: int = MOST_ELEMENTS) -> Element:
-    """Tags and attributes lose their namespaces, which no form or answer needs to be read."""
+    """Parse XML, and drop the namespaces of tags and attributes, which nothing here needs."""
     builder, parser = TreeBuilder(), expat.ParserCreate(namespace_separator=" ")
     depth = count = 0
 

@@ -111,7 +111,7 @@ class ServerExport:
 
 
 def read_export(content: bytes, name: str, options: ReadOptions | None = None) -> ServerExport:
-    """A CSV file, a workbook, or a zip file of those and of media."""
+    """Read a server's export of answers: a CSV file, a workbook, or a zip of those and media."""
     options = options or ReadOptions()
     if odd := options.chosen().keys() - OPTIONS:
         raise FormError(

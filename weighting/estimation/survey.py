@@ -52,7 +52,9 @@ class Breakdown(TypedDict, total=False):
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """Make one with `taylor`, `replicated` or `from_folder`. See docs/python.md.
+    """Survey data with their weights and design, from which to make estimates.
+
+    Make one with `taylor`, `replicated` or `from_folder`. See docs/python.md.
 
     Each estimate is a table with a row for each domain. A variable is a column, or a condition such
     as "bmi >= 30". Rows with a missing value leave the estimate but stay in the design.
@@ -80,9 +82,11 @@ class Survey:
         lonely: str | None = None,
         df: int | None = None,
     ) -> Self:
-        """Variances by linearisation. With no `psu`, each row is one.
+        """Describe a survey whose variances come from Taylor linearisation.
 
-        `weight` is a column, which may be scaled, as in "v005 / 1000000".
+        `weight` is a column, which may be scaled, as in "v005 / 1000000". With no `psu`, each row
+        is a PSU. `fpc` is the column of the finite population correction. `lonely` says how to
+        treat a stratum with one PSU. `df` sets the degrees of freedom for every domain.
         """
         weights = declaring.read_weights(data, weight)
         given: dict[str, Any] = {
@@ -108,7 +112,11 @@ class Survey:
         rscales: Sequence[float] | None = None,
         df: int | None = None,
     ) -> Self:
-        """Variances from the columns whose names match the regular expression `replicates`."""
+        """Describe a survey whose variances come from columns of replicate weights.
+
+        `replicates` is a regular expression that matches those columns' names. `method` says how
+        they were made, such as "fay" with its `rho`.
+        """
         given: dict[str, Any] = {
             "method": method,
             "rho": rho,
@@ -135,7 +143,10 @@ class Survey:
         on: str | None = None,
         name: str = "the data",
     ) -> Self:
-        """A stage of a weights folder, joined to `data` by the folder's id or the column `on`."""
+        """Open one stage of a weights folder, and join its weights to `data`.
+
+        The join uses the folder's id column, or the column of `data` that `on` names.
+        """
         folder = weights if isinstance(weights, WeightsFolder) else WeightsFolder.at(weights)
         normalised = stage in folder.description.get("normalised", ())
         opened = folder.open_stage(stage, data, on=on, name=name)
@@ -143,7 +154,10 @@ class Survey:
         return cls(*opened, weight_name=stage, normalised=normalised, declared=given)
 
     def where(self, *conditions: str | pd.Series) -> Self:
-        """The domain that meets every condition, within the whole design."""
+        """Return the survey limited to the rows that meet every condition.
+
+        Standard errors still use the whole design.
+        """
         within = np.ones(len(self.data), dtype=bool) if self.within is None else self.within
         with_codes = set(self.with_codes)
         for given in conditions:
@@ -168,7 +182,11 @@ class Survey:
     def total(
         self, variable: str, *, categorical: bool = False, **breakdown: Unpack[Breakdown]
     ) -> pd.DataFrame:
-        """A sum or, for a column of categories, the count at each `level`."""
+        """Estimate a total or, for a column of categories, the count at each `level`.
+
+        `categorical` treats numeric codes as categories. Normalised weights are refused.
+        `Breakdown` describes the other options.
+        """
         self._require_population_weight()
         if breakdown.get("standardize") is not None:
             raise InputError("A total cannot be standardised. Ask for a mean or a proportion.")
@@ -178,17 +196,19 @@ class Survey:
         return self._finish(estimator, estimator.estimate(y, None), "total", breakdown)
 
     def mean(self, variable: str, **breakdown: Unpack[Breakdown]) -> pd.DataFrame:
+        """Estimate a variable's mean. `Breakdown` describes the options."""
         estimator, [y] = self._prepare([variable], breakdown)
         return self._finish(estimator, estimator.estimate(y, np.ones(len(y))), "mean", breakdown)
 
     def ratio(
         self, numerator: str, denominator: str, **breakdown: Unpack[Breakdown]
     ) -> pd.DataFrame:
+        """Estimate the ratio of two variables' totals. `Breakdown` describes the options."""
         estimator, [y, x] = self._prepare([numerator, denominator], breakdown)
         return self._finish(estimator, estimator.estimate(y, x), "ratio", breakdown)
 
     def proportion(self, variable: str, **breakdown: Unpack[Breakdown]) -> pd.DataFrame:
-        """The share at each `level` of a column, or that meets a condition."""
+        """Estimate the share at each `level` of a column, or the share that meets a condition."""
         if not is_condition(self.data, variable):
             return self._by_level(variable, "proportion", breakdown)
         estimator, [y] = self._prepare([variable], breakdown)
@@ -203,7 +223,10 @@ class Survey:
         by: Columns | None = None,
         level: float = USUAL_LEVEL,
     ) -> pd.DataFrame:
-        """With a list of shares, the table has a row for each, and the column `at`."""
+        """Estimate the quantile at the share `at`, such as 0.5 for the median.
+
+        If `at` is a list, the table has a row for each share, and a column `at`.
+        """
         shares = np.atleast_1d(at).tolist()
         if not shares or (wrong := [share for share in shares if not 0 <= share <= 1]):
             given = f", not {wrong[0]:g}" if shares else ""
@@ -226,7 +249,11 @@ class Survey:
         by: Columns | None = None,
         level: float = USUAL_LEVEL,
     ) -> pd.DataFrame:
-        """A row for each `term`. Columns of text, and those in `categorical`, are categories."""
+        """Fit a linear or `logistic` regression, and return a row for each `term`.
+
+        Columns of text, and those in `categorical`, are treated as categories. A logistic outcome
+        must be 0 or 1, or a condition.
+        """
         names = list(dict.fromkeys([*listed(predictors), *listed(categorical)]))
         y = self._measure(outcome)
         present = {outcome: ~np.isnan(y)} | {name: self._known(name) for name in names}
@@ -247,9 +274,9 @@ class Survey:
         return shown(domains, table)
 
     def association(self, first: str, second: str, *, by: Columns | None = None) -> pd.DataFrame:
-        """Rao and Scott's test that two columns or conditions are independent, in each domain.
+        """Test that two columns or conditions are independent, by Rao and Scott's method.
 
-        The columns are `f`, `ndf`, `ddf`, `p_value` and `n`.
+        The table has a row for each domain, with `f`, `ndf`, `ddf`, `p_value` and `n`.
         """
         present = {name: self._known(name) for name in (first, second)}
         domains = form_domains(self._coded, self._usable(present), by=listed(by))
@@ -389,7 +416,7 @@ class Survey:
 
     @property
     def respondent_count(self) -> int:
-        """Those who have a weight and meet the conditions, whatever values they lack."""
+        """Count the rows that have a weight and meet the conditions, even with missing values."""
         within = True if self.within is None else self.within
         return int(np.count_nonzero(self._respondents & within))
 

@@ -32,7 +32,10 @@ FEW_VALUES = 10
 
 @dataclass(frozen=True)
 class NonresponseAnalysis:
-    """docs/nonresponse.md has the tables' columns. One that was not asked for is empty."""
+    """The tables that compare a stage's respondents with its full sample.
+
+    docs/nonresponse.md lists their columns. A table that was not asked for is empty.
+    """
 
     sample: StageSample
     overall: pd.Series
@@ -48,6 +51,7 @@ class NonresponseAnalysis:
 
     @property
     def r_indicator(self) -> float:
+        """Return the R-indicator, or NaN if there is none."""
         return self.representativity.r_indicator if self.representativity else float("nan")
 
     @property
@@ -70,10 +74,12 @@ def analyse_nonresponse(
 ) -> NonresponseAnalysis:
     """Compare a stage's respondents with all of its eligible cases.
 
-    `variables` are known for both, and `outcomes` for respondents alone. Text columns are
-    categories, and so are those in `categorical`. A few whole numbers get a warning that they may
-    be codes, unless their column is in `numeric`. `attempts` names the column that counts them.
-    The columns are those of the stage's table, or of a `table` with the same rows.
+    `variables` are columns that are known for every case. `outcomes` are known only for
+    respondents. `attempts` names the column that counts contact attempts. These are columns of the
+    stage's table, or of a `table` with the same rows.
+
+    Text columns are categories, and so are those in `categorical`. A column with only a few whole
+    numbers gets a warning that they may be codes, unless it is in `numeric`.
     """
     if not variables:
         raise WeightingError("Name at least one variable that nonrespondents have too.")

@@ -84,7 +84,11 @@ def write_nonresponse(
     labels: Mapping[str, str] | None = None,
     steering: Steering | None = None,
 ) -> None:
-    """Write the tables and the report, all or nothing. `labels` stand for variables' names."""
+    """Write an analysis's tables and report to a folder, either all of them or none.
+
+    `labels` gives the text to show in place of each variable's name. `steering` adds a ranking from
+    `rank_open_cases`.
+    """
     stage, fitted = analysis.sample.asked.name, analysis.representativity
     report = Report(title, analysis_blocks(analysis, labels or {}), f"Stage: {stage}")
     files = analysis_files(analysis, report)

@@ -37,7 +37,10 @@ class TooLittleKnownError(WeightingError):
 
 @dataclass(frozen=True)
 class Steering:
-    """docs/steering.md has the tables' columns. `left_out` says why a variable was not used."""
+    """A ranking of the open cases, from `rank_open_cases`.
+
+    docs/steering.md lists the tables' columns. `left_out` says why a variable was not used.
+    """
 
     cases: pd.DataFrame
     groups: pd.DataFrame
@@ -52,7 +55,10 @@ class Steering:
 
     @cached_property
     def representativity(self) -> Representativity | None:
-        """Of the variables with few enough groups to fit. It takes longer than the ranking."""
+        """Fit the R-indicator's model, to the variables that have few enough groups.
+
+        This takes longer than the ranking. The result is None if no model can be fitted.
+        """
         count, variables = len(self.shares), [each.variable for each in self.balances]
         status = np.where(self.responded, Status.RESPONDENT, Status.NONRESPONDENT).astype(np.int8)
         weights = Weights.start(self.shares, np.zeros(count, np.intp), np.ones((1, 0)))
@@ -90,11 +96,12 @@ def rank_open_cases(
     still_open: ArrayLike | None = None,
     categorical: Collection[str] = (),
 ) -> Steering:
-    """Rank the open cases by base weight × how far the response of cases like them falls short.
+    """Rank the open cases by base weight × the shortfall in response among similar cases.
 
-    `cases` are all that are or may be eligible, each with an item of `weights`, `responded` and
-    `still_open`. By default every nonrespondent is open. A case of no weight is left out.
-    Numbers are cut at their quartiles unless `categorical`. Equal cases stay in their order.
+    `cases` has a row for every case that is or may be eligible. `weights`, `responded` and
+    `still_open` each have one value for each row. By default every nonrespondent is open. A case
+    with no weight is left out. Numbers are cut at their quartiles, unless they are in
+    `categorical`. Cases that tie stay in their order.
     """
     weight, done = _weights(weights, len(cases)), _mask(responded, "responded", len(cases))
     workable = ~done if still_open is None else ~done & _mask(still_open, "still_open", len(cases))

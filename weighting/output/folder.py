@@ -49,11 +49,12 @@ def write_folder(
     notes: Sequence[str] = (),
     interim: bool = False,
 ) -> None:
-    """Write the weights, their description, the report and the load scripts, all or nothing.
+    """Write a weights folder: the weights, their description, the report and the load scripts.
 
-    `variables` is a table of data to go with the weights, by id, and `household_variables` one
-    for the stages that have another id; `checksums` are those of inputs that the caller read;
-    `interim` marks every file as not final.
+    Either every file is written, or none. `with_base` adds the base weights. `variables` is a table
+    of data to go with the weights, by id. `household_variables` is such a table for the stages that
+    have another id. `checksums` are those of the inputs that the caller read. `interim` marks every
+    file as not final.
     """
     description = describe(result, format=format, notes=notes, interim=interim) | {
         "warnings": result.warnings,

@@ -108,7 +108,10 @@ class Indicator(Document):
 
 
 class TablePlan(Document):
-    """See docs/tables.md. `labels` head the columns of domains, and `values` name their codes."""
+    """A plan of tables: which indicators to estimate, and by which groups. See docs/tables.md.
+
+    `labels` gives the heading for each grouping column, and `values` the names of its codes.
+    """
 
     title: Text = "Tables"
     by: Breakdowns = pydantic.Field(default_factory=list)
@@ -178,7 +181,7 @@ class TablePlan(Document):
         return list(dict.fromkeys(tuple(dict.fromkeys(listed(each))) for each in given))
 
     def changed(self, **changes: Any) -> Self:
-        """Without the labels and values of columns that it then no longer uses."""
+        """Return a changed copy, without the labels and values of columns it no longer uses."""
         draft = self.from_dict(self.to_dict() | changes | {"labels": {}, "values": {}})
         grouping = {fold(name) for by in draft.all_breakdowns for name in by}
         labels = changes.get("labels", self.labels)

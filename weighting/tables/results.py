@@ -34,7 +34,11 @@ def format_of(path: str | Path) -> str:
 
 @dataclass(frozen=True)
 class Tables:
-    """`figures` is the tidy table. `origin` names the data, and `notices` hold for all tables."""
+    """The tables that `tabulate` made from a plan.
+
+    `figures` has all the estimates in one tidy table. `origin` names the data, and `notices` apply
+    to every table.
+    """
 
     plan: TablePlan
     estimated: Sequence[Estimated]
@@ -70,7 +74,7 @@ class Tables:
 
     @property
     def warnings(self) -> list[str]:
-        """Each once, with the indicators that it is about."""
+        """List each warning once, with the indicators that it is about."""
         about: dict[str, list[str]] = {}
         for each in self.estimated:
             for warning in each.warnings:
@@ -86,6 +90,7 @@ class Tables:
 
     @cached_property
     def r_code(self) -> str:
+        """Return an R script that makes the same estimates."""
         notes = [self.origin, *filter(None, [self.banner]), *self.notices]
         return r_script(self.plan, self.estimated, self.files, notes)
 
@@ -112,7 +117,7 @@ class Tables:
         return writers[format](self.report)
 
     def write(self, path: str | Path) -> None:
-        """In the format of its ending: .csv, .xlsx, .docx, .html or .R."""
+        """Write the tables in the format of the path's extension: csv, xlsx, docx, html or R."""
         content = self.as_bytes(format_of(path))
         try:
             with replacing(Path(path)) as whole:
@@ -128,9 +133,9 @@ def tabulate(
     weights: str | Path | None = None,
     on: str | None = None,
 ) -> Tables:
-    """The tables of a plan, from a `Survey`, or from variables and a folder of `weights`.
+    """Make the tables of a plan, from a `Survey` or from data and a folder of `weights`.
 
-    With a folder, an indicator that names no stage takes the one that suits its variables.
+    With a folder, an indicator that names no stage uses the stage that suits its variables.
     """
     plan = plan if isinstance(plan, TablePlan) else TablePlan.read(plan)
     source: Source
