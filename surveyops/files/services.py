@@ -24,7 +24,7 @@ _ON_TRIAL = ContextVar("on_trial", default=False)
 
 @contextmanager
 def trial() -> Iterator[None]:
-    """Take back whatever is written inside, and put no file in the storage."""
+    """Roll back whatever is written inside this block, and put no file in the storage."""
     outer = _ON_TRIAL.set(True)
     try:
         with locking_late():
@@ -35,7 +35,10 @@ def trial() -> Iterator[None]:
 
 
 def store(*, study: Study, name: str, content: bytes | IO[bytes]) -> StoredFile:
-    """Keep a file. The same name and content again give the same record, and repair its file."""
+    """Store a file, and return its record.
+
+    The same name and content again return the same record, and repair its file if it is damaged.
+    """
     stream = io.BytesIO(content) if isinstance(content, bytes) else content
     stream.seek(0)
     sha256, name = storage.sha256_of(stream), name[-255:]
@@ -52,7 +55,7 @@ def store(*, study: Study, name: str, content: bytes | IO[bytes]) -> StoredFile:
 
 
 def discard(stored: StoredFile) -> None:
-    """Delete the row, and then the file. One that cannot be deleted stays until an erasure."""
+    """Delete the row, and then the file. A file that cannot be deleted stays until an erasure."""
     stored.delete()
     # Not a `partial`, whose lack of a name fails Django as it logs the failure.
     transaction.on_commit(lambda: storage.delete(stored.path), robust=True)
@@ -98,7 +101,7 @@ def read_original(
     *,
     columns: Sequence[str] = (),
 ) -> Reading:
-    """A user's file, read as a table: whole, or only some `columns`."""
+    """Read a user's stored file as a table, whole or only some `columns`."""
     key = reader, (options or ReadOptions()).model_dump_json(), *columns
     if key not in original.readings:
         read = partial(reader, columns=columns) if columns else reader
@@ -108,7 +111,7 @@ def read_original(
 
 
 def read_upload(original: StoredFile) -> pd.DataFrame:
-    """A table whose doubts were settled when it was uploaded."""
+    """Read an uploaded table, without asking again about rows of totals or short ids."""
     settled = ReadOptions(total_rows="keep", short_ids="keep")
     return read_file(read_stored(original), name=original.name, options=settled).table
 
@@ -133,7 +136,10 @@ def try_storage() -> None:
 
 
 def require_same_storage() -> None:
-    """A worker with a folder of its own would record files that no one else can open."""
+    """Refuse to go on if this process cannot see the stored files that the database names.
+
+    A worker with a separate folder would record files that no other process can open.
+    """
     paths = StoredFile.objects.kept().order_by("-id").values_list("path", flat=True)[:100]
     if paths and not any(map(storage.exists, paths)):
         raise Refusal(

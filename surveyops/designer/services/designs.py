@@ -40,6 +40,7 @@ def create_study(
     seed: int | None = None,
     synthetic: bool = False,
 ) -> Study:
+    """Create a study from a design. Only an administrator may. The default seed is random."""
     if not is_administrator(actor):
         raise Forbidden(_("Only an administrator can start a study."))
     if not re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,39}", code):
@@ -118,7 +119,7 @@ def require_version(study: Study, version: int) -> None:
 
 
 def check_change(study: Study, design: StudyFile) -> None:
-    """Refuse a design, sound in itself, that cannot take the place of the study's."""
+    """Refuse a design that is valid in itself, but cannot replace the study's current design."""
     if study.design_locked and (refusals := amendments.judge(study.design, design).refusals):
         lead = _("This part of the design was locked by the first draw.")
         raise Refusal(f"{lead} {some(refusals, ' ')}", reason="design_locked")

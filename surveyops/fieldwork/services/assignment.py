@@ -48,7 +48,7 @@ def assign(
 
 @transaction.atomic
 def end_assignments(*, actor: User, study: Study, interviewer: User) -> None:
-    """Leave all of someone's cases with nobody."""
+    """End all of an interviewer's assignments, so that those cases are unassigned."""
     require_role(actor, study, Role.ADMINISTRATOR)
     held = held_in(study, interviewer)
     found = held.select_related("dwelling__segment__location", "person__location")
@@ -64,7 +64,7 @@ def log_assignments(
     study: Study,
     changes: Iterable[tuple[DwellingUnit | SampledPerson, str | None, str | None]],
 ) -> None:
-    """Each case comes with the username of who had it, and of who has it now."""
+    """Log changes of assignment. Each is a case, its earlier username and its new username."""
     audit.log_all(
         audit.entry(
             Action.ASSIGN,

@@ -42,7 +42,7 @@ class Unfinished:
 
 
 def unfinished_in(location: Location) -> list[Unfinished]:
-    """Everything that stops a close-out."""
+    """List the unfinished work that stops a location from being closed."""
     design = location.study.design
     dwellings = DwellingUnit.objects.filter(segment__location=location)
     cases = dwellings.filter(IS_CASE)
@@ -86,6 +86,7 @@ def _refuse_if_lost(location: Location) -> None:
 
 @transaction.atomic
 def close_out(*, actor: User, location: Location) -> None:
+    """Close a location. Refuse if it is lost, has unfinished work, or must wait for devices."""
     lock_location(location, actor=actor, even_if_closed=True)
     _refuse_if_lost(location)
     still_open = Location.objects.filter(pk=location.pk, closed_at=None)
@@ -112,6 +113,7 @@ def close_out(*, actor: User, location: Location) -> None:
 
 @transaction.atomic
 def reopen_location(*, actor: User, location: Location, reason: str) -> None:
+    """Reopen a closed location. Only an administrator may, and must give a reason."""
     hold(location, even_if_closed=True)
     require_role(actor, location.study, Role.ADMINISTRATOR)
     _refuse_if_lost(location)

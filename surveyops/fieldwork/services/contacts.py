@@ -41,9 +41,10 @@ def record_contact(
     stage: str = SCREENER,
     visit: Visit = NOW,
 ) -> ContactAttempt:
-    """Record an attempt at a dwelling's screener, or at a stage of a person. A repeat is one.
+    """Record a contact attempt, at a dwelling's screener or at a person's stage.
 
-    A visit's time, if it has one, takes the place of the contact's.
+    The same attempt sent twice is recorded once. If the visit has a time, that time replaces the
+    contact's.
     """
     location, study = subject.location, subject.study
     contact = replace(contact, at=visit.at or contact.at)

@@ -63,7 +63,7 @@ def save_quick_counts(
 
 @transaction.atomic
 def draw_second_phase(*, actor: User, location: Location) -> Draw:
-    """Keep some of the counted segments. Only those are listed."""
+    """Draw a subsample of the counted segments. Only the segments drawn are then listed."""
     lock_location(location, actor=actor)
     study = location.study
     if existing := SECOND_PHASE.current(study, location.code):

@@ -31,7 +31,10 @@ from surveyops.selection.services.draws import DrawKind
 
 
 def unrecorded_cases(locations: Iterable[Location]) -> QuerySet[DwellingUnit]:
-    """Cases with nothing on record, in listing order. A missed dwelling stands with its host."""
+    """Return the cases with nothing on record, in listing order.
+
+    Missed dwellings are left out, and so are the dwellings at which they were found.
+    """
     held = Submission.objects.filter(UNSETTLED, location__in=locations).values("case")
     return (
         DwellingUnit.objects.filter(
@@ -50,7 +53,10 @@ def unrecorded_cases(locations: Iterable[Location]) -> QuerySet[DwellingUnit]:
 
 
 def unrecorded_persons(locations: Iterable[Location]) -> QuerySet[SampledPerson]:
-    """Sampled persons with nothing on record, by domain so that each keeps its share."""
+    """Return the sampled persons with nothing on record.
+
+    They are ordered by domain, so that a systematic draw keeps each domain's share.
+    """
     unworked = SampledPerson.objects.filter(
         location__in=locations, deselected_by=None, outcomes=None, contacts=None, interviews=None
     )
@@ -59,7 +65,10 @@ def unrecorded_persons(locations: Iterable[Location]) -> QuerySet[SampledPerson]
 
 
 def unworked_cases(location: Location) -> QuerySet[DwellingUnit]:
-    """One on a device may have been visited, so it runs no risk and keeps its weight."""
+    """Return the cases that may be deselected: those with nothing recorded, and on no device.
+
+    A case on a device may have been visited, so it is never dropped and keeps its weight.
+    """
     return on_devices.off_devices(unrecorded_cases([location]), location)
 
 
@@ -98,9 +107,10 @@ THINNING = DrawKind(
 
 @transaction.atomic
 def deselect_cases(*, actor: User, location: Location, drop: int, turn: int) -> Draw:
-    """Drop some unworked cases. Those that ran the risk and stay take over their weight.
+    """Drop some unworked cases at random. The unworked cases that stay take over their weight.
 
-    `turn` is `DESELECTION.next_turn`, as the caller saw it, so a repeat drops no more.
+    `turn` is the value of `DESELECTION.next_turn` that the caller saw. It stops a repeated request
+    from dropping more cases.
     """
     if location.study.design.dwellings.until_complete:
         raise Refusal(
@@ -112,7 +122,7 @@ def deselect_cases(*, actor: User, location: Location, drop: int, turn: int) -> 
 
 @transaction.atomic
 def thin_persons(*, actor: User, location: Location, drop: int, turn: int) -> Draw:
-    """As `deselect_cases`, for sampled persons beyond the location's capacity."""
+    """Drop some unworked sampled persons at random, as `deselect_cases` drops cases."""
     return _drop(THINNING, actor, location, unrecorded_persons([location]), drop, turn)
 
 

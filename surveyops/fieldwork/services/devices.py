@@ -22,7 +22,10 @@ from surveyops.selection.services.locks import hold
 
 @transaction.atomic
 def revoke_device(*, actor: User, device: Device) -> None:
-    """It gets nothing more, and nothing waits for it. What it still sends is kept, and held."""
+    """Revoke a device, so that it gets no more data and the office no longer waits for it.
+
+    Work that the device still sends is stored and held.
+    """
     if not may_manage(actor, device.study, device.user, device.role):
         raise Forbidden(_("You cannot revoke the devices of %(user)s.") % {"user": device.user})
     if Device.objects.filter(pk=device.pk).exclude(revoked_at=None).exists():
@@ -33,14 +36,20 @@ def revoke_device(*, actor: User, device: Device) -> None:
 
 @transaction.atomic
 def log_out(device: Device) -> None:
-    """It has nothing left to send. A revoked app says so too, before it removes its data."""
+    """Log out a device that has nothing left to send, and forget which cases it had.
+
+    The app on a revoked device also logs out, before it removes its data.
+    """
     _revoke(device.user, device, {"because": "logged out"}, logged_out=True, waiting=0)
     device.holdings.all().delete()
 
 
 @transaction.atomic
 def revoke_unwarranted_devices(*, actor: User, user: User) -> None:
-    """After a change to someone's role or account, so that changing it back revives none."""
+    """Revoke the devices that a user may no longer have, or may no longer give to others.
+
+    Call this after a change of role or account, so that undoing the change restores no device.
+    """
     own = Device.objects.filter(Q(user=user) | Q(made_by=user), revoked_at=None, token=None)
     for device in own:
         if not is_warranted(device):
@@ -49,7 +58,10 @@ def revoke_unwarranted_devices(*, actor: User, user: User) -> None:
 
 @transaction.atomic
 def revoke_own_devices(*, actor: User, user: User, reason: str) -> None:
-    """Those that the account set up itself. A team's phones outlast its supervisor's password."""
+    """Revoke the devices that a user set up for their own use.
+
+    Devices that they set up for others stay, so a supervisor's new password stops no team.
+    """
     for device in Device.objects.filter(user=user, made_by=user, revoked_at=None):
         _revoke(actor, device, {"because": reason})
 
@@ -64,7 +76,10 @@ def _revoke(actor: User, device: Device, after: object, **more: object) -> None:
 
 @transaction.atomic
 def call_back(*, actor: User, location: Location, codes: Collection[str]) -> int:
-    """Keep cases or segments off all devices, from each one's next sync. Count the new recalls."""
+    """Call cases or segments back from all devices, and return the number of new recalls.
+
+    Each device gives them up at its next sync.
+    """
     lock_location(location, actor=actor, even_if_closed=True)
     known = {
         *DwellingUnit.objects.filter(segment__location=location).values_list("code", flat=True),
@@ -82,13 +97,19 @@ def call_back(*, actor: User, location: Location, codes: Collection[str]) -> int
 
 @transaction.atomic
 def end_recall(*, actor: User, location: Location, only: str = "") -> int:
-    """Let devices have a location's called-back cases again, or `only` one. Count them."""
+    """Let devices have a location's called-back cases again, and return how many there were.
+
+    `only` limits this to the case with that code.
+    """
     lock_location(location, actor=actor, even_if_closed=True)
     return lift_recall(actor, location, only)
 
 
 def lift_recall(actor: User, location: Location, only: str = "") -> int:
-    """Once the step that they were called back for is taken. The caller holds the location."""
+    """End a location's recalls, after the step for which the cases were called back.
+
+    The caller must have locked the location. Return the number of recalls that ended.
+    """
     recalls = location.recalls.filter(code=only) if only else location.recalls.all()
     if codes := sorted(recalls.values_list("code", flat=True)):
         recalls.delete()
@@ -98,7 +119,7 @@ def lift_recall(actor: User, location: Location, only: str = "") -> int:
 
 @transaction.atomic
 def stop_waiting(*, actor: User, holdings: on_devices.Holdings) -> None:
-    """End holdings on someone's word, where the device cannot confirm that they are gone."""
+    """Record that devices no longer have these cases, when the devices cannot confirm it."""
     for location in Location.objects.filter(pk__in=holdings.values("location")).order_by("code"):
         lock_location(location, actor=actor, even_if_closed=True)
     _give_up(actor, holdings)
@@ -114,7 +135,10 @@ def _give_up(actor: User, holdings: on_devices.Holdings) -> None:
 
 
 def before_voiding(actor: User, draw: Draw) -> Refusal | None:
-    """Why devices stop a draw from being voided, if they do."""
+    """Prepare to void a draw: lock its locations, and end their recalls.
+
+    Return a refusal if devices still have the draw's cases, and otherwise None.
+    """
     locations = draw.study.locations.order_by("code")
     if draw.kind not in (WHOLE_SAMPLE, RECORDED):
         locations = locations.filter(code=draw.scope)

@@ -58,7 +58,7 @@ DWELLINGS = DrawKind(
 
 
 def dwelling_rates(location: Location) -> dict[str, float]:
-    """The rate that the design calls for in each segment, before it is capped at 1."""
+    """Return the design's dwelling rate in each segment, before it is capped at 1."""
     return {
         segment.code: procedures.dwelling_rate(
             location.take,
@@ -89,16 +89,19 @@ def require_listed(location: Location) -> None:
 
 
 def require_off_devices(location: Location) -> None:
-    """The app may have drawn from another listing, and its interviews would then be wasted."""
+    """Refuse if the field app has this location, and may draw its dwellings offline.
+
+    The app may have drawn from a different listing, and its interviews would then be wasted.
+    """
     if location.study.design.dwellings.on_the_spot:
         on_devices.refuse_if_any(on_devices.holdings_in([location]).filter(on_devices.OF_THE_APP))
 
 
 @transaction.atomic
 def draw_dwellings(*, actor: User, location: Location, from_device: bool = False) -> Draw:
-    """Sample a location's dwellings, deal them into release groups and give each its number.
+    """Draw a location's dwellings, and give each a release group and a selection number.
 
-    Counted dwellings, and the first of those that open in turn, become cases at once.
+    Counted dwellings become cases at once. Where doors open in turn, the first doors do.
     """
     lock_location(location, actor=actor)
     study = location.study
@@ -161,9 +164,10 @@ def mark_drawn(
 
 @transaction.atomic
 def release_group(*, actor: User, group: ReleaseGroup, up_to: int | None = None) -> None:
-    """Turn a group's dwellings into cases. This cannot be undone.
+    """Release a group's dwellings to the field as cases. This cannot be undone.
 
-    `up_to` releases a part: that many in all, in the random order that the draw gave them.
+    `up_to` releases only a part: it is how many of the group should be released in total. They are
+    taken in the random order that the draw gave them.
     """
     location = group.location
     lock_location(location, actor=actor)

@@ -51,10 +51,11 @@ def scope_of(turn: int) -> str:
 def draw_follow_up(
     *, actor: User, study: Study, fraction: float, expected: int | None = None
 ) -> tuple[Draw, bool]:
-    """Draw from the cases that are open now, and say whether the draw is new. It cannot be undone.
+    """Draw a `fraction` of the open cases for follow-up. This cannot be undone.
 
-    `expected` is the number open, as the caller saw it. A case has one chance: a later follow-up
-    is of the cases released since, and with none of those a repeat gives the last draw.
+    Return the draw, and whether it is new. `expected` is the number of open cases that the caller
+    saw. A case has only one chance, so a later follow-up draws from the cases released since. If
+    there are none, the last draw is returned.
     """
     study = lock_study(study, actor=actor)
     check_follow_up(study.design)
@@ -104,7 +105,10 @@ def describe(draw: Draw, *, new: bool = True) -> str:
 
 
 def inherit_follow_up(host: DwellingUnit, found: list[DwellingUnit]) -> None:
-    """A dwelling that is found after the cut-off is reached only if its host is."""
+    """Give missed dwellings the follow-up result of `host`, the dwelling where they were found.
+
+    A dwelling that is found after the cut-off can be reached only if its host is followed up.
+    """
     for own in FollowUp.objects.filter(dwelling=host).values("draw_id", "probability", "drawn"):
         FollowUp.objects.bulk_create(
             FollowUp(dwelling=each, **own) for each in found if each.is_case

@@ -96,7 +96,7 @@ def save_listing(
     version: int,
     visit: Visit = NOW,
 ) -> None:
-    """Add, change and remove lines. Additions overwrite nothing, so they are never stale."""
+    """Add, change and remove a listing's lines. Additions are never refused as stale."""
     segment = _lock_segment(segment, actor, visit)
     submission = submission_of(segment, actor, version, entries)
     if audit.was_applied(submission):

@@ -32,7 +32,10 @@ def lock_location(location: Location, *, actor: User, even_if_closed: bool = Fal
 
 
 def lock_to_key_in(location: Location, *, actor: User) -> None:
-    """As `lock_location`, for listings, screeners and outcomes, which office staff enter too."""
+    """Lock the location as `lock_location` does, but let office staff enter data too.
+
+    Use this for listings, screeners and outcomes.
+    """
     if role_of(actor, location.study) == Role.OFFICE:
         hold(location)
     else:
@@ -67,7 +70,10 @@ def _as_it_is(dwelling: Blank, segment: Blank) -> QuerySet[DwellingUnit]:
 
 
 def lock_case(dwelling: DwellingUnit, *, actor: User, visit: Visit = NOW) -> DwellingUnit:
-    """A released dwelling as it is now, held for someone who may work on it."""
+    """Lock a dwelling's location, and check that the actor may work on the case.
+
+    Return the dwelling, read again under the lock. Refuse if it is not a case in the field.
+    """
     _hold_case(dwelling, actor, visit)
     if (current := _as_it_is.first(dwelling, dwelling.segment)) is None:
         raise DwellingUnit.DoesNotExist
@@ -96,7 +102,10 @@ def lock_case(dwelling: DwellingUnit, *, actor: User, visit: Visit = NOW) -> Dwe
 
 
 def lock_person(person: SampledPerson, *, actor: User, visit: Visit = NOW) -> SampledPerson:
-    """A sampled person as they are now, held for someone who may work on their case."""
+    """Lock a person's location, and check that the actor may work on the case.
+
+    Return the person, read again under the lock. Refuse if the person was deselected.
+    """
     if dwelling := person.dwelling:
         lock_case(dwelling, actor=actor, visit=visit)
     else:

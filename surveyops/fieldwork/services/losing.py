@@ -30,7 +30,10 @@ def _checked(reason: str) -> str:
 
 @transaction.atomic
 def lose_location(*, actor: User, location: Location, reason: str) -> bool:
-    """Whether anything changed. Another reason for one that is lost takes the first one's place."""
+    """Record that a location cannot be visited, and return whether anything changed.
+
+    If the location is already lost, the new reason replaces the old one.
+    """
     lock_location(location, actor=actor, even_if_closed=True)
     if not location.study.design.frame_kind.loses_locations:
         message = _(
@@ -64,7 +67,10 @@ def lose_location(*, actor: User, location: Location, reason: str) -> bool:
 
 @transaction.atomic
 def regain_location(*, actor: User, location: Location, reason: str = "") -> bool:
-    """Whether it was lost. Work that arrived meanwhile is applied."""
+    """Take back a location's loss, and apply the work that arrived while it was lost.
+
+    Return False if the location was not lost.
+    """
     lock_location(location, actor=actor, even_if_closed=True)
     lost, reason = Location.objects.filter(pk=location.pk).exclude(lost_at=None), _checked(reason)
     if not lost.update(lost_at=None, closed_at=None, lost_because=""):

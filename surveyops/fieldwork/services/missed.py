@@ -56,11 +56,12 @@ def add_missed_dwellings(
     confirmed: bool = False,
     visit: Visit = NOW,
 ) -> list[DwellingUnit]:
-    """Record unlisted dwellings, and return them. Those that are taken become cases.
+    """Record dwellings that the listing missed, and return them. Those selected become cases.
 
-    Once more have been found here than the design's limit, new ones are taken at the rate
-    limit ÷ found. One that is already recorded keeps its result, even if it was withdrawn.
-    Unless they are `confirmed` as separate dwellings, any that look like others are queried.
+    Once more have been found at this address than the design's limit, new ones are selected at the
+    rate limit ÷ found. A dwelling that is already recorded keeps its result, even if it was
+    withdrawn. An address that looks like another is refused, unless `confirmed` says that it is a
+    separate dwelling.
     """
     host = lock_case(found_at, actor=actor, visit=visit)
     visit.check(actor, host.study)
@@ -137,7 +138,7 @@ def _lock_missed(dwelling: DwellingUnit, actor: User) -> DwellingUnit:
 def correct_missed_dwelling(
     *, actor: User, dwelling: DwellingUnit, address: Address, version: int, confirmed: bool = False
 ) -> None:
-    """Change how a missed dwelling's address is written. Its chance and its result stand."""
+    """Correct a missed dwelling's address. Its probability and selection do not change."""
     dwelling = _lock_missed(dwelling, actor)
     before, was = snapshot(dwelling), _address(dwelling)
     if address == was:
@@ -171,9 +172,10 @@ def correct_missed_dwelling(
 
 @transaction.atomic
 def withdraw_missed_dwelling(*, actor: User, dwelling: DwellingUnit, reason: str) -> None:
-    """Take a mistaken one out of the sample. Its row and its draw stay on record.
+    """Take a missed dwelling that was added by mistake out of the sample.
 
-    The others of its draw keep their factor, since each had the chance that the draw gave it.
+    Its row and its draw stay on record. The other dwellings of that draw keep their factor, since
+    their chance of selection has not changed.
     """
     dwelling = _lock_missed(dwelling, actor)
     if dwelling.is_withdrawn:
@@ -234,7 +236,7 @@ def _draw_of(dwelling: DwellingUnit) -> Draw:
 def withdraw_missed_report(
     *, actor: User, dwelling: DwellingUnit, reason: str, visit: Visit = NOW
 ) -> None:
-    """Take back a report of an unlisted dwelling, which stops close-out and final runs."""
+    """Withdraw a report of an unlisted dwelling. An open report blocks close-out and final runs."""
     dwelling = lock_case(dwelling, actor=actor)
     visit.check(actor, dwelling.study)
     if not reason.strip():

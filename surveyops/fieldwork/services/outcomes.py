@@ -28,8 +28,8 @@ def record_outcome(
 ) -> int | None:
     """Record how a stage ended for a person, and return the version that the caller now knows.
 
-    An empty disposition clears the outcome. With no `version`, none may be replaced.
-    Replacing one needs a `reason`, unless a refusal is converted.
+    An empty disposition clears the outcome. To replace an outcome, give the `version`. Give a
+    `reason` too, unless a refusal is being converted.
     """
     case, study = person.case, person.study
     person, design = lock_person(person, actor=actor, visit=visit), study.design

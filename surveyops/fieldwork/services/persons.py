@@ -99,6 +99,7 @@ def draw_input(
 def select_late_members(
     actor: User, household: Household, added: Sequence[HouseholdMember]
 ) -> None:
+    """Give members whom a correction added their chance of selection, if the design allows."""
     dwelling = household.dwelling
     if rules.selects_late_members(dwelling.study.design, take_everyone=takes_everyone(dwelling)):
         for member in added:

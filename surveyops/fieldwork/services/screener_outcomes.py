@@ -42,11 +42,11 @@ def close_screener(
     answers: Screener = NO_ANSWERS,
     visit: Visit = NOW,
 ) -> bool:
-    """End a screener that gave no roster, and say whether that changed anything.
+    """End a screener that gave no roster, and return whether anything changed.
 
-    An empty disposition opens the case again. Reopening, or replacing an outcome, needs a
-    `reason`. With no `version`, none may be replaced. In a survey of households a completed case
-    has `answers`, which replace those on record.
+    An empty disposition reopens the case. To reopen it, or to replace an outcome, give a `reason`.
+    Without a `version`, no outcome can be replaced. In a survey of households, a completed case has
+    `answers`, which replace those on record.
     """
     dwelling = lock_case(dwelling, actor=actor, visit=visit)
     visit.check(actor, dwelling.study)
@@ -88,7 +88,10 @@ def close_screener(
 
 
 def review_again(actor: User, dwelling: DwellingUnit) -> None:
-    """A changed screener needs a new review, and an approved one is its supervisor's to change."""
+    """Clear a changed screener's review, and raise its version. The caller saves the row.
+
+    Refuse if an interviewer is changing a screener that is approved.
+    """
     if dwelling.review == Review.APPROVED and role_of(actor, dwelling.study) == Role.INTERVIEWER:
         raise Refusal(
             _("This screener is approved. Ask your supervisor to send it back."),

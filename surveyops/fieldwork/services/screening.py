@@ -51,7 +51,7 @@ __all__ = [
 
 
 def days_of(dwelling: DwellingUnit, visit: Visit) -> dict[str, date]:
-    """The two days between which a stated age must have been true."""
+    """Return the days of the release and the visit. A stated age must fit a day between them."""
     return {
         "released": dwelling.study.day_of(dwelling.released_at),
         "visited": dwelling.study.day_of(visit.time()),
@@ -72,7 +72,10 @@ def snapshot(members: Iterable[HouseholdMember | rosters.Line]) -> dict[str, obj
 
 
 def stale_edit(household: Household, dwelling: DwellingUnit) -> StaleEdit:
-    """A change to a roster that was never saved has come before that roster, not after."""
+    """Build the error for an edit of an out-of-date roster, with what is saved now.
+
+    If no roster was ever saved, the edit came too early, so the reason is `roster_missing`.
+    """
     design = dwelling.study.design
     members = household.members.all() if household.pk else ()
     saved = (f"{each} ({design.describe(each.values, each.family)})" for each in members)
@@ -85,7 +88,7 @@ def stale_edit(household: Household, dwelling: DwellingUnit) -> StaleEdit:
 
 @transaction.atomic
 def open_roster(*, actor: User, dwelling: DwellingUnit, visit: Visit = NOW) -> Household:
-    """A case's household, made empty if it has none yet."""
+    """Return a case's household. If the case has none yet, create an empty one."""
     return _open(actor, lock_case(dwelling, actor=actor, visit=visit))
 
 
@@ -190,7 +193,7 @@ def _save(
 
 @transaction.atomic
 def drop_draft(*, actor: User, dwelling: DwellingUnit, version: int, visit: Visit = NOW) -> None:
-    """Empty a draft roster that is still at `version`, so that a whole one can take its place."""
+    """Empty a draft roster that is still at `version`, so that a whole roster can replace it."""
     household = open_roster(actor=actor, dwelling=dwelling, visit=visit)
     before = snapshot(household.members.all())
     if household.confirmed_at or household.version != version or not before:
@@ -263,8 +266,9 @@ def confirm_roster(
 ) -> None:
     """Complete the screener with the roster as it was reviewed, and select persons.
 
-    `other_dwellings` answers the missed-dwelling question. An answer that is left out is the
-    draft's, or stays unrecorded. Unless a neighbour is said to have answered, an adult member did.
+    `other_dwellings` answers the question about missed dwellings. An answer that is left out is
+    taken from the draft, or stays unrecorded. The informant is taken to be an adult member, unless
+    a neighbour is said to have answered.
     """
     dwelling = lock_case(dwelling, actor=actor, visit=visit)
     visit.check(actor, dwelling.study)
@@ -310,7 +314,7 @@ def _confirm(
 def select_and_complete(
     actor: User, household: Household, visit: Visit = NOW, members: Sequence[HouseholdMember] = ()
 ) -> None:
-    """The last step of `confirm_roster`, for a household that is locked and checked."""
+    """Select persons and complete the screener. The household must be locked and checked."""
     dwelling, members = household.dwelling, members or members_of(household)
     set_disposition(actor, dwelling, dwelling.study.design.screener.completed, visit)
     household.confirmed_at = visit.time()
@@ -350,10 +354,11 @@ def enter_screener(
     version: int | None = None,
     visit: Visit = NOW,
 ) -> bool:
-    """Save a roster, confirm it and select persons, or do none of it. False if it was there.
+    """Save a roster, confirm it and select persons, in one transaction.
 
-    With no `version` the members are the whole roster, and never replace another. With the
-    roster's version they are changes to it, as in `save_roster`.
+    Return False if the screener was already recorded. With no `version`, the members are the whole
+    roster, and never replace another roster. With the roster's version, they are changes to it, as
+    in `save_roster`.
     """
     dwelling = lock_case(dwelling, actor=actor, visit=visit)
     return enter_for_held_case(actor, dwelling, screener, visit, version)
@@ -366,7 +371,7 @@ def enter_for_held_case(
     visit: Visit,
     version: int | None = None,
 ) -> bool:
-    """`enter_screener`, for a dwelling as `lock_case` gave it in this transaction."""
+    """Do `enter_screener` for a dwelling that `lock_case` returned in this transaction."""
     household, design = _open(actor, dwelling), dwelling.study.design
     visit.check(actor, dwelling.study)
     opened_at = household.version

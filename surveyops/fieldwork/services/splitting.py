@@ -32,7 +32,7 @@ SPLIT = DrawKind("split", "one part in proportion to its count", select_part, _r
 
 
 def why_not_split(segment: Segment) -> Refusal | None:
-    """Of a segment that is not split yet."""
+    """Return the reason why an unsplit segment cannot be split, or None if it can be."""
     if not segment.location.study.design.frame_kind.draws_psus:
         message = _("Only a segment of a sample of areas can be split.")
         return Refusal(message, reason="other_frame_kind")
@@ -46,7 +46,10 @@ def why_not_split(segment: Segment) -> Refusal | None:
 def split_segment(
     *, actor: User, segment: Segment, counts: Sequence[int], from_device: bool = False
 ) -> Segment:
-    """Draw one part, once. Returns the segment as it now is."""
+    """Split a segment, draw the part to list, and return the updated segment.
+
+    `counts` are the dwellings in each part. A segment can be split only once.
+    """
     location = segment.location
     lock_location(location, actor=actor)
     segment, candidates = location.segments.get(pk=segment.pk), split_candidates(counts)
@@ -85,9 +88,10 @@ def split_segment(
 def mark_part(
     *, actor: User, segment: Segment, part: int, points: object, was: object | None
 ) -> None:
-    """Keep a part's corners, or with none forget them. `was`, if given, must be those it has.
+    """Save the corners of one part of a split segment. With no `points`, remove them.
 
-    Whoever knows the part that was drawn could move it, so a later mark says that it is `late`.
+    If `was` is given, it must match the saved corners. A mark made after the draw is recorded as
+    `late`, because someone who knows which part was drawn could move its boundary.
     """
     location = segment.location
     lock_location(location, actor=actor)

@@ -51,7 +51,7 @@ def submit(
 
 
 def retry(*, actor: User, job: Job) -> Job:
-    """The service that the job calls checks the actor's role again."""
+    """Queue a job again. The service that the job calls checks the actor's role again."""
     return submit(
         JOB_KINDS[job.kind],
         actor=actor,
@@ -63,7 +63,7 @@ def retry(*, actor: User, job: Job) -> Job:
 
 
 def cancel(jobs: QuerySet[Job]) -> None:
-    """A queued job will not start, and a running one stops when it next reports progress."""
+    """Cancel jobs. A queued job never starts, and a running job stops when it reports progress."""
     jobs.filter(state__in=ACTIVE).update(
         state=State.CANCELLED, message=_("This job was cancelled."), finished_at=timezone.now()
     )

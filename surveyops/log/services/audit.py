@@ -92,7 +92,7 @@ def entries(
     *,
     affects_weights: bool = True,
 ) -> list[Entry]:
-    """One action on many subjects of a location, each given by its id."""
+    """Build the log entries for one action on many subjects of a location, each given by id."""
     alike = actor.pk, location.study_id, _name(action), model._meta.label_lower
     period, changed = location.period, stamps.location_changed(action, location)
     return [Entry(*alike, pk, affects_weights, period, each, changed) for pk, each in said]
@@ -134,7 +134,11 @@ def log(action: Logged, subject: models.Model, **facts: Any) -> None:
 
 
 def log_all(made: Iterable[Entry]) -> None:
-    """Every change passes here, so this is what keeps an archived study as it is."""
+    """Sign and save log entries, in the same transaction as the changes that they record.
+
+    Every change passes through here, so this is also where changes to an archived study are
+    refused.
+    """
     if not connection.in_atomic_block:
         raise RuntimeError("A change and its log entry must share a transaction.")
     if not (made := list(made)):
@@ -150,7 +154,7 @@ def log_all(made: Iterable[Entry]) -> None:
 
 
 def submission_of(subject: models.Model, *, actor: User, version: int, content: object) -> str:
-    """What identifies a submission: the same person sending the same edit of the same version."""
+    """Return a key that is the same when one person sends the same edit of the same version."""
     return checksum([subject._meta.label_lower, subject.pk, actor.pk, version, content])
 
 
@@ -166,9 +170,10 @@ def was_applied(submission: str) -> bool:
 
 
 def revision(study: Study, periods: Collection[int] = ()) -> int:
-    """A number that rises with every change that could move a weight, in some periods or any.
+    """Return a number that rises with every change that could affect a weight.
 
-    A count, not the latest id: ids can commit out of order.
+    `periods` limits it to changes that affect those periods. The number is a count of entries, not
+    the latest id, because ids can commit out of order.
     """
     concerned = Q(period=None) | Q(period__in=periods) if periods else Q()
     return study.log.filter(concerned, affects_weights=True).count()

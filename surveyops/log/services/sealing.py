@@ -19,9 +19,9 @@ MOST_ENTRIES = 10_000
 
 
 def seal(study: int | None, *, on_trust: bool = False) -> Seal | None:
-    """Seal the entries that bear a true signature, and return the latest seal.
+    """Seal the entries that have a valid signature, and return the latest seal.
 
-    Nothing is added to a chain that is in doubt, unless all of it is taken `on_trust`.
+    If the chain of seals is in doubt, nothing is added, unless `on_trust` accepts all of it.
     """
     if not on_trust and any(chain_faults(study, witness.noted(study))):
         return None
@@ -73,7 +73,10 @@ def seal_now(*, actor: User, study: Study) -> Seal:
 
 
 def accept(*, actor: User, study: Study, reason: str) -> Seal | None:
-    """Take a log on trust, as after the loss of the key. What its digests show still shows."""
+    """Accept and seal a log as it stands, for example after the secret key was lost.
+
+    A change that the entries' digests reveal can still be detected afterwards.
+    """
     require_role(actor, study, Role.ADMINISTRATOR)
     if not reason.strip():
         raise Refusal(_("Give the reason for accepting the log as it is."), reason="reason_needed")

@@ -55,7 +55,7 @@ class Filled:
 def record_answers(
     *, actor: User, subject: Subject, filled: Filled, visit: Visit = NOW
 ) -> Revision:
-    """Add a revision, and record the stage's outcome if the answers give one."""
+    """Save a filled form as a new revision, and record the stage's outcome if it gives one."""
     form = filled.version.questionnaire
     subject, stage = _lock(actor, subject, form, visit)
     _check_xml(subject, filled)

@@ -55,12 +55,12 @@ def add_version(
     fill: Mapping[str, str] | None = None,
     of: Questionnaire | None = None,
 ) -> FormVersion:
-    """A draft: the first version of a form, or the next of the one that has the same id.
+    """Add a draft version of a form: its first, or the next of the form with the same id.
 
-    It takes the place of an earlier draft. If nothing differs from the draft or from the version in
-    use, that is returned. Files carry over from the last version, and so does `fill` if it is None.
-    With `of`, the file must be a version of that form. An export of answers is made into a form,
-    and is not kept.
+    The new draft replaces any earlier draft. If the file is the same as the draft or the version in
+    use, that version is returned. Attached files carry over from the last version, and so does
+    `fill` if it is None. With `of`, the file must be a version of that form. If the file is an
+    export of answers, a form is made from it, and the export is not kept.
     """
     require_role(actor, study, Role.ADMINISTRATOR)
     refuse_archived(study.pk)
@@ -104,7 +104,7 @@ def revise_draft(
     media: Mapping[str, bytes] | None = None,
     fill: Mapping[str, str] | None = None,
 ) -> FormVersion:
-    """The same XLSForm, with more files or with other questions filled from the case."""
+    """Make a new draft from the same XLSForm, with more `media` files or a different `fill`."""
     form, original = version.questionnaire, version.original
     return add_version(
         actor=actor,
@@ -228,7 +228,7 @@ def _makes_answers_personal(draft: FormVersion) -> bool:
 
 @transaction.atomic
 def discard_draft(*, actor: User, version: FormVersion) -> None:
-    """A form that was never published goes with it."""
+    """Delete a draft version. If the form has no other version, delete the form too."""
     version = _locked(actor, version)
     if version.published_at:
         raise Refusal(_("A published version cannot be discarded."), reason="form_published")

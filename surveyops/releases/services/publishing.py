@@ -57,7 +57,10 @@ def _number(draft: Release) -> None:
 
 
 def prepare(*, actor: User, study: Study, plan: Plan, progress: Progress) -> Release:
-    """Make a draft's files and report. The same plan again gets the same draft or data release."""
+    """Prepare a draft data release, with its files and report.
+
+    The same plan again returns the same draft, or the data release that it became.
+    """
     require_role(actor, study, Role.ADMINISTRATOR)
     if existing := same_release(study, plan):
         return existing
@@ -97,7 +100,7 @@ def prepare(*, actor: User, study: Study, plan: Plan, progress: Progress) -> Rel
 
 
 def warnings_for(release: Release) -> list[str]:
-    """Those found when it was prepared, and any that other data releases now give rise to."""
+    """List a data release's warnings, including any that other data releases now cause."""
     warnings = [*release.report["warnings"], *filter(None, [left_behind_warning(release)])]
     others = release.study.releases.exclude(pk=release.pk).exclude(number=None).order_by("number")
     own = _periods(release)
@@ -132,7 +135,7 @@ def publish(
     analysts: Collection[str] = (),
     supersedes: int | None = None,
 ) -> Release:
-    """Give a draft its number, for good. `analysts` are usernames."""
+    """Publish a draft, and give it its permanent number. `analysts` are usernames."""
     study, release = _locked(draft, actor)
     if release.number is not None:
         return release
@@ -181,7 +184,7 @@ def discard(*, actor: User, draft: Release) -> None:
 def grant(
     *, actor: User, release: Release, all_analysts: bool, analysts: Collection[str], version: int
 ) -> Release:
-    """Say who has a data release from now on, in place of those who had it."""
+    """Set which analysts have a data release. This replaces the earlier list."""
     study, release = _locked(release, actor)
     members, before = _analysts(study, analysts), grants_of(release)
     if before == {"all_analysts": all_analysts, "analysts": sorted(set(analysts))}:

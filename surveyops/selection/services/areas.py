@@ -33,7 +33,7 @@ def _require_plan(study: Study, plan: str) -> None:
 
 @transaction.atomic
 def draw_psus(*, actor: User, study: Study, plan: str) -> Draw:
-    """Draw the PSUs, give them locations and those a period, and lock the design."""
+    """Draw the PSUs, make their locations, give each location a period, and lock the design."""
     study = lock_study(study, actor=actor)
     if existing := PSUS.current(study, WHOLE_FRAME):
         return existing
@@ -87,10 +87,10 @@ def draw_psus(*, actor: User, study: Study, plan: str) -> Draw:
 def draw_segments(
     *, actor: User, location: Location, frame: pd.DataFrame | None = None, plan: str | None = None
 ) -> Draw:
-    """Form and draw a location's segments, and fix their rates from the design now in force.
+    """Form and draw a location's segments, and fix their rates from the current design.
 
-    A caller that draws many may pass the table of the PSU's `source_frame`, with the `plan` that
-    was in force before it was read.
+    To draw for many locations without reading the frame each time, pass the table of the PSU's
+    `source_frame` as `frame`. Also pass the `plan` that was in force before the table was read.
     """
     require_role(actor, location.study, Role.ADMINISTRATOR)
     # The slow part holds no lock, so that workers can form several locations at once. The plan is

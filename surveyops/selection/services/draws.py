@@ -188,14 +188,14 @@ def _counts(candidates: list[Record], result: Record) -> dict[str, int]:
 
 
 def kind_named(name: str) -> DrawKind:
-    """A command or a worker may meet a draw whose service it has had no cause to import."""
+    """Return the kind of draw with this name, and import the apps' kinds if it is not known yet."""
     if name not in DRAW_KINDS:
         autodiscover_modules("services.draw_kinds")
     return DRAW_KINDS[name]
 
 
 def replay(draw: Draw) -> str | None:
-    """Make a draw again, and say what differs from the record, if anything."""
+    """Repeat a draw, and describe how it differs from the record. Return None if it agrees."""
     kind = kind_named(draw.kind)
     if checksum(draw.candidates) != draw.checksum:
         return _("its input does not match its checksum")
@@ -230,7 +230,7 @@ def _agree(again: object, stored: object) -> bool:
 
 @transaction.atomic
 def void_draw(*, actor: User, draw: Draw, reason: str) -> None:
-    """Take back a draw that nothing depends on. The same input will draw the same again."""
+    """Void a draw that nothing depends on. The same input will give the same sample again."""
     study = lock_study(draw.study, actor=actor)
     draw = study.draws.get(pk=draw.pk)
     undo = kind_named(draw.kind).undo

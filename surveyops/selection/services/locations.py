@@ -18,7 +18,7 @@ MOST_PERSONS = MOST_PERMITS = 10_000_000
 
 @transaction.atomic
 def set_target(*, actor: User, location: Location, target: int | None, version: int) -> None:
-    """Give a location its own target, or with None its usual one. Its draw will follow that."""
+    """Set the target that a location's draw will follow. None restores its usual target."""
     study = lock_study(location.study, actor=actor)
     location = study.locations.get(pk=location.pk)
     if target == location.own_target:
@@ -47,9 +47,10 @@ def set_target(*, actor: User, location: Location, target: int | None, version: 
 
 @transaction.atomic
 def record_late_permits(*, actor: User, location: Location, dwellings: int, version: int) -> None:
-    """Let the permit segments stand for the dwellings permitted after they were drawn, too.
+    """Record the dwellings permitted after the permit segments were drawn.
 
-    The new-construction factor is (drawn from + late) ÷ drawn from.
+    Those segments then represent them too. The new-construction factor is (dwellings drawn from +
+    late dwellings) ÷ dwellings drawn from.
     """
     study = lock_study(location.study, actor=actor)
     hold(location)

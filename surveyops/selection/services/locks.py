@@ -17,7 +17,7 @@ def _locked(location: Blank) -> QuerySet[Location, tuple[datetime | None, dateti
 
 
 def hold(location: Location, *, even_if_closed: bool = False) -> None:
-    """Make other writers in this location wait until the transaction ends."""
+    """Lock the location's row, so that other writers there wait until the transaction ends."""
     closed, lost = _locked.first(location) or (None, None)
     if lost and not even_if_closed:
         raise Refusal(

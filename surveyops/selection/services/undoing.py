@@ -41,14 +41,17 @@ class Undone:
 
 
 def preview_undo(*, actor: User, study: Study) -> Undone:
-    """The very same work, taken back, so that the two cannot differ."""
+    """Show what `undo_draws` would do, by running it and rolling it back."""
     with trial():
         return undo_draws(actor=actor, study=study, reason="preview")
 
 
 @transaction.atomic
 def undo_draws(*, actor: User, study: Study, reason: str, plan: str | None = None) -> Undone:
-    """The latest draw goes first. With the `plan` of a preview, no other draws are voided."""
+    """Void every draw that no fieldwork depends on, starting with the latest.
+
+    If `plan` comes from a preview, refuse unless the same draws would be voided as it showed.
+    """
     study = lock_study(study, actor=actor)
     refuse_archived(study.pk)
     if not reason.strip():

@@ -20,6 +20,7 @@ Settings = Mapping[str, Any]
 
 @contextmanager
 def editing(actor: User, study: Study, version: int) -> Iterator[dict[str, Any]]:
+    """Yield the study's recipe as a dict to edit, and then check and save the changed design."""
     study.refresh_from_db()
     document = study.design.to_dict()
     yield document["weighting"]
@@ -53,7 +54,7 @@ def set_variance(
     lonely: str | None = None,
     **study_settings: float | list[str] | None,
 ) -> None:
-    """`study_settings` are the keys that a `StudyRecipe` adds."""
+    """Set the recipe's variance method. `study_settings` are the keys that `StudyRecipe` adds."""
     with editing(actor, study, version) as recipe:
         chosen = {"method": method, "rho": rho, "replicates": replicates, "calibrated": calibrated}
         recipe["variance"] = updated(recipe["variance"], chosen | {"lonely": lonely})

@@ -56,7 +56,10 @@ def _weigh(
 
 
 def try_weighting(*, actor: User, study: Study, periods: Periods = ()) -> list[str]:
-    """Weight the fieldwork so far and keep nothing. Raise what would stop a run; list warnings."""
+    """Weight the fieldwork so far without saving anything, and return the warnings.
+
+    Raise the error that would stop a real run.
+    """
     require_role(actor, study, Role.ADMINISTRATOR)
     snapshot = take_snapshot(study, interim=True, periods=periods, to_keep=False)
     snapshot, result = _weigh(snapshot)
@@ -66,7 +69,10 @@ def try_weighting(*, actor: User, study: Study, periods: Periods = ()) -> list[s
 def weight_study(
     *, actor: User, study: Study, interim: bool, progress: Progress, periods: Periods = ()
 ) -> WeightingRun:
-    """Weight the fieldwork as it stands. If nothing has changed, the earlier run is the answer."""
+    """Weight the current fieldwork, and return the run.
+
+    If nothing has changed since an earlier run, return that run.
+    """
     require_role(actor, study, Role.ADMINISTRATOR)
     progress(0.02, _("Reading the fieldwork"))
     snapshot = take_snapshot(study, interim=interim, periods=periods)
