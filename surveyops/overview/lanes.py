@@ -10,11 +10,11 @@ SYNC = re.compile(r"/api/v1/studies/[^/]+/(submissions|bundle)/|/collect/[^/]+/s
 
 
 class Lanes(ThreadedTaskDispatcher):
-    def __init__(self) -> None:
+    def __init__(self, threads: int) -> None:
         super().__init__()
         self.syncs = ThreadedTaskDispatcher()
         self.syncs.set_thread_count(SYNC_THREADS)
-        self.set_thread_count(THREADS)
+        self.set_thread_count(threads)
 
     def add_task(self, task: Any) -> None:
         # A request that could not be read has no path.

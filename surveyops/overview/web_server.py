@@ -69,7 +69,7 @@ def web_server(listener: socket.socket, *, one_click: bool = False) -> Any:
     server: Any = create_server(
         offering(application) if one_click else application,
         sockets=[listener],
-        _dispatcher=Lanes(),
+        _dispatcher=Lanes(THREADS),
         connection_limit=MOST_CONNECTIONS,
         asyncore_use_poll=True,
         ident="surveyops",
