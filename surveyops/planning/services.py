@@ -34,7 +34,7 @@ def with_domain_settings(design: StudyFile, settings: ByDomain) -> StudyFile:
 
 
 def planned_settings(design: StudyFile) -> dict[str, dict[str, Any]]:
-    """Each domain's rates, and the target in each location that goes with them."""
+    """Return each domain's planned rates, and its target in each location."""
     plan = plan_rates(design)
     settings = {each.domain.name: each.settings for each in plan.domains}
     for name, target in location_targets(design, plan).items():

@@ -43,7 +43,7 @@ class FileRemoved(Exception):
 
 
 def back_up(path: Path) -> Manifest:
-    """The file appears only once it is whole, and only its owner can read it."""
+    """Write a backup. The file appears only when complete, and only its owner can read it."""
     _require_unused(path)
     if not holds_data():
         raise Refusal(

@@ -22,9 +22,10 @@ EVERY_CASE = "*"
 def fetch_bundle(
     device: Device, *, have: str | None, keeps: Collection[str], waiting: int
 ) -> dict[str, Any]:
-    """`have` is the tag of the bundle that the device has stored, or "" if it has none.
+    """Return what a device needs to sync: its whole bundle, or the changes to it.
 
-    A program that gives None knows nothing of tags, and is taken to have the last that it got.
+    `have` is the tag of the bundle that the device has stored, or "" if it has none. None means a
+    program that does not use tags. It is assumed to have the last bundle that it was sent.
     """
     wanted = scopes.wanted_on(device)
     with transaction.atomic():

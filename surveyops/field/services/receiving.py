@@ -25,7 +25,10 @@ from surveyops.studies.models import Role, Study
 
 
 def receive_from(device: Device, batch: Sequence[Sent]) -> list[Submission | None]:
-    """As `receive`. What a revoked device sends is held, even if its user has left the study."""
+    """Store and apply a device's submissions, as `receive` does.
+
+    Work from a revoked device is held, even if its user has left the study.
+    """
     revoked = is_revoked(device)
     return settle(device.study, [_store(device, each, revoked=revoked) for each in batch])
 
@@ -49,9 +52,10 @@ class Uploaded:
 
 
 def upload_work(*, actor: User, study: Study, content: IO[bytes]) -> Uploaded:
-    """The work counts as its device's user's. A damaged file is refused whole.
+    """Take in a file of a device's work, and credit it to the device's user.
 
-    Unfinished work is taken only from a revoked device, since any other may still finish it.
+    A damaged file is refused whole. Unfinished work is taken only from a revoked device, since any
+    other device may still finish it.
     """
     require_role(actor, study, *FIELD_STAFF, Role.OFFICE)
     work = WorkFile(study, content)

@@ -8,7 +8,7 @@ from surveyops.questionnaires.services.links import revoke_link
 
 @transaction.atomic
 def revoke(*, actor: User, device: Device) -> None:
-    """A phone with ODK Collect loses its link too."""
+    """Revoke a device. If it is a phone with ODK Collect, revoke its link too."""
     revoke_device(actor=actor, device=device)
     for link in device.study.collect_links.filter(device=device):
         revoke_link(actor=actor, link=link)

@@ -34,7 +34,7 @@ def digest_of(code: str) -> str:
 
 @transaction.atomic
 def make_code(*, actor: User, study: Study, user: User) -> str:
-    """Return the code, which cannot be read again."""
+    """Make a code that sets up a device, and return it. The code cannot be read again."""
     role = role_of(user, study)
     if role is None or role not in FIELD_STAFF or not may_manage(actor, study, user, role):
         raise Forbidden(_("You cannot set up a device for %(user)s.") % {"user": user})
@@ -56,7 +56,10 @@ def make_code(*, actor: User, study: Study, user: User) -> str:
 
 @transaction.atomic
 def set_up(*, code: str, uid: UUID, name: str) -> tuple[Device, str]:
-    """Return the device and its new credential. One that is set up again keeps its key."""
+    """Set up a device with a code, and return the device and its new credential.
+
+    A device that is set up again keeps its key.
+    """
     given = _use(code, uid)
     device = Device.objects.select_for_update().filter(uid=uid).first()
     if device is None:
@@ -98,6 +101,9 @@ def _use(code: str, uid: UUID) -> SetupCode:
 
 
 def device_of_token(token: Token, study: Study, role: Role) -> Device:
-    """A program that fetches a bundle takes cases away too."""
+    """Return the device that stands for an API token.
+
+    A program that fetches a bundle takes cases away, just as a phone does.
+    """
     facts = {"user": token.user, "made_by": token.user, "role": role, "name": token.name}
     return study.devices.update_or_create(token=token, defaults=facts)[0]

@@ -32,13 +32,13 @@ FURTHER_DOORS = DrawKind(
 
 
 def count_of(segment: Segment) -> int | None:
-    """As it stands, after any walk that found another number. None until it is counted."""
+    """Return a segment's count, as corrected by any walk. Return None until it is counted."""
     found = segment.dwellings.filter(found_at=None, not_found=False)
     return found.count() if segment.listed_at else None
 
 
 def is_counted(segment: Segment) -> bool:
-    """Whether it takes a count. A listing, if one has been made, serves in its place."""
+    """Say whether a segment takes a count. If a listing was made, the listing is used instead."""
     listed = segment.dwellings.filter(counted=False, found_at=None)
     return segment.location.study.design.dwellings.counted and not listed.exists()
 
@@ -114,7 +114,7 @@ def save_count(*, actor: User, segment: Segment, count: int | None, version: int
 
 @transaction.atomic
 def draw_from_count(*, actor: User, segment: Segment, version: int) -> None:
-    """Draw its location's doors, unless the count has changed since the user saw it."""
+    """Draw the doors of the segment's location, unless the count changed since the user saw it."""
     segment = _lock_counted(segment, actor)
     if not segment.location.release_groups.exists():
         _check_seen(segment, version, count_of(segment))
@@ -125,11 +125,11 @@ def draw_from_count(*, actor: User, segment: Segment, version: int) -> None:
 def record_walk(
     *, actor: User, segment: Segment, found: int, reason: str, version: int | None
 ) -> bool:
-    """Record that the walk ended at another number than the count.
+    """Record that a walk found a different number of dwellings than the count.
 
-    Places past the end are no dwellings, and leave the sample. Doors past the count get a draw of
-    their own. Where doors open in turn, those can take the place of untried ones, since every
-    dwelling must have the same chance. Say whether anything changed.
+    Places past the end of the walk leave the sample. Extra doors get a separate draw. Where doors
+    open in turn, extra doors can replace untried doors, since every dwelling must have the same
+    chance. Return whether anything changed.
     """
     lock_location(segment.location, actor=actor)
     segment = _lock_counted(segment, actor)
@@ -180,7 +180,7 @@ def _strike_out(segment: Segment, found: int, draw: Draw) -> None:
 
 
 def further_scope(segment: str, number: int) -> str:
-    """By its number and not by the count, so that its start is fixed before anyone counts."""
+    """Name a draw of extra doors by its number, so that its start is fixed before any count."""
     return f"{segment}/+{number}"
 
 

@@ -68,7 +68,7 @@ def are_in_use(location: Location, draw: Draw) -> bool:
 
 
 def follow_outcomes(actor: User, changed: Iterable[DwellingUnit]) -> None:
-    """Call after screener outcomes change, with their locations held."""
+    """Open or close doors after screener outcomes change. The locations must be locked."""
     for door in {each.segment_id: each for each in changed}.values():
         if door.study.design.dwellings.until_complete:
             settle(actor, door.segment, after=door)
@@ -81,7 +81,7 @@ def settle(
     after: DwellingUnit | None = None,
     failing: Collection[str] = (),
 ) -> None:
-    """Open the doors that the take needs, and close untried ones that it no longer does.
+    """Open the doors that the take needs, and close untried doors that it no longer needs.
 
     `failing` are the codes of doors that the caller is about to end without a response.
     """
@@ -120,7 +120,7 @@ def _open(actor: User, doors: Sequence[DwellingUnit], after: DwellingUnit | None
 
 
 def hand_on(doors: Sequence[DwellingUnit], after: DwellingUnit | None = None) -> None:
-    """Give a segment's new cases to whoever holds the one before, or else its latest one."""
+    """Assign a segment's new cases to the interviewer of the case before, or of its latest case."""
     held = current_assignments(doors[0].study).filter(dwelling__segment=doors[0].segment_id)
     if holder := (after and held.filter(dwelling=after).first()) or held.last():
         Assignment.objects.bulk_create(
@@ -158,7 +158,7 @@ def is_waiting(door: DwellingUnit) -> bool:
 
 
 def were_closed(doors: Sequence[DwellingUnit]) -> list[DwellingUnit]:
-    """Those of a segment's waiting doors that were once open, so that a team may have them."""
+    """Return a segment's waiting doors that were once open, since a team may still have them."""
     if not doors:
         return []
     entries = doors[0].study.log.filter(
@@ -169,10 +169,11 @@ def were_closed(doors: Sequence[DwellingUnit]) -> list[DwellingUnit]:
 
 
 def admit_work(actor: User, door: DwellingUnit, *, insist: bool = False) -> None:
-    """Call before entering work that was done with no connection, with its location held.
+    """Open a door if needed, before entering work that was done there with no connection.
 
-    A door that was closed may have been visited meanwhile, so it opens again. If a
-    supervisor `insist`s, so does the next in turn. Any other door that waits is refused.
+    The location must be locked. A door that was closed may have been visited meanwhile, so it opens
+    again. If a supervisor sets `insist`, the next door in turn opens too. Any other waiting door is
+    refused.
     """
     door.refresh_from_db(fields=["released_at", "not_found"])
     if not is_waiting(door):

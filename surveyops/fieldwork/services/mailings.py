@@ -31,9 +31,10 @@ def log_mailing(
     stratum: str = "",
     follow_up_only: bool = False,
 ) -> tuple[Mailing, bool]:
-    """Log a mailing to the actor's open cases, and say whether it is new. A repeat is one.
+    """Log a mailing to the actor's open cases. Return it, and whether it is new.
 
-    It is no contact attempt, so it changes no case's state and no rate.
+    The same mailing sent twice is logged once. A mailing is not a contact attempt, so it changes no
+    case's state and no rate.
     """
     require_role(actor, study, Role.ADMINISTRATOR, Role.SUPERVISOR)
     study = Study.objects.select_for_update(no_key=True).get(pk=study.pk)

@@ -28,7 +28,7 @@ from tabular.values import refuse_rows
 def import_frame(
     *, actor: User, original: StoredFile, columns: FrameColumns, options: ReadOptions = AS_DETECTED
 ) -> Frame:
-    """Make an upload the study's frame for its use, unless it is that already."""
+    """Save an upload as the study's frame for its use, unless it is that frame already."""
     reader = AreaReader(read_original(original, options, columns=columns.names()).table, columns)
     first_stage = columns.use in FIRST_STAGE
     with located(original.name), collecting():

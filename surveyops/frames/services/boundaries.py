@@ -29,7 +29,7 @@ from tabular.shapes.reading import has_shapefile
 
 
 def shapes_to_keep(original: StoredFile, options: ReadOptions, choices: ShapeChoices) -> Matched:
-    """The file's shapes, with the earlier ones that stay. It warns of what did not match."""
+    """Return the file's shapes with the earlier shapes that stay, and warn of any mismatch."""
     found = match_shapes(original, options, choices)
     if earlier := current_boundaries(original.study).get(found.level):
         old = atlas_of(earlier, current_frame(original.study)).table.drop(columns="stratum")
@@ -75,7 +75,7 @@ def summary(found: Matched) -> str:
 def import_boundaries(
     *, actor: User, original: StoredFile, choices: ShapeChoices, options: ReadOptions = AS_DETECTED
 ) -> Matched:
-    """Before or after the draw. The same shapes again change nothing."""
+    """Save boundaries, before or after the draw. The same shapes again change nothing."""
     require_role(actor, original.study, Role.ADMINISTRATOR)
     found = shapes_to_keep(original, options, choices)
     table = store_table(study=original.study, name="boundaries", table=found.atlas.table)

@@ -26,7 +26,10 @@ def import_controls(
     options: ReadOptions = AS_DETECTED,
     columns: Mapping[str, str] | None = None,
 ) -> list[ControlTable]:
-    """Make each table in an upload the latest version of its name, unless it is that already."""
+    """Save each table of control totals in an upload as the latest version under its name.
+
+    A table that is the latest version already is not saved again.
+    """
     study = lock_study(original.study, actor=actor)
     page = read_original(original, options).table
     tables = read_control_page(

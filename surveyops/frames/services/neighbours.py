@@ -36,7 +36,7 @@ def import_neighbours(
     options: ReadOptions = AS_DETECTED,
     within_frame: bool = False,
 ) -> Neighbours:
-    """Keep the pairs of PSUs that touch. `within_frame` passes over those with another area."""
+    """Save the pairs of PSUs that touch. `within_frame` skips pairs with an unknown area."""
     study = lock_study(original.study, actor=actor)
     with collecting():
         pairs = pairs_in(read_neighbours(original, options)).map(plain)
@@ -73,7 +73,7 @@ def keep_neighbours(
     *,
     pairs: int,
 ) -> Neighbours:
-    """The caller holds the study's lock."""
+    """Store a table of neighbours. The caller must have locked the study."""
     latest = study.neighbours.first()
     created = study.neighbours.create(
         version=latest.version + 1 if latest else 1,

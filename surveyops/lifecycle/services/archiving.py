@@ -20,7 +20,10 @@ from tabular.errors import some
 
 
 def wait_for_work(study: Study) -> None:
-    """Let the fieldwork under way end, and refuse while a job runs. The caller holds the study."""
+    """Wait for fieldwork that is being saved, and refuse if a job is running.
+
+    The caller must have locked the study.
+    """
     list(study.locations.select_for_update().order_by("code").values_list("pk"))
     if jobs := study.jobs.filter(state__in=ACTIVE):
         message = _("First wait for these jobs to end, or cancel them: %(jobs)s.")
@@ -43,7 +46,10 @@ def archive_study(*, actor: User, study: Study) -> str:
 
 
 def unarchive_study(*, actor: User, study: Study) -> str:
-    """Then apply what devices sent meanwhile. After a crash, housekeeping does that."""
+    """Take a study out of the archive, and then apply what devices sent meanwhile.
+
+    After a crash, housekeeping applies that work.
+    """
     with transaction.atomic():
         study = lock_study(study, actor=actor)
         late = list(study.submissions.filter(reason=Archived.reason).values_list("pk", flat=True))

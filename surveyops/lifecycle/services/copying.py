@@ -25,7 +25,7 @@ from surveyops.studies.models import Role, Study
 
 @transaction.atomic
 def copy_study(*, actor: User, study: Study, code: str, name: str, staff: bool = False) -> Study:
-    """The copy has files of its own, so that erasing or deleting either leaves the other whole."""
+    """Copy a study. The copy gets its own files, so erasing or deleting one spares the other."""
     study = lock_study(study, actor=actor)
     request = {"from": study.code, "name": name.strip(), "staff": staff}
     made = Study.objects.filter(code=code).first()

@@ -71,7 +71,7 @@ ROWS = {
 
 @transaction.atomic
 def delete_study(*, actor: User, study: Study, confirmation: str) -> None:
-    """`confirmation` is the study's code."""
+    """Delete a study. `confirmation` must be the study's code."""
     study = lock_study(study, actor=actor)
     if study.deleted_at:
         return
@@ -109,7 +109,10 @@ def _delete_rows(study: Study) -> None:
 
 
 def remove_files_of_deleted() -> None:
-    """Also a chore, which ends what a crash or a storage that was down left undone."""
+    """Remove the stored files of deleted studies.
+
+    Housekeeping also runs this, to finish after a crash or a failure of the storage.
+    """
     for study in Study.objects.exclude(deleted_at=None):
         if not (paths := paths_in_storage(study)):
             continue

@@ -10,7 +10,7 @@ from surveyops.studies.models import Study
 
 @transaction.atomic
 def rename_study(*, actor: User, study: Study, name: str) -> Study:
-    """Its code stays, since addresses, devices and scripts use that."""
+    """Change a study's name. Its code stays, because URLs, devices and scripts use the code."""
     study = lock_study(study, actor=actor)
     before, study.name = study.name, checked_name(name)
     if study.name != before:

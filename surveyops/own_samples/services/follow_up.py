@@ -14,7 +14,10 @@ from surveyops.studies.models import Study
 
 
 def take_respondents(*, actor: User, study: Study, chosen: Respondents) -> Draw:
-    """For someone who administers both studies. It is logged in both."""
+    """Take an earlier study's respondents as this study's sample, and log that in both.
+
+    The actor must administer both studies.
+    """
     request, version = chosen.described, study.version
     design, sample, parameters = follow_up_sample(actor, study, chosen)
     with transaction.atomic():

@@ -42,7 +42,7 @@ USE = "own-sample"
 
 
 def same_again(study: Study, request: object) -> Draw | None:
-    """The study's sample if the same request made it. Any other sample is in the way."""
+    """Return the study's sample if this same request made it. Refuse if it has another sample."""
     draw = current_sample(study)
     if draw and draw.parameters["request"] != checksum(request):
         message = _(

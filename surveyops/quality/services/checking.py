@@ -15,7 +15,7 @@ def check_and_store(study: Study) -> None:
 
 
 def renew_if_unchanged(study: Study) -> bool:
-    """With no new work, the stored findings are those of now."""
+    """Mark the stored findings as current if there is no new work, and say whether they are."""
     now = timezone.now()
     same = StoredFindings.objects.filter(study=study, stamp=findings.stamp_of(study))
     return bool(same.update(at=now))

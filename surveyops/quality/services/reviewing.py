@@ -20,7 +20,10 @@ from surveyops.questionnaires.services.review import review_answers
 
 
 def lock_work(actor: User, subject: Case, seen: str | None = None) -> CaseWork:
-    """As it is now, held for its supervisor. With `seen`, it must be as they saw it."""
+    """Lock a case for its supervisor, and return its current work.
+
+    With `seen`, refuse if the work has changed since the supervisor saw it.
+    """
     lock_location(subject.location, actor=actor)
     if isinstance(subject, DwellingUnit):
         work = CaseWork(lock_case(subject, actor=actor))
@@ -43,7 +46,7 @@ def worker_of(work: CaseWork) -> User:
 
 @transaction.atomic
 def approve(*, actor: User, case: Case, flags: Collection[str], seen: str) -> None:
-    """Approve its finished screener and interviews, and clear the flags that have these keys."""
+    """Approve a case's finished screener and interviews, and clear the flags with these keys."""
     work = lock_work(actor, case, seen)
     if (dwelling := work.dwelling) and dwelling.disposition and dwelling.review != Review.APPROVED:
         version = dwelling.version
@@ -61,7 +64,7 @@ def approve(*, actor: User, case: Case, flags: Collection[str], seen: str) -> No
 
 @transaction.atomic
 def send_back(*, actor: User, case: Case, part: str, note: str, seen: str) -> None:
-    """`part` is the screener, or an interview's id."""
+    """Send work back with a note. `part` is the screener, or an interview's id."""
     work, back = lock_work(actor, case, seen), Review.RETURNED
     if part == SCREENER and (home := work.dwelling):
         review_screener(actor=actor, dwelling=home, verdict=back, note=note, version=home.version)
@@ -78,7 +81,7 @@ def send_back(*, actor: User, case: Case, part: str, note: str, seen: str) -> No
 
 @transaction.atomic
 def order_recontact(*, actor: User, case: Case, reason: str = "") -> None:
-    """The case keeps its chance of a random re-contact."""
+    """Order a re-contact of a case. The case keeps its chance of a random re-contact."""
     work = lock_work(actor, case)
     if case.location.ordered_recontacts.filter(case=case.code, finding="").exists():
         raise Refusal(_("A re-contact is already ordered here."), reason="already_ordered")

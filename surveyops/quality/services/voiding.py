@@ -40,7 +40,10 @@ KEPT_OF_A_PERSON = ("draw_id", "retention", "deselected_by_id")
 
 @transaction.atomic
 def void_work(*, actor: User, subject: Case, reason: str, seen: str) -> Voiding:
-    """All the work on a dwelling, or one person's. `seen` is `CaseWork.seen`, of the whole case."""
+    """Void all the work on a dwelling, or on one person.
+
+    `seen` is the whole case's `CaseWork.seen`, from when the actor looked at it.
+    """
     work = lock_work(actor, subject, seen)
     if not reason.strip():
         raise Refusal(_("Say how you know that it was made up."), reason="reason_needed")

@@ -166,7 +166,7 @@ def field_year(
     panels: Collection[int] | None = None,
     plan: str | None = None,
 ) -> list[Location]:
-    """Make a year's locations from the current list and rates: of every state, or of none."""
+    """Make a year's locations from the current list and rates, for every state or for none."""
     study = lock_study(study, actor=actor)
     design, chosen = address_plan(study.design), checked_panels(study, panels)
     queries.require_period(study, year)

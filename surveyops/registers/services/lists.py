@@ -106,7 +106,7 @@ def import_list(
     keep_faulty: bool = False,
     keep_first: bool = False,
 ) -> Frame:
-    """Make an upload the latest version of its use, unless it is that already."""
+    """Save an upload as the latest list for its `use`, unless it is the latest already."""
     given = read_original(original, options).table
     meanings = checked_meanings(original.study.design, meanings or {})
     with located(original.name), _offering_the_first(given, columns), collecting():
@@ -190,7 +190,7 @@ def _checked_and_kept(
 
 @transaction.atomic
 def add_roles(*, actor: User, study: Study, columns: Mapping[str, str]) -> Frame:
-    """A new version of the list, with its updates, in which more of its columns have a role."""
+    """Save a new version of the list, with its updates, in which more columns have a role."""
     study = lock_study(study, actor=actor)
     if study.design_locked:
         raise Refusal(_("The first draw has locked the list's columns."), reason="design_locked")

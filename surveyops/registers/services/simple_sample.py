@@ -37,7 +37,7 @@ SCOPE = "the list"
 
 
 def plan_with(study: Study, settings: Mapping[str, Any]) -> AddressSamplePlan:
-    """The design's plan with some keys changed. A value of None takes its key out."""
+    """Return the design's plan with some keys changed. A value of None removes its key."""
     given = address_sample_plan(study.design).to_dict() | dict(settings)
     return AddressSamplePlan.from_dict(
         {k: value for k, value in given.items() if value is not None}

@@ -35,7 +35,11 @@ WHOLE_LIST = "the list"
 def takes_of(
     study: Study, wave: int, people: PersonList, given: Mapping[str, int]
 ) -> dict[str, int]:
-    """For each domain with people: the take given, else the one planned, else that of its rate."""
+    """Return the take of each domain that has people.
+
+    It is the take that is `given`, or else the planned take, or else the take from the domain's
+    rate.
+    """
     wanted = {**people_plan(study.design).wave(wave).takes, **given}
     takes, most = (
         takes_for(study.design, people, wanted),
@@ -63,14 +67,17 @@ def takes_of(
 
 
 def dealt_waves(study: Study, people: PersonList) -> pd.Series:
-    """Each one's wave, which is empty for a new entrant."""
+    """Return the wave that each person was assigned to. It is empty for a new entrant."""
     last = study.allotments.first()
     dealt = read_stored_table(last.table).set_index("id")["wave"] if last else pd.Series()
     return dealt.reindex(people.units.index)
 
 
 def subset_sizes(study: Study, wave: int, people: PersonList) -> pd.Series:
-    """Expected, by domain. New entrants are dealt in turn, so a size is this, rounded."""
+    """Return the expected size of a wave's subset, by domain.
+
+    New entrants are assigned to waves in turn, so the real size is this number, rounded.
+    """
     dealt, domains = dealt_waves(study, people), people.units["domain"]
     new = dealt.isna().groupby(domains).sum()
     return (dealt == wave).groupby(domains).sum() + new / people_plan(study.design).waves
@@ -104,7 +111,7 @@ def draw_wave(
     takes: Mapping[str, int],
     plan: str | None = None,
 ) -> Draw:
-    """Deal new entrants to subsets, draw from this wave's, and lock the design."""
+    """Assign new entrants to subsets, draw from this wave's subset, and lock the design."""
     study = lock_study(study, actor=actor)
     waves, code = people_plan(study.design).waves, f"W{wave}"
     queries.require_period(study, wave)

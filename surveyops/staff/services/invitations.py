@@ -31,7 +31,7 @@ FIRST_ACCOUNT_LIFE = timedelta(days=1)
 def invite(
     *, actor: User, study: Study, name: str, role: Role, locations: Collection[Location] = ()
 ) -> str:
-    """Return the link's secret, which cannot be read again."""
+    """Make an invitation, and return its link's secret. The secret cannot be read again."""
     study = lock_study(study, actor=actor)
     if locations and role != Role.SUPERVISOR:
         raise Refusal(
@@ -51,7 +51,10 @@ def invite(
 
 @transaction.atomic
 def offer_first_account() -> str | None:
-    """The secret of a link that makes a superuser, if one is wanted. Earlier links end."""
+    """Make a link that creates the first superuser, and end any earlier such link.
+
+    Return the link's secret, or None if no first account is needed.
+    """
     if not is_unclaimed():
         return None
     actor = command_line_user()

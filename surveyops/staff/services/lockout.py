@@ -44,7 +44,10 @@ def attempt(
     check: Callable[[], object],
     sending: str = "",
 ) -> bool:
-    """Whether `check` passes. Call it outside a transaction, or a failure may be forgotten."""
+    """Run a login `check` under the lockout's limits, and return whether it passed.
+
+    Call this outside a transaction, or a rollback could erase the record of a failure.
+    """
     now, address = timezone.now(), _digest(address)
     FailedLogin.objects.filter(at__lt=now - KEPT_FOR).delete()
     twins = _failures(username).filter(sending=sending, factor=factor, at__gt=now - DOUBLE_CLICK)
@@ -75,7 +78,7 @@ def attempt(
 
 
 def is_locked(user: User) -> bool:
-    """At any address."""
+    """Say whether the user is locked out at any address."""
     failures = list(_failures(user.username))
     places = {(each.address, LoginFactor(each.factor)) for each in failures}
     return any(_locked_until(failures, *place) for place in places)
@@ -83,7 +86,11 @@ def is_locked(user: User) -> bool:
 
 @transaction.atomic
 def unlock(*, actor: User, user: User, study: Study | None = None) -> None:
-    """As guarded as a reset, since whoever can unlock an account can guess at it without end."""
+    """End a user's lockout.
+
+    This needs the same rights as a password reset, since whoever can unlock an account can guess
+    its password without limit.
+    """
     require_manager(actor, user)
     if _failures(user.username).delete()[0]:
         record(Action.UNLOCK, user, actor=actor, study=study)

@@ -41,7 +41,7 @@ def add_member(*, actor: User, study: Study, username: str, role: Role) -> str |
 
 @transaction.atomic
 def change_role(*, actor: User, membership: Membership, role: Role) -> Duties | None:
-    """Return what went with the old role, or None if the role is the same."""
+    """Change a member's role, and return the duties of the old role, or None if it is the same."""
     study = lock_study(membership.study, actor=actor)
     if not study.memberships.filter(pk=membership.pk).exists():
         raise Refusal(

@@ -22,7 +22,10 @@ MOST_MAILED = 3
 
 @transaction.atomic
 def make_link(*, actor: User, user: User, study: Study | None = None) -> str:
-    """The secret of a link for an administrator to hand over. Earlier links end."""
+    """Make a reset link for an administrator to hand over, and return its secret.
+
+    The user's earlier links stop working.
+    """
     require_manager(actor, user)
     user.reset_links.all().delete()
     accounts.record(Action.MAKE_RESET_LINK, user, actor=actor, study=study)
@@ -31,7 +34,7 @@ def make_link(*, actor: User, user: User, study: Study | None = None) -> str:
 
 @transaction.atomic
 def links_to_mail(*, email: str) -> list[tuple[User, str]]:
-    """Each account with this address, and the secret of a new link for it."""
+    """Make a reset link for each account with this address. Return the accounts and secrets."""
     made = []
     for user in people().exclude(email="").filter(email__iexact=email, is_active=True):
         user.reset_links.filter(expires_at__lte=timezone.now()).delete()
@@ -43,7 +46,10 @@ def links_to_mail(*, email: str) -> list[tuple[User, str]]:
 
 @transaction.atomic
 def reset_password(*, secret: str, password: str, email: str | None = None) -> None:
-    """Without an `email` the saved address stays. An empty one removes it."""
+    """Set a password through a reset link.
+
+    Without an `email`, the saved address stays. An empty `email` removes it.
+    """
     link = open_reset_link(secret)
     # Of two who send it at once, one deletes the row.
     if link is None or not link.delete()[0]:

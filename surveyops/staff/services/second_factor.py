@@ -27,7 +27,10 @@ def new_key() -> str:
 
 @transaction.atomic
 def turn_on(*, user: User, key: str, code: str) -> list[str]:
-    """Return the recovery codes. Sessions and tokens that a password alone opened are ended."""
+    """Turn on two-factor login, and return the recovery codes.
+
+    This ends the sessions and tokens that were opened with only a password.
+    """
     step = _step_of(key, _plain(code), after=0)
     if step is None:
         raise Refusal(
@@ -75,7 +78,10 @@ def use_code(*, user: User, code: str) -> bool:
 
 @transaction.atomic
 def turn_off(*, actor: User, user: User) -> None:
-    """Not for a study's administrator, who can reset the password and would then hold both."""
+    """Turn off two-factor login. Only the user or a superuser may.
+
+    A study's administrator may not: they can reset the password, and would then hold both factors.
+    """
     if actor != user and not actor.is_superuser:
         raise Forbidden(_("Only a superuser can remove someone's second factor."))
     if Authenticator.objects.filter(user=user).delete()[0]:
@@ -84,7 +90,7 @@ def turn_off(*, actor: User, user: User) -> None:
 
 
 def unused(held: Authenticator, codes: list[str]) -> list[str]:
-    """Those of some recovery codes that still work."""
+    """Return those of the recovery `codes` that still work."""
     return [code for code in codes if checksum(_plain(code)) in held.recovery_digests]
 
 
