@@ -31,7 +31,7 @@ test: .venv/tools bundle docs
 	$(BIN)/python web/bundle.py test
 	DATABASE_URL= REDIS_URL= $(BIN)/python -m pytest --numprocesses=2 --dist=worksteal --ignore=tests/faults -m 'not slow' $(ARGS)
 
-# The manual's pictures, from the tutorial's browser test. Needs Chromium, R and SURVEYOPS_REAL_DATA.
+# The manual's pictures, from the tutorial's browser test. Needs Chromium.
 screenshots: .venv/tools
 	SURVEYOPS_TEST_NO_SKIPS=1 SURVEYOPS_TEST_MANUAL_IMAGES=docs/images $(BIN)/python -m pytest tests/browser/test_tutorial.py
 

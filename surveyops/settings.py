@@ -65,6 +65,7 @@ INSTALLED_APPS = [
     "surveyops.field",
     "surveyops.lifecycle",
     "surveyops.rehearsal",
+    "surveyops.practice",
     "surveyops.overview",
     "surveyops.office.apps.OfficeConfig",
     "django.contrib.auth",
@@ -93,6 +94,7 @@ MIDDLEWARE = [
     "surveyops.accounts.languages.speak_to_user",
     "django.contrib.messages.middleware.MessageMiddleware",
     "surveyops.overview.last_study.remember",
+    "surveyops.practice.labels.label_downloads",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
 ROOT_URLCONF = "surveyops.urls"

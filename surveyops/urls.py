@@ -16,6 +16,7 @@ in_a_study = [
         *("log", "erasure", "own_samples", "questionnaires", "lifecycle", "maps"),
         "field",
         "methods_report",
+        "practice",
     )
 ]
 

@@ -39,7 +39,7 @@ WEIGHTS = (FILE["wt"] * FILE["region"].map({"North": 120 / 90, "South": 310 / 23
 
 
 class OwnTeam(Team):
-    def __init__(self, folder, code="own", design=None, **changes):
+    def __init__(self, folder, code="own", design=None, *, synthetic=False, **changes):
         document = (design or StudyFile.template("own-sample")).to_dict() | changes
         self.study = create_study(
             actor=command_line_user(),
@@ -47,6 +47,7 @@ class OwnTeam(Team):
             name=code.title(),
             design=StudyFile.from_dict(document),
             seed=7,
+            synthetic=synthetic,
         )
         self.folder = folder
         self._fill_roles()

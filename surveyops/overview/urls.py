@@ -3,6 +3,7 @@ from django.urls import path
 from surveyops.accounts.languages import choose_language
 from surveyops.designer.views.studies import new_study
 from surveyops.overview import search_pages, theme, views
+from surveyops.practice.views import new_practice_study
 
 urlpatterns = [
     path("", views.home, name="home"),
@@ -11,6 +12,7 @@ urlpatterns = [
     path("theme/", theme.choose_theme, name="theme"),
     path("language/", choose_language, name="language"),
     path("new-study/", new_study, name="new_study"),
+    path("new-practice-study/", new_practice_study, name="new_practice_study"),
     path("studies/<slug:code>/", views.study, name="study"),
     path("studies/<slug:code>/search/", search_pages.in_study, name="search"),
     path(

@@ -8,6 +8,7 @@ from django.utils.translation import ngettext
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
+from surveyops.designer.queries import changed_kind
 from surveyops.fieldwork.losses import unrecorded_changes
 from surveyops.files.services import fault_of
 from surveyops.jobs.services.running import Progress
@@ -107,6 +108,8 @@ def _damaged_files(study: Study) -> list[str]:
 
 def _check_logs(actor: User, study: Study, seal: str) -> list[str]:
     faults = [_("Log: %s") % each for each in log_faults(study.pk, noted=seal)]
+    if changed_kind(study):
+        faults.append(_("The log and the study disagree on whether its data are synthetic."))
     sealing.seal(study.pk)
     if actor.is_superuser:
         faults += [_("Log of accounts: %s") % each for each in log_faults(None)]

@@ -71,6 +71,11 @@ def follow_up_sample(
     earlier = chosen.run.study
     for each in (study, earlier):
         require_role(actor, each, Role.ADMINISTRATOR)
+    if earlier.synthetic != study.synthetic:
+        raise Refusal(
+            _("A real study can follow only a real one, and a practice study a synthetic one."),
+            reason="real_and_synthetic",
+        )
     if chosen.run.out_of_date:
         message = _("Run %(run)s of %(study)s is out of date. Weight that study again.")
         raise Refusal(message % chosen.described, reason="run_out_of_date")

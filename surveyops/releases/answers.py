@@ -20,6 +20,8 @@ LONGEST_TOPIC = 100
 
 
 def standing_of(release: Release) -> Iterator[str]:
+    if release.study.synthetic:
+        yield _("Synthetic data: these figures describe no real population.")
     if release.withdrawn_at:
         yield _("This data release was withdrawn.")
     if newer := release.superseded_by:

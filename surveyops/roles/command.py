@@ -53,6 +53,8 @@ class StudyCommand(Command):
         return find(studies, "study", code=self.study_code)
 
     def print_table(self, table: pd.DataFrame) -> None:
+        if Study.objects.filter(code=self.study_code, synthetic=True).exists():
+            self.stderr.write("Synthetic data: this table describes no real population.")
         self.print_text(table_bytes(table).decode())
 
 

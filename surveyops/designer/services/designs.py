@@ -68,6 +68,7 @@ def create_study(
     if not actor.is_superuser:
         study.memberships.create(user=actor, role=Role.ADMINISTRATOR)
     after = {"name": study.name, "seed_given": seed is not None, "design": design.to_dict()}
+    after["synthetic"] = synthetic
     audit.log(Action.CREATE_STUDY, study, actor=actor, study=study, after=after)
     return study
 

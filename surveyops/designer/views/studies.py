@@ -1,3 +1,5 @@
+from collections.abc import Callable
+
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
@@ -15,17 +17,24 @@ from surveyops.designer.services.designs import create_study
 from surveyops.designer.services.time_zones import set_time_zone
 from surveyops.designer.views.parts import save_design
 from surveyops.roles.access import StudyRequest, is_administrator, study_page
-from surveyops.studies.models import Role
+from surveyops.studies.models import Role, Study
 
 
 def new_study(request: UserRequest) -> HttpResponse:
+    return starting_page(request, create_study)
+
+
+def starting_page(
+    request: UserRequest, create: Callable[..., Study], *, practice_name: str = ""
+) -> HttpResponse:
     if not is_administrator(request.user):
         raise PermissionDenied
     turn_to_english()
-    form = studies.NewStudyForm(posted(request), request.FILES or None)
+    initial = {"name": practice_name}
+    form = studies.NewStudyForm(posted(request), request.FILES or None, initial=initial)
     if form.is_valid():
         with refusals_on(form), transaction.atomic():
-            study = create_study(
+            study = create(
                 actor=request.user,
                 code=form.cleaned_data["code"],
                 name=form.cleaned_data["name"],
@@ -37,7 +46,7 @@ def new_study(request: UserRequest) -> HttpResponse:
             message = _("The study is created. You can change its design until the draw.")
             messages.success(request, message)
             return redirect(study.url(study.design.frame_kind.frame_page))
-    return render(request, "designer/new.html", {"form": form})
+    return render(request, "designer/new.html", {"form": form, "practice": bool(practice_name)})
 
 
 @study_page(Role.ADMINISTRATOR)

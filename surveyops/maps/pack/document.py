@@ -53,6 +53,8 @@ class Pack:
         )
         date = date_format(timezone.localdate(), "j M Y")
         foot %= {"date": date, "own": self.own_pages, "all": self.pages}
+        if location.study.synthetic:
+            foot = f"{_('Synthetic data')}. {foot}"
         paper.write(LEFT, BOTTOM - 14, foot, 7, color=GREY)
         return paper, top - 10
 

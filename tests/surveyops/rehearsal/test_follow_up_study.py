@@ -50,7 +50,7 @@ def test_the_weights_are_those_of_a_real_follow_up_study(worker, tmp_path, name,
     design = followed(tiny(name), stage=stage, panels=panels, deselect=0.4)
     demo, later = (
         Demo.start(code="first", name="First", design=design, seed=SEED),
-        OwnTeam(tmp_path),
+        OwnTeam(tmp_path, synthetic=True),
     )
     demo.finish()
     _stage, design, tables = in_memory(demo.crew.world, int(later.study.seed))

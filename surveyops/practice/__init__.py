@@ -1,0 +1,1 @@
+"""Practice studies: synthetic inputs in one click, and invented fieldwork."""
