@@ -13,7 +13,7 @@ from surveyops.design import SCREENER, Stage
 from surveyops.fieldwork import on_devices
 from surveyops.fieldwork.models import DwellingUnit, SampledPerson
 from surveyops.fieldwork.queries import PURSUED, PURSUED_PERSON, held_cases
-from surveyops.fieldwork.services import batches, counts, dwellings
+from surveyops.fieldwork.services import batches, counts, dwellings, listing
 from surveyops.rehearsal import policy
 from surveyops.rehearsal.crew import Crew
 from surveyops.selection.models import Location, Segment
@@ -61,7 +61,15 @@ class PracticeCrew(Crew):
 
     def list_segment(self, segment: Segment) -> None:
         """What the user has listed stands for the first dwellings."""
-        self._list(segment, self._homes_of(segment)[segment.dwellings.count() :])
+        homes = self._homes_of(segment)
+        if not (listed := segment.dwellings.count()):
+            self._list(segment, homes)
+            return
+        entries = [listing.ListingEntry(self._address(home)) for home in homes[listed:]]
+        listing.save_listing(
+            actor=self.actor, segment=segment, entries=entries, version=segment.version
+        )
+        listing.set_listing_complete(actor=self.actor, segment=segment, complete=True)
 
     def _homes_of(self, segment: Segment) -> list[int]:
         homes = self._homes_in(segment.areas, segment.kind)

@@ -40,7 +40,7 @@ class Reader(Visitor):
     def __init__(self, page, address, labels):
         super().__init__(page, address, "desktop")
         self.labels = labels
-        page.set_default_timeout(90_000)
+        page.set_default_timeout(60_000)
 
     def read(self, label):
         assert self.labels.pop(0) == label
@@ -123,8 +123,9 @@ def interview(app):
     return case, selected
 
 
-def send(app):
-    app.page.get_by_role("link", name=app.read("Not sent yet")).click()
+def send(app, terminal):
+    app.page.get_by_role("link", name=app.read("Waiting")).click()
+    terminal.make_run()
     app.run("Sync now", "All sent")
     app.run("Log out", "New passcode")
     app.page.close()
@@ -177,8 +178,7 @@ def test_a_newcomer_follows_the_tutorial(bundle, new_visitor, tmp_path):
         app = open_the_app(admin)
         terminal.close()
         case, selected = interview(app)
-        terminal.make_run()
-        send(app)
+        send(app, terminal)
         weigh(admin)
         make_a_table(admin)
         get_the_report(admin)

@@ -177,7 +177,7 @@ def test_some_panels_are_raised_to_stand_for_those_that_were_fielded(worker, tmp
     demo = Demo.start(code="first", name="First", design=StudyFile.template("address-list"), seed=1)
     first = demo.finish()
     stage = first.summary["stages"][-1]["name"]
-    later = OwnTeam(tmp_path, "second")
+    later = OwnTeam(tmp_path, "second", synthetic=True)
 
     later.run("upload", "respondents", "first", "--stage", stage, "--panels", 1, 2, 4)
 
