@@ -20,6 +20,7 @@ PARTS = {
     "overview": "guide.html#finding-your-way",
     "own_samples": "administrator.html#a-sample-drawn-elsewhere",
     "planning": "administrator.html#design",
+    "practice": "tutorial.html",
     "quality": "quality.html",
     "questionnaires": "questionnaires.html",
     "registers": "administrator.html#frame-and-selection",

@@ -40,7 +40,7 @@ class Reader(Visitor):
     def __init__(self, page, address, labels):
         super().__init__(page, address, "desktop")
         self.labels = labels
-        page.set_default_timeout(60_000)
+        page.set_default_timeout(45_000)
 
     def read(self, label):
         assert self.labels.pop(0) == label
@@ -124,7 +124,7 @@ def interview(app):
 
 
 def send(app, terminal):
-    app.page.get_by_role("link", name=app.read("Waiting")).click()
+    app.page.locator("a.status").get_by_text(app.read("Waiting")).click()
     terminal.make_run()
     app.run("Sync now", "All sent")
     app.run("Log out", "New passcode")

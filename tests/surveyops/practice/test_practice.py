@@ -96,6 +96,7 @@ def test_the_rest_is_invented_around_the_users_own_work(practice, client, tmp_pa
     client.force_login(actor)
     download = client.get(study.url("run_file", run.number, "weights.zip"))
     assert 'filename="synthetic-trial' in download["Content-Disposition"]
+    assert download.getvalue()
     real = OwnTeam(tmp_path)
     with pytest.raises(Refusal, match="A real study can follow only a real one"):
         take_respondents(

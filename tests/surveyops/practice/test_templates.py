@@ -10,13 +10,14 @@ from surveyops.practice.services import filling, starting
 from surveyops.weights.readiness import unfinished_work
 from surveyops.weights.tasks import start_weighting
 from tests.practice import draw
+from tests.surveyops.rehearsal.test_both_ways import CHANGES, tiny
 
 pytestmark = pytest.mark.slow
 
 
 @pytest.mark.parametrize("name", [each.template for each in CATALOGUE])
 def test_a_template_is_filled_in_and_weighted(worker, name):
-    actor, design = command_line_user(), StudyFile.template(name)
+    actor, design = command_line_user(), tiny(name) if name in CHANGES else StudyFile.template(name)
     study = starting.create_practice_study(actor=actor, code="p", name="P", design=design, seed=1)
     acting = {"actor": actor, "study": study}
     starting.use_frame(**acting)
