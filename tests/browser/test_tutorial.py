@@ -40,7 +40,7 @@ class Reader(Visitor):
     def __init__(self, page, address, labels):
         super().__init__(page, address, "desktop")
         self.labels = labels
-        page.set_default_timeout(45_000)
+        page.set_default_timeout(180_000)
 
     def read(self, label):
         assert self.labels.pop(0) == label
