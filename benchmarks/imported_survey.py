@@ -1,10 +1,12 @@
 """One version's part of `importing.py`. It prints its figures as JSON."""
 
+import io
 import json
 import math
 import resource
 import sys
 import time
+from importlib.util import find_spec
 
 import django
 import numpy as np
@@ -27,7 +29,7 @@ from surveyops.selection.models import Segment  # noqa: E402
 from surveyops.selection.queries import plan_in_force  # noqa: E402
 from surveyops.selection.services import areas  # noqa: E402
 
-ROWS_A_CASE = 2.4
+ROWS_A_CASE, QUESTIONS = 2.4, 50
 SECONDS = {}
 
 
@@ -69,6 +71,34 @@ def screeners(rows, rng):
     return pd.DataFrame(table, columns=["dwelling", "outcome", "name", "age", "sex"])
 
 
+def import_elsewhere(actor, rows):
+    """A sample with its outcomes, and the answers of a tenth as many cases that are left open."""
+    from surveyops.design.study_file import StudyFile
+    from surveyops.designer.services.designs import create_study
+    from surveyops.own_samples.uploads import SampleImport
+    from surveyops.questionnaires.services.forms import add_version, publish_version
+    from surveyops.questionnaires.uploads import AnswersImport
+
+    design, open_cases = StudyFile.template("own-sample"), rows // 10
+    study = create_study(actor=actor, code="own", name="Own", design=design, seed=1, synthetic=True)
+    table = pd.DataFrame({"id": [f"c{n}" for n in range(rows)], "weight": 10})
+    table["psu"] = table.index // 400
+    table["outcome"] = np.where(table.index < open_cases, "", "complete")
+    columns = {name: name for name in table}
+    timed_import("Own sample", SampleImport(actor, study), table, columns=columns)
+
+    names = [f"q{n}" for n in range(QUESTIONS)]
+    with pd.ExcelWriter(form := io.BytesIO(), engine="xlsxwriter") as book:
+        survey = pd.DataFrame({"type": "integer", "name": names, "label": names})
+        survey.to_excel(book, sheet_name="survey", index=False)
+    study.refresh_from_db()
+    given = {"study": study, "stage": "interview", "name": "form.xlsx", "content": form.getvalue()}
+    version = publish_version(actor=actor, version=add_version(actor=actor, **given))
+    table = table[["id"]][:open_cases].assign(**dict.fromkeys(names, 7))
+    kind = AnswersImport(actor, study, form=version.questionnaire.code)
+    timed_import("Answers", kind, table, columns={"case": "id"}, keep_invalid=False, replace=False)
+
+
 def main(rows):
     getattr(migrating, "lay_out_if_empty", lambda: None)()  # Quicker, in versions that have it.
     migrating.migrate()
@@ -107,6 +137,8 @@ def main(rows):
 
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
     found = {"seconds": SECONDS, "megabytes": megabytes, "rows": fingerprints(log_after=before)}
+    if find_spec("surveyops.own_samples"):
+        import_elsewhere(actor, rows)
     json.dump(found, sys.stdout)
 
 

@@ -4,6 +4,7 @@ python benchmarks/importing.py [--rows 80000] [--commit cbe77ba] [--alone]
 
 Each version imports the listings, the screeners and the interviews' outcomes of a survey of its
 own, from file to result, and a twentieth of the screeners again. Both must leave the same rows.
+A version that can also imports a sample drawn elsewhere, and answers to 50 questions.
 """
 
 import argparse
@@ -38,9 +39,11 @@ def main():
         with checkout(given.commit) as earlier:
             theirs = measured(earlier, given.rows)
     for name, seconds in ours["seconds"].items():
-        before = theirs["seconds"][name]
+        if given.alone or (before := theirs["seconds"].get(name)) is None:
+            report(name, seconds, "")
+            continue
         ratio = f"{before:.3f} s at {given.commit}: {before / seconds:.1f} times"
-        report(name, seconds, "" if given.alone else ratio)
+        report(name, seconds, ratio)
     sys.stdout.write(f"Most memory: {ours['megabytes']} MB\n")
     if differing := [name for name, own in ours["rows"].items() if own != theirs["rows"][name]]:
         sys.exit(f"These tables differ: {', '.join(differing)}")

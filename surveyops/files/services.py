@@ -1,7 +1,7 @@
 import io
 import uuid
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from functools import partial
 from typing import IO
@@ -39,6 +39,43 @@ def store(*, study: Study, name: str, content: bytes | IO[bytes]) -> StoredFile:
 
     The same name and content again return the same record, and repair its file if it is damaged.
     """
+    stored = _put(study, name, content)
+    if stored.pk is None:
+        stored.save()
+    return stored
+
+
+class FilesAhead(AbstractContextManager["FilesAhead"]):
+    """As `store`, in two steps: `put` writes a file before a lock, and `record` its row within.
+
+    At its end it removes the files that were never recorded.
+    """
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.unrecorded: set[str] = set()
+
+    def put(self, name: str, content: bytes) -> StoredFile:
+        stored = _put(self.study, name, content)
+        if stored.pk is None and not _ON_TRIAL.get():
+            self.unrecorded.add(stored.path)
+        return stored
+
+    def record(self, stored: StoredFile) -> StoredFile:
+        if same := self.study.files.filter(sha256=stored.sha256, name=stored.name).first():
+            return same
+        stored.save()
+        self.unrecorded.discard(stored.path)
+        return stored
+
+    def __exit__(self, *error: object) -> None:
+        for path in self.unrecorded:
+            with suppress(StorageFailure, OSError):
+                storage.delete(path)
+
+
+def _put(study: Study, name: str, content: bytes | IO[bytes]) -> StoredFile:
+    """The record, which is not yet saved if the file is new."""
     stream = io.BytesIO(content) if isinstance(content, bytes) else content
     stream.seek(0)
     sha256, name = storage.sha256_of(stream), name[-255:]
@@ -51,7 +88,7 @@ def store(*, study: Study, name: str, content: bytes | IO[bytes]) -> StoredFile:
     path = f"{study.pk}/{uuid.uuid4().hex}"
     if not _ON_TRIAL.get():
         path = storage.save(path, stream)
-    return study.files.create(name=name, path=path, sha256=sha256, size=size)
+    return StoredFile(study=study, name=name, path=path, sha256=sha256, size=size)
 
 
 def discard(stored: StoredFile) -> None:

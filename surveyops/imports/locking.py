@@ -23,23 +23,23 @@ def checked_and_locked(
     actor: User,
     check: Callable[[Study], Found],
     *,
-    state: Callable[[], object] = tuple,
+    is_stale: Callable[[Found], bool] = lambda found: False,
     share: float = 0.8,
 ) -> Iterator[tuple[Study, Found]]:
     """The locked study, and what `check` found. It runs again if its answer may be out of date.
 
-    That is after any change of the whole study, or of a further `state`. `share` is the check's
-    part of the work.
+    That is after any change of the whole study, or if it `is_stale` for a further reason. `share`
+    is the check's part of the work.
     """
     require_role(actor, study, Role.ADMINISTRATOR)
-    before = stamps_of(study, ()), state()
+    before = stamps_of(study, ())
     with part(0, share):
         found = check(Study.objects.get(pk=study.pk))
     with part(share, 1):
         reached(0, _("Saving"))
         with transaction.atomic():
             study = lock_study(study, actor=actor)
-            if (stamps_of(study, ()), state()) != before:
+            if stamps_of(study, ()) != before or is_stale(found):
                 with part(0, 0):
                     found = check(study)
             yield study, found

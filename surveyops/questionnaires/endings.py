@@ -1,6 +1,6 @@
 """What a household's or person's answers mean for the outcome of their stage."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -8,7 +8,7 @@ from django.db.models import F, QuerySet
 from django.utils.translation import gettext as _
 
 from surveyops.common.errors import Refusal
-from surveyops.design import SCREENER, Attribute, Design, Disposition, Stage
+from surveyops.design import SCREENER, Attribute, Design, Disposition, Stage, Values
 from surveyops.design.attributes import Value
 from surveyops.fieldwork.inbox.ordering import ending_of
 from surveyops.questionnaires.case_lists import Subject
@@ -60,7 +60,19 @@ def only_adds_answers(form: Questionnaire) -> bool:
 def all_complete(subject: Subject, stage: Stage) -> bool:
     done = subject.interviews.filter(questionnaire__stage=stage.name, complete=True)
     finished = set(done.values_list("questionnaire", flat=True))
-    return bool(finished) and all(x.pk in finished for x in deciding_forms(subject.study, stage))
+    return bool(finished) and finish(deciding_forms(subject.study, stage), finished)
+
+
+def finish(deciding: Iterable[Questionnaire], complete: Collection[int]) -> bool:
+    """Whether the forms that are `complete`, given by their ids, finish their stage."""
+    return all(each.pk in complete for each in deciding)
+
+
+def outcome_given(stage: Stage, ended: Disposition | None, *, finished: bool) -> Disposition | None:
+    """A response that is on record stands."""
+    if ended and ended.responded:
+        return ended
+    return completed_outcome(stage) if finished else None
 
 
 def attributes_at(design: Design, stage: Stage) -> list[Attribute]:
@@ -78,11 +90,18 @@ class Taken:
 
 
 def taken_from_answers(subject: Subject, stage: Stage) -> Taken:
-    taken = Taken()
-    if not (wanted := {each.name: each for each in attributes_at(subject.study.design, stage)}):
-        return taken
+    if not attributes_at(design := subject.study.design, stage):
+        return Taken()
     standing = revisions_at(subject, stage).filter(number=F("interview__latest"))
-    for revision in standing.order_by("pk"):
+    return taken_from(design, stage, standing.order_by("pk"))
+
+
+def taken_from(design: Design, stage: Stage, revisions: Iterable[Revision]) -> Taken:
+    """Of two answers with one name, the later is taken."""
+    taken = Taken()
+    if not (wanted := {each.name: each for each in attributes_at(design, stage)}):
+        return taken
+    for revision in revisions:
         for path, text in revision.answers.values.items():
             question = revision.version.schema.by_path[path]
             if text and (attribute := wanted.get(question.name.lower())):
@@ -91,6 +110,25 @@ def taken_from_answers(subject: Subject, stage: Stage) -> Taken:
                 except Refusal as fault:
                     taken.faults.append(str(fault))
     return taken
+
+
+def values_after(
+    design: Design, stage: Stage, saved: Values, *, before: Values, now: Values
+) -> Values | None:
+    """Only an answer that changed replaces what is `saved`, so a correction by hand stands.
+
+    None if a required one is missing. The answers are then kept, and the outcome waits.
+    """
+    values = dict(saved)
+    for each in attributes_at(design, stage):
+        name = each.name
+        if name in now and (now[name] != before.get(name) or name not in values):
+            values[name] = now[name]
+        elif name in before and name not in now and not each.required:
+            values.pop(name, None)
+        if each.required and name not in values:
+            return None
+    return values
 
 
 def value_of(attribute: Attribute, question: Question, text: str) -> Value:

@@ -100,13 +100,29 @@ class Plan:
         revisions = Revision.objects.filter(interview__questionnaire=form)
         for each in revisions.select_related("interview__dwelling", "interview__person"):
             self.earlier[each.interview.subject.code].append(each)
-        attached = form.study.attachments.filter(key__in=revisions.values("key"))
-        self.attached = set(attached.values_list("key", "name"))
+        self.attached = self._attached()
         self.steps = list(self._steps())
         refuse(self.findings.problems + ([] if asked.keep_invalid else self.findings.misfits))
         due = subjects_for(actor, form).order_by("code").values_list("code", flat=True)
         brought = {each.subject.code for each in self.steps}
         self.noted["missing"] = dict.fromkeys(code for code in due if code not in brought)
+
+    def _attached(self) -> set[tuple[UUID, str]]:
+        keys = Revision.objects.filter(interview__questionnaire=self.form).values("key")
+        return set(self.form.study.attachments.filter(key__in=keys).values_list("key", "name"))
+
+    def is_stale(self) -> bool:
+        """Whether the file's own cases have had answers or attachments since it was made."""
+        codes = {each.subject.code for each in self.steps}
+        known = [each for code in codes for each in self.earlier[code]]
+        of = (
+            "interview__dwelling__code" if self.form.is_of_households else "interview__person__code"
+        )
+        now = Revision.objects.filter(interview__questionnaire=self.form).values_list(of, "pk")
+        if {pk for code, pk in now.order_by() if code in codes} != {each.pk for each in known}:
+            return True
+        keys = {each.key for each in known}
+        return any(key in keys for key, _name in self._attached() ^ self.attached)
 
     def _fault(self, row: Hashable, code: str, fault: str) -> None:
         self.findings.problems.append(Problem(row, self.asked.case, code, fault))

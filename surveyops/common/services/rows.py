@@ -11,6 +11,7 @@ from datetime import datetime
 from functools import cache
 from itertools import chain
 from typing import Any
+from uuid import UUID
 
 from django.db import DEFAULT_DB_ALIAS, connections, transaction
 from django.db.models import Model
@@ -37,6 +38,10 @@ as_json = json.JSONEncoder(check_circular=False).encode
 
 def as_time(moment: datetime | None) -> object:
     return connections[DEFAULT_DB_ALIAS].ops.adapt_datetimefield_value(moment)
+
+
+def as_uuid(key: UUID) -> object:
+    return key if connections[DEFAULT_DB_ALIAS].features.has_native_uuid_field else key.hex
 
 
 def insert_rows(model: type[Model], records: Sequence[Model]) -> None:

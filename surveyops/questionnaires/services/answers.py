@@ -58,7 +58,7 @@ def record_answers(
     """Save a filled form as a new revision, and record the stage's outcome if it gives one."""
     form = filled.version.questionnaire
     subject, stage = _lock(actor, subject, form, visit)
-    _check_xml(subject, filled)
+    check_xml(subject, filled)
     of = {"dwelling" if isinstance(subject, DwellingUnit) else "person": subject}
     interview = form.interviews.filter(**of).first() or Interview(
         questionnaire=form, location=subject.location, latest=0, complete=False, **of
@@ -106,7 +106,7 @@ def _lock(actor: User, given: Subject, form: Questionnaire, visit: Visit) -> tup
     return person, stage
 
 
-def _check_xml(subject: Subject, filled: Filled) -> None:
+def check_xml(subject: Subject, filled: Filled) -> None:
     limits.check_xml(filled.xml)
     schema = filled.version.schema
     named = read_answers(filled.xml, schema).values.get(CASE_QUESTION, "")
@@ -172,6 +172,10 @@ def _check_not_ended(subject: Subject, stage: Stage, visit: Visit, *, responds: 
         raise Refusal(message % facts, reason="later_work_recorded")
 
 
+def as_logged(revision: int, *, complete: bool) -> dict[str, int]:
+    return {"revision": revision, "complete": complete}
+
+
 def _add_revision(actor: User, interview: Interview, filled: Filled, visit: Visit) -> Revision:
     interview.latest, interview.complete = interview.latest + 1, filled.complete
     interview.review = ""
@@ -190,6 +194,6 @@ def _add_revision(actor: User, interview: Interview, filled: Filled, visit: Visi
     )
     check_fields(revision, ["reason"])
     revision.save()
-    after = {"revision": revision.number, "complete": filled.complete}
+    after = as_logged(revision.number, complete=filled.complete)
     audit.log(Action.RECORD_ANSWERS, interview, actor=actor, study=interview.study, after=after)
     return revision

@@ -4,7 +4,7 @@ from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.common.languages.speaking import in_english
-from surveyops.design import Disposition, Stage, Values
+from surveyops.design import Stage, Values
 from surveyops.fieldwork.models import DwellingUnit
 from surveyops.fieldwork.rules.rosters import Screener
 from surveyops.fieldwork.services import households
@@ -37,16 +37,13 @@ def follow_answers(
         return False
     ended, broken = endings.outcome_of(subject, stage), endings.partial_outcome(design, stage)
     finished = endings.all_complete(subject, stage) and not (is_edit and ended)
-    outcome: Disposition | None = None
+    outcome = endings.outcome_given(stage, ended, finished=finished)
     if ended and ended.responded:
-        outcome = ended
         # One of class P that someone chose, such as "examined at home", is not ours to change.
         ours = endings.revisions_at(subject, stage).filter(partial=True)
         if finished and ended == broken and ours.exists():
             outcome, reason = endings.completed_outcome(stage), _("The interview was finished.")
-    elif finished:
-        outcome = endings.completed_outcome(stage)
-    elif partial and not is_edit:
+    elif partial and not (finished or is_edit):
         outcome = broken
     if outcome is None or (values := _values(subject, stage, before)) is None:
         return False
@@ -78,22 +75,10 @@ def follow_answers(
 
 
 def _values(subject: Subject, stage: Stage, before: Values) -> Values | None:
-    """Only an answer that changed replaces what is on record, so a correction by hand stands.
-
-    None if a required one is missing. The answers are then kept, and the outcome waits.
-    """
     if isinstance(subject, DwellingUnit):
-        values = dict(households.values_of(subject))
+        saved = households.values_of(subject)
     else:
-        saved = subject.outcomes.filter(stage=stage.name).first()
-        values = dict(saved.values) if saved else {}
+        outcome = subject.outcomes.filter(stage=stage.name).first()
+        saved = outcome.values if outcome else {}
     now = endings.taken_from_answers(subject, stage).values
-    for each in endings.attributes_at(subject.study.design, stage):
-        name = each.name
-        if name in now and (now[name] != before.get(name) or name not in values):
-            values[name] = now[name]
-        elif name in before and name not in now and not each.required:
-            values.pop(name, None)
-        if each.required and name not in values:
-            return None
-    return values
+    return endings.values_after(subject.study.design, stage, saved, before=before, now=now)
