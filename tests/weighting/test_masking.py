@@ -135,3 +135,22 @@ def test_rare_values_and_pairs_are_counted():
         {"values": "a = z", "rows": 1},
         {"values": "a = x, b = 2", "rows": 1},
     ]
+
+
+@pytest.mark.parametrize("whole", [False, True])
+def test_the_rough_pass_changes_no_swap(monkeypatch, whole):
+    """Whole scores tie often. One estimate has no variance, and one has hardly any."""
+    rng, place = np.random.default_rng(3), np.arange(96) // 8
+    layout = layout_of((2, 3, 2, 2, 3), 8)
+    scores = rng.normal(size=(96, 6)) * [1, 1e-6, 1e6, 1, 0, 1]
+    scores = scores.round() if whole else scores
+    scores[:, 5] = np.tile([1, -1], 48) + 1e-4 * rng.normal(size=96) * (not whole)
+    segments = Segments(np.arange(96), place, place >= 0, np.ones(96, dtype=int), scores)
+
+    quick, swaps = swap_segments(layout, segments, 0.5)
+    monkeypatch.setattr(
+        "weighting.masking.swapping._Variances.contenders", lambda *given: list(given[-1])
+    )
+
+    assert swaps > 20
+    assert quick.of_row.tolist() == swap_segments(layout, segments, 0.5)[0].of_row.tolist()

@@ -4,6 +4,7 @@ Reference: The National Health and Nutrition Examination Survey: Sample Design, 
 variance units.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +13,8 @@ import pandas as pd
 from tabular.values import Floats, Integers, Mask
 from weighting.masking.layout import Layout
 from weighting.weights import sum_by
+
+ROUNDING = float(np.finfo(np.float32).eps)
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,7 @@ def swap_segments(layout: Layout, segments: Segments, share: float) -> tuple[Lay
             if np.count_nonzero((home == own) & (unit != own)) > turn:
                 continue
             giving = free & (home == own) & segments.at_risk
-            options = []
+            partners = {}
             for a in np.flatnonzero(
                 giving & (segments.worth == segments.worth[giving].max(initial=0))
             ):
@@ -57,9 +60,12 @@ def swap_segments(layout: Layout, segments: Segments, share: float) -> tuple[Lay
                 if (worthy := segments.worth[others] == best[others]).any():
                     others = others[worthy]
                 if len(others):
-                    moved = segments.scores[others] - segments.scores[a]
-                    distance = variances.distance(own, home[others], moved)
-                    options.append((distance.min(), a, others[distance.argmin()]))
+                    partners[a] = others
+            options = []
+            for a in variances.contenders(own, home, segments.scores, partners):
+                moved = segments.scores[partners[a]] - segments.scores[a]
+                distance = variances.distance(own, home[partners[a]], moved)
+                options.append((distance.min(), a, partners[a][distance.argmin()]))
             if options:
                 _, a, b = min(options)
                 variances.move(own, home[b], segments.scores[b] - segments.scores[a])
@@ -106,6 +112,40 @@ class _Variances:
             for unit, gain in ((to, moved), (sources, -moved))
         )
         return np.asarray(np.abs(self.now + change - self.before) @ self.importance)
+
+    def contenders(
+        self, to: np.intp, home: Integers, scores: Floats, partners: Mapping[np.intp, Integers]
+    ) -> list[np.intp]:
+        """Those of a unit's segments whose best swap may leave D least.
+
+        It is `distance` in single precision, which is several times quicker. For a gain g, each
+        variance changes by (curve × g + slope) × g.
+        """
+        if len(partners) < 2 or not scores.size:
+            return list(partners)
+        others = np.unique(np.concatenate([*partners.values()]))
+        sources, scale = home[others], np.sqrt(self.importance)
+        apart = (self.stratum != self.stratum[to])[:, None]
+        curves = self.factor[to] * (1 - apart / self.n[to]) + self.factor * (1 - apart / self.n)
+        slopes = 2 * (self.factor[to] * self.deviations[to] - self.factor * self.deviations) * scale
+        gap = (self.now - self.before) * self.importance
+        scaled = np.ascontiguousarray(scores * scale, dtype=np.float32)
+        curve, slope = (each.astype(np.float32)[sources] for each in (curves, slopes))
+        theirs, rough_gap, least = scaled[others], gap.astype(np.float32), {}
+        gain, change, ones = np.empty_like(theirs), np.empty_like(theirs), np.ones_like(rough_gap)
+        for a, own in partners.items():
+            np.subtract(theirs, scaled[a], out=gain)
+            np.multiply(curve, gain, out=change)
+            change += slope
+            change *= gain
+            change += rough_gap
+            least[a] = (np.abs(change, out=change) @ ones)[np.searchsorted(others, own)].min()
+        # Rounding is in proportion to the terms, which may be far larger than their sum.
+        most = 2 * np.abs(scaled).max(axis=0)
+        terms = (curves.max() * most + np.abs(slopes).max(axis=0)) * most + np.abs(gap)
+        best = min(least.values())
+        limit = best + ROUNDING * (16 * terms.sum() + len(gap) * best)
+        return [a for a, own in least.items() if not own > limit]
 
     def move(self, to: np.intp, source: np.intp, moved: Floats) -> None:
         self.totals[to] += moved
