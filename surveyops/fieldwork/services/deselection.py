@@ -11,6 +11,7 @@ from django.utils.translation import ngettext
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
+from surveyops.common.services.rows import update_rows
 from surveyops.fieldwork import on_devices, procedures
 from surveyops.fieldwork.models import (
     IS_CASE,
@@ -167,7 +168,10 @@ def _drop(
             unit.retention[scope] = kept[unit.code]
         else:
             unit.deselected_by = draw
-    unrecorded.model.objects.bulk_update(units, ["retention", "deselected_by"], batch_size=200)
+    update_rows(
+        unrecorded.model,
+        {x.pk: {"retention": x.retention, "deselected_by": x.deselected_by_id} for x in units},
+    )
     Assignment.objects.filter(
         Q(dwelling__deselected_by=draw) | Q(person__deselected_by=draw), ended_at=None
     ).update(ended_at=timezone.now())

@@ -12,8 +12,8 @@ from django.db.models import Min, OuterRef, Q, Subquery
 from django.db.models.functions import Coalesce
 
 from surveyops.accounts.models import User
-from surveyops.common.database import ROWS_A_QUERY
 from surveyops.common.errors import Refusal
+from surveyops.common.services.rows import as_time, update_values
 from surveyops.fieldwork.models import Assignment, DwellingUnit
 from surveyops.fieldwork.services.missed import MISSED
 from surveyops.fieldwork.services.persons import PERSONS
@@ -55,10 +55,11 @@ def date_cases(*, actor: User, study: Study, released: Mapping[datetime, Sequenc
     """
     require_synthetic(actor, study)
     dwellings = DwellingUnit.objects.filter(segment__location__study=study)
+    # Read once: for each long list of ids, SQLite would go through the whole study again.
+    own = set(dwellings.exclude(released_at=None).order_by().values_list("pk", flat=True))
     for at, ids in released.items():
-        for start in range(0, len(ids), ROWS_A_QUERY):
-            some = dwellings.filter(pk__in=ids[start : start + ROWS_A_QUERY])
-            some.exclude(released_at=None).update(released_at=at)
+        time = as_time(at)
+        update_values(DwellingUnit, ("released_at",), [(time, pk) for pk in ids if pk in own])
     dealt = DwellingUnit.objects.filter(release_group=OuterRef("pk")).order_by()
     first = dealt.values("release_group").annotate(at=Min("released_at")).values("at")
     drawn = Draw.objects.filter(pk=OuterRef("draw")).values("created_at")

@@ -23,6 +23,7 @@ class Command(commands.Command):
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
+        migrating.lay_out_if_empty()
         migrating.migrate()
         demo = Demo.start(
             code=f"demo-{options['design']}",
