@@ -16,7 +16,7 @@ from surveyops.fieldwork.decimal_columns import with_plain_decimals
 from surveyops.fieldwork.door_sheets import Cases
 from surveyops.fieldwork.models import DwellingUnit
 from surveyops.fieldwork.screener_sheets import Case, Row
-from surveyops.fieldwork.services import batches, screener_outcomes, screening
+from surveyops.fieldwork.services import batches, persons, screener_outcomes, screening
 from surveyops.fieldwork.sheet_rows import CHECKED, READ, ImportedRow
 from surveyops.selection.models import Location
 from surveyops.studies.models import Study
@@ -70,6 +70,12 @@ class _Sheet:
             own = own.order_by() if self.with_addresses else own.order_by().only(*SELECTING)
             fresh |= {x.code: x for x in batches.placed(location, own) if x.code in self.cases}
             ended |= {k: x for k, x in on_record.screened(location).items() if k in self.cases}
+        with persons.selecting_many(self.study, {code: len(self.cases[code]) for code in fresh}):
+            self._check_cases(fresh, ended)
+
+    def _check_cases(
+        self, fresh: Mapping[str, DwellingUnit], ended: Mapping[str, on_record.Screened]
+    ) -> None:
         for code, rows in counting(self.cases.items(), _("Checking the rows"), READ, CHECKED):
             if not sheet_rows.cells_pass(rows, self.reader.checks):
                 continue

@@ -11,7 +11,8 @@ import numpy as np
 import pytest
 
 from sampling import patterns
-from sampling.randomness import Stream, derive_seed
+from sampling.first_outputs import first_outputs
+from sampling.randomness import Stream, derive_seed, first_uniform, working_ahead
 from tests.sampling.flows import carrying
 from tests.tools import ROOT
 from weighting.masking.secrecy import secret_order
@@ -64,3 +65,13 @@ def test_scipy_picks_the_flows_that_stored_draws_rest_on(shape, monkeypatch):
     by_scipy = [each.counts.tolist() for each in patterns.controlled_patterns(expected)]
     monkeypatch.setattr(patterns, "_round_up", carrying)
     assert by_scipy == [each.counts.tolist() for each in patterns.controlled_patterns(expected)]
+
+
+def test_first_outputs_of_many_seeds_are_numpys_own():
+    seeds = [0, 1, 0xDEADBEAF, 2**32, 2**64 - 1, 2**96, 2**128 - 1]
+    seeds += [derive_seed(n, "test") >> n % 128 for n in range(2_000)]
+    assert first_outputs(seeds) == [np.random.PCG64(seed).random_raw() for seed in seeds]
+    assert first_outputs([]) == []
+    with working_ahead([(7, ("psus",)), (7, ("other",))]):
+        assert first_uniform(7, "psus") == 0.06569032984583012
+        assert first_uniform(8, "psus") == Stream(8, "psus").uniform()

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 
 from sampling.persons import Chance, by_flags, one_by_chances, one_per_group, stream_of
-from sampling.randomness import Stream
+from sampling.randomness import Name, Stream, first_uniform
 from surveyops.design import Design, Values
 from surveyops.design.field import RANDOM_GROUPS, Subsample
 from surveyops.fieldwork.rules import samples
@@ -136,11 +136,17 @@ def select_persons(candidates: list[Record], parameters: Record, seed: int) -> R
 
 
 def session_of(sessions: Sequence[str], seed: int) -> str:
-    return sessions[int(Stream(seed, "session").uniform() * len(sessions))]
+    return sessions[int(first_uniform(seed, "session") * len(sessions))]
 
 
 def random_group(line: int, seed: int) -> int:
-    return 1 + int(Stream(seed, "group", str(line)).uniform() * RANDOM_GROUPS)
+    return 1 + int(first_uniform(seed, "group", str(line)) * RANDOM_GROUPS)
+
+
+def usual_streams(design: Design, seed: int, members: int) -> list[Name]:
+    """Those of `session_of` and `random_group`, which nearly every household needs."""
+    groups: list[Name] = [(seed, ("group", str(line))) for line in range(1, members + 1)]
+    return [(seed, ("session",)), *groups] if design.fieldwork.sessions else groups
 
 
 def subsample_number(name: str, family: int, seed: int) -> float:

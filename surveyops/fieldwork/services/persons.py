@@ -1,9 +1,11 @@
 """Selecting persons from a roster. The caller holds the case."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 
 from django.db.models import QuerySet
 
+from sampling.randomness import working_ahead
 from surveyops.accounts.models import User
 from surveyops.common.prepared import Blank, Prepared
 from surveyops.common.services.one_row import insert_row
@@ -12,6 +14,7 @@ from surveyops.fieldwork.rules import persons as rules
 from surveyops.fieldwork.rules.rosters import Line
 from surveyops.selection.models import Draw, ReleaseGroup
 from surveyops.selection.services.draws import DrawInput, DrawKind
+from surveyops.studies.models import Study
 
 DRAWN = ("probability", "random_group", "subsamples")
 
@@ -93,6 +96,16 @@ def draw_input(
             late=late,
             marked=dwelling.subsamples,
         ),
+    )
+
+
+def selecting_many(study: Study, sizes: Mapping[str, int]) -> AbstractContextManager[None]:
+    """Makes the selections inside quicker. `sizes` are those of the rosters, by case."""
+    design = study.design
+    return working_ahead(
+        name
+        for code, size in (sizes.items() if design.has_persons else ())
+        for name in rules.usual_streams(design, PERSONS.seed_of(study, code), size)
     )
 
 

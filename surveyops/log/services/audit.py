@@ -10,7 +10,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from surveyops.accounts.models import User
-from surveyops.common.checksums import checksum
+from surveyops.common.checksums import checksum, quick_checksum
 from surveyops.common.prepared import Blank, Prepared
 from surveyops.common.services.rows import as_json, as_time, insert_values
 from surveyops.log import signing, stamps
@@ -59,17 +59,14 @@ def details(
     subject: str, *, before: object = None, after: object = None, submission: str = ""
 ) -> Details:
     subject, salt = subject[:200], secrets.token_hex(16)
-    (old, before), (new, after) = _stored(before), _stored(after)
-    digest = signing.digest_of(salt, subject, before, after, submission)
+    old = None if before is None else as_json(before)
+    new = None if after is None else as_json(after)
+    digest = quick_checksum((salt, subject, before, after, submission), f"{old}{new}")
+    if digest is None:
+        # As they will be read back: numbers as keys become text, and then sort otherwise.
+        before, after = json.loads(old or "null"), json.loads(new or "null")
+        digest = signing.digest_of(salt, subject, before, after, submission)
     return Details(digest, salt, subject, old, new, submission)
-
-
-def _stored(value: object) -> tuple[str | None, object]:
-    """Its text, and what will be read back: numbers as keys become text, and sort otherwise."""
-    if value is None:
-        return None, None
-    text = as_json(value)
-    return text, json.loads(text) if value and not isinstance(value, str) else value
 
 
 class Place(Protocol):
@@ -148,7 +145,8 @@ def log_all(made: Iterable[Entry]) -> None:
     at, instant = as_time(now), signing.instant(now)
     for each in made:
         facts, said = each[:-2], each.details
-        digest = signing.digest_of(instant, *facts, said.digest)
+        fields = instant, *facts, said.digest
+        digest = quick_checksum(fields) or signing.digest_of(*fields)
         rows.append((at, *facts, *said, digest, signed(digest), each.location, None))
     insert_values(AuditEntry, COLUMNS, rows)
 

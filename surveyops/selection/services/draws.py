@@ -15,7 +15,7 @@ from django.utils.translation import gettext as _
 
 from sampling.randomness import derive_seed
 from surveyops.accounts.models import User
-from surveyops.common.checksums import checksum
+from surveyops.common.checksums import checksum, quick_checksum
 from surveyops.common.errors import Refusal
 from surveyops.common.services.one_row import insert_row
 from surveyops.common.services.rows import Row, as_json, insert_values
@@ -152,8 +152,8 @@ class DrawKind:
         scope, candidates, parameters = given["scope"], given["candidates"], given["parameters"]
         seed = self.seed_of(given["study"], scope)
         result = self.procedure(candidates, parameters, seed)
-        row = (scope, str(seed), checksum(candidates))
         texts = as_json(parameters), as_json(candidates), as_json(result)
+        row = (scope, str(seed), quick_checksum(candidates, texts[1]) or checksum(candidates))
         said = audit.details(Draw.name_for(self.name, scope), after=_counts(candidates, result))
         return ReadyDraw(row + texts, said), result
 
