@@ -1,6 +1,7 @@
 """The web server, which refuses an upload that is too large before Django sees it."""
 
 import socket
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,6 +22,8 @@ from surveyops.rehearsal.one_click import offering
 
 # An idle one stays open for minutes. Windows can watch 512, and Linux often allows 1,024 files.
 MOST_CONNECTIONS = 400
+# A request that waits has its socket, the database, its journal and perhaps an upload.
+OPEN_FILES, FILES_A_REQUEST = 10_000, 4
 
 
 class _InOurWords(ErrorTask):
@@ -44,11 +47,12 @@ class _Channel(HTTPChannel):
     error_task_class = _InOurWords
 
 
-class _SpareThreads:
-    """One more thread for each request that waits, so that reads always find one."""
+class _SpareRoom:
+    """While requests wait: one more thread for each, and more connections, so that reads pass."""
 
-    def __init__(self, dispatcher: Any) -> None:
-        self.dispatcher, self.count, self.changing = dispatcher, THREADS, threading.Lock()
+    def __init__(self, server: Any) -> None:
+        self.server, self.count, self.changing = server, THREADS, threading.Lock()
+        self.most_connections = max(MOST_CONNECTIONS, _open_files_allowed() // FILES_A_REQUEST)
 
     @contextmanager
     def __call__(self) -> Iterator[None]:
@@ -61,7 +65,28 @@ class _SpareThreads:
     def _add(self, threads: int) -> None:
         with self.changing:
             self.count += threads
-            self.dispatcher.set_thread_count(self.count)
+            self.server.task_dispatcher.set_thread_count(self.count)
+            # Not one for each: syncs that queue behind a waiting one hold connections too.
+            waiting = self.count > THREADS
+            self.server.adj.connection_limit = (
+                self.most_connections if waiting else MOST_CONNECTIONS
+            )
+
+
+def _open_files_allowed() -> int:
+    """Raise the process's own limit towards `OPEN_FILES`, and return what it may now use."""
+    if sys.platform == "win32":
+        return 0
+    import resource
+
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = OPEN_FILES if hard == resource.RLIM_INFINITY else min(OPEN_FILES, hard)
+    if soft != resource.RLIM_INFINITY and soft < wanted:
+        try:
+            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+        except (OSError, ValueError):
+            return soft
+    return wanted
 
 
 def web_server(listener: socket.socket, *, one_click: bool = False) -> Any:
@@ -78,5 +103,5 @@ def web_server(listener: socket.socket, *, one_click: bool = False) -> Any:
         clear_untrusted_proxy_headers=not settings.SITE_URL,
     )
     server.channel_class = _Channel
-    WHILE_WAITING[:] = [_SpareThreads(server.task_dispatcher)]
+    WHILE_WAITING[:] = [_SpareRoom(server)]
     return server

@@ -181,6 +181,8 @@ def test_progress_inside_a_transaction_is_seen_from_outside(committed):
 def serving(monkeypatch):
     """The real server, and a semaphore that is raised by each request that waits."""
     monkeypatch.setattr(web_server, "THREADS", 2)
+    # Two of them are the server's own, so the third save finds none free.
+    monkeypatch.setattr(web_server, "MOST_CONNECTIONS", 4)
     monkeypatch.setattr(web_server, "get_internal_wsgi_application", get_wsgi_application)
     # A save must outlast the time that SQLite itself would wait.
     monkeypatch.setitem(connection.settings_dict["OPTIONS"], "timeout", 0.01)
