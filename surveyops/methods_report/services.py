@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from django.db import transaction
+from django.utils.translation import gettext as _
 
 from surveyops import __version__
 from surveyops.accounts.models import User
 from surveyops.common.checksums import checksum
 from surveyops.common.errors import StaleEdit
+from surveyops.common.progress import counting
 from surveyops.files.services import read_stored, store
 from surveyops.log.actions import Action
 from surveyops.log.services import audit
@@ -85,7 +87,7 @@ def keep_report(*, actor: User, edition: Edition) -> None:
     _require_reader(actor, edition)
     names = {format: edition.stored_name(format) for format in REPORT_FORMATS}
     report = edition.report()
-    for format, name in names.items():
+    for format, name in counting(names.items(), _("Writing the files"), 0.6):
         store(study=edition.run.study, name=name, content=report_bytes(report, format))
 
 

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
 from surveyops.common.lookup import find
+from surveyops.common.progress import reached
 from surveyops.design.study_file import StudyFile
 from surveyops.design.study_recipe import StudyRecipe
 from surveyops.fieldwork.models import DwellingUnit, SampledPerson
@@ -86,6 +87,7 @@ def follow_up_sample(
         )
         raise Refusal(message % {"names": some(answers)}, reason="unknown_variable")
     [source] = open_sources([chosen.run], [1.0])
+    reached(0.4, _("Working out the weights"))
     variance = StudyRecipe.from_dict(chosen.run.recipe).variance
     factors = partial(Weighing.of(earlier.design).panel_factors, earlier, taken=set(chosen.panels))
     design, sample, scales = handed_on(
@@ -95,6 +97,7 @@ def follow_up_sample(
         panel_factors=factors if chosen.panels else None,
         variables=chosen.variables,
     )
+    reached(0.6, _("Finding the cases"))
     details = _details(earlier, own_sample_plan(design).unit).loc[sample.details.index]
     parameters = chosen.described | {"synthetic": earlier.synthetic} | scales
     return design, replace(sample, details=details), parameters

@@ -8,9 +8,11 @@ import pandas as pd
 from django.core.cache import cache
 from django.db.models import QuerySet, Sum
 from django.db.models.functions import Length
+from django.utils.translation import gettext as _
 
 from surveyops.common.checksums import checksum
 from surveyops.common.database import one_moment
+from surveyops.common.progress import reached
 from surveyops.fieldwork.models import STANDS, DwellingUnit, Outcome, Paradata
 from surveyops.log.services import audit
 from surveyops.quality.models import StoredFindings
@@ -67,6 +69,7 @@ def check(study: Study) -> tuple[str, Findings]:
     """With the stamp of what it read."""
     with one_moment():
         stamp, work = stamp_of(study), read_fieldwork(study)
+    reached(0.7, _("Checking the fieldwork"))
     return stamp, examine(work, study.design.fieldwork)
 
 

@@ -10,7 +10,9 @@ from typing import Any
 import pandas as pd
 from django.db.models import Count, QuerySet
 from django.db.models.functions import Coalesce
+from django.utils.translation import gettext as _
 
+from surveyops.common.progress import reached
 from surveyops.design import SCREENER, Design
 from surveyops.fieldwork.models import (
     IS_CASE,
@@ -43,10 +45,14 @@ def read_fieldwork(study: Study) -> Fieldwork:
     rows: dict[str, list[Row]] = {
         "cases": list(_cases(study, locations, dwellings)),
         "endings": list(_endings(study.design, locations, dwellings)),
-        "members": list(_members(study.design, households, rates, sittings)),
-        "edits": list(_edits(study, households, rates)),
-        "interviews": list(read_interviews(study, locations, sittings)),
     }
+    reading = _("Checking the fieldwork")
+    reached(0.25, reading)
+    rows["members"] = list(_members(study.design, households, rates, sittings))
+    rows["edits"] = list(_edits(study, households, rates))
+    reached(0.4, reading)
+    rows["interviews"] = list(read_interviews(study, locations, sittings))
+    reached(0.55, reading)
     rows["timings"], rows["visits"] = read_paradata(study, locations, sittings)
     known = {case for case, *_rest in rows["cases"]}
     tables = {name: _table(name, own, known) for name, own in rows.items()}

@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy, ngettext
 
 from surveyops.common.database import one_moment
 from surveyops.common.errors import Refusal
+from surveyops.common.progress import reached
 from surveyops.files.models import StoredFile
 from surveyops.files.services import open_stored
 from surveyops.questionnaires.models import Questionnaire, Revision
@@ -69,8 +70,10 @@ def write_export(form: Questionnaire, wanted: Wanted, folder: Path) -> list[str]
     with one_moment():
         tables = answer_tables(form, personal=wanted.personal, language=language)
         files = _attachments(form) if wanted.personal else None
+    reached(0.5, _("Writing the files"))
     if files is not None:
         _write_attachments(tables, files, folder / "attachments")
+    reached(0.65, _("Writing the files"))
     write_data_files(tables, folder, wanted.format)
     names = sorted([LISTING, *(each.name for each in folder.iterdir())])
     listing = {"form": form.code, **asdict(wanted), "language": language, "files": names}

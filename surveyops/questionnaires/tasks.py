@@ -14,7 +14,7 @@ from surveyops.questionnaires.services.exporting import export_to_zip
 
 @job_task
 def export_answers(job: Job, progress: Progress) -> str:
-    progress(0.1, _("Writing the files"))
+    progress(0.1, _("Reading the answers"))
     form, wanted = find_form(job.study, job.arguments["form"]), Wanted(**job.arguments["wanted"])
     return "\n".join(export_to_zip(actor=job.created_by, form=form, wanted=wanted))
 

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal, StaleEdit
+from surveyops.common.progress import reached
 from surveyops.fieldwork.services.locks import lock_location
 from surveyops.log.actions import Action
 from surveyops.log.services import audit
@@ -88,6 +89,7 @@ def draw_second_phase(*, actor: User, location: Location) -> Draw:
         }
         for code, each in counted.items()
     ]
+    reached(0.4, _("Drawing the second phase"))
     draw = SECOND_PHASE.draw(
         actor=actor,
         study=study,
@@ -99,6 +101,7 @@ def draw_second_phase(*, actor: User, location: Location) -> Draw:
             "size_per_dwelling": study.design.segments.size_per_dwelling,
         },
     )
+    reached(0.7, _("Saving"))
     copied = ("code", "order", "areas", "measure_of_size", "probability", "rates")
     Segment.objects.bulk_create(
         Segment(

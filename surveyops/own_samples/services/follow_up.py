@@ -3,6 +3,7 @@
 from django.db import transaction
 
 from surveyops.accounts.models import User
+from surveyops.common.progress import part
 from surveyops.designer.services.designs import require_version
 from surveyops.log.actions import Action
 from surveyops.log.services import audit
@@ -19,8 +20,9 @@ def take_respondents(*, actor: User, study: Study, chosen: Respondents) -> Draw:
     The actor must administer both studies.
     """
     request, version = chosen.described, study.version
-    design, sample, parameters = follow_up_sample(actor, study, chosen)
-    with transaction.atomic():
+    with part(0.1, 0.6):
+        design, sample, parameters = follow_up_sample(actor, study, chosen)
+    with part(0.6, 1), transaction.atomic():
         study = lock_study(study, actor=actor)
         if existing := same_again(study, request):
             return existing

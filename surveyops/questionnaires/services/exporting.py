@@ -9,8 +9,10 @@ import pandas as pd
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from surveyops.accounts.models import User
+from surveyops.common.progress import counting
 from surveyops.files.models import StoredFile
 from surveyops.files.services import discard, store
 from surveyops.log.actions import Action
@@ -53,7 +55,7 @@ def export_to_zip(*, actor: User, form: Questionnaire, wanted: Wanted) -> list[s
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as packed:
         report = write_export(form, wanted, Path(folder))
         with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-            for path in sorted(Path(folder).rglob("*")):
+            for path in counting(sorted(Path(folder).rglob("*")), _("Saving"), 0.85):
                 archive.write(path, path.relative_to(folder))
         made = store(study=form.study, name=f"{_shelf(form)}{name}.zip", content=packed)
     with transaction.atomic():
