@@ -1,4 +1,4 @@
-"""The first output of `numpy.random.PCG64(seed)`, for many seeds at once.
+"""The first output of `np.random.PCG64(seed)`, for many seeds at once.
 
 Making one generator takes far longer than using it. These are the steps of NumPy's `SeedSequence`
 and `PCG64`, with their constants, and a test holds the result to NumPy's own.
