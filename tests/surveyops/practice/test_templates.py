@@ -17,7 +17,9 @@ pytestmark = pytest.mark.slow
 
 @pytest.mark.parametrize("name", [each.template for each in CATALOGUE])
 def test_a_template_is_filled_in_and_weighted(worker, name):
-    actor, design = command_line_user(), tiny(name) if name in CHANGES else StudyFile.template(name)
+    # The tiny nhis list can leave a state with no address, which its draw refuses.
+    is_tiny = name in CHANGES and name != "nhis"
+    actor, design = command_line_user(), tiny(name) if is_tiny else StudyFile.template(name)
     study = starting.create_practice_study(actor=actor, code="p", name="P", design=design, seed=1)
     acting = {"actor": actor, "study": study}
     starting.use_frame(**acting)
