@@ -49,6 +49,8 @@ from tests.studies import ADULT, CHILD, ELDER, Team
 MARKS = re.compile(rb"(?i)zqxj|55501\d\d\d|12\.34567|98\.76543|1949-03-17")
 POINT = {"latitude": 12.34567, "longitude": -98.76543}
 NOT_TEXT = (models.BooleanField, models.IntegerField, models.FloatField, models.DateTimeField)
+# A number or a time must be classed too, if one of these words is in its name.
+TELLING = {"latitude", "longitude", "lat", "lon", "phone", "birth"}
 
 
 def decoded(content):
@@ -123,9 +125,9 @@ def test_every_field_that_can_hold_text_is_classed():
         (model._meta.label, field.name)
         for model in apps.get_models()
         if not {model._meta.app_label, model._meta.label} & set(fields.STAFF)
-        for field in model._meta.concrete_fields
+        for field in (*model._meta.concrete_fields, *model._meta.many_to_many)
         if (field.related_model is StoredFile if field.is_relation else True)
-        and (not isinstance(field, NOT_TEXT) or field.name in POINT)
+        and (not isinstance(field, NOT_TEXT) or TELLING & set(field.name.split("_")))
     }
     classed = list(fields.classed())
     assert found == set(classed), "Class each in surveyops/erasure/fields.py"
