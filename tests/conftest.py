@@ -15,6 +15,8 @@ from surveyops.log import witness
 from tests import studies, tools
 from tests.remembered import remembered
 
+pytest.register_assert_rewrite("tests.whole_survey", "tests.driven_phones")
+
 NEEDS = {
     "r": ("R with survey, sampling and haven", tools.has_r),
     "java": ("a JDK", lambda: shutil.which("javac")),

@@ -1,0 +1,1 @@
+"""The steps of tests/browser/test_whole_survey.py, one to a module."""
