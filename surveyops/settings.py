@@ -181,7 +181,7 @@ MEDIA_ROOT = HOME / "files"
 FILE_UPLOAD_PERMISSIONS = None
 STORAGES: dict[str, dict[str, object]] = {
     "default": {"BACKEND": "surveyops.files.folder.Folder"},
-    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+    "staticfiles": {"BACKEND": "surveyops.common.static_files.StaticFiles"},
 }
 if bucket := text_from("SURVEYOPS_S3_BUCKET"):
     if not find_spec("storages"):
@@ -199,6 +199,7 @@ STATICFILES_DIRS = [PACKAGE / "static"]
 WHITENOISE_USE_FINDERS = True
 
 AUTH_USER_MODEL = "accounts.User"
+AUTHENTICATION_BACKENDS = ["surveyops.accounts.backends.Backend"]
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")

@@ -10,9 +10,10 @@ handler500 = "surveyops.overview.failures.server_error"
 in_a_study = [
     path("", include(f"surveyops.{app}.urls"))
     for app in (
+        # They are tried in turn, and these are asked for most.
+        *("quality", "fieldwork"),
         *("designer", "jobs", "frames", "selection", "planning", "staff"),
-        "quality",
-        *("fieldwork", "registers", "weights", "monitoring", "rehearsal", "releases"),
+        *("registers", "weights", "monitoring", "rehearsal", "releases"),
         *("log", "erasure", "own_samples", "questionnaires", "lifecycle", "maps"),
         "field",
         "methods_report",

@@ -1,11 +1,16 @@
 """Django's sessions in the database, read with SQL that is built once."""
 
+from django.conf import settings
+from django.contrib.auth import BACKEND_SESSION_KEY
 from django.contrib.sessions.backends import db
 from django.contrib.sessions.models import Session
 from django.db.models import QuerySet
 from django.utils import timezone
 
 from surveyops.common.prepared import Blank, Prepared
+
+# A login from before an upgrade names it, and Django would end that login.
+EARLIER_BACKEND = "django.contrib.auth.backends.ModelBackend"
 
 
 @Prepared
@@ -23,4 +28,7 @@ class SessionStore(db.SessionStore):
         if (data := _live.first(self.session_key or "", timezone.now())) is None:
             self._session_key = None
             return {}
-        return self.decode(data)
+        session = self.decode(data)
+        if session.get(BACKEND_SESSION_KEY) == EARLIER_BACKEND:
+            session[BACKEND_SESSION_KEY] = settings.AUTHENTICATION_BACKENDS[0]
+        return session

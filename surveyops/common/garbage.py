@@ -9,10 +9,11 @@ SELDOM = 200_000
 def collecting_seldom() -> Iterator[None]:
     """For work that makes so many lasting objects that Python would keep checking them."""
     usual = gc.get_threshold()
+    if usual[0] == SELDOM:  # Of several threads, the first one sets and restores it.
+        yield
+        return
     gc.set_threshold(SELDOM)
     try:
         yield
     finally:
-        # Of several threads, the first one restores it.
-        if usual[0] != SELDOM:
-            gc.set_threshold(*usual)
+        gc.set_threshold(*usual)

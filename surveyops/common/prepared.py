@@ -12,7 +12,7 @@ from django.db import DEFAULT_DB_ALIAS, connection, connections
 from django.db.models import Expression, Model, QuerySet, Value
 from django.db.transaction import TransactionManagementError
 
-from surveyops.common.database import keeping_plans
+from surveyops.common.database import run_often
 
 Row = TypeVar("Row")
 
@@ -47,13 +47,14 @@ class Prepared(Generic[Row]):
             raise TransactionManagementError("A lock needs a transaction.")
         given = [_for_database(each, database) for each in values]
         params = [given[each.place] if isinstance(each, Blank) else each for each in params]
-        # A copy, since threads share the compiler. Django then runs it and reads the rows.
+        if not (rows := run_often(sql, params).fetchall()):
+            return []
+        # A copy, since threads share the compiler. Django then makes records of the rows.
         own = object.__new__(type(compiler))
-        vars(own).update(vars(compiler), connection=database, as_sql=lambda: (sql, params))
+        vars(own).update(vars(compiler), connection=database, execute_sql=lambda *a, **k: [rows])
         query = SimpleNamespace(get_compiler=lambda *given, **named: own)
         ready = SimpleNamespace(db=database.alias, query=query, _known_related_objects={})
-        with keeping_plans(database):
-            return list(queryset._iterable_class(ready))
+        return list(queryset._iterable_class(ready))
 
     def first(self, *values: object, **shape: Hashable) -> Row | None:
         return next(iter(self(*values, **shape)), None)
@@ -64,7 +65,10 @@ class Prepared(Generic[Row]):
         compiler: Any = queryset.query.get_compiler(DEFAULT_DB_ALIAS)
         sql, params = compiler.as_sql()
         converters = compiler.get_converters([each[0] for each in compiler.select])
+        if compiler.has_extra_select:
+            raise TypeError("A prepared query with distinct() must select what it is ordered by.")
         compiler.get_converters = lambda columns: converters
+        compiler.has_composite_fields = lambda columns: False
         return queryset, compiler, sql, params
 
 

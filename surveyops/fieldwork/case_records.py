@@ -1,8 +1,9 @@
 """The records of one case, which its pages and services read at every visit."""
 
 from collections import defaultdict
+from typing import NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import Exists, QuerySet
 
 from surveyops.accounts.models import User
 from surveyops.common.prepared import Blank, Prepared
@@ -11,11 +12,15 @@ from surveyops.fieldwork.models import (
     Assignment,
     ContactAttempt,
     DwellingUnit,
+    FollowUp,
     Household,
     HouseholdMember,
+    MailedCase,
     Outcome,
     SampledPerson,
+    Voiding,
 )
+from surveyops.selection.models import Location
 
 Case = DwellingUnit | SampledPerson
 
@@ -76,6 +81,32 @@ def outcomes_in(dwelling: DwellingUnit) -> dict[int, list[Outcome]]:
 @Prepared
 def missed_at(dwelling: Blank) -> QuerySet[DwellingUnit]:
     return DwellingUnit.objects.filter(found_at=dwelling)
+
+
+class Traces(NamedTuple):
+    """Whether a case has any of the records that most cases lack."""
+
+    mailed: bool
+    in_follow_up: bool
+    voided: bool
+
+
+@Prepared
+def _traces(
+    case: Blank, location: Blank, code: Blank, *, link: str
+) -> QuerySet[Location, tuple[bool, bool, bool]]:
+    found = Location.objects.filter(pk=location).order_by()
+    return found.values_list(
+        Exists(MailedCase.objects.filter(**{link: case})),
+        Exists(FollowUp.objects.filter(**{link: case})),
+        Exists(Voiding.objects.filter(location=location, case=code)),
+    )
+
+
+@read_once
+def traces_of(case: Case) -> Traces:
+    [found] = _traces(case, case.location, case.code, link=link_to(case))
+    return Traces(*found)
 
 
 @Prepared

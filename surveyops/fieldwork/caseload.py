@@ -293,7 +293,10 @@ class PersonCaseload(Caseload):
         self.cases = queries.persons_for(user, study).filter(location__lost_at=None)
 
     def own_assignments(self) -> Q:
-        return Q(person=OuterRef("pk")) | Q(dwelling=OuterRef("member__household__dwelling"))
+        # Asked for either, PostgreSQL reads the whole staff for each person.
+        if self.design.frame_kind.has_dwellings:
+            return Q(dwelling=OuterRef("member__household__dwelling"))
+        return Q(person=OuterRef("pk"))
 
     def unfinished(self) -> Q:
         return queries.due_at_any_stage(self.design) | self.sent_back()

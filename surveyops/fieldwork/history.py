@@ -50,9 +50,9 @@ class Event:
 OTHER_EVENTS: dict[str, Callable[[Case, bool], Iterable[Event]]] = {}
 
 
-def history_of(case: Case, user: User) -> list[Event]:
+def history_of(case: Case, user: User, role: Role | None = None) -> list[Event]:
     """The newest first. The caller has checked that the user may see the case."""
-    supervising = role_of(user, case.study) in (Role.ADMINISTRATOR, Role.SUPERVISOR)
+    supervising = (role or role_of(user, case.study)) in (Role.ADMINISTRATOR, Role.SUPERVISOR)
     records = {_key(each): each for each in _records_of(case, supervising=supervising)}
     logged = _with_visits(_entries_about(records, case))
     wording = Wording(case, supervising=supervising)

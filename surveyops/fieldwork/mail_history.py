@@ -8,9 +8,7 @@ from django.utils import formats
 from django.utils.translation import gettext as _
 
 from surveyops.common.prepared import Blank, Prepared
-from surveyops.fieldwork.case_records import (
-    link_to,
-)
+from surveyops.fieldwork.case_records import link_to, traces_of
 from surveyops.fieldwork.history_words import Told
 from surveyops.fieldwork.models import DwellingUnit, FollowUp, MailedCase, SampledPerson
 
@@ -28,10 +26,11 @@ def _follow_up(case: Blank, *, link: str) -> QuerySet[FollowUp, tuple[datetime, 
 
 def mail_events(case: DwellingUnit | SampledPerson) -> Iterator[tuple[datetime, str, Told]]:
     """When, by whom and what. From their rows, since each is logged once for all its cases."""
-    for each in _mailed(case, link=link_to(case)):
+    traces = traces_of(case)
+    for each in _mailed(case, link=link_to(case)) if traces.mailed else ():
         mailing = each.mailing
         day = _("Sent on %(day)s") % {"day": formats.date_format(mailing.sent_on, "j M Y")}
         told = Told(_("Mailing: %(name)s") % {"name": mailing.name}, [day])
         yield mailing.created_at, str(mailing.created_by), told
-    for at, by, drawn in _follow_up(case, link=link_to(case)):
+    for at, by, drawn in _follow_up(case, link=link_to(case)) if traces.in_follow_up else ():
         yield at, by, Told(_("Drawn for follow-up") if drawn else _("Not drawn for follow-up"))

@@ -4,7 +4,18 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import BooleanField, Count, Exists, ExpressionWrapper, OuterRef, Q, QuerySet
+from django.db.models import (
+    BooleanField,
+    CharField,
+    Count,
+    Exists,
+    ExpressionWrapper,
+    OuterRef,
+    Q,
+    QuerySet,
+)
+from django.db.models.functions import Upper
+from django.db.models.lookups import Exact
 from django.utils.translation import ngettext
 
 from surveyops.accounts.models import User
@@ -159,12 +170,21 @@ def before_corrections(household: Household) -> dict[int, dict[str, Any]]:
     }
 
 
-def listed_at_same_address(dwelling: DwellingUnit) -> QuerySet[DwellingUnit]:
-    """What the missed-dwelling question is asked against."""
-    unreached = Q(street="", description="") & ~Q(pk=dwelling.pk)
-    return dwelling.segment.dwellings.exclude(WITHDRAWN | unreached).filter(
-        number__iexact=dwelling.number, street__iexact=dwelling.street
+@Prepared
+def _at_address(
+    dwelling: Blank, segment: Blank, number: Blank, street: Blank
+) -> QuerySet[DwellingUnit]:
+    unreached = Q(street="", description="") & ~Q(pk=dwelling)
+    listed = DwellingUnit.objects.filter(segment=segment).exclude(WITHDRAWN | unreached)
+    return listed.filter(
+        Exact(Upper("number"), Upper(number, output_field=CharField())),
+        Exact(Upper("street"), Upper(street, output_field=CharField())),
     )
+
+
+def listed_at_same_address(dwelling: DwellingUnit) -> list[DwellingUnit]:
+    """What the missed-dwelling question is asked against."""
+    return _at_address(dwelling, dwelling.segment_id, dwelling.number, dwelling.street)
 
 
 def reached(design: Design, stage: Stage) -> Q:

@@ -8,7 +8,7 @@ from django.core.exceptions import ObjectDoesNotExist
 from django.db import DEFAULT_DB_ALIAS, connection, connections, transaction
 from django.db.models import Model
 
-from surveyops.common.database import keeping_plans
+from surveyops.common.database import run_often
 from surveyops.common.services.rows import Row, insert_values
 
 
@@ -22,14 +22,9 @@ def insert_row(record: Model) -> None:
 
 def update_row(record: Model, *names: str) -> None:
     """As `save` with `update_fields`, for plain values. It sends no signal."""
-    database, (statement, fields) = connections[DEFAULT_DB_ALIAS], _update(type(record), names)
-    with (
-        transaction.mark_for_rollback_on_error(),
-        keeping_plans(database),
-        database.cursor() as cursor,
-    ):
-        cursor.execute(statement, _values(record, fields, add=False))
-        if cursor.rowcount != 1:
+    statement, fields = _update(type(record), names)
+    with transaction.mark_for_rollback_on_error():
+        if run_often(statement, _values(record, fields, add=False)).rowcount != 1:
             raise ObjectDoesNotExist(f"There is no {record._meta.label} {record.pk} to change.")
 
 

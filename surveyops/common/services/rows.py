@@ -6,7 +6,6 @@ and a time from `as_time`. So that work can be done before a lock is taken.
 
 import json
 from collections.abc import Iterable, Sequence
-from contextlib import nullcontext
 from datetime import datetime
 from functools import cache
 from itertools import chain
@@ -16,7 +15,7 @@ from uuid import UUID
 from django.db import DEFAULT_DB_ALIAS, connections, transaction
 from django.db.models import Model
 
-from surveyops.common.database import keeping_plans
+from surveyops.common.database import run_often
 
 Row = tuple[Any, ...]
 
@@ -77,9 +76,12 @@ def insert_values(
     if alike:
         raise TypeError(f"{model.__name__} has no other field named {', '.join(alike)}.")
     start, marks, end = _insert(model, names, or_update)
+    if len(rows) == 1 and database.vendor != "sqlite":
+        with transaction.mark_for_rollback_on_error():
+            [[pk]] = run_often(_insert_one(model, names, or_update), rows[0]).fetchall()
+        return () if or_update else [pk]
     ids: list[int] = []
-    planning = keeping_plans(database) if len(rows) == 1 else nullcontext()
-    with transaction.atomic(savepoint=False), planning, database.cursor() as cursor:
+    with transaction.atomic(savepoint=False), database.cursor() as cursor:
         if database.vendor == "sqlite":
             # Several rows to a statement, since each statement opens every index.
             whole = len(rows) - len(rows) % ROWS_ON_SQLITE
@@ -96,7 +98,7 @@ def insert_values(
             some = rows[at : at + ROWS_A_STATEMENT]
             statement = f"{start} {', '.join([marks] * len(some))} {end} RETURNING id"
             cursor.execute(statement, [*chain.from_iterable(some)])
-            ids += (pk for (pk,) in cursor.fetchall())
+            ids += (each for (each,) in cursor.fetchall())
     return () if or_update else ids
 
 
@@ -145,6 +147,11 @@ def _insert(model: type[Model], names: tuple[str, ...], or_update: str) -> tuple
         end = f"ON CONFLICT ({unique}) DO UPDATE SET {', '.join(changed)}"
     start = f'INSERT INTO "{model._meta.db_table}" ({", ".join(columns)}) VALUES'
     return start, f"({', '.join(['%s'] * len(columns))})", end
+
+
+@cache
+def _insert_one(model: type[Model], names: tuple[str, ...], or_update: str) -> str:
+    return " ".join([*_insert(model, names, or_update), "RETURNING id"])
 
 
 def _prepared(model: type[Model], names: Iterable[str], rows: Iterable[Iterable[Any]]) -> list[Row]:

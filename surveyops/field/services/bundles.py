@@ -10,6 +10,7 @@ from rest_framework.renderers import JSONRenderer
 
 from surveyops.common.checksums import checksum
 from surveyops.common.database import one_moment
+from surveyops.common.garbage import collecting_seldom
 from surveyops.field import changes, scopes
 from surveyops.fieldwork.api.bundle import bundle_of
 from surveyops.fieldwork.models import Device
@@ -19,6 +20,7 @@ from surveyops.fieldwork.services import holdings
 EVERY_CASE = "*"
 
 
+@collecting_seldom()
 def fetch_bundle(
     device: Device, *, have: str | None, keeps: Collection[str], waiting: int
 ) -> dict[str, Any]:

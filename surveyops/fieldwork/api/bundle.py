@@ -6,17 +6,18 @@ from django.db.models import Prefetch, Q, QuerySet
 from django.utils import timezone
 from rest_framework import serializers
 
+from surveyops.api.many_records import ReadsQuickly
 from surveyops.fieldwork import starts
 from surveyops.fieldwork.api.cases import CaseSerializer
 from surveyops.fieldwork.api.codebook import CodebookSerializer
 from surveyops.fieldwork.api.contacts import ContactSerializer
 from surveyops.fieldwork.api.listing import ListedDwellingSerializer, SegmentSerializer
 from surveyops.fieldwork.api.persons import PersonSerializer, persons_shown
-from surveyops.fieldwork.api.rosters import RosterSerializer
+from surveyops.fieldwork.api.rosters import MemberSerializer, RosterSerializer
 from surveyops.fieldwork.caseload import DwellingCaseload, PersonCaseload
 from surveyops.fieldwork.device_rules import DOOR_SECTIONS
 from surveyops.fieldwork.device_walks import walks
-from surveyops.fieldwork.models import ContactAttempt, Household, HouseholdMember
+from surveyops.fieldwork.models import ADDRESS_FIELDS, ContactAttempt, Household, HouseholdMember
 from surveyops.fieldwork.sections import Scope, Section
 from surveyops.selection.models import Segment
 
@@ -29,7 +30,8 @@ SECTIONS: dict[str, Section] = {
 }
 
 
-class CaseRosterSerializer(RosterSerializer):
+class CaseRosterSerializer(ReadsQuickly, RosterSerializer):
+    members = MemberSerializer(many=True, source="shown_members")
     case = serializers.CharField(source="dwelling.code")
 
 
@@ -55,25 +57,45 @@ class BundleSerializer(serializers.Serializer[Any]):
         return super().get_fields() | added
 
 
+_OF_A_PERSON = (
+    *("member__name", "member__values", "member__address", "member__household__session"),
+    *(
+        f"member__household__dwelling__{x}"
+        for x in ("code", "line", "counted", "phone", *ADDRESS_FIELDS)
+    ),
+)
+
+
+def _with(records: QuerySet[Any], *others: str) -> QuerySet[Any]:
+    """The records, with only these fields of other tables."""
+    own = [each.name for each in records.model._meta.concrete_fields]
+    tables = {each.rpartition("__")[0] for each in others}
+    return records.select_related(None).select_related(*sorted(tables)).only(*own, *others)
+
+
 def bundle_of(scope: Scope, segments: QuerySet[Segment]) -> dict[str, Any]:
     """Call it inside `one_moment`."""
     who = scope.actor, scope.study
     cases, persons = scope.case_ids, scope.person_ids
-    rosters = Household.objects.filter(dwelling__in=cases).select_related("dwelling").order_by("pk")
+    rosters = Household.objects.filter(dwelling__in=cases).order_by("pk")
     dwellings = DwellingCaseload(*who).with_state().filter(pk__in=cases)
     sampled = persons_shown(PersonCaseload(*who)).filter(pk__in=persons)
-    contacts = ContactAttempt.objects.filter(Q(dwelling__in=cases) | Q(person__in=persons))
-    members = HouseholdMember.objects.select_related("sampled")
+    # A dwelling's attempts include its persons'.
+    has_dwellings = scope.study.design.frame_kind.has_dwellings
+    contacts = ContactAttempt.objects.filter(
+        Q(dwelling__in=cases) if has_dwellings else Q(person__in=persons)
+    )
+    members = _with(HouseholdMember.objects.all(), "sampled__code")
     bundle = {
         "made_at": timezone.now(),
         "design_version": scope.study.version,
         "codebook": scope.study.design,
-        "cases": dwellings.select_related(None).select_related("segment__location"),
-        "rosters": rosters.prefetch_related(Prefetch("members", members)),
-        "persons": sampled.select_related(None).select_related(
-            "location", "member__household__dwelling"
+        "cases": _with(dwellings, "segment__code", "segment__location__code"),
+        "rosters": _with(rosters, "dwelling__code").prefetch_related(
+            Prefetch("members", members, to_attr="shown_members")
         ),
-        "contacts": contacts.select_related("interviewer", "dwelling", "person"),
+        "persons": _with(sampled, "location__code", *_OF_A_PERSON),
+        "contacts": _with(contacts, "interviewer__username", "dwelling__code", "person__code"),
         "segments": segments.prefetch_related("dwellings"),
     }
     bundle |= {name: section.build(scope) for name, section in SECTIONS.items()}

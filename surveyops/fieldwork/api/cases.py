@@ -11,6 +11,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from surveyops.api.endpoints import Input
+from surveyops.api.many_records import ReadsQuickly
 from surveyops.common.errors import Refusal
 from surveyops.common.lookup import find
 from surveyops.fieldwork import on_devices
@@ -27,7 +28,7 @@ from surveyops.fieldwork.services import assignment, missed, quality, screener_o
 from surveyops.fieldwork.services.listing import Address
 
 
-class CaseSerializer(serializers.ModelSerializer[DwellingUnit]):
+class CaseSerializer(ReadsQuickly, serializers.ModelSerializer[DwellingUnit]):
     location = serializers.CharField(source="segment.location.code")
     segment = serializers.CharField(source="segment.code")
     outcome = serializers.CharField(source="disposition", help_text="Empty until it is screened.")

@@ -8,6 +8,7 @@ from rest_framework.mixins import ListModelMixin
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from surveyops.api.many_records import ReadsQuickly
 from surveyops.common.lookup import find
 from surveyops.fieldwork import queries
 from surveyops.fieldwork.api.base import FieldEndpoint, since_filter
@@ -27,7 +28,7 @@ class ContactInput(AttemptBody):
         return attrs
 
 
-class ContactSerializer(serializers.ModelSerializer[ContactAttempt]):
+class ContactSerializer(ReadsQuickly, serializers.ModelSerializer[ContactAttempt]):
     case = serializers.CharField(source="dwelling.code", allow_null=True)
     person = serializers.CharField(source="person.code", allow_null=True)
     interviewer = serializers.CharField(source="interviewer.username")

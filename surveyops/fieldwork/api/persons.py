@@ -2,7 +2,7 @@ from functools import cached_property
 from typing import Any
 
 import django_filters
-from django.db.models import QuerySet
+from django.db.models import Prefetch, QuerySet
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -10,6 +10,7 @@ from rest_framework.mixins import ListModelMixin
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from surveyops.api.many_records import ReadsQuickly
 from surveyops.fieldwork import queries
 from surveyops.fieldwork.api.base import CaseFilters, FieldEndpoint, since_filter
 from surveyops.fieldwork.api.cases import EndingInput
@@ -28,7 +29,7 @@ class OutcomeInput(EndingInput):
         return check_names(values, [e.name for e in view.study.design.attributes_of(stage.name)])
 
 
-class OutcomeSerializer(serializers.ModelSerializer[Outcome]):
+class OutcomeSerializer(ReadsQuickly, serializers.ModelSerializer[Outcome]):
     person = serializers.CharField(source="person.code")
     outcome = serializers.CharField(source="disposition")
     values = ValuesField()
@@ -39,7 +40,7 @@ class OutcomeSerializer(serializers.ModelSerializer[Outcome]):
         fields = ("person", "stage", "outcome", "values", "interviewer", "recorded_at", "converted")
 
 
-class PersonSerializer(serializers.ModelSerializer[SampledPerson]):
+class PersonSerializer(ReadsQuickly, serializers.ModelSerializer[SampledPerson]):
     location = serializers.CharField(source="location.code")
     case = serializers.CharField(
         source="dwelling.code", allow_null=True, help_text="Null for someone from a list."
@@ -56,7 +57,7 @@ class PersonSerializer(serializers.ModelSerializer[SampledPerson]):
     interviewer = serializers.CharField(allow_null=True)
     interim = serializers.CharField(allow_null=True, help_text="The last attempt's result.")
     appointment = serializers.DateTimeField(allow_null=True)
-    outcomes = OutcomeSerializer(many=True)
+    outcomes = OutcomeSerializer(many=True, source="shown_outcomes")
 
     class Meta:
         model = SampledPerson
@@ -88,7 +89,9 @@ class OutcomeFilters(django_filters.FilterSet):  # type: ignore[misc]
 
 
 def persons_shown(load: PersonCaseload) -> QuerySet[SampledPerson]:
-    return load.with_state().prefetch_related("outcomes__interviewer")
+    # Into a list, or Django would make a queryset for each person.
+    outcomes = Prefetch("outcomes", to_attr="shown_outcomes")
+    return load.with_state().prefetch_related(outcomes, "shown_outcomes__interviewer")
 
 
 class PersonEndpoint(FieldEndpoint):

@@ -5,6 +5,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from surveyops.api.many_records import ReadsQuickly
 from surveyops.fieldwork.api.base import FieldEndpoint
 from surveyops.fieldwork.bodies import (
     RosterInput,
@@ -21,7 +22,7 @@ class ConfirmationInput(VersionedInput):
     other_dwellings = serializers.BooleanField(help_text="Is an unlisted dwelling at this address?")
 
 
-class MemberSerializer(serializers.ModelSerializer[HouseholdMember]):
+class MemberSerializer(ReadsQuickly, serializers.ModelSerializer[HouseholdMember]):
     values = ValuesField()
     person = serializers.CharField(
         source="sampled.code", allow_null=True, help_text="Their code, if they were selected."

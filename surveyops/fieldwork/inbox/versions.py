@@ -48,7 +48,7 @@ def versions_of(submission: Submission) -> Versions:
     if isinstance(case, DwellingUnit):
         saved = list(_dwelling(case))
         if submission.kind == "missed":
-            listed = listed_at_same_address(case).filter(found_at=None)
+            listed = [each for each in listed_at_same_address(case) if not each.found_at_id]
             saved += [_("In the listing: %s") % each.address for each in listed]
     elif isinstance(case, SampledPerson):
         saved = [*_person(case), *map(_attempt, case.contacts.order_by("at"))]

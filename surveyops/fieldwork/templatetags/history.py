@@ -13,4 +13,5 @@ register = template.Library()
 def case_history(context: template.Context, record: Case) -> dict[str, Any]:
     """For the site and the admin alike. A person in a dwelling has the dwelling's history."""
     case = record.case if isinstance(record, SampledPerson) else record
-    return {"events": history_of(case, context["request"].user)}
+    request = context["request"]
+    return {"events": history_of(case, request.user, getattr(request, "role", None))}

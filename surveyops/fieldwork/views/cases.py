@@ -101,13 +101,13 @@ def _show(request: StudyRequest, dwelling: DwellingUnit, **bound: object) -> Htt
         and queries.next_case(request.user, dwelling),
         "next_to_review": dwelling.review and _next_to_review(request, dwelling),
         **case_context(dwelling),
-        "form": forms.ScreenerForm(None, case=dwelling),
+        "form": bound.get("form") or forms.ScreenerForm(None, case=dwelling),
         "address_form": _address_form(dwelling),
         "confirm": forms.ConfirmForm(
             initial={"version": household and household.version}, auto_id="confirm_%s"
         ),
         "review": ReviewForm(initial={"version": dwelling.version}, auto_id="review_%s"),
-        "withdrawal": ReasonForm(auto_id="withdrawal_%s"),
+        "withdrawal": awaits_missed and ReasonForm(auto_id="withdrawal_%s"),
         "listed_here": partial(queries.listed_at_same_address, dwelling),
         "roster_saved": request.COOKIES.get(ROSTER_SAVED),
         "missed": found,

@@ -65,3 +65,13 @@ def test_one_row_is_saved_as_django_would(db):
         insert_row(Study(code="one"))
     with pytest.raises(ObjectDoesNotExist):
         update_row(Study(pk=study.pk + 9), "name")
+
+
+def test_a_statement_runs_again_after_it_failed_and_on_a_new_connection(transactional_db):
+    insert_row(Study(code="one"))
+    with pytest.raises(IntegrityError):
+        insert_row(Study(code="one"))
+    insert_row(Study(code="two"))
+    transaction.get_connection().close()
+    insert_row(Study(code="three"))
+    assert set(Study.objects.values_list("code", flat=True)) == {"one", "two", "three"}

@@ -119,6 +119,7 @@ def test_more_cases_cost_no_more_queries(fielded, app, case):
     for each in others[:3]:
         app.send(piece("attempt", each, 2, result="not_home"), screener(each, ELDER))
 
+    assert few <= 53
     assert queries() == (few, len(others) + 1)
 
 

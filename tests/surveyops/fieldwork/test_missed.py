@@ -4,6 +4,7 @@ import pytest
 
 from surveyops.common.errors import Forbidden, Refusal
 from surveyops.fieldwork.models import DwellingUnit, Household
+from surveyops.fieldwork.queries import listed_at_same_address
 from surveyops.fieldwork.rules.dwellings import Address
 from surveyops.fieldwork.rules.missed import check_missed, require_answer
 from surveyops.fieldwork.services import closeout, missed
@@ -110,6 +111,14 @@ def test_a_device_is_queried_about_each_and_apply_is_the_answer(fielded, flat, c
     assert "In the listing: 99 Elm St, Rose, 102" in shown.text
     client.post(page, fields_of(shown) | {"reason": "They are in the annex", "apply": ""})
     assert flat.missed.count() == 2
+
+
+def test_the_same_address_may_be_in_other_capitals(fielded):
+    own, alike, other = fielded.cases().first().segment.dwellings.all()[:3]
+    for each, street in ((own, "Elm_St"), (alike, "ELM_st"), (other, "Elm St")):
+        each.number, each.street = "7a", street
+        each.save()
+    assert listed_at_same_address(own) == [own, alike]
 
 
 def test_withdrawing_changes_no_other_weight_and_gives_no_second_chance(fielded):

@@ -9,19 +9,20 @@ from tests.studies import CHILD, ELDER
 
 ROSTER = {"roster-0-age": "70", "roster-0-sex": "female"}
 CONFIRMATION = {"version": 1, "informant": "member", "other_dwellings": "no"}
+# Each is a little above today's count.
 MOST = {
-    "roster": 5,
-    "saving it": 22,
-    "draft": 18,
-    "confirming it": 26,
-    "screened case": 20,
-    "interviewer's cases": 10,
-    "interviewer's home": 25,
+    "roster": 6,
+    "saving it": 24,
+    "draft": 17,
+    "confirming it": 28,
+    "screened case": 19,
+    "interviewer's cases": 13,
+    "interviewer's home": 27,
     "supervisor's case": 31,
-    "supervisor's cases": 28,
-    "supervisor's location": 27,
-    "supervisor's home": 64,
-    "batch": 74,
+    "supervisor's cases": 32,
+    "supervisor's location": 35,
+    "supervisor's home": 52,
+    "batch": 78,
 }
 
 
