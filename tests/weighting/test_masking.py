@@ -149,7 +149,7 @@ def test_the_rough_pass_changes_no_swap(monkeypatch, whole):
 
     quick, swaps = swap_segments(layout, segments, 0.5)
     monkeypatch.setattr(
-        "weighting.masking.swapping._Variances.contenders", lambda *given: list(given[-1])
+        "weighting.masking.swapping._Variances.contenders", lambda *given: given[-1]
     )
 
     assert swaps > 20

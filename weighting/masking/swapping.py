@@ -4,17 +4,23 @@ Reference: The National Health and Nutrition Examination Survey: Sample Design, 
 variance units.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from tabular.values import Floats, Integers, Mask
 from weighting.masking.layout import Layout
 from weighting.weights import sum_by
 
+Singles = NDArray[np.float32]
+# By segment, those that it may be swapped for.
+Swaps = dict[np.intp, Integers]
+
 ROUNDING = float(np.finfo(np.float32).eps)
+# So many numbers at a time stay in the processor's cache.
+IN_CACHE = 30_000
 
 
 @dataclass(frozen=True)
@@ -52,7 +58,7 @@ def swap_segments(layout: Layout, segments: Segments, share: float) -> tuple[Lay
             if np.count_nonzero((home == own) & (unit != own)) > turn:
                 continue
             giving = free & (home == own) & segments.at_risk
-            partners = {}
+            partners: Swaps = {}
             for a in np.flatnonzero(
                 giving & (segments.worth == segments.worth[giving].max(initial=0))
             ):
@@ -62,10 +68,10 @@ def swap_segments(layout: Layout, segments: Segments, share: float) -> tuple[Lay
                 if len(others):
                     partners[a] = others
             options = []
-            for a in variances.contenders(own, home, segments.scores, partners):
-                moved = segments.scores[partners[a]] - segments.scores[a]
-                distance = variances.distance(own, home[partners[a]], moved)
-                options.append((distance.min(), a, partners[a][distance.argmin()]))
+            for a, others in variances.contenders(own, home, segments.scores, partners).items():
+                moved = segments.scores[others] - segments.scores[a]
+                distance = variances.distance(own, home[others], moved)
+                options.append((distance.min(), a, others[distance.argmin()]))
             if options:
                 _, a, b = min(options)
                 variances.move(own, home[b], segments.scores[b] - segments.scores[a])
@@ -113,41 +119,53 @@ class _Variances:
         )
         return np.asarray(np.abs(self.now + change - self.before) @ self.importance)
 
-    def contenders(
-        self, to: np.intp, home: Integers, scores: Floats, partners: Mapping[np.intp, Integers]
-    ) -> list[np.intp]:
-        """Those of a unit's segments whose best swap may leave D least.
+    def contenders(self, to: np.intp, home: Integers, scores: Floats, partners: Swaps) -> Swaps:
+        """Leave out swaps that cannot leave D least.
 
-        It is `distance` in single precision, which is several times quicker. For a gain g, each
+        It is `distance` in single precision, which is many times quicker. For a gain g, each
         variance changes by (curve × g + slope) × g.
         """
-        if len(partners) < 2 or not scores.size:
-            return list(partners)
-        others = np.unique(np.concatenate([*partners.values()]))
-        sources, scale = home[others], np.sqrt(self.importance)
-        apart = (self.stratum != self.stratum[to])[:, None]
+        if not partners or not scores.size:
+            return partners
+        apart, scale = (self.stratum != self.stratum[to])[:, None], np.sqrt(self.importance)
         curves = self.factor[to] * (1 - apart / self.n[to]) + self.factor * (1 - apart / self.n)
         slopes = 2 * (self.factor[to] * self.deviations[to] - self.factor * self.deviations) * scale
         gap = (self.now - self.before) * self.importance
         scaled = np.ascontiguousarray(scores * scale, dtype=np.float32)
-        curve, slope = (each.astype(np.float32)[sources] for each in (curves, slopes))
-        theirs, rough_gap, least = scaled[others], gap.astype(np.float32), {}
-        gain, change, ones = np.empty_like(theirs), np.empty_like(theirs), np.ones_like(rough_gap)
-        for a, own in partners.items():
-            np.subtract(theirs, scaled[a], out=gain)
-            np.multiply(curve, gain, out=change)
-            change += slope
-            change *= gain
-            change += rough_gap
-            least[a] = (np.abs(change, out=change) @ ones)[np.searchsorted(others, own)].min()
+        rough = _rough_distances(scaled[list(partners)], scaled, home, curves, slopes, gap)
+        found = {a: own[partners[a]] for a, own in zip(partners, rough, strict=True)}
         # Rounding is in proportion to the terms, which may be far larger than their sum.
         most = 2 * np.abs(scaled).max(axis=0)
         terms = (curves.max() * most + np.abs(slopes).max(axis=0)) * most + np.abs(gap)
-        best = min(least.values())
+        best = min(own.min() for own in found.values())
         limit = best + ROUNDING * (16 * terms.sum() + len(gap) * best)
-        return [a for a, own in least.items() if not own > limit]
+        near = {a: partners[a][~(own > limit)] for a, own in found.items()}
+        is_clear = sum(map(len, near.values())) == 1
+        # A tie is settled by rounding, which can depend on a row's place among all the partners.
+        return {a: own if is_clear else partners[a] for a, own in near.items() if len(own)}
 
     def move(self, to: np.intp, source: np.intp, moved: Floats) -> None:
         self.totals[to] += moved
         self.totals[source] -= moved
         self._measure()
+
+
+def _rough_distances(
+    given: Singles, scores: Singles, home: Integers, curves: Floats, slopes: Floats, gap: Floats
+) -> Singles:
+    """A row for each segment that is `given`, and a column for each that might be taken."""
+    curve, slope, rough_gap = (each.astype(np.float32) for each in (curves, slopes, gap))
+    found = np.empty((len(given), len(scores)), np.float32)
+    step = max(1, IN_CACHE // scores.shape[1])
+    for start in range(0, len(scores), step):
+        some = slice(start, start + step)
+        own_curve, own_slope = curve[home[some]], slope[home[some]]
+        gain, change = np.empty_like(own_slope), np.empty_like(own_slope)
+        for at, each in enumerate(given):
+            np.subtract(scores[some], each, out=gain)
+            np.multiply(own_curve, gain, out=change)
+            change += own_slope
+            change *= gain
+            change += rough_gap
+            found[at, some] = np.einsum("ij->i", np.abs(change, out=change))
+    return found
