@@ -4,8 +4,10 @@ A commit that takes no batches screens the batches' cases through its pages, and
 time for them. The fingerprint holds each roster, and who was selected with what probability.
 """
 
+import gc
 import json
 from datetime import timedelta
+from importlib import import_module
 from importlib.util import find_spec
 from urllib.parse import urlencode
 from uuid import uuid4
@@ -33,6 +35,10 @@ SCREENER = {
     "other_dwellings": False,
 }
 SITE = WSGIHandler()
+# As wsgi.py does. Both commits get it, so that a full collection falls in neither's figure.
+import_module("surveyops.urls")
+gc.collect()
+gc.freeze()
 
 
 def send(method, path, body="", kind="application/json", status=200, **headers):

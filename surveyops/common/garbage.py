@@ -17,3 +17,9 @@ def collecting_seldom() -> Iterator[None]:
         yield
     finally:
         gc.set_threshold(*usual)
+
+
+def keep_what_is_loaded() -> None:
+    """Or a full collection checks every module again, and a request now and then waits for it."""
+    gc.collect()
+    gc.freeze()
