@@ -9,7 +9,7 @@ from django.db import DEFAULT_DB_ALIAS, connection, connections, transaction
 from django.db.models import Model
 
 from surveyops.common.database import run_often
-from surveyops.common.services.rows import Row, insert_values
+from surveyops.common.services.rows import PLAIN, Row, insert_values
 
 
 def insert_row(record: Model) -> None:
@@ -38,5 +38,9 @@ def _update(model: type[Model], names: tuple[str, ...]) -> tuple[str, list[Any]]
 
 
 def _values(record: Model, fields: Sequence[Any], *, add: bool) -> Row:
-    database = connections[DEFAULT_DB_ALIAS]
-    return tuple(each.get_db_prep_save(each.pre_save(record, add), database) for each in fields)
+    database, row = connections[DEFAULT_DB_ALIAS], []
+    for field in fields:
+        value = field.pre_save(record, add)
+        is_plain = value is None or type(value) is PLAIN.get(field.get_internal_type())
+        row.append(value if is_plain else field.get_db_prep_save(value, database))
+    return tuple(row)
