@@ -17,5 +17,5 @@ def test_the_codebook_gives_translations_and_what_is_required(drawn):
     device = Device(drawn)
     codebook = device.client.get(f"{device.address}codebook/").json()
     assert [each["name"] for each in codebook["attributes"] if each["required"]] == ["age", "sex"]
-    untranslated = {"stages": {}, "contact_results": {}, "subsamples": {}}
+    untranslated = {"stages": {}, "contact_results": {}, "subsamples": {}, "sessions": {}}
     assert codebook["translations"] == [SPANISH | untranslated]
