@@ -26,6 +26,7 @@ OFFICE_ONLY = (
     "surveyops/frames/drawing.py",
     "surveyops/frames/models.py",
     "surveyops/log/actions.py",
+    "surveyops/practice/tasks.py",
     "surveyops/rehearsal/rehearsing.py",
     "surveyops/weights/base_weights.py",
     "surveyops/weights/models.py",
