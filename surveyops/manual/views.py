@@ -8,7 +8,7 @@ from pathlib import Path
 
 from csp.decorators import csp_replace
 from django.contrib.auth.decorators import login_not_required
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.utils.cache import get_conditional_response, set_response_etag
 from django.views.decorators.cache import cache_control
 from django.views.decorators.gzip import gzip_page
@@ -27,7 +27,7 @@ NOT_BUILT = (
 @require_safe
 @cache_control(no_cache=True)
 @gzip_page
-def manual(request: HttpRequest, page: str = "index.html") -> HttpResponse:
+def manual(request: HttpRequest, page: str = "index.html") -> HttpResponseBase:
     # Looked up among the files that are there, so that no address leads out of the folder.
     files = {each.relative_to(FOLDER).as_posix(): each for each in FOLDER.rglob("*")}
     if not files:
@@ -48,8 +48,7 @@ def manual(request: HttpRequest, page: str = "index.html") -> HttpResponse:
         "script-src": ["'self'", *_script_hashes(content)],
         "style-src": ["'self'", "'unsafe-inline'"],
     }
-    with_policy: HttpResponse = csp_replace(policy)(lambda: answer)()
-    return with_policy
+    return csp_replace(policy)(lambda _request: answer or response)(request)
 
 
 def _script_hashes(html: bytes) -> list[str]:

@@ -135,7 +135,7 @@ class Batch:
 
     def _other_answers(self) -> dict[int, list[Revision]]:
         """By subject, the standing answers to the stage's other forms, if an outcome takes any."""
-        found = defaultdict(list)
+        found: dict[int, list[Revision]] = defaultdict(list)
         if endings.attributes_at(self.design, self.stage):
             held = self.location.interviews.filter(questionnaire__stage=self.stage.name)
             others = held.exclude(questionnaire=self.form)
