@@ -82,7 +82,7 @@ def _voidings(
     location: Blank, case: Blank, subject: Blank, at: Blank, sender: Blank
 ) -> QuerySet[Voiding, int]:
     own = Voiding.objects.filter(location=location, case=case, subject__in=[case, subject])
-    return own.filter(Q(at__gte=at) | Q(interviewer=sender)).values_list("pk", flat=True)
+    return own.filter(Q(at__gte=at) | Q(workers=sender)).values_list("pk", flat=True)
 
 
 def _check_not_voided(submission: Submission) -> None:

@@ -14,6 +14,8 @@ class Voiding(models.Model):
     subject = models.CharField(_("about"), max_length=50)
     # Whose work it was.
     interviewer = models.ForeignKey(User, models.PROTECT, related_name="+")
+    # Everyone who had some of it, the interviewer included.
+    workers = models.ManyToManyField(User, related_name="+")
     reason = models.CharField(_("reason"), max_length=500)
     # All that was taken out, as JSON.
     work = models.TextField()

@@ -80,6 +80,7 @@ def _put_on_record(actor: User, work: CaseWork, reason: str) -> Voiding:
     )
     check_fields(voiding, ["reason"])
     voiding.save()
+    voiding.workers.set(User.objects.filter(username__in=work.workers()))
     return voiding
 
 

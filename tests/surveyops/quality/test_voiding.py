@@ -1,8 +1,13 @@
+import json
+from importlib import import_module
+
 import pandas as pd
 import pytest
+from django.apps import apps
 from django.utils.html import strip_tags
 
 from surveyops.common.errors import Forbidden, Refusal
+from surveyops.erasure.fields import ERASED
 from surveyops.fieldwork.models import SampledPerson, Voiding
 from surveyops.fieldwork.phases import follow_up_factors
 from surveyops.fieldwork.services.deselection import thin_persons
@@ -108,6 +113,35 @@ def test_a_device_cannot_bring_the_work_back(fielded):
     late = piece("outcome", f"{case}-P1", 0, after=made_up, **ending)
     assert device.send(late, screener(case, ELDER)) == ["held case_voided"] * 2
     assert second.send(piece("outcome", f"{case}-P1", 0, **ending)) == ["applied"]
+
+
+def voided_with_a_second_interviewer(team):
+    case, second = assigned_case(team), Device.of_another_interviewer(team)
+    Device(team).send(screener(case, ELDER))
+    second.take(case)
+    ending = piece("outcome", f"{case}-P1", 0, stage="interview", outcome="complete")
+    assert second.send(ending) == ["applied"]
+    return case, second, void(team, case)
+
+
+def test_later_work_is_held_from_everyone_whose_work_was_voided(fielded):
+    case, second, _voiding = voided_with_a_second_interviewer(fielded)
+    second.take(case)
+    assert second.send(screener(case, ELDER, hours_ago=0)) == ["held case_voided"]
+    assert Device(fielded, fielded.supervisor).send(screener(case, ELDER, hours_ago=0)) == [
+        "applied"
+    ]
+
+
+@pytest.mark.parametrize("erased", [False, True])
+def test_an_earlier_voiding_gets_its_workers_from_its_record(fielded, erased):
+    _case, second, voiding = voided_with_a_second_interviewer(fielded)
+    voiding.workers.clear()
+    if erased:
+        Voiding.objects.update(work=json.dumps(ERASED))
+    migration = import_module("surveyops.fieldwork.migrations.0014_voided_workers")
+    migration.name_the_workers(apps, None)
+    assert set(voiding.workers.all()) == {fielded.interviewer, *([] if erased else [second.user])}
 
 
 def test_voided_answers_are_not_imported_again(fielded):
