@@ -13,6 +13,7 @@ from surveyops.common.errors import Refusal
 from surveyops.common.forms import Form
 from surveyops.common.number_fields import NumberField, NumbersField, PercentField
 from surveyops.releases.forms import ticks
+from surveyops.releases.guide import choices_in
 from surveyops.releases.models import Measurements, Release
 from tabular import InputError, read_table
 from tabular.errors import NoColumn
@@ -121,9 +122,9 @@ class QuestionForm(Form):
         self.labels = {each["name"]: each["label"] for each in release.summary["variables"]}
         self.columns = list(dict.fromkeys([*(own.columns if own else []), *self.labels]))
         answers = [each for each in release.summary["variables"] if "choices" in each]
-        levels = release.study.design.cell_variables | {x["name"]: x["choices"] for x in answers}
+        levels = choices_in(release.study.design, release.summary)
         self.coded = {each["name"] for each in answers if each["has_codes"]}
-        self.worded = {name for name in self.labels if _are_words(levels.get(name, ()))}
+        self.worded = {name for name in self.labels if _are_words(levels[name])}
         fields: dict[str, Any] = self.fields
         fields["stage"].choices = [("", _("Choose it for me")), *((name, name) for name in stages)]
         # Results and conditions use the names, so those stay in view.

@@ -140,6 +140,12 @@ def weights_meant(summary: Mapping[str, Any]) -> dict[str, str]:
     return {name: x["weight"] for x in summary["variables"] for name in (x["name"], _judged_by(x))}
 
 
+def choices_in(design: Design, summary: Mapping[str, Any]) -> dict[str, list[str]]:
+    """Of each published variable, in the order of the design or the questionnaire."""
+    fixed = design.cell_variables
+    return {x["name"]: x.get("choices", fixed.get(x["name"], [])) for x in summary["variables"]}
+
+
 def normalised_in(summary: Mapping[str, Any]) -> list[str]:
     return [each["name"] for each in summary["stages"] if each.get("normalised")]
 

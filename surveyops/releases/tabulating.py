@@ -6,6 +6,7 @@ from surveyops.accounts.models import User
 from surveyops.common.errors import Refusal
 from surveyops.releases.answers import standing_of
 from surveyops.releases.estimating import Weigher, read_attached
+from surveyops.releases.guide import choices_in
 from surveyops.releases.models import Release
 from surveyops.releases.populations import population_of
 from surveyops.releases.queries import require_open
@@ -20,6 +21,7 @@ class ReleaseSource:
     def __init__(self, weigher: Weigher) -> None:
         self.weigher = weigher
         self._populations: dict[str, str] = {}
+        self._orders = choices_in(weigher.release.study.design, weigher.release.summary)
 
     def weighted(self, asked: Asked) -> Weighted:
         if asked.indicator.weight or asked.indicator.replicates:
@@ -38,7 +40,8 @@ class ReleaseSource:
             if find_column(chosen.survey.data, name) is None and find_column(known, name)
         ]
         warnings = [*chosen.warnings, *chosen.cautions]
-        return Weighted(chosen.survey, warnings, self._populations[chosen.stage], lacking)
+        population = self._populations[chosen.stage]
+        return Weighted(chosen.survey, warnings, population, lacking, self._orders)
 
 
 def tabulate(*, actor: User, release: Release, plan: TablePlan) -> Tables:

@@ -20,6 +20,7 @@ from weighting.estimation.ratios import Estimator, Measure
 from weighting.estimation.survey import Survey
 from weighting.tables import gaps
 from weighting.tables.gaps import By
+from weighting.tables.ordering import Orders, in_order
 from weighting.tables.plans import CROSSED, TOTAL, Indicator, TablePlan
 from weighting.tables.sources import Asked, Source, Weighted
 
@@ -30,10 +31,14 @@ ABOUT_ONE = 0.02
 
 @dataclass(frozen=True)
 class Breakdown:
-    """The domains of all of a weight's respondents, and the name of each."""
+    """The domains of all of a weight's respondents, and the name of each.
+
+    `listed` has the same names, in the order of a table's rows.
+    """
 
     domains: Domains
     levels: np.ndarray
+    listed: list[str]
     warnings: list[str]
 
 
@@ -114,6 +119,8 @@ def _prepare(plan: TablePlan, indicator: Indicator, source: Source, formed: Form
         )
     if not measures or not measures[0].usable.any():
         raise InputError(f"No respondent of the weight '{survey.weight_name}' is left for it.")
+    categories = [[each.category] for each in measures]
+    measures = [measures[n] for n in in_order(weighted.orders, [question.variable], categories)]
     if indicator.total:
         _warn_of_normalised(survey)
     gaps.warn_of_imputed(asked, survey, measures[0].usable)
@@ -126,7 +133,7 @@ def _prepare(plan: TablePlan, indicator: Indicator, source: Source, formed: Form
             )
             continue
         if (key := (weighted.survey, survey.with_codes, by)) not in formed:
-            formed[key] = _form(survey, by)
+            formed[key] = _form(survey, by, weighted.orders)
         found.breakdowns[by] = formed[key]
         for warning in formed[key].warnings:
             warn(warning)
@@ -146,7 +153,7 @@ def _names(labels: pd.DataFrame) -> np.ndarray:
     return np.array([CROSSED.join(row) or TOTAL for row in labels.to_numpy().tolist()], object)
 
 
-def _form(survey: Survey, by: By) -> Breakdown:
+def _form(survey: Survey, by: By, orders: Orders) -> Breakdown:
     with collected_warnings() as said:
         domains = survey.domains(by)
     if len(domains) > MOST_DOMAINS:
@@ -154,7 +161,9 @@ def _form(survey: Survey, by: By) -> Breakdown:
             f"'{CROSSED.join(by)}' makes {counted(len(domains), 'domain')}, and the most is "
             f"{MOST_DOMAINS:,}. Use a column of groups."
         )
-    return Breakdown(domains, _names(domains.labels), said)
+    levels = _names(domains.labels)
+    rows = in_order(orders, list(domains.labels.columns), domains.labels.to_numpy().tolist())
+    return Breakdown(domains, levels, levels[rows].tolist(), said)
 
 
 def _estimate_the_plain(indicators: list[Estimated]) -> Ready:
@@ -199,7 +208,7 @@ def _pieces(
         for category, table in (tables or {measure.category: estimator.estimate(y, x)}).items():
             figures = {str(name): table[name].to_numpy() for name in table}
             pieces.append(Piece(by, category, _names(estimator.domains.labels), figures))
-    every = list(dict.fromkeys([*breakdown.levels, *plan.levels_named(by)]))
+    every = list(dict.fromkeys([*breakdown.listed, *plan.levels_named(by)]))
     _warn_of_gaps(plan, each, every, pieces[0])
     return [
         Piece(by, own.category, *gaps.with_empty_groups(own.levels, own.figures, every))

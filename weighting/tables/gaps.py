@@ -14,6 +14,7 @@ from weighting.tables.plans import TOTAL, TablePlan
 from weighting.tables.sources import Asked
 
 By = tuple[str, ...]
+COUNTS = ("n", "base", "df")
 
 
 def groups_named(plan: TablePlan, by: By, levels: list[str]) -> str:
@@ -55,13 +56,14 @@ def warn_of_imputed(asked: Asked, survey: Survey, usable: np.ndarray) -> None:
 def with_empty_groups(
     levels: np.ndarray, figures: Figures, every: list[str]
 ) -> tuple[np.ndarray, Figures]:
-    """A row for each level in `every`. A group with no cases has counts of 0, and no figure."""
-    held, place = set(levels), {level: at for at, level in enumerate(every)}
-    if not (empty := [level for level in every if level not in held]):
+    """A row for each of `every`, in turn. A group with no cases has counts of 0, and no figure."""
+    if levels.tolist() == every:
         return levels, figures
+    held, place = set(levels), {level: at for at, level in enumerate(every)}
+    empty = [level for level in every if level not in held]
     levels = np.concatenate([levels, np.array(empty, object)])
     order = np.argsort([place.get(level, len(place)) for level in levels], kind="stable")
     return levels[order], {
-        name: np.append(own, [0 if name in ("n", "base", "df") else np.nan] * len(empty))[order]
+        name: np.concatenate([own, *[[0 if name in COUNTS else np.nan]] * len(empty)])[order]
         for name, own in figures.items()
     }

@@ -1,7 +1,7 @@
 """Where each indicator's data and weight come from."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Protocol
 
@@ -16,6 +16,7 @@ from weighting.estimation.question import Question
 from weighting.estimation.survey import Survey
 from weighting.estimation.variables import amounts
 from weighting.estimation.weight_choice import WeightChoice, choose_weight, columns_used
+from weighting.tables.ordering import Orders
 from weighting.tables.plans import Indicator
 
 
@@ -31,12 +32,16 @@ class Asked:
 
 @dataclass(frozen=True)
 class Weighted:
-    """`population` is whom the weight represents. `lacking` are columns of another unit."""
+    """`population` is whom the weight represents. `lacking` are columns of another unit.
+
+    `orders` lists the values of the columns whose categories have an order of their own.
+    """
 
     survey: Survey
     warnings: Sequence[str] = ()
     population: str = ""
     lacking: Sequence[str] = ()
+    orders: Orders = field(default_factory=dict)
 
 
 class Source(Protocol):

@@ -13,6 +13,7 @@ from surveyops.releases.services.table_plans import add_plan
 from surveyops.releases.tabulating import tabulate
 from surveyops.weights.comparison import weights_of
 from tests.releases import release_of, weigh
+from tests.reports import table_in
 from tests.surveyops.releases.test_estimates import with_dropouts
 from tests.tabulating import assert_r_code_gives
 from weighting import TablePlan
@@ -70,6 +71,25 @@ def test_groups_have_the_labels_of_the_data_release_unless_the_plan_has_its_own(
     made = tabulate(actor=worked.analyst, release=release, plan=plan)
 
     assert list(made.printed[0].headings.values()) == ["Total", "Gender", "Age, grouped"]
+
+
+@pytest.mark.r
+def test_categories_and_groups_are_in_the_designs_order_and_r_agrees(worked, client, tmp_path):
+    release = release_of(weigh(worked))
+    indicators = [{"proportion": "insured"}, {"mean": "age"}]
+    by = ["insured", ["sex", "insured"]]
+    saved = saved_by(worked, worked.analyst, indicator=indicators, by=by, association=False)
+    client.force_login(worked.analyst)
+
+    figures = pd.read_csv(io.BytesIO(download(client, saved, "csv")))
+
+    assert list(figures["category"].dropna().unique()) == ["yes", "no"]
+    levels = ["Total", "yes", "no", "female x yes", "female x no", "male x yes", "male x no"]
+    assert list(figures["level"][figures["statistic"] == "mean"]) == levels
+    report = tabulate(actor=worked.analyst, release=release, plan=saved.plan).report
+    assert [row[0] for row in table_in(report, "Mean: age") if len(row) > 1] == levels
+    unpack(actor=worked.analyst, release=release, folder=tmp_path)
+    assert_r_code_gives(figures, download(client, saved, "R").decode(), tmp_path)
 
 
 def test_a_plan_is_built_on_pages_and_run_again_on_the_next_data_release(worked, client):
