@@ -122,11 +122,14 @@ def choose_weight(
         found = [name for name in found if (stages[name][domain] > 0).any()] or found
     if len(found) > 1:
         counts = some(f"'{name}' has {((stages[name] > 0) & holders).sum():,}" for name in found)
+        fact = f"No one weight is for all who have {named}: {counts} of them."
         reason = (
-            f"No one weight is for all who have {named}: {counts} of them. Estimate each part with "
-            "its own weight, and give a condition that names the part."
+            f"{fact} Estimate each part with its own weight, and give a condition that names the "
+            "part."
         )
-        return WeightChoice(None, found, reason, {name: [reason] for name in stages})
+        # Whoever names a part's weight has taken that advice.
+        taken = {name: [f"{fact} This estimate is only of the part in '{name}'."] for name in found}
+        return WeightChoice(None, found, reason, {name: [reason] for name in stages} | taken)
 
     [best] = found
     members = stages[best] > 0

@@ -170,3 +170,20 @@ def test_unmatched_ids_are_listed_for_the_user_and_only_counted_in_print(folder,
 
     assert "but not in more.csv (00000)." in capsys.readouterr().err
     assert "but not in more.csv.</p>" in page.read_text()
+
+
+def test_a_footnote_does_not_advise_the_weight_that_the_indicator_names(tmp_path):
+    data = samples.sample()
+    stages = [
+        {"name": name, "status": "sex", "respondent": [own], "ineligible": [other]}
+        for name, own, other in (("men", "m", "f"), ("women", "f", "m"))
+    ]
+    result = weighting.weigh(data, samples.recipe(stages=stages))
+    weighting.write_folder(result, tmp_path / "weights")
+    data.to_csv(tmp_path / "data.csv", index=False)
+
+    plan = '[[indicator]]\nmean = "y"\nstage = "women"'
+    [notes] = pd.read_csv(tabulate(tmp_path, tmp_path / "out.csv", plan))["notes"]
+
+    assert "This estimate is only of the part in 'women'." in notes
+    assert "its own weight" not in notes
