@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from surveyops.design.labels import variable_label
 from surveyops.design.names import HOUSEHOLD_SIZE
 from surveyops.methods_report import base_weights, population, yields
 from surveyops.methods_report.collection import collection
@@ -91,7 +92,14 @@ def _subject(frozen: Frozen, release: Release | None) -> Subject:
     if periods and shown and "domain" in frozen.cases and 1 < len(design.domains) <= MOST_DOMAINS:
         columns = [*periods.columns, "domain"]
         also_by.append(Grouping(f"{periods.label} and domain", columns, order, periods.notes))
-    return Subject(frozen.result, domains, also_by, frozen.public)
+    return Subject(frozen.result, domains, also_by, frozen.public, _labels(frozen))
+
+
+def _labels(frozen: Frozen) -> dict[str, str]:
+    design = frozen.design
+    labels = {name: variable_label(design, name) for name in design.cell_variables}
+    labels |= {name: each["label"] for name, each in frozen.record.get("answers", {}).items()}
+    return {name: label for name, label in labels.items() if label and label != name}
 
 
 def _above_a_top_code(frozen: Frozen, release: Release) -> bool:

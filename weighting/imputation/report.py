@@ -15,12 +15,17 @@ ABOUT = (
 HIGH_RATE = 0.2
 
 
-def imputation_table(summaries: Sequence[Mapping[str, Any]]) -> Table:
+def imputation_table(
+    summaries: Sequence[Mapping[str, Any]], labels: Mapping[str, str] | None = None
+) -> Table:
+    named = labels or {}
+    # A label can have a comma.
+    between = "; " if named else ", "
     rows = [
         Row(
             [
-                each["variable"],
-                ", ".join(each["cells"]) or "None",
+                named.get(each["variable"], each["variable"]),
+                between.join(named.get(name, name) for name in each["cells"]) or "None",
                 f"{each['cases']:,}",
                 f"{each['imputed']:,}",
                 f"{each['rate']:.1%}",
@@ -34,8 +39,10 @@ def imputation_table(summaries: Sequence[Mapping[str, Any]]) -> Table:
     return Table("Imputation rates", headings, rows, ["Rates are weighted by the base weight."], 2)
 
 
-def imputation_blocks(summaries: Sequence[Mapping[str, Any]]) -> list[Block]:
-    return [Paragraph(ABOUT), imputation_table(summaries)] if summaries else []
+def imputation_blocks(
+    summaries: Sequence[Mapping[str, Any]], labels: Mapping[str, str]
+) -> list[Block]:
+    return [Paragraph(ABOUT), imputation_table(summaries, labels)] if summaries else []
 
 
 def imputation_warnings(summaries: Sequence[Mapping[str, Any]]) -> list[str]:

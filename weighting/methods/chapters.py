@@ -27,7 +27,7 @@ from weighting.results import Result
 
 def weighting_chapters(subject: Subject) -> dict[Chapter, list[Block]]:
     controls = [CONTROLS] if subject.result.recipe.control_tables() else []
-    imputed = imputation_blocks([each.summary() for each in subject.result.imputed])
+    imputed = imputation_blocks([each.summary() for each in subject.result.imputed], subject.labels)
     return {
         Chapter.WEIGHTING: [
             *([Heading("Imputation", 2), *imputed] if imputed else []),

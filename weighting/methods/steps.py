@@ -9,6 +9,7 @@ from tabular.plurals import counted
 from tabular.reports.blocks import Block, Bullets, Heading, Paragraph, Row, Table
 from tabular.values import Floats
 from weighting.cases import Status
+from weighting.methods.labelling import in_a_cell, in_prose
 from weighting.methods.subject import Subject
 from weighting.methods.wording import amount, between, in_words, quoted, sentences, whole
 from weighting.output.report import figure
@@ -85,7 +86,8 @@ def _stage(subject: Subject, asked: RecipeStage, stage: StageWeights) -> Iterato
         after = spread(done.cases.weights.full_sample()[own])
         factors = done.factors[np.unique(done.cell_of_case[own])]
         sizes = [whole(after["cases"]), amount(after["total"])]
-        rows.append(Row([done.title, between(factors), *sizes, f"{after['design_effect']:.2f}"]))
+        title = in_prose(done.title, subject.labels)
+        rows.append(Row([title, between(factors), *sizes, f"{after['design_effect']:.2f}"]))
         later = any(each and each.kind != "normalise" for each in steps[at + 1 :])
         told.append(
             sentences(
@@ -104,9 +106,11 @@ def _stage(subject: Subject, asked: RecipeStage, stage: StageWeights) -> Iterato
     for done in () if subject.public else stage.steps:
         if done.controls and done.table is not None and len(done.table) <= MOST_CELLS:
             table = done.table.drop(columns="Largest factor in a replicate", errors="ignore")
+            table = table.map(lambda x: in_a_cell(x, subject.labels) if isinstance(x, str) else x)
             names = list(map(str, table.columns))
             cells = [Row(list(map(figure, row, names))) for row in table.itertuples(index=False)]
-            yield Table(f"{done.title}, at “{stage.name}”", names, cells)
+            title = in_prose(done.title, subject.labels)
+            yield Table(f"{title}, at “{stage.name}”", names, cells)
 
 
 def _told(subject: Subject, step: Step | None, done: Adjustment, factors: Floats) -> str:
@@ -130,4 +134,4 @@ def _told(subject: Subject, step: Step | None, done: Adjustment, factors: Floats
             told += f" That left {left}." if done.notes else " No cell was merged."
     if step is None:
         told = re.sub(r"which runs from \S+ to \S+\.$", f"which is {between(1 / factors)}.", told)
-    return f"{done.title}. {told}"
+    return in_prose(f"{done.title}. {told}", subject.labels)

@@ -55,12 +55,14 @@ class Subject:
     """A stage is broken down by the first of `domains` that divides it, and by all of `also_by`.
 
     A `public` report has nothing of single cells, strata or variance units, which can name places.
+    `labels` are printed in place of the names of columns.
     """
 
     result: Result
     domains: Sequence[Grouping] = ()
     also_by: Sequence[Grouping] = ()
     public: bool = False
+    labels: Mapping[str, str] = field(default_factory=dict)
 
     def breakdowns(self, table: pd.DataFrame) -> list[Grouping]:
         first = [each for each in self.domains if len(each.split(table)) > 1][:1]

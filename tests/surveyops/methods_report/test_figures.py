@@ -59,6 +59,10 @@ def test_a_sample_of_areas():
     assert "16 areas formed 16 segments, and the draws took 8" in words
     assert "Dwellings sampled: 64. Dwellings in the field: 36. Of 64: not released 28." in words
     assert "Members on the rosters: 44." in words
+    assert "In each cell of “Age, grouped” by “Household size, grouped”, respondents" in words
+    assert "age_group" not in words
+    cells = table_in(report, "Poststratification to population, at “interview”")
+    assert [row[0] for row in cells] == ["Sex = female", "Sex = male"]
     assert "density strat" not in words
     assert "If they are codes" not in words
     assert "No work was voided as made up." in words
