@@ -1,7 +1,7 @@
 """Splitting a large segment, of which one part is listed."""
 
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, combinations
 from typing import Any
 
 from sampling.randomness import Stream
@@ -37,7 +37,26 @@ def checked_corners(part: int, parts: int, points: object) -> list[list[float]]:
     ):
         message = _("Give at most %(most)s corners, each a longitude and a latitude.")
         raise Refusal(message % {"most": MOST_CORNERS}, reason="invalid_corners")
+    if _crosses_itself(points):
+        message = _(
+            "Not saved: the part's sides cross each other. Remove the last corners, and go around "
+            "the part in one direction."
+        )
+        raise Refusal(message, reason="sides_cross")
     return [[round(east, 6), round(north, 6)] for east, north in points]
+
+
+def _crosses_itself(corners: list[list[float]]) -> bool:
+    """As the map judges it, so that all it saves is taken: sides that only touch do not cross."""
+
+    def turn(a: list[float], b: list[float], to: list[float]) -> float:
+        return (b[0] - a[0]) * (to[1] - a[1]) - (b[1] - a[1]) * (to[0] - a[0])
+
+    sides = [(corners[at - 1], end) for at, end in enumerate(corners)]
+    return any(
+        turn(a, b, c) * turn(a, b, d) < 0 and turn(c, d, a) * turn(c, d, b) < 0
+        for (a, b), (c, d) in combinations(sides, 2)
+    )
 
 
 def _is_place(point: object) -> bool:

@@ -8,7 +8,7 @@ from surveyops.fieldwork.services.splitting import split_segment
 from surveyops.maps.services import export_segments, shelf_of
 from surveyops.overview.dashboard import areas
 from tests.boundaries import BLOCKS, TOWNS, add_boundaries
-from tests.devices import piece
+from tests.devices import Device, piece
 from tests.field_app import App
 from tests.interviews import assigned_case
 from tests.studies import CHILD
@@ -40,6 +40,15 @@ def test_bad_and_stale_marks_are_refused(drawn, segment, client):
     assert segment.split_outlines == [{"part": 1, "points": CORNERS, "late": False}]
     mark(client, segment, 1, [], CORNERS)
     assert segment.split_outlines == []
+
+
+def test_a_devices_part_whose_sides_cross_is_held(drawn, segment):
+    [[a, b, c, d, _a]], device = BLOCKS[segment.areas[0]], Device(drawn, drawn.supervisor)
+    parts = {1: [a, c, b, d], 2: [a, b, c, d], 3: [a, b]}
+    sent = [piece("outline", segment, part=part, points=own) for part, own in parts.items()]
+    assert device.send(*sent) == ["held sides_cross", "applied", "applied"]
+    segment.refresh_from_db()
+    assert [each["part"] for each in segment.split_outlines] == [2, 3]
 
 
 @pytest.mark.poppler
