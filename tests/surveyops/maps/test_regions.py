@@ -71,3 +71,18 @@ def test_a_suppressed_figure_is_not_on_the_map_or_in_its_key(db):
     assert [words for *_, words in panel.legend] == ["25.0%", "Suppressed, or no estimate"]
     release.summary["variables"] = []
     assert map_estimates(release, question, table, "") is None
+
+
+def test_an_estimate_with_no_map_says_why(db):
+    def mapped(name, areas, reliability):
+        release = Release(study=study, summary={"variables": [{"name": name}]})
+        table = pd.DataFrame({name: areas, "estimate": 0.25, "ci_low": 0.2, "ci_high": 0.3})
+        question = Question(statistic="mean", variable="ill", by=[name])
+        return map_estimates(release, question, table.assign(reliability=reliability), "")
+
+    study = team_with().study
+    revealing = mapped("county", ["01", "02"], "reliable")
+    assert revealing.panel is None
+    assert revealing.note.startswith("There is no map, since it could show where the sample lies")
+    hidden = mapped("half", ["north", "south"], "suppress")
+    assert (hidden.panel, hidden.note) == (None, "No area has a figure that can be drawn.")
