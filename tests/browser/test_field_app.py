@@ -45,7 +45,7 @@ def test_the_app_is_set_up_and_opens_with_no_connection_after_a_restart(
     phone.inspect("field-set-up")
     phone.page.get_by_role("button", name="Set up").dblclick()
     phone.sees(case.code)
-    phone.page.locator("a.status").click()
+    phone.page.get_by_role("link", name="All sent").click()
     phone.sees("The app opens with no connection.")
     phone.sees("All sent")
     phone.inspect("field-sync")

@@ -129,7 +129,8 @@ function Status() {
   const asksALook = warnings.length > 0 || !offline.isReady || offline.waiting;
   return (
     <a href={href("sync")} class={`status ${counts.length || problem ? "warn" : "good"}`}>
-      <span role="status">
+      {/* With role="status", these words would be left out of the link's name. */}
+      <span aria-live="polite" aria-atomic="true">
         {counts.join(" · ") || say(rest)}
         {unsent.drafts > 0 && <small>{say("unfinishedCount", { count: unsent.drafts })}</small>}
       </span>
