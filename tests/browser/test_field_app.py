@@ -63,6 +63,7 @@ def test_the_app_is_set_up_and_opens_with_no_connection_after_a_restart(
     phone.inspect("field-cases")
     phone.page.context.close()
 
+    monkeypatch.setattr(shell, "_words_in", shell._words_in.__wrapped__)
     monkeypatch.setitem(shell.WORDS, "lockedTitle", "Locked, in a newer version")
     monkeypatch.setattr(shell, "_words_in", shell._words_in.__wrapped__)
     phone = start("#/sync")

@@ -314,21 +314,21 @@ def test_a_questionnaire_is_resumed_broken_off_finished_and_sent_back(phone):
 
 
 def test_a_survey_of_households_and_a_draft_whose_case_has_left(phone):
-    spanish = {"language": "es", "attributes": {"water": "Agua"}}
-    team = household_team(translation=[spanish])
+    swahili = {"language": "sw", "attributes": {"water": "Maji"}}
+    team = household_team(translation=[swahili])
     case, other = assigned_case(team), assigned_case(team, 1)
     published(team, xlsform(SURVEY[:1]), stage="screener")
-    phone.options["locale"] = "es-MX"
+    phone.options["locale"] = "sw-KE"
     phone.set_up(team)
 
     phone.open(case)
     phone.look("household")
     phone.follow("Record the outcome")
     phone.choose("Interviewed", "piped")
-    phone.sees("Agua")
+    phone.sees("Maji")
     phone.fill({"Land": "0,5"})
     phone.press("Save")
-    phone.sees("Agua: piped · Land: 0.5")
+    phone.sees("Maji: piped · Land: 0.5")
     phone.open(other)
     phone.follow("Fill in: Health")
     phone.choose("No")

@@ -155,7 +155,7 @@ def test_an_edit_keeps_rows_in_their_places_and_draws_nothing_again(visitor, fie
         {"type": "end_repeat"},
     ]
     page = start(visitor, fielded, person, content=xlsform(survey))
-    expect(page.get_by_label("Age")).to_have_value("8")
+    expect(page.get_by_role("textbox", name="Age")).to_have_value("8")
     Filler(page, {"turn[2]/said": "two", "turn[3]/said": "three"}).finish()
 
     page.reload()
