@@ -31,14 +31,14 @@ def import_screeners(*, actor: User, study: Study, table: pd.DataFrame) -> list[
     with sheet_rows.checking_first(actor, study) as lock:
         sheet = _Sheet(actor, study, table)
         sheet.check()
-        if sheet.others or (sheet.ready and not found_any()):
+        if sheet.singly or (sheet.ready and not found_any()):
             lock(sheet.locations)
             sheet.enter()
     return sorted(chain.from_iterable(sheet.imported.values()))
 
 
 class _Sheet:
-    """By code: `ready` are first screeners, and `others` go through the services for one case."""
+    """By code: `ready` are first screeners, and `singly` go through the services for one case."""
 
     def __init__(self, actor: User, study: Study, table: pd.DataFrame) -> None:
         self.actor, self.study, self.design = actor, study, study.design
@@ -59,7 +59,7 @@ class _Sheet:
         self.in_turn = design.dwellings.until_complete
         self.with_addresses = bool(door_sheets.address_column(design))
         self.ready: dict[str, batches.FirstScreener] = {}
-        self.others: set[str] = set()
+        self.singly: set[str] = set()
         self.imported: dict[str, list[ImportedRow]] = {}
 
     def check(self) -> None:
@@ -85,7 +85,7 @@ class _Sheet:
                     continue
                 if not self.in_turn:
                     self._find(code)
-                self.others.add(code)
+                self.singly.add(code)
 
     def _check_case(
         self,
@@ -103,15 +103,15 @@ class _Sheet:
             first = batches.FirstScreener.checked(fresh, read.ending.code, values=read.values)
             self.ready[code] = first
         elif ended is None or not ended.is_repeated_by(read) or self._has_address(rows):
-            self.others.add(code)
+            self.singly.add(code)
         self._note(code, read, new=bool(fresh))
 
     def enter(self) -> None:
         if self.in_turn:
             door_sheets.open_what_is_reached(self.actor, self.locations, self.cases)
         first = self._still_first()
-        self.others |= self.ready.keys() - first.keys()
-        others = {code: rows for code, rows in self.cases.items() if code in self.others}
+        self.singly |= self.ready.keys() - first.keys()
+        others = {code: rows for code, rows in self.cases.items() if code in self.singly}
         if self.in_turn:
             self._enter(first, {})
             # These come last, since each would close the doors that are opened and not yet entered.

@@ -14,7 +14,6 @@ from surveyops.questionnaires.case_lists import columns_of
 from surveyops.rehearsal import questionnaire
 from surveyops.rehearsal.frame_files import BOUNDARIES, FrameFile, file_name
 from surveyops.rehearsal.world.boundaries import block_boundaries
-from surveyops.rehearsal.world.frames import AreaFrame
 from surveyops.rehearsal.world.whole import World
 from surveyops.studies.models import Study
 from tabular.writing import table_bytes
@@ -29,7 +28,7 @@ def labelled(table: pd.DataFrame) -> bytes:
 
 def frame_contents(world: World, tables: Iterable[FrameFile]) -> Files:
     files = {file_name(each.name): labelled(each.table) for each in tables}
-    if isinstance(world.frame, AreaFrame):
+    if world.design.frame_kind.draws_psus:
         files[BOUNDARIES] = block_boundaries(world.population.areas["id"], places_of(world))
     return files
 

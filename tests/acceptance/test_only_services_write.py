@@ -21,7 +21,10 @@ RELATIONS = {
     if field.many_to_many or field.one_to_many
 }
 # Their SQL reads, sets an isolation level or takes a lock, and changes no row.
-CURSORS_THAT_ONLY_READ = {"surveyops/common/database.py", "surveyops/common/migrating.py"}
+CURSORS_THAT_ONLY_READ = {
+    *(f"surveyops/common/{name}.py" for name in ("database", "migrating", "write_lock")),
+    *("surveyops/jobs/chores.py", "surveyops/overview/process_limits.py"),
+}
 
 
 def writes(call):
