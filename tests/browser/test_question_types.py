@@ -38,12 +38,12 @@ def test_every_kind_of_question_is_answered_on_a_phone(visitor, fielded, person,
         visitor.press("Next")
         visitor.sees(problem)
     visitor.inspect("fill-group")
-    page.get_by_label("Language").select_option(index=1)
+    page.get_by_role("combobox", name="Language").select_option(index=1)
     expect(page.locator(".step > div")).to_have_attribute("dir", "rtl")
     page.emulate_media(color_scheme="dark")
     visitor.inspect("fill-arabic-dark")
     page.emulate_media(color_scheme="light")
-    page.get_by_label("Language").select_option(index=0)
+    page.get_by_role("combobox", name="Language").select_option(index=0)
 
     given = {"region": 1, "town": "a", "rooms": 2, "clinic": "c2", "fuels": "coal wood"}
     given |= {"room[1]/area": "2,5", "room[2]/area": "", "moved": "2019-04", "mood": 4, "share": 35}
