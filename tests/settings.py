@@ -22,3 +22,5 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 # Or every test client would scan the static files anew.
 WHITENOISE_AUTOREFRESH = True
+# The site alone. The product's module also starts the watch and the chores, which outlive a test.
+WSGI_APPLICATION = None
