@@ -65,7 +65,6 @@ def test_the_app_is_set_up_and_opens_with_no_connection_after_a_restart(
 
     monkeypatch.setattr(shell, "_words_in", shell._words_in.__wrapped__)
     monkeypatch.setitem(shell.WORDS, "lockedTitle", "Locked, in a newer version")
-    monkeypatch.setattr(shell, "_words_in", shell._words_in.__wrapped__)
     phone = start("#/sync")
     unlock(phone)
     phone.press("Start the new version")

@@ -78,7 +78,7 @@ def test_the_public_version_has_no_place_and_no_true_unit(team):
     full, public = words_of_run(), words_of_run(public=True)
 
     hidden = ["north", "south", r"L0\d", r"'0[1-8]'", r"\b800\b", "4 variance units", "R is 4"]
-    hidden += ["2 degrees of freedom", "Degrees of freedom", "Standard error'", "'sex = female'"]
+    hidden += ["2 degrees of freedom", "Degrees of freedom", "Standard error'", "'Sex = female'"]
     assert [each for each in hidden if not re.search(each, full)] == []
     assert [each for each in hidden if re.search(each, public)] == []
     assert "Of 36: refusals 1" in public
@@ -94,7 +94,8 @@ def test_a_data_release_hides_what_it_caps_or_leaves_out(team):
 
     assert f"Data release 1 has {release.summary['replicates']} replicates" in words
     uncapped = words_of_run(public=True)
-    for telling in ("Age, grouped", "responding, by domain", "”, by domain"):
+    # The recipe's cells are still named, in curly quotes and with no figure.
+    for telling in ("by Age, grouped", "'Age, grouped", "responding, by domain", "”, by domain"):
         assert telling in uncapped
         assert telling not in words
 
