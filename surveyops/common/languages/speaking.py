@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from django.conf import settings
 from django.utils import translation
+from django.utils.formats import reset_format_cache
 from django.utils.translation import trans_real
 
 from surveyops.common.languages import catalogues
@@ -50,6 +51,7 @@ def _use_our_formats(language: str) -> None:
     if language != ENGLISH:
         name = f"{settings.FORMAT_MODULE_PATH}.{translation.to_locale(language)}.formats"
         sys.modules[name] = import_module(f"{settings.FORMAT_MODULE_PATH}.translated")
+        reset_format_cache()
 
 
 @contextmanager

@@ -4,6 +4,7 @@ import pytest
 from django.core import checks
 from django.core.management import call_command
 from django.template import Context, Template
+from django.utils import translation
 from django.utils.translation import get_language, gettext, ngettext
 
 from surveyops.common.languages.placeholders import fault_in
@@ -62,6 +63,9 @@ def test_the_api_answers_in_english_unless_the_field_app_asks(client, db, pseudo
 def test_numbers_keep_their_point_in_any_language(own_file, language):
     own_file("de").write_text(HEAD)
     page = Template('{{ x }} {{ n }} {{ n|floatformat:"1g" }} {{ x|floatformat:2 }}')
+    # Django keeps the formats that it finds first.
+    with translation.override(language):
+        page.render(Context({"x": 0.5, "n": 1200}))
     with speaking(language):
         assert page.render(Context({"x": 0.5, "n": 1200})) == "0.5 1200 1\u202f200.0 0.50"
 
