@@ -80,7 +80,7 @@ def screenings(environment, port, teams):
     }
 
 
-def measure(server, environments, options):
+def measure(environments, options):
     compare("The surveys", *(call(each, "describe") for each in environments), digits=0)
     with ExitStack() as stack:
         ports = [stack.enter_context(pages.serving(each)) for each in environments]
@@ -137,7 +137,7 @@ def main():
             compare("In the full database", *(call(each, "field") for each in environments))
         elif draws:
             sys.exit(f"{folder} holds only one of the two surveys. Choose another folder.")
-        measure(server, environments, options)
+        measure(environments, options)
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ import pandas as pd
 from tabular.errors import suggest
 from tabular.labels import choices
 from tabular.spelling import name_key
-from tabular.values import Floats, Integers, Mask, as_text, categories, column, plain
+from tabular.values import Floats, Integers, Mask, as_text, categories, column, plain_texts
 from weighting.errors import WeightingError
 from weighting.estimation.variables import equal_to, known
 from weighting.imputation.settings import Imputation
@@ -53,8 +53,8 @@ class Imputed:
 
     def rows_in(self, table: pd.DataFrame) -> Integers:
         """For each row of a table that has the recipients' kind of id: its recipient, or -1."""
-        own = column(table, str(self.ids.name)).map(plain)
-        return pd.Index(self.ids.map(plain)).get_indexer(pd.Index(own))
+        own = plain_texts(column(table, str(self.ids.name)))
+        return np.asarray(pd.Index(plain_texts(self.ids)).get_indexer(pd.Index(own)))
 
 
 def has_one_of(values: pd.Series, wanted: Values) -> Mask:
@@ -74,7 +74,7 @@ def hot_deck(
     """For the rule's variable, and then for each column that follows it."""
     values = column(table, rule.variable)
     inside = _meeting(table, rule) & ~has_one_of(values, rule.not_applicable)
-    blank, keys = blanks(values, rule), ids.map(plain).to_numpy(object)
+    blank, keys = blanks(values, rule), plain_texts(ids).to_numpy(object)
     # In the order of their ids, so that the order of the rows does not matter.
     donors = np.flatnonzero(inside & ~blank)
     donors = donors[np.argsort(keys[donors], kind="stable")]

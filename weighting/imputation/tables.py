@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tabular.errors import located
-from tabular.values import Floats, column, find_column, identifiers, plain
+from tabular.values import Floats, column, find_column, identifiers, plain, plain_texts
 from weighting.errors import WeightingError
 from weighting.imputation.hot_deck import Imputed, blanks, hot_deck
 from weighting.recipe import Recipe
@@ -50,9 +50,9 @@ def _donor_weights(
         return base(table)
     above = next(each.table for each in recipe.stages if each.name == stage.parent)
     key = _id_of(recipe, above)
-    owners = pd.Index(column(tables[above], key).map(plain))
+    owners = pd.Index(plain_texts(column(tables[above], key)))
     weights = pd.Series(_donor_weights(recipe, tables, above, base), owners)
-    found = column(table, key).map(plain).map(weights[~owners.duplicated()])
+    found = plain_texts(column(table, key)).map(weights[~owners.duplicated()])
     # A row that belongs to none is refused when its stage is weighted.
     return np.asarray(found.fillna(0), dtype=np.float64)
 
